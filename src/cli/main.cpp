@@ -1,0 +1,5 @@
+#include <iostream>
+
+#include "ninefold/version.hpp"
+
+int main() { std::cout << "ninefold " << ninefold::version() << '\n'; }

@@ -1,0 +1,162 @@
+#include "core/linalg.hpp"
+
+#include <complex>
+#define lapack_complex_float std::complex<float>    // NOLINT: LAPACKE's own switch
+#define lapack_complex_double std::complex<double>  // NOLINT
+#include <cblas.h>
+#include <lapacke.h>
+
+#include <numeric>
+#include <stdexcept>
+#include <string>
+
+#include "ninefold/errors.hpp"
+
+namespace ninefold {
+namespace {
+
+using ComplexFloat = std::complex<float>;
+
+CBLAS_TRANSPOSE to_cblas(Op op) {
+  return op == Op::none ? CblasNoTrans : op == Op::transpose ? CblasTrans : CblasConjTrans;
+}
+
+int leading(Index stride) { return static_cast<int>(std::max<Index>(stride, 1)); }
+
+void require_success(int info, const char* job) {
+  if (info != 0) throw AccuracyError(std::string(job) + " failed: LAPACK " + std::to_string(info));
+}
+
+}  // namespace
+
+template <class T>
+void multiply(std::type_identity_t<T> alpha, In<T> a, Op op_a, In<T> b, Op op_b,
+              std::type_identity_t<T> beta, View<T> c) {
+  const auto [m, k] = op_a == Op::none ? std::pair(a.rows, a.cols) : std::pair(a.cols, a.rows);
+  const auto [l, n] = op_b == Op::none ? std::pair(b.rows, b.cols) : std::pair(b.cols, b.rows);
+  if (k != l || m != c.rows || n != c.cols) throw std::logic_error("multiply: shapes differ");
+  if (m == 0 || n == 0) return;
+  const auto call = [&, m = m, n = n, k = k](auto gemm, auto scale, auto keep) {
+    gemm(CblasColMajor, to_cblas(op_a), to_cblas(op_b), m, n, k, scale, a.data, leading(a.stride),
+         b.data, leading(b.stride), keep, c.data, leading(c.stride));
+  };
+  if constexpr (std::is_same_v<T, float>) call(cblas_sgemm, alpha, beta);
+  if constexpr (std::is_same_v<T, double>) call(cblas_dgemm, alpha, beta);
+  if constexpr (std::is_same_v<T, ComplexFloat>) call(cblas_cgemm, &alpha, &beta);
+  if constexpr (std::is_same_v<T, Complex>) call(cblas_zgemm, &alpha, &beta);
+}
+
+template void multiply<float>(float, In<float>, Op, In<float>, Op, float, View<float>);
+template void multiply<double>(double, In<double>, Op, In<double>, Op, double, View<double>);
+template void multiply<ComplexFloat>(ComplexFloat, In<ComplexFloat>, Op, In<ComplexFloat>, Op,
+                                     ComplexFloat, View<ComplexFloat>);
+template void multiply<Complex>(Complex, In<Complex>, Op, In<Complex>, Op, Complex, View<Complex>);
+
+void add_gram(View<const double> a, View<double> gram) {
+  cblas_dsyrk(CblasColMajor, CblasUpper, CblasTrans, a.cols, a.rows, 1, a.data, leading(a.stride),
+              1, gram.data, leading(gram.stride));
+}
+
+namespace {
+
+/// The routine for T, of a single and a double precision one.
+template <class T>
+constexpr auto routine(auto single, auto twice) {
+  if constexpr (std::is_same_v<T, Complex>) {
+    return twice;
+  } else {
+    return single;
+  }
+}
+
+}  // namespace
+
+template <class T>
+Lu<T>::Lu(Dense<T> matrix) : factors_(std::move(matrix)), pivots_(factors_.rows()) {
+  const Index n = factors_.rows();
+  const auto getrf = routine<T>(LAPACKE_cgetrf_work, LAPACKE_zgetrf_work);
+  if (getrf(LAPACK_COL_MAJOR, n, n, factors_.data(), leading(n), pivots_.data()) != 0) {
+    throw AccuracyError("the matrix is singular; the frequency may be too low for this mesh");
+  }
+}
+
+template <class T>
+void Lu<T>::solve(View<T> b) const {
+  const Index n = factors_.rows();
+  const auto getrs = routine<T>(LAPACKE_cgetrs_work, LAPACKE_zgetrs_work);
+  require_success(getrs(LAPACK_COL_MAJOR, 'N', n, b.cols, factors_.data(), leading(n),
+                        pivots_.data(), b.data, leading(b.stride)),
+                  "a triangular solve");
+}
+
+template <class T>
+Dense<T> Lu<T>::inverse() && {
+  const Index n = factors_.rows();
+  Dense<T> work(n + 1, 64);
+  const auto getri = routine<T>(LAPACKE_cgetri_work, LAPACKE_zgetri_work);
+  require_success(getri(LAPACK_COL_MAJOR, n, factors_.data(), leading(n), pivots_.data(),
+                        work.data(), work.size()),
+                  "an inversion");
+  return std::move(factors_);
+}
+
+template class Lu<ComplexFloat>;
+template class Lu<Complex>;
+
+namespace {
+
+Svd decompose(Matrix a, bool with_vectors) {
+  const Index m = a.rows(), n = a.cols(), rank = std::min(m, n), kept = with_vectors ? rank : 0;
+  Svd result{Matrix(m, kept), std::vector<double>(rank), Matrix(kept, n)};
+  require_success(LAPACKE_zgesdd(LAPACK_COL_MAJOR, with_vectors ? 'S' : 'N', m, n, a.data(),
+                                 leading(m), result.values.data(), result.u.data(), leading(m),
+                                 result.v_adjoint.data(), leading(kept)),
+                  "a singular value decomposition");
+  return result;
+}
+
+}  // namespace
+
+Svd svd(Matrix a) { return decompose(std::move(a), true); }
+
+std::vector<double> singular_values(Matrix a) { return decompose(std::move(a), false).values; }
+
+Eigenpairs symmetric_eigenpairs(RealMatrix a) {
+  std::vector<double> values(a.rows());
+  require_success(LAPACKE_dsyevd(LAPACK_COL_MAJOR, 'V', 'U', a.rows(), a.data(), leading(a.rows()),
+                                 values.data()),
+                  "an eigenvalue decomposition");
+  return {std::move(values), std::move(a)};
+}
+
+RealMatrix dominant_basis(RealMatrix gram, double cutoff) {
+  const Eigenpairs pairs = symmetric_eigenpairs(std::move(gram));
+  const Index weak = std::ranges::upper_bound(pairs.values, square(cutoff)) - pairs.values.begin();
+  return RealMatrix(pairs.vectors.view().columns(weak, pairs.vectors.cols() - weak));
+}
+
+Interpolation interpolate_columns(RealMatrix gram, double cutoff) {
+  const Index n = gram.rows();
+  std::vector<int> order(n);
+  std::iota(order.begin(), order.end(), 1);
+  double largest = 0;
+  for (Index i = 0; i < n; ++i) largest = std::max(largest, gram(i, i));
+  int rank = 0;
+  if (largest > square(cutoff)) {
+    // Pivots below the rounding of the largest are noise.
+    const double threshold = std::max(square(cutoff), 1e-15 * largest);
+    std::vector<double> work(2 * n);
+    const int info = LAPACKE_dpstrf_work(LAPACK_COL_MAJOR, 'U', n, gram.data(), n, order.data(),
+                                         &rank, threshold, work.data());
+    require_success(std::min(info, 0), "a pivoted Cholesky factorisation");
+  }
+  for (int& column : order) --column;
+  RealMatrix weights(gram.view().block(0, rank, rank, n - rank));
+  cblas_dtrsm(CblasColMajor, CblasLeft, CblasUpper, CblasNoTrans, CblasNonUnit, rank, n - rank, 1,
+              gram.data(), leading(n), weights.data(), leading(rank));
+  return {{order.begin(), order.begin() + rank},
+          {order.begin() + rank, order.end()},
+          std::move(weights)};
+}
+
+}  // namespace ninefold

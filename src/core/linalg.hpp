@@ -1,0 +1,75 @@
+#pragma once
+
+#include <vector>
+
+#include "core/matrix.hpp"
+
+/// BLAS and LAPACK. Calls use all threads, or one when made inside `parallel_for`.
+namespace ninefold {
+
+enum class Op { none, transpose, adjoint };
+
+/// c = alpha op(a) op(b) + beta c, for real and complex numbers of either precision.
+template <class T>
+void multiply(std::type_identity_t<T> alpha, In<T> a, Op op_a, In<T> b, Op op_b,
+              std::type_identity_t<T> beta, View<T> c);
+
+/// op(a) op(b).
+template <class T = Complex>
+[[nodiscard]] Dense<T> product(In<T> a, Op op_a, In<T> b, Op op_b) {
+  Dense<T> c(op_a == Op::none ? a.rows : a.cols, op_b == Op::none ? b.cols : b.rows);
+  multiply<T>(1, a, op_a, b, op_b, 0, c.view());
+  return c;
+}
+
+/// Adds a^T a to the upper triangle of `gram`.
+void add_gram(View<const double> a, View<double> gram);
+
+/// LU factors of a square complex matrix, with row pivoting.
+template <class T>
+class Lu {
+ public:
+  Lu() = default;
+  /// Throws AccuracyError if the matrix is singular.
+  explicit Lu(Dense<T> matrix);
+
+  /// b = inverse(A) b.
+  void solve(View<T> b) const;
+  [[nodiscard]] Dense<T> inverse() &&;
+
+ private:
+  Dense<T> factors_;
+  std::vector<int> pivots_;
+};
+
+/// a = u diag(values) v_adjoint, with min(rows, cols) falling values.
+struct Svd {
+  Matrix u;
+  std::vector<double> values;
+  Matrix v_adjoint;
+};
+[[nodiscard]] Svd svd(Matrix a);
+[[nodiscard]] std::vector<double> singular_values(Matrix a);
+
+/// Rising eigenvalues and, in columns, their vectors, from the upper triangle of a symmetric
+/// matrix.
+struct Eigenpairs {
+  std::vector<double> values;
+  RealMatrix vectors;
+};
+[[nodiscard]] Eigenpairs symmetric_eigenpairs(RealMatrix a);
+
+/// The fewest orthonormal columns q for which a - a q q^T has no singular value above `cutoff`,
+/// from the upper triangle of gram = a^T a.
+[[nodiscard]] RealMatrix dominant_basis(RealMatrix gram, double cutoff);
+
+/// An interpolative decomposition: a(:, dropped) = a(:, kept) weights.
+struct Interpolation {
+  std::vector<int> kept, dropped;
+  RealMatrix weights;
+};
+/// Keeps columns until none differs by more than `cutoff` in norm, by a pivoted Cholesky
+/// factorisation of the upper triangle of gram = a^T a.
+[[nodiscard]] Interpolation interpolate_columns(RealMatrix gram, double cutoff);
+
+}  // namespace ninefold

@@ -1,0 +1,93 @@
+#include "core/machine.hpp"
+
+#include <fmt/core.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <array>
+#include <filesystem>
+#include <fstream>
+#include <limits>
+
+#include "core/linalg.hpp"
+#include "core/progress.hpp"
+
+namespace ninefold {
+namespace {
+
+constexpr double unlimited = std::numeric_limits<double>::infinity();
+
+/// The entry "key: n kB" of a file of /proc, in bytes.
+double proc_entry(const char* file, const std::string& key, double fallback) {
+  std::ifstream in(file);
+  for (std::string line; std::getline(in, line);) {
+    if (line.starts_with(key + ":")) return 1024 * std::stod(line.substr(key.size() + 1));
+  }
+  return fallback;
+}
+
+/// The least limit of a control group and of those above it.
+double group_limit(const std::filesystem::path& root, std::filesystem::path group,
+                   const char* file) {
+  double least = unlimited;
+  for (group = group.relative_path();; group = group.parent_path()) {
+    double limit = 0;
+    if (std::ifstream(root / group / file) >> limit) least = std::min(least, limit);
+    if (group.empty()) return least;
+  }
+}
+
+double control_group_limit() {
+  double least = unlimited;
+  std::ifstream in("/proc/self/cgroup");
+  for (std::string line; std::getline(in, line);) {
+    const std::string group = line.substr(line.find(':', line.find(':') + 1) + 1);
+    if (line.starts_with("0::")) {
+      least = std::min(least, group_limit("/sys/fs/cgroup", group, "memory.max"));
+    } else if (line.find(":memory:") != std::string::npos) {
+      least = std::min(least, group_limit("/sys/fs/cgroup/memory", group, "memory.limit_in_bytes"));
+    }
+  }
+  return least;
+}
+
+}  // namespace
+
+double available_memory_bytes() {
+  const double physical = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
+  const double held = proc_entry("/proc/self/status", "RssAnon", 0);
+  double bytes = proc_entry("/proc/meminfo", "MemAvailable", physical) + held;
+  if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY) {
+    const double reserved = proc_entry("/proc/self/status", "VmSize", 0) - held;
+    bytes = std::min(bytes, static_cast<double>(limit.rlim_cur) - reserved);
+  }
+  return std::min(bytes, control_group_limit());
+}
+
+double peak_memory_bytes() {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  // ru_maxrss carries over from the parent process, so it is only the fallback.
+  return proc_entry("/proc/self/status", "VmHWM", 1024.0 * usage.ru_maxrss);
+}
+
+double measure_flop_rate(int order, int repeats) {
+  Matrix a(order, order), c(order, order);
+  for (Index i = 0; i < a.size(); ++i) a.data()[i] = std::polar(1.0, static_cast<double>(i));
+  double least = unlimited;
+  for (int repeat = 0; repeat < repeats; ++repeat) {
+    const Stopwatch watch;
+    multiply<Complex>(1, a, Op::none, a, Op::none, 0, c.view());
+    least = std::min(least, watch.seconds());
+  }
+  return 8 * std::pow(order, 3) / least;
+}
+
+std::string format_bytes(double bytes) {
+  constexpr std::array units{"B", "kB", "MB", "GB", "TB", "PB", "EB"};
+  std::size_t power = 0;
+  for (; bytes >= 999.5 && power + 1 < units.size(); ++power) bytes /= 1000;
+  return fmt::format("{:.3g} {}", bytes, units[power]);
+}
+
+}  // namespace ninefold

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+
+namespace ninefold {
+
+/// Memory that this process may use: the least of what the system has available and the limits of
+/// its control group (a container or a batch job) and of `ulimit -v`.
+[[nodiscard]] double available_memory_bytes();
+
+/// The largest resident size of this process so far.
+[[nodiscard]] double peak_memory_bytes();
+
+/// The rate [flop/s] of a complex matrix product of this order on the present threads: the best
+/// of `repeats`.
+[[nodiscard]] double measure_flop_rate(int order = 512, int repeats = 3);
+
+/// "3.97 GB", in powers of 1000.
+[[nodiscard]] std::string format_bytes(double bytes);
+
+}  // namespace ninefold

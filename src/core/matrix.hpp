@@ -1,0 +1,129 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdlib>
+#include <memory>
+#include <type_traits>
+#include <utility>
+
+#include "core/types.hpp"
+
+namespace ninefold {
+
+/// A window on column-major numbers that someone else owns.
+template <class T>
+struct View {
+  T* data = nullptr;
+  Index rows = 0, cols = 0;
+  Index stride = 0;  ///< from one column to the next
+
+  T& operator()(Index row, Index col) const { return data[row + col * stride]; }
+  [[nodiscard]] T* column(Index col) const { return data + col * stride; }
+  [[nodiscard]] View block(Index row, Index col, Index height, Index width) const {
+    return {data + row + col * stride, height, width, stride};
+  }
+  [[nodiscard]] View columns(Index first, Index count) const {
+    return block(0, first, rows, count);
+  }
+  operator View<const T>() const { return {data, rows, cols, stride}; }
+};
+
+/// A read-only argument that takes its type from another, so that matrices and views convert.
+template <class T>
+using In = std::type_identity_t<View<const T>>;
+
+/// Zeroed memory for std::free, on huge pages when it is large. Throws std::bad_alloc.
+[[nodiscard]] void* allocate_zeroed(std::size_t bytes);
+
+/// A column-major matrix, zero at first.
+template <class T>
+class Dense {
+ public:
+  Dense() = default;
+  Dense(Index rows, Index cols)
+      : data_(static_cast<T*>(allocate_zeroed(sizeof(T) * rows * cols))),
+        rows_(rows),
+        cols_(cols) {}
+  explicit Dense(View<const T> from) : Dense(from.rows, from.cols) {
+    for (Index col = 0; col < cols_; ++col) std::copy_n(from.column(col), rows_, column(col));
+  }
+  Dense(const Dense& other) : Dense(other.view()) {}
+  Dense(Dense&& other) noexcept { swap(other); }
+  Dense& operator=(Dense other) noexcept {
+    swap(other);
+    return *this;
+  }
+  ~Dense() = default;
+
+  [[nodiscard]] Index rows() const { return rows_; }
+  [[nodiscard]] Index cols() const { return cols_; }
+  [[nodiscard]] Index size() const { return rows_ * cols_; }
+  [[nodiscard]] double bytes() const { return static_cast<double>(size()) * sizeof(T); }
+  [[nodiscard]] T* data() { return data_.get(); }
+  [[nodiscard]] const T* data() const { return data_.get(); }
+  [[nodiscard]] T* column(Index col) { return data() + col * rows_; }
+  [[nodiscard]] const T* column(Index col) const { return data() + col * rows_; }
+  T& operator()(Index row, Index col) { return column(col)[row]; }
+  const T& operator()(Index row, Index col) const { return column(col)[row]; }
+  [[nodiscard]] View<T> view() { return {data(), rows_, cols_, rows_}; }
+  [[nodiscard]] View<const T> view() const { return {data(), rows_, cols_, rows_}; }
+  operator View<const T>() const { return view(); }
+
+ private:
+  struct Free {
+    void operator()(T* memory) const { std::free(memory); }
+  };
+  void swap(Dense& other) noexcept {
+    std::swap(data_, other.data_);
+    std::swap(rows_, other.rows_);
+    std::swap(cols_, other.cols_);
+  }
+
+  std::unique_ptr<T, Free> data_;
+  Index rows_ = 0, cols_ = 0;
+};
+
+using Matrix = Dense<Complex>;
+using RealMatrix = Dense<double>;
+using MatrixView = View<Complex>;
+using ConstMatrixView = View<const Complex>;
+
+/// to = from, converting the precision where they differ.
+template <class From, class To>
+void copy(View<From> from, View<To> to) {
+  for (Index col = 0; col < from.cols; ++col) {
+    for (Index row = 0; row < from.rows; ++row) to(row, col) = static_cast<To>(from(row, col));
+  }
+}
+
+/// to = from^T, with no conjugate.
+template <class From, class To>
+void transpose(View<From> from, View<To> to) {
+  constexpr Index tile = 32;
+  for (Index first = 0; first < from.rows; first += tile) {
+    const Index last = std::min(first + tile, from.rows);
+    for (Index col = 0; col < from.cols; ++col) {
+      for (Index row = first; row < last; ++row) to(col, row) = static_cast<To>(from(row, col));
+    }
+  }
+}
+
+template <class T>
+[[nodiscard]] Dense<std::remove_const_t<T>> transposed(View<T> from) {
+  Dense<std::remove_const_t<T>> result(from.cols, from.rows);
+  transpose(from, result.view());
+  return result;
+}
+
+/// The same numbers with real and imaginary parts on alternate rows. A product with a real matrix
+/// on the right then costs half of a complex one.
+template <class Real>
+[[nodiscard]] View<Real> as_real(View<std::complex<Real>> z) {
+  return {reinterpret_cast<Real*>(z.data), 2 * z.rows, z.cols, 2 * z.stride};
+}
+template <class Real>
+[[nodiscard]] View<const Real> as_real(View<const std::complex<Real>> z) {
+  return {reinterpret_cast<const Real*>(z.data), 2 * z.rows, z.cols, 2 * z.stride};
+}
+
+}  // namespace ninefold

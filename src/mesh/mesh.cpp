@@ -1,0 +1,46 @@
+#include "mesh/mesh.hpp"
+
+#include <algorithm>
+
+namespace ninefold {
+
+std::vector<Edge> find_edges(const Mesh& mesh) {
+  std::vector<std::array<int, 3>> sides;  // lower end, upper end, corner
+  sides.reserve(3 * mesh.triangles.size());
+  for (const auto& triangle : mesh.triangles) {
+    for (int corner = 0; corner < 3; ++corner) {
+      const auto [low, high] = std::minmax(triangle[(corner + 1) % 3], triangle[(corner + 2) % 3]);
+      sides.push_back({low, high, static_cast<int>(sides.size())});
+    }
+  }
+  std::ranges::sort(sides);
+  std::vector<Edge> edges;
+  for (const auto& [low, high, corner] : sides) {
+    if (edges.empty() || edges.back().ends != std::array{low, high}) edges.push_back({{low, high}});
+    edges.back().corners.push_back(corner);
+  }
+  return edges;
+}
+
+Bounds bounds_of(const Mesh& mesh) {
+  Bounds bounds;
+  for (const Vec3 vertex : mesh.vertices) bounds.add(vertex);
+  return bounds;
+}
+
+double weld_tolerance(const Mesh& mesh) {
+  std::vector<double> lengths;
+  for (std::size_t index = 0; index < mesh.triangles.size(); ++index) {
+    const Triangle triangle = mesh.triangle(index);
+    for (int corner = 0; corner < 3; ++corner) {
+      const double length = norm(triangle[corner] - triangle[(corner + 1) % 3]);
+      if (length > 0) lengths.push_back(length);
+    }
+  }
+  if (lengths.empty()) return 0;
+  const auto median = lengths.begin() + std::ssize(lengths) / 2;
+  std::ranges::nth_element(lengths, median);
+  return std::min(1e-3 * *median, 0.1 * std::ranges::min(lengths));
+}
+
+}  // namespace ninefold

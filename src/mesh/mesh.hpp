@@ -1,0 +1,56 @@
+#pragma once
+
+#include <array>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "core/geometry.hpp"
+
+namespace ninefold {
+
+struct Triangle {
+  std::array<Vec3, 3> corners;
+
+  const Vec3& operator[](int corner) const { return corners[corner]; }
+  [[nodiscard]] Vec3 centroid() const { return (corners[0] + corners[1] + corners[2]) / 3; }
+  /// Twice the area, along the normal.
+  [[nodiscard]] Vec3 span() const {
+    return cross(corners[1] - corners[0], corners[2] - corners[0]);
+  }
+  [[nodiscard]] double area() const { return norm(span()) / 2; }
+  [[nodiscard]] Triangle moved(Vec3 by) const {
+    return {{corners[0] + by, corners[1] + by, corners[2] + by}};
+  }
+};
+
+/// Flat triangles of any winding. Lengths are metres once a case has been read.
+struct Mesh {
+  std::vector<Vec3> vertices;
+  std::vector<std::array<int, 3>> triangles;
+  /// Named lines, as pairs of vertices.
+  std::map<std::string, std::vector<std::array<int, 2>>> line_groups;
+
+  [[nodiscard]] Triangle triangle(std::size_t index) const {
+    const auto& [a, b, c] = triangles[index];
+    return {{vertices[a], vertices[b], vertices[c]}};
+  }
+};
+
+/// An edge and the triangles on it: one on a rim, more than two on a junction.
+struct Edge {
+  std::array<int, 2> ends;  ///< vertices, the lower first
+  /// 3 triangle + the corner (0, 1 or 2) that faces the edge, rising.
+  std::vector<int> corners;
+};
+
+/// Every edge once, ordered by its ends.
+[[nodiscard]] std::vector<Edge> find_edges(const Mesh& mesh);
+
+[[nodiscard]] Bounds bounds_of(const Mesh& mesh);
+
+/// The distance within which two vertices are the same: a thousandth of the median edge, and at
+/// most a tenth of the shortest. The mesh need not be welded.
+[[nodiscard]] double weld_tolerance(const Mesh& mesh);
+
+}  // namespace ninefold

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <array>
+#include <string_view>
+
+namespace ninefold {
+
+enum class Method { automatic, dense, rybicki, gmres, direct };
+
+/// As users write them, in the order of Method.
+inline constexpr std::array<std::string_view, 5> method_names{"auto", "dense", "rybicki", "gmres",
+                                                              "direct"};
+constexpr std::string_view name_of(Method method) { return method_names[static_cast<int>(method)]; }
+
+inline constexpr double min_tolerance = 1e-8, max_tolerance = 0.1;
+
+struct SolverOptions {
+  Method method = Method::automatic;
+  /// The largest error in an entry of S; ten times that, relative to the peak, in a pattern.
+  double tolerance = 1e-4;
+  /// What the solver may use; 0 for all that is available.
+  double memory_bytes = 0;
+};
+
+}  // namespace ninefold

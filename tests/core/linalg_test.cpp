@@ -1,0 +1,35 @@
+#include "core/linalg.hpp"
+
+#include <gtest/gtest.h>
+
+#include "ninefold/errors.hpp"
+#include "support/matrices.hpp"
+
+namespace ninefold::test {
+
+TEST(Lu, SolvesWhatWasMultiplied) {
+  const Matrix a = random_matrix(40, 40, 1), x = random_matrix(40, 3, 2);
+  Matrix b = product(a, Op::none, x, Op::none);
+  EXPECT_LT(largest_difference(product(Lu(a).inverse(), Op::none, b, Op::none), x), 1e-12);
+  Lu(a).solve(b.view());
+  EXPECT_LT(largest_difference(b, x), 1e-12);
+}
+
+TEST(Lu, RefusesASingularMatrix) { EXPECT_THROW(Lu(Matrix(3, 3)), AccuracyError); }
+
+TEST(Interpolation, FindsTheRankAndReproducesTheDroppedColumns) {
+  const Matrix left = random_matrix(15, 6, 3), right = random_matrix(3, 20, 4);
+  const auto a = product<double>(as_real(left.view()), Op::none, as_real(right.view()), Op::none);
+  RealMatrix gram(20, 20);
+  add_gram(a, gram.view());
+  EXPECT_EQ(dominant_basis(gram, 1e-5).cols(), 6);
+  const Interpolation found = interpolate_columns(gram, 1e-5);
+  ASSERT_EQ(found.kept.size(), 6U);
+  for (Index col = 0; col < 14; ++col) {
+    double sum = 0;
+    for (Index i = 0; i < 6; ++i) sum += a(7, found.kept[i]) * found.weights(i, col);
+    EXPECT_NEAR(sum, a(7, found.dropped[col]), 1e-10);
+  }
+}
+
+}  // namespace ninefold::test
