@@ -1,0 +1,75 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "core/types.hpp"
+
+namespace ninefold {
+
+class Transport;
+
+/// The processes that share a run. Every rank makes the same calls in the same order. Only rank 0
+/// should write files and show progress. With one rank, each call just does the work.
+///
+///     int main() {
+///       Cluster cluster;
+///       try {
+///         cluster.join();
+///         run(..., cluster);
+///         cluster.finish();
+///       } catch (const std::exception& error) {
+///         if (cluster.reports_errors()) print(error);
+///         return status;
+///       }
+///     }
+///
+/// A rank that ends without `finish`, other than by an error that all ranks share, makes the
+/// launcher end the job.
+class Cluster {
+ public:
+  /// This process alone.
+  Cluster();
+  ~Cluster();
+
+  /// Joins the other ranks if mpirun or srun started several, and divides the threads among those
+  /// that share cores. MPI is not even loaded otherwise. Throws if this build has no MPI.
+  void join();
+
+  [[nodiscard]] int rank() const { return rank_; }
+  [[nodiscard]] int size() const { return size_; }
+  /// The ranks that share this machine's memory, this one included.
+  [[nodiscard]] int local_size() const { return local_size_; }
+
+  /// Runs `step` and waits for the other ranks. If it threw on any, this throws on all, with the
+  /// message and the kind (InputError, AccuracyError or other) of the lowest such rank.
+  void together(const std::function<void()>& step);
+
+  /// Rank 0's bytes, on every rank.
+  [[nodiscard]] std::string broadcast(std::string bytes);
+
+  using Work = std::function<std::string(Index job)>;
+  using Collect = std::function<void(Index job, std::string result)>;
+
+  /// Does job i of `count` on rank i % size(), and collects each result on rank 0, in order, as
+  /// each round of size() jobs ends. Errors of either function are shared as by `together`, after
+  /// the round's other results have been collected.
+  void share(Index count, const Work& work, const Collect& collect);
+
+  /// Says that this rank's part ended well.
+  void finish() { may_leave_ = true; }
+
+  /// False where rank 0 has the same error to report.
+  [[nodiscard]] bool reports_errors() const { return rank_ == 0 || !may_leave_; }
+
+ private:
+  /// Throws on every rank if rank 0's outcome is a failure.
+  void agree(std::string outcome);
+
+  std::unique_ptr<Transport> transport_;
+  int rank_ = 0, size_ = 1, local_size_ = 1;
+  bool may_leave_ = false;  ///< no other rank waits for this one
+};
+
+}  // namespace ninefold

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace ninefold {
+
+/// Messages between ranks. Its one implementation is a module that is loaded only under a launcher,
+/// so that nothing else depends on MPI. A message that fails ends the job.
+class Transport {
+ public:
+  virtual ~Transport() = default;
+
+  [[nodiscard]] virtual int rank() const = 0;
+  [[nodiscard]] virtual int size() const = 0;
+  [[nodiscard]] virtual int local_size() const = 0;
+
+  virtual void send(int to, std::string_view bytes) = 0;
+  [[nodiscard]] virtual std::string receive(int from) = 0;
+
+  /// Waits until every rank has called it.
+  virtual void leave() = 0;
+};
+
+}  // namespace ninefold
+
+/// The module's entry point. The caller owns the result.
+extern "C" ninefold::Transport* ninefold_open_transport();
