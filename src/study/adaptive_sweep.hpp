@@ -3,6 +3,7 @@
 #include <memory>
 #include <vector>
 
+#include "core/geometry.hpp"
 #include "core/matrix.hpp"
 #include "ninefold/observer.hpp"
 
@@ -22,10 +23,10 @@ class AdaptiveSweep {
   [[nodiscard]] static double sample_tolerance(double tolerance, double solver_tolerance);
 
   /// `frequencies_hz` rise strictly. `tolerance` bounds the error of every entry of S at each of
-  /// them. `pinned` are places in the list that are solved in any case. The observer must outlive
-  /// the sweep.
+  /// them. `pinned` are places in the list that are solved in any case. The ports' positions [m]
+  /// tell the model what delays to expect. The observer must outlive the sweep.
   AdaptiveSweep(std::vector<double> frequencies_hz, double tolerance, double solver_tolerance,
-                std::vector<Index> pinned, Observer& observer);
+                std::vector<Index> pinned, std::vector<Vec3> port_positions, Observer& observer);
   ~AdaptiveSweep();
 
   /// The places in the list to solve next, all of which are to be added before the next call. None
