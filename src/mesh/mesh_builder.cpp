@@ -1,0 +1,136 @@
+#include "mesh/mesh_builder.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/text.hpp"
+#include "ninefold/errors.hpp"
+
+namespace ninefold {
+namespace {
+
+using Shape = NumberedElement::Shape;
+
+/// The corner, 0 or 1, from which to split: along the shorter diagonal, unless that lies outside.
+int split_corner(const std::array<Vec3, 4>& at) {
+  const auto inside = [&](int from) {
+    const Triangle one{{at[from], at[from + 1], at[from + 2]}};
+    const Triangle other{{at[from], at[from + 2], at[(from + 3) % 4]}};
+    const double size = one.area() + other.area();
+    return dot(one.span(), other.span()) > 1e-6 * size * size;
+  };
+  // Rounding must not decide between the equal diagonals of a rectangle.
+  const int shorter = norm(at[3] - at[1]) < (1 - 1e-5) * norm(at[2] - at[0]) ? 1 : 0;
+  return inside(shorter) || !inside(1 - shorter) ? shorter : 1 - shorter;
+}
+
+}  // namespace
+
+void MeshBuilder::require_within(std::int64_t count, std::int64_t limit,
+                                 std::string_view what) const {
+  if (count <= limit) return;
+  throw InputError(name_, fmt::format("the mesh has more than the limit of {} {}. Export one cell "
+                                      "with its margins, meshed more coarsely.",
+                                      limit, what));
+}
+
+void MeshBuilder::add_node(std::int64_t number, Vec3 position) {
+  require_within(std::ssize(nodes_) + 1, max_mesh_nodes, "nodes");
+  nodes_.emplace_back(number, nodes_.size());
+  file_.mesh.vertices.push_back(position);
+}
+
+void MeshBuilder::add_element(const NumberedElement& element) {
+  ++shape_counts_[static_cast<int>(element.shape)];
+  if (element.shape != Shape::triangle && element.shape != Shape::quadrangle) return;
+  require_within(std::ssize(faces_) + 1 + shape_counts_[static_cast<int>(Shape::quadrangle)],
+                 max_mesh_triangles, "triangles");
+  higher_order_count_ += element.higher_order ? 1 : 0;
+  faces_.push_back(element);
+}
+
+void MeshBuilder::add_line(const NumberedElement& line, std::int64_t group) {
+  require_within(std::ssize(lines_) + 1, max_mesh_triangles, "lines in groups");
+  lines_.emplace_back(line, group);
+}
+
+void MeshBuilder::sort_nodes() {
+  if (!std::ranges::is_sorted(nodes_)) std::ranges::sort(nodes_);
+  const auto clash = std::ranges::adjacent_find(nodes_, [&](const auto& a, const auto& b) {
+    return a.first == b.first && file_.mesh.vertices[a.second] != file_.mesh.vertices[b.second];
+  });
+  if (clash == nodes_.end()) return;
+  throw InputError(name_, fmt::format("node {} is given twice, at different places. Renumber the "
+                                      "nodes and export the mesh again.",
+                                      clash->first));
+}
+
+int MeshBuilder::vertex_of(const NumberedElement& element, int corner) const {
+  const std::int64_t number = element.corners[corner];
+  // Most files number their nodes from 1 without gaps.
+  if (number >= 1 && number <= std::ssize(nodes_) && nodes_[number - 1].first == number) {
+    return nodes_[number - 1].second;
+  }
+  const auto node = std::ranges::lower_bound(nodes_, std::pair(number, 0));
+  if (node != nodes_.end() && node->first == number) return node->second;
+  throw InputError(name_, fmt::format("element {} uses node {}, which the file does not give. "
+                                      "Export the mesh again, with all its nodes.",
+                                      element.number, number));
+}
+
+void MeshBuilder::add_notes() {
+  const auto count = [&](Shape shape) { return shape_counts_[static_cast<int>(shape)]; };
+  if (count(Shape::quadrangle) > 0) {
+    file_.notes.push_back("split " + counted(count(Shape::quadrangle), "quadrangle") +
+                          " into two triangles each");
+  }
+  if (higher_order_count_ > 0) {
+    file_.notes.push_back("kept only the corners of " + counted(higher_order_count_, "element") +
+                          " of second or higher order, so curved faces are now flat");
+  }
+  std::vector<std::string> strays;
+  for (const auto& [shape, noun] :
+       {std::pair(Shape::point, "point"), std::pair(Shape::line, "line"),
+        std::pair(Shape::volume, "volume element")}) {
+    if (count(shape) > 0) strays.push_back(counted(count(shape), noun));
+  }
+  if (!strays.empty()) {
+    const std::vector<std::string_view> words(strays.begin(), strays.end());
+    file_.notes.push_back("left out " + listed(words, "and") + ", since only surfaces are metal");
+  }
+  if (!lines_.empty()) {
+    file_.notes.push_back("kept " + counted(std::ssize(lines_), "line") +
+                          " in groups to mark ports; lines are not wires");
+  }
+}
+
+MeshFile MeshBuilder::finish() {
+  sort_nodes();
+  const std::vector<Vec3>& vertices = file_.mesh.vertices;
+  const auto add_triangle = [&](const NumberedElement& face, int a, int b, int c) {
+    file_.mesh.triangles.push_back({vertex_of(face, a), vertex_of(face, b), vertex_of(face, c)});
+    file_.element_numbers.push_back(face.number);
+  };
+  for (const NumberedElement& face : faces_) {
+    int from = 0;
+    if (face.shape == Shape::quadrangle) {
+      from = split_corner({vertices[vertex_of(face, 0)], vertices[vertex_of(face, 1)],
+                           vertices[vertex_of(face, 2)], vertices[vertex_of(face, 3)]});
+      add_triangle(face, from, from + 2, (from + 3) % 4);
+    }
+    add_triangle(face, from, from + 1, from + 2);
+  }
+  std::map<std::int64_t, std::vector<Segment>> groups;
+  for (const auto& [line, group] : lines_) {
+    groups[group].push_back({vertices[vertex_of(line, 0)], vertices[vertex_of(line, 1)]});
+  }
+  for (const auto& [group, segments] : groups) {
+    auto& all = file_.lines[group_names_.try_emplace(group, std::to_string(group)).first->second];
+    all.insert(all.end(), segments.begin(), segments.end());
+  }
+  add_notes();
+  return std::move(file_);
+}
+
+}  // namespace ninefold
