@@ -12,7 +12,7 @@ namespace ninefold {
 struct Finding {
   std::string kind;  ///< as `check --json` names it
   bool fatal = false;
-  Index count = 0;  ///< distinct places: what repeats from cell to cell counts once
+  Index count = 0;  ///< of triangles; one that repeats from cell to cell counts once
   Vec3 position_m;  ///< of one of them
   std::string where, message;
 };
