@@ -1,0 +1,10 @@
+#pragma once
+
+#include <string>
+
+namespace ninefold {
+
+/// "0.42 s", "37 s", "4 min 10 s" or "2 h 5 min".
+[[nodiscard]] std::string format_duration(double seconds);
+
+}  // namespace ninefold
