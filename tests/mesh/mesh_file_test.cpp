@@ -1,0 +1,229 @@
+#include "mesh/mesh_file.hpp"
+
+#include <fmt/core.h>
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <bit>
+#include <filesystem>
+#include <random>
+
+#include "input/files.hpp"
+#include "ninefold/errors.hpp"
+
+namespace ninefold {
+namespace {
+
+using namespace std::string_literals;
+
+std::string sample(const std::string& path) { return read_file("fuzz/seeds/" + path, "", 10'000); }
+
+/// Each holds two unit squares side by side. All but the last were written by Gmsh 4.8.
+const std::array<std::string, 8> samples{
+    "gmsh/text-2.2.msh",   "gmsh/text-2.2-parametric.msh", "gmsh/binary-2.2-second-order.msh",
+    "gmsh/binary-4.1.msh", "gmsh/text-4.1-parametric.msh", "stl/text.stl",
+    "stl/binary.stl",      "nastran/three-styles.nas"};
+
+void expect_two_squares(const MeshFile& file) {
+  std::vector<std::array<double, 3>> vertices;
+  vertices.reserve(6);
+  for (const Vec3 vertex : file.mesh.vertices) vertices.push_back({vertex.x, vertex.y, vertex.z});
+  std::ranges::sort(vertices);
+  const decltype(vertices) expected{{0, 0, 0}, {0, 1, 0}, {1, 0, 0},
+                                    {1, 1, 0}, {2, 0, 0}, {2, 1, 0}};
+  EXPECT_EQ(vertices, expected);
+  ASSERT_EQ(file.mesh.triangles.size(), 4);
+  for (std::size_t i = 0; i < 4; ++i) EXPECT_EQ(file.mesh.triangle(i).area(), 0.5);
+  EXPECT_EQ(find_edges(file.mesh).size(), 9);
+}
+
+void expect_refusal(const std::string& bytes, const std::string& name, const std::string& words) {
+  try {
+    (void)read_mesh(bytes, name);
+    ADD_FAILURE() << "not refused: " << words;
+  } catch (const InputError& error) {
+    const std::string message = error.what();
+    EXPECT_TRUE(message.starts_with(name) && message.find(words) != std::string::npos) << message;
+  }
+}
+
+std::string replaced(std::string text, const std::string& from, const std::string& to) {
+  for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size()) {
+    text.replace(at, from.size(), to);
+  }
+  return text;
+}
+
+std::string text_stl(const std::vector<Triangle>& triangles) {
+  std::string text = "solid\n";
+  for (const Triangle& triangle : triangles) {
+    text += "facet normal nan nan nan\nouter loop\n";
+    for (const Vec3 p : triangle.corners) text += fmt::format("vertex {} {} {}\n", p.x, p.y, p.z);
+    text += "endloop\nendfacet\n";
+  }
+  return text + "endsolid";
+}
+
+TEST(MeshFile, EveryFormatGivesTheSameSurfaceAndLineWhateverTheFileIsCalled) {
+  for (const std::string& path : samples) {
+    SCOPED_TRACE(path);
+    const MeshFile file = read_mesh(sample(path), "mesh.dat");
+    expect_two_squares(file);
+    if (path.starts_with("stl")) continue;
+    const std::vector<Segment> feed{{Vec3{1, 0, 0}, Vec3{1, 1, 0}}};
+    EXPECT_EQ(file.lines,
+              (decltype(file.lines){{path.starts_with("gmsh") ? "feed gap" : "7", feed}}));
+  }
+}
+
+TEST(MeshFile, TextMayHaveAnyLetterCaseLineEndOrEncoding) {
+  for (const std::string& path : samples) {
+    if (path.find("binary") != std::string::npos) continue;
+    SCOPED_TRACE(path);
+    const std::string text = sample(path);
+    std::string upper, little = "\xFF\xFE", big;
+    for (const char letter : text) {
+      upper += static_cast<char>(std::toupper(letter));
+      little += {letter, 0};
+      big += {0, letter};
+    }
+    for (const std::string& bytes : {upper, little, big, "\xEF\xBB\xBF" + text,
+                                     "\n\n" + text + "\x1A", replaced(text, "\n", "\r\n"),
+                                     replaced(text, "\n", "\r"), replaced(text, "\n", "  \n\n")}) {
+      expect_two_squares(read_mesh(bytes, path));
+    }
+  }
+}
+
+TEST(MeshFile, AFileCutOffAnywhereIsRefusedOrWhole) {
+  for (const std::string& path : samples) {
+    const std::string bytes = sample(path);
+    std::size_t refused = 0;
+    for (std::size_t length = 0; length < bytes.size(); ++length) {
+      SCOPED_TRACE(path + " " + std::to_string(length));
+      try {
+        expect_two_squares(read_mesh(bytes.substr(0, length), path));
+      } catch (const InputError&) {
+        ++refused;
+      }
+    }
+    EXPECT_GT(refused, bytes.size() - 30);  // only the last line's end or name may be missing
+  }
+}
+
+TEST(MeshFile, ReadsBigEndianGmshWithShortCounts) {
+  std::string bytes;
+  const auto add = [&]<class T>(std::initializer_list<T> values) {
+    for (const T value : values) {
+      auto raw = std::bit_cast<std::array<char, sizeof(T)>>(value);
+      if (std::endian::native == std::endian::little) std::ranges::reverse(raw);
+      bytes.append(raw.begin(), raw.end());
+    }
+  };
+  bytes += "$MeshFormat\n4.1 1 4\n";
+  add({1});
+  bytes += "\n$EndMeshFormat\n$Nodes\n";
+  add({1, 3, 5, 9, 2, 1, 0, 3, 9, 5, 7});
+  add({0.0, 0.0, 1.0, 2.0, 0.0, 1.0, 0.0, 3.0, 1.0});
+  bytes += "\n$EndNodes\n$Elements\n";
+  add({1, 1, 1, 1, 2, 1, 2, 1, 1, 5, 7, 9});
+  bytes += "\n$EndElements\n";
+  const Triangle triangle = read_mesh(bytes, "m").mesh.triangle(0);
+  EXPECT_EQ(triangle.corners, (std::array{Vec3{2, 0, 1}, Vec3{0, 3, 1}, Vec3{0, 0, 1}}));
+}
+
+TEST(MeshFile, HeadersThatClaimTooMuchAreRefused) {
+  const std::string two = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n",
+                    four = replaced(two, "2.2", "4.1");
+  expect_refusal(two + "$Nodes\n1000000000\n1 0 0 0\n", "m",
+                 ":5: the header claims 1000000000 nodes");
+  expect_refusal(two + "$Nodes\n9000000\n1 0 0 0\n", "m", "cut off");
+  expect_refusal(two + "$Elements\n-1\n", "m", "claims -1 elements");
+  expect_refusal(four + "$Nodes\n1 1000000000 1 9\n", "m", "claims 1000000000 nodes");
+  expect_refusal(four + "$Nodes\n1 1 1 1\n2 1 0 1000000000\n", "m", "claims 1000000000 nodes");
+  expect_refusal(std::string(80, ' ') + "\x00\xCA\x9A\x3B"s, "m.STL",
+                 "claims 1000000000 triangles");
+}
+
+TEST(MeshFile, DamageIsNamedWithItsPlace) {
+  const std::string gmsh = sample(samples[0]), nastran = sample(samples[7]);
+  expect_refusal(replaced(gmsh, "4 2 1 0", "4 nan 1 0"), "m", ":16: \"nan\" stands where a finite");
+  expect_refusal(replaced(gmsh, "4 2 1 0", "4 2,0 1 0"), "m", "not a comma");
+  expect_refusal(replaced(gmsh, "4 2 1 0", "4 1e300 1 0"), "m", ":16: the coordinate 1e+300");
+  expect_refusal(replaced(gmsh, "4 2 1 0", "3 2 1 0"), "m", "node 3 is given twice");
+  expect_refusal(replaced(gmsh, "2 3 4 5", "2 3 4 99"), "m", "element 7 uses node 99");
+  expect_refusal(replaced(gmsh, "\n7\n", "\n6\n"), "m", "where $EndElements should");
+  expect_refusal(replaced(gmsh, "2.2 0", "4 0"), "m", "format 4.0 is not supported");
+  expect_refusal(replaced(nastran, "GRID,40,,", "GRID,40,3,"), "m", ":16: nodes in the local");
+  expect_refusal(replaced(nastran, "GRID,40,,.2+1,10.-1,0.", "GRID 40 0 2. 1. 0."), "m", "columns");
+  expect_refusal(replaced(nastran, "ENDDATA", "INCLUDE 'more.nas'\nENDDATA"), "m", "INCLUDE");
+  expect_refusal(sample(samples[6]) + std::string(50, 0), "m.stl", "but the file holds 5");
+  expect_refusal("Printf(\"a script\");", "m.msh", "not a mesh");
+  expect_refusal("", "m.msh", "empty");
+}
+
+TEST(MeshFile, SaysWhatItConvertedOrLeftOut) {
+  const std::string with_volume =
+      replaced(sample(samples[1]), "$Elements\n7\n", "$Elements\n8\n9 4 2 0 1 1 2 6 15\n");
+  const std::vector<std::string> expected{
+      "split 1 quadrangle into two triangles each",
+      "kept only the corners of 3 elements of second or higher order, so curved faces are now flat",
+      "left out 1 point and 1 volume element, since only surfaces are metal",
+      "kept 1 line in groups to mark ports; lines are not wires"};
+  EXPECT_EQ(read_mesh(with_volume, "m").notes, expected);
+}
+
+TEST(MeshFile, AQuadrangleIsSplitAlongItsShorterDiagonalUnlessThatIsOutside) {
+  for (const auto& [tip, notch, areas] :
+       {std::tuple(4.0, -4.0, std::array{4.0, 4.0}), std::tuple(4.0, -1.0, std::array{4.0, 1.0}),
+        std::tuple(4.0, 1.0, std::array{1.5, 1.5})}) {
+    const Mesh mesh =
+        read_mesh(fmt::format("GRID,1,,0.,{}\nGRID,2,,-1.\nGRID,3,,0.,{}\nGRID,4,,1.\n"
+                              "CQUAD4,1,1,1,2,3,4\nENDDATA",
+                              tip, notch),
+                  "m")
+            .mesh;
+    EXPECT_EQ((std::array{mesh.triangle(0).area(), mesh.triangle(1).area()}), areas);
+  }
+}
+
+TEST(MeshFile, RoundedVerticesAreWeldedAtAnyScaleAndPlace) {
+  std::mt19937 random(1);
+  std::uniform_real_distribution<double> noise(-1, 1);
+  constexpr int side = 8;
+  for (int trial = 0; trial < 20; ++trial) {
+    const double step = std::pow(10, 4 * noise(random));
+    const Vec3 origin = 100 * step * Vec3{noise(random), noise(random), noise(random)};
+    const auto at = [&](int x, int y) {
+      return origin +
+             step * Vec3{x + 2e-4 * noise(random), y + 2e-4 * noise(random), 2e-4 * noise(random)};
+    };
+    std::vector<Triangle> triangles;
+    for (int x = 0; x < side; ++x) {
+      for (int y = 0; y < side; ++y) {
+        triangles.push_back({{at(x, y), at(x + 1, y), at(x, y + 1)}});
+        triangles.push_back({{at(x + 1, y + 1), at(x + 1, y), at(x, y + 1)}});
+      }
+    }
+    EXPECT_EQ(read_mesh(text_stl(triangles), "m").mesh.vertices.size(), (side + 1) * (side + 1));
+  }
+}
+
+TEST(MeshFile, TrianglesWithoutAreaAreDroppedUnlessThatOpensASlit) {
+  const Vec3 a{0, 0, 0}, m{1, 0, 0}, b{2, 0, 0}, up{1, 1, 0}, down{1, -1, 0};
+  std::vector<Triangle> triangles{
+      {{a, m, up}}, {{m, b, up}}, {{a, m, b}}, {{a, a, up}}, {{m, m + Vec3{1e-9}, up}}};
+  const MeshFile file = read_mesh(text_stl(triangles), "m");
+  EXPECT_EQ(file.element_numbers, (std::vector<std::int64_t>{1, 2}));
+  EXPECT_EQ(file.notes.back(), "left out 3 degenerate triangles with no area");
+  triangles.push_back({{a, b, down}});
+  expect_refusal(text_stl(triangles), "m", "element 3, near (1, 0, 0), is degenerate");
+}
+
+TEST(MeshFile, ADoubledTriangleIsRefusedInEitherWinding) {
+  const Vec3 a{0, 0, 0}, b{3, 0, 0}, c{0, 3, 0};
+  expect_refusal(text_stl({{{a, b, c}}, {{b, a, c}}}), "m", "(1, 1, 0) occurs twice");
+}
+
+}  // namespace
+}  // namespace ninefold
