@@ -1,0 +1,85 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "elements/mesher.hpp"
+
+namespace ninefold {
+
+struct Shape;
+class Dimensions;
+
+/// A named number of an element. Unless it is given, it is `factor` times its `base`.
+struct Dimension {
+  std::string_view name;
+  double factor = 0;
+  /// "pitch", an earlier dimension, or nothing for a pure number.
+  std::string_view base;
+  std::string_view meaning;
+  double least = 0, most = 0;  ///< the limits of a pure number
+
+  [[nodiscard]] bool is_length() const { return !base.empty(); }
+};
+
+enum class Polarization { x, y, dual };
+
+struct ElementType {
+  /// The array that `ninefold new` writes, in which the default dimensions are matched.
+  struct Starter {
+    double pitch_mm;
+    Site count;
+    double start_ghz, stop_ghz;
+    int frequencies;
+    MeshDensity density;
+    int beam_theta_deg = 20;
+  };
+
+  std::string_view name;
+  std::string_view summary;
+  Shape (*shape)(const Dimensions&);
+  std::vector<Dimension> dimensions;
+  int polarizations = 2;      ///< it takes the first so many of Polarization
+  bool connected = false;     ///< it reaches the walls, so it needs a rectangular lattice
+  bool needs_ground = false;  ///< it is fed against the ground plane, or stands on it
+  double impedance_ohm = 50;
+  Starter starter;
+};
+
+[[nodiscard]] std::span<const ElementType> element_types();
+[[nodiscard]] std::vector<std::string_view> element_names();
+
+/// The ground plane reaches this many pitches beyond the outer cells, unless told otherwise.
+inline constexpr double default_margin = 0.25;
+
+/// An element as the user describes it. Lengths are metres.
+struct Element {
+  const ElementType* type = nullptr;
+  std::map<std::string_view, double> given;  ///< by the dimensions' names
+  Polarization polarization = Polarization::x;
+  bool ground = true;
+  std::optional<double> margin;
+  bool bare = false;  ///< keeps only the ground plane
+  double impedance_ohm = 50;
+
+  /// For messages: the user's unit of length, and the place of a key.
+  double unit_m = 1;
+  std::function<std::string(std::string_view key)> where;
+};
+
+struct MeshedElement {
+  Mesh mesh;
+  std::vector<PortSpec> ports;
+};
+
+/// The element in the middle of the plan's cell, or at its origin where there is no lattice. The
+/// plan needs no feeds. Throws InputError for dimensions that contradict each other or the cell.
+[[nodiscard]] MeshedElement mesh_element(const Element& element, MeshingPlan plan,
+                                         Observer& observer);
+
+}  // namespace ninefold

@@ -1,0 +1,372 @@
+#include "elements/gmsh.hpp"
+
+#include <dlfcn.h>
+#include <fmt/core.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <string>
+#include <system_error>
+#include <tuple>
+#include <unordered_map>
+
+extern "C" {
+#include <gmshc.h>
+}
+
+/// A function of Gmsh's C API, found in the loaded library.
+#define NINEFOLD_GMSH(name) function<decltype(gmsh##name)>("gmsh" #name)
+
+namespace ninefold::gmsh {
+namespace {
+
+using std::size_t;
+
+constexpr int line_element = 1, triangle_element = 2, new_tag = -1;
+
+void* library() {
+  static void* const handle = [] {
+    // The C API changes with the minor version, so only the one built against will do.
+    const std::string name =
+        fmt::format("libgmsh.so.{}.{}", GMSH_API_VERSION_MAJOR, GMSH_API_VERSION_MINOR);
+    void* loaded = dlopen(NINEFOLD_GMSH_LIBRARY, RTLD_LAZY);
+    if (loaded == nullptr) loaded = dlopen(name.c_str(), RTLD_LAZY);
+    if (loaded != nullptr) return loaded;
+    throw std::runtime_error(fmt::format(
+        "elements and STEP files need Gmsh's library, which did not load ({}). Install it; Debian "
+        "and Ubuntu have it in libgmsh-dev.",
+        dlerror()));
+  }();
+  return handle;
+}
+
+template <class Function>
+Function* function(const char* name) {
+  void* const address = dlsym(library(), name);
+  if (address == nullptr) throw std::runtime_error(fmt::format("Gmsh has no function {}", name));
+  return reinterpret_cast<Function*>(address);
+}
+
+/// An array that Gmsh has allocated.
+template <class T>
+struct Returned {
+  T* data = nullptr;
+  size_t size = 0;
+
+  Returned() = default;
+  Returned(const Returned&) = delete;
+  Returned& operator=(const Returned&) = delete;
+  ~Returned() { release(static_cast<void*>(data)); }
+  T operator[](size_t index) const { return data[index]; }
+
+  void (*release)(void*) = NINEFOLD_GMSH(Free);
+};
+
+std::string last_error() {
+  Returned<char> text;
+  int code = 0;
+  NINEFOLD_GMSH(LoggerGetLastError)(&text.data, &code);
+  return code == 0 ? text.data : "unknown error";
+}
+
+struct ErrorCheck {
+  int code = 0;
+  ~ErrorCheck() noexcept(false) {  // NOLINT(bugprone-exception-escape): nothing else can throw
+    if (code != 0) throw Error(last_error());
+  }
+};
+
+/// Calls a function and throws its error. Later versions of Gmsh add parameters before the last,
+/// the error code; they are given zero.
+template <class Result, class... Parameters, class... Arguments>
+Result call(Result (*callee)(Parameters...), Arguments... arguments) {
+  if constexpr (sizeof...(Arguments) + 1 < sizeof...(Parameters)) {
+    using Next = std::tuple_element_t<sizeof...(Arguments), std::tuple<Parameters...>>;
+    return call(callee, arguments..., Next{});
+  } else {
+    ErrorCheck check;
+    return callee(arguments..., &check.code);
+  }
+}
+
+/// Gmsh takes entities as pairs of integers.
+int* pairs(Entities& list) {
+  static_assert(sizeof(Entity) == 2 * sizeof(int));
+  return reinterpret_cast<int*>(list.data());
+}
+
+Entities as_entities(const Returned<int>& numbers) {
+  Entities list;
+  for (size_t at = 0; at < numbers.size; at += 2) list.push_back({numbers[at], numbers[at + 1]});
+  return list;
+}
+
+std::vector<Vec3> as_points(const Returned<double>& xyz) {
+  std::vector<Vec3> points;
+  for (size_t at = 0; at < xyz.size; at += 3) points.push_back({xyz[at], xyz[at + 1], xyz[at + 2]});
+  return points;
+}
+
+std::vector<Vec3> evaluate(Entity entity, std::vector<double> parameters) {
+  Returned<double> xyz;
+  call(NINEFOLD_GMSH(ModelGetValue), entity.dimension, entity.tag, parameters.data(),
+       parameters.size(), &xyz.data, &xyz.size);
+  return as_points(xyz);
+}
+
+double parameter_at(Entity line, Vec3 position) {
+  std::array given{position.x, position.y, position.z};
+  Returned<double> parameters;
+  call(NINEFOLD_GMSH(ModelGetParametrization), line.dimension, line.tag, given.data(), given.size(),
+       &parameters.data, &parameters.size);
+  return parameters[0];
+}
+
+struct Nodes {
+  std::vector<size_t> tags;
+  std::vector<Vec3> positions;
+};
+
+Nodes nodes(Entity entity) {
+  Returned<size_t> tags;
+  Returned<double> xyz, parameters;
+  call(NINEFOLD_GMSH(ModelMeshGetNodes), &tags.data, &tags.size, &xyz.data, &xyz.size,
+       &parameters.data, &parameters.size, entity.dimension, entity.tag, 0, 0);
+  return {{tags.data, tags.data + tags.size}, as_points(xyz)};
+}
+
+/// The node tags of an entity's elements of one type, element after element.
+std::vector<size_t> element_nodes(int type, int tag) {
+  Returned<size_t> elements, corners;
+  call(NINEFOLD_GMSH(ModelMeshGetElementsByType), type, &elements.data, &elements.size,
+       &corners.data, &corners.size, tag, size_t{0}, size_t{1});
+  return {corners.data, corners.data + corners.size};
+}
+
+int add_point(Vec3 position) {
+  return call(NINEFOLD_GMSH(ModelOccAddPoint), position.x, position.y, position.z, 0.0, new_tag);
+}
+
+/// A line between two points, or a spline through more.
+int add_curve(std::vector<int> points) {
+  if (points.size() == 2)
+    return call(NINEFOLD_GMSH(ModelOccAddLine), points[0], points[1], new_tag);
+  const int spline = call(NINEFOLD_GMSH(ModelOccAddSpline), points.data(), points.size(), new_tag);
+  Entities guides;
+  for (size_t at = 1; at + 1 < points.size(); ++at) guides.push_back({point, points[at]});
+  remove(guides, false);
+  return spline;
+}
+
+int add_loop(const Outline& outline) {
+  const int first = add_point(outline.front().position);
+  std::vector<int> curves, run{first};
+  for (size_t at = 1; at <= outline.size(); ++at) {
+    const bool closing = at == outline.size();
+    run.push_back(closing ? first : add_point(outline[at].position));
+    if (!closing && outline[at].smooth) continue;
+    curves.push_back(add_curve(run));
+    run = {run.back()};
+  }
+  return call(NINEFOLD_GMSH(ModelOccAddCurveLoop), curves.data(), curves.size(), new_tag);
+}
+
+}  // namespace
+
+void start() {
+  call(NINEFOLD_GMSH(Initialize), 0, nullptr, /*readConfigFiles=*/0);
+  set("General.Terminal", 0);
+  set("General.NumThreads", 1);
+}
+
+void set(const char* option, double value) { call(NINEFOLD_GMSH(OptionSetNumber), option, value); }
+
+void add_line(const Segment& segment) { add_curve({add_point(segment[0]), add_point(segment[1])}); }
+
+Entity add_face(const Face& face) {
+  std::vector<int> loops;
+  for (Outline outline : face) {
+    // Gmsh takes a hole to wind as the outline does; otherwise the face is silently invalid.
+    if (dot(area_vector(outline), area_vector(face.front())) < 0) {
+      std::reverse(outline.begin() + 1, outline.end());
+    }
+    loops.push_back(add_loop(outline));
+  }
+  return {surface,
+          call(NINEFOLD_GMSH(ModelOccAddPlaneSurface), loops.data(), loops.size(), new_tag)};
+}
+
+void import_step(std::string_view bytes) {
+  // A file in memory has nothing beside it, and this call goes straight to the STEP reader.
+  const int file = memfd_create("step", 0);
+  if (file < 0 || write(file, bytes.data(), bytes.size()) != std::ssize(bytes)) {
+    throw std::system_error(errno, std::generic_category(), "cannot pass the STEP file to Gmsh");
+  }
+  set("Geometry.OCCImportLabels", 0);  // the reader of labels would open files that this one names
+  Returned<int> shapes;
+  call(NINEFOLD_GMSH(ModelOccImportShapes), fmt::format("/proc/self/fd/{}", file).c_str(),
+       &shapes.data, &shapes.size, /*highestDimOnly=*/0, "step");
+  close(file);
+}
+
+void add_copies(Entities originals, Vec3 shift) {
+  if (originals.empty()) return;
+  Returned<int> copies;
+  call(NINEFOLD_GMSH(ModelOccCopy), pairs(originals), 2 * originals.size(), &copies.data,
+       &copies.size);
+  call(NINEFOLD_GMSH(ModelOccTranslate), copies.data, copies.size, shift.x, shift.y, shift.z);
+}
+
+std::vector<Entities> fragment(Entities all) {
+  if (all.size() < 2) return {all};
+  Returned<int> result;
+  Returned<int*> lists;
+  Returned<size_t> sizes;
+  call(NINEFOLD_GMSH(ModelOccFragment), pairs(all), 2 * all.size(), nullptr, size_t{0},
+       &result.data, &result.size, &lists.data, &sizes.data, &lists.size, new_tag,
+       /*removeObject=*/1, /*removeTool=*/1);
+  std::vector<Entities> pieces;
+  for (size_t index = 0; index < lists.size; ++index) {
+    Returned<int> list;
+    list.data = lists[index];
+    list.size = sizes[index];
+    pieces.push_back(as_entities(list));
+  }
+  return pieces;
+}
+
+void fragment_all() {
+  Entities all = entities(surface);
+  for (const Entity line : free_curves()) all.push_back(line);
+  fragment(all);
+}
+
+void remove(Entities unwanted, bool with_boundaries) {
+  call(NINEFOLD_GMSH(ModelOccRemove), pairs(unwanted), 2 * unwanted.size(), with_boundaries);
+}
+
+Entities entities(int dimension) {
+  call(NINEFOLD_GMSH(ModelOccSynchronize));
+  Returned<int> list;
+  call(NINEFOLD_GMSH(ModelGetEntities), &list.data, &list.size, dimension);
+  return as_entities(list);
+}
+
+Entities free_curves() {
+  Entities lines = entities(curve);
+  std::erase_if(lines, [](Entity line) {
+    Returned<int> surfaces, ends;
+    call(NINEFOLD_GMSH(ModelGetAdjacencies), line.dimension, line.tag, &surfaces.data,
+         &surfaces.size, &ends.data, &ends.size);
+    return surfaces.size > 0;
+  });
+  return lines;
+}
+
+Bounds bounds(Entity entity) {
+  Bounds box;
+  call(NINEFOLD_GMSH(ModelGetBoundingBox), entity.dimension, entity.tag, &box.low.x, &box.low.y,
+       &box.low.z, &box.high.x, &box.high.y, &box.high.z);
+  return box;
+}
+
+double area(Entity face) {
+  double mass = 0;
+  call(NINEFOLD_GMSH(ModelOccGetMass), face.dimension, face.tag, &mass);
+  return std::abs(mass);
+}
+
+std::vector<Vec3> sample(Entity line, int count) {
+  Returned<double> low, high;
+  call(NINEFOLD_GMSH(ModelGetParametrizationBounds), line.dimension, line.tag, &low.data, &low.size,
+       &high.data, &high.size);
+  std::vector<double> parameters(count);
+  for (int step = 0; step < count; ++step) {
+    parameters[step] = std::lerp(low[0], high[0], step / (count - 1.0));
+  }
+  return evaluate(line, parameters);
+}
+
+std::optional<Vec3> closest_point(Entity entity, Vec3 position) {
+  if (entity.dimension == point) return evaluate(entity, {})[0];
+  std::array given{position.x, position.y, position.z};
+  Returned<double> xyz, parameters;
+  try {
+    call(NINEFOLD_GMSH(ModelGetClosestPoint), entity.dimension, entity.tag, given.data(),
+         given.size(), &xyz.data, &xyz.size, &parameters.data, &parameters.size);
+    return xyz.size == 3 ? std::optional(as_points(xyz)[0]) : std::nullopt;
+  } catch (const Error&) {
+    return std::nullopt;  // no perpendicular meets it
+  }
+}
+
+void set_size_function(std::function<double(Vec3)> size) {
+  static std::function<double(Vec3)> kept;
+  kept = std::move(size);
+  call(NINEFOLD_GMSH(ModelMeshSetSizeCallback),
+#if GMSH_API_VERSION_MAJOR == 4 && GMSH_API_VERSION_MINOR < 9
+       [](int, int, double x, double y, double z, void*) { return kept({x, y, z}); }
+#else
+      [](int, int, double x, double y, double z, double limit, void*) {
+        return std::min(limit, kept({x, y, z}));
+      }
+#endif
+  );
+}
+
+void generate(int dimension) {
+  // An exception could not leave Gmsh's parallel loops, so errors are only logged meanwhile.
+  constexpr int stop_meshing = 1, throw_exception = 2;
+  set("General.AbortOnError", stop_meshing);
+  call(NINEFOLD_GMSH(ModelMeshGenerate), dimension);
+  if (const std::string error = last_error(); !error.empty()) throw Error(error);
+  set("General.AbortOnError", throw_exception);
+}
+
+std::vector<Vec3> inner_nodes(Entity line) { return nodes(line).positions; }
+
+void set_inner_nodes(Entity line, std::span<const Vec3> positions) {
+  const std::vector<size_t> old_chain = element_nodes(line_element, line.tag);
+  if (old_chain.empty()) return;  // the pole of a cone or a sphere
+  std::vector<std::pair<double, Vec3>> ordered;
+  for (const Vec3 at : positions) ordered.emplace_back(parameter_at(line, at), at);
+  std::ranges::sort(ordered, {}, &std::pair<double, Vec3>::first);
+  std::vector<double> xyz, parameters;
+  for (const auto& [parameter, position] : ordered) {
+    xyz.insert(xyz.end(), {position.x, position.y, position.z});
+    parameters.push_back(parameter);
+  }
+
+  Entities only{line};
+  call(NINEFOLD_GMSH(ModelMeshClear), pairs(only), size_t{2});
+  call(NINEFOLD_GMSH(ModelMeshAddNodes), line.dimension, line.tag, nullptr, size_t{0}, xyz.data(),
+       xyz.size(), parameters.data(), parameters.size());
+  std::vector<size_t> chain{old_chain.front()};
+  for (const size_t tag : nodes(line).tags) chain.insert(chain.end(), 2, tag);
+  chain.push_back(old_chain.back());
+  call(NINEFOLD_GMSH(ModelMeshAddElementsByType), line.tag, line_element, nullptr, size_t{0},
+       chain.data(), chain.size());
+}
+
+size_t triangle_count(Entity face) { return element_nodes(triangle_element, face.tag).size() / 3; }
+
+Mesh triangles() {
+  const Nodes all = nodes({any, any});
+  std::unordered_map<size_t, Vec3> positions;
+  for (size_t at = 0; at < all.tags.size(); ++at) positions[all.tags[at]] = all.positions[at];
+
+  Mesh mesh;
+  std::unordered_map<size_t, int> vertices;
+  const std::vector<size_t> corners = element_nodes(triangle_element, any);
+  mesh.triangles.resize(corners.size() / 3);
+  for (size_t at = 0; at < corners.size(); ++at) {
+    const auto [vertex, is_new] = vertices.emplace(corners[at], mesh.vertices.size());
+    if (is_new) mesh.vertices.push_back(positions.at(corners[at]));
+    mesh.triangles[at / 3][at % 3] = vertex->second;
+  }
+  return mesh;
+}
+
+}  // namespace ninefold::gmsh

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <compare>
+#include <functional>
+#include <optional>
+#include <span>
+#include <stdexcept>
+#include <string_view>
+#include <vector>
+
+#include "elements/face.hpp"
+#include "mesh/mesh.hpp"
+
+/// The part of Gmsh's API that meshing needs, on its OpenCASCADE kernel. Gmsh keeps one model in
+/// global state, so call these only inside `call_in_child`. None of them runs a script.
+namespace ninefold::gmsh {
+
+/// Gmsh could not do what was asked with this geometry.
+class Error : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+inline constexpr int point = 0, curve = 1, surface = 2, volume = 3, any = -1;
+
+struct Entity {
+  int dimension = 0, tag = 0;
+  auto operator<=>(const Entity&) const = default;
+};
+using Entities = std::vector<Entity>;
+
+/// Loads the library and starts it, silent and with no configuration file.
+void start();
+void set(const char* option, double value);
+
+// Building the geometry.
+void add_line(const Segment& segment);
+Entity add_face(const Face& face);
+/// In millimetres.
+void import_step(std::string_view bytes);
+void add_copies(Entities originals, Vec3 shift);
+/// Splits `all` where they meet, so that they share what they have in common. Gives the pieces of
+/// each.
+std::vector<Entities> fragment(Entities all);
+/// Does so with every surface and free curve.
+void fragment_all();
+void remove(Entities unwanted, bool with_boundaries);
+
+// Asking about it. Call `entities` after a change, before any of the others.
+[[nodiscard]] Entities entities(int dimension);
+/// The curves that bound no surface.
+[[nodiscard]] Entities free_curves();
+[[nodiscard]] Bounds bounds(Entity entity);
+[[nodiscard]] double area(Entity face);
+/// `count` points of a curve at equal steps of its parameter, both ends included.
+[[nodiscard]] std::vector<Vec3> sample(Entity line, int count);
+[[nodiscard]] std::optional<Vec3> closest_point(Entity entity, Vec3 position);
+
+// Meshing it.
+void set_size_function(std::function<double(Vec3)> size);
+/// Meshes up to this dimension; the curves' meshes stay when the surfaces follow.
+void generate(int dimension);
+/// The nodes of a curve, without its ends.
+[[nodiscard]] std::vector<Vec3> inner_nodes(Entity line);
+/// Meshes a curve with these nodes, given in any order, in place of those it has.
+void set_inner_nodes(Entity line, std::span<const Vec3> positions);
+[[nodiscard]] std::size_t triangle_count(Entity face);
+/// All triangles, and only their vertices.
+[[nodiscard]] Mesh triangles();
+
+}  // namespace ninefold::gmsh

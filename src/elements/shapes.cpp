@@ -1,0 +1,204 @@
+#include "elements/shapes.hpp"
+
+namespace ninefold {
+namespace {
+
+constexpr Vec3 along_x{1, 0, 0}, along_y{0, 1, 0}, along_z{0, 0, 1};
+
+Outline rectangle(Vec3 centre, Vec3 side, Vec3 other_side) {
+  return parallelogram(centre - (side + other_side) / 2, side, other_side);
+}
+
+Feed feed_across(Vec3 centre, Vec3 span, Vec3 direction) {
+  return {{centre - span / 2, centre + span / 2}, direction};
+}
+
+/// The closed outline that is `half` and its mirror image in the plane x = `mirror_x`.
+Outline symmetric(const Outline& half, double mirror_x = 0) {
+  Outline outline = half;
+  for (auto point = half.rbegin(); point != half.rend(); ++point) {
+    outline.push_back(*point);
+    outline.back().position.x = 2 * mirror_x - point->position.x;
+  }
+  return outline;
+}
+
+/// A fin of this length in the plane y = 0. The feed is the web between cavity and slot.
+Shape vivaldi_fin(const Dimensions& size, double length) {
+  const double ceiling = size["base"] + size["cavity_height"];
+  const double throat = ceiling + size["feed_width"];
+  const double height = size["height"], rate = size["taper_rate"];
+  size.require_below("aperture", length, "the pitch");
+  size.require_below("cavity_width", length, "the pitch");
+  size.require_below("slot_width", size["aperture"], "the aperture");
+  size.require_below("slot_width", size["cavity_width"], "cavity_width");
+  size.require_above("height", throat, "base + cavity_height + feed_width");
+
+  Outline half = polygon({{length / 2, 0, 0}, {length / 2, 0, height}});
+  constexpr int steps = 32;
+  for (int step = steps; step >= 0; --step) {
+    const double t = static_cast<double>(step) / steps;
+    const double opening = rate > 1e-9 ? std::expm1(rate * t) / std::expm1(rate) : t;
+    const double width = std::lerp(size["slot_width"], size["aperture"], opening);
+    half.push_back({{width / 2, 0, std::lerp(throat, height, t)}, step > 0 && step < steps});
+  }
+  const Outline cavity = rectangle((ceiling - size["cavity_height"] / 2) * along_z,
+                                   size["cavity_width"] * along_x, size["cavity_height"] * along_z);
+  return {{{symmetric(half), cavity}}, {{{ceiling * along_z, throat * along_z}, along_x}}};
+}
+
+/// Corner `index` of a regular polygon with a side that faces +x, from corner -1 to corner 0.
+Vec3 ring_corner(int facets, double diameter, double z, int index) {
+  const double angle = pi * (2 * index + 1) / facets;
+  const double radius = diameter / 2 / std::cos(pi / facets);
+  return {radius * std::cos(angle), radius * std::sin(angle), z};
+}
+
+/// The strips from a body of revolution to both walls of a cell of this length, fed at the far one.
+Shape bor_strips(const Dimensions& size, int facets, double length) {
+  const double z = size["feed_height"], width = size["feed_width"];
+  const Vec3 root = ring_corner(facets, size["diameter"], z, 0);
+  Shape strips{.feeds = {feed_across({length / 2, 0, z}, width * along_y, along_x)}};
+  for (const double side : {-1.0, 1.0}) {
+    strips.faces.push_back({polygon({{side * root.x, -root.y, z},
+                                     {side * length / 2, -width / 2, z},
+                                     {side * length / 2, width / 2, z},
+                                     {side * root.x, root.y, z}})});
+  }
+  return strips;
+}
+
+}  // namespace
+
+Shape Shape::mapped(const std::function<Vec3(Vec3)>& map) const {
+  Shape result = *this;
+  const auto move = [&](std::vector<Outline>& outlines) {
+    for (Outline& outline : outlines) {
+      for (OutlinePoint& point : outline) point.position = map(point.position);
+    }
+  };
+  for (Face& face : result.faces) move(face);
+  move(result.ground_holes);
+  for (auto& [segment, direction] : result.feeds) {
+    segment = {map(segment[0]), map(segment[1])};
+    direction = map(direction) - map({});
+  }
+  return result;
+}
+
+Shape Shape::transposed() const {
+  return mapped([](Vec3 p) { return Vec3{p.y, p.x, p.z}; });
+}
+
+void Shape::add(const Shape& other) {
+  faces.insert(faces.end(), other.faces.begin(), other.faces.end());
+  feeds.insert(feeds.end(), other.feeds.begin(), other.feeds.end());
+  ground_holes.insert(ground_holes.end(), other.ground_holes.begin(), other.ground_holes.end());
+}
+
+Shape dipole_shape(const Dimensions& size) {
+  const Vec3 centre = size["height"] * along_z, across = size["width"] * along_y;
+  return {{{rectangle(centre, size["length"] * along_x, across)}},
+          {feed_across(centre, across, along_x)}};
+}
+
+Shape monopole_shape(const Dimensions& size) {
+  const Vec3 up = size["length"] * along_z, across = size["width"] * along_x;
+  return {{{rectangle(up / 2, across, up)}}, {feed_across({}, across, along_z)}};
+}
+
+Shape patch_shape(const Dimensions& size) {
+  size.require_below("feed_offset", size["length"] / 2, "half the length");
+  size.require_below("feed_width", size["width"], "the width");
+  const Vec3 up = size["height"] * along_z, across = size["feed_width"] * along_y;
+  const Vec3 foot = -size["feed_offset"] * along_x;
+  return {{{rectangle(up, size["length"] * along_x, size["width"] * along_y)},
+           {rectangle(foot + up / 2, across, up)}},
+          {feed_across(foot, across, along_z)}};
+}
+
+Shape bowtie_shape(const Dimensions& size) {
+  size.require_below("width", size.cell().y, "the pitch across the bow-tie");
+  const double z = size["height"], end = size["width"] / 2, waist = size["feed_width"] / 2;
+  Shape shape{.feeds = {feed_across(z * along_z, 2 * waist * along_y, along_x)}};
+  for (const double wall : {-size.cell().x / 2, size.cell().x / 2}) {
+    shape.faces.push_back(
+        {polygon({{0, -waist, z}, {wall, -end, z}, {wall, end, z}, {0, waist, z}})});
+  }
+  return shape;
+}
+
+Shape vivaldi_shape(const Dimensions& size) {
+  const Vec3 cell = size.cell();
+  if (!size.dual()) return vivaldi_fin(size, cell.x);
+  // An egg crate: the fins lie in the near walls and cross at the corners, between their slots.
+  const auto in_wall = [&](double length, double across) {
+    return vivaldi_fin(size, length).mapped([&](Vec3 p) { return p - across / 2 * along_y; });
+  };
+  Shape crate = in_wall(cell.x, cell.y);
+  crate.add(in_wall(cell.y, cell.x).transposed());
+  return crate;
+}
+
+Shape tslot_shape(const Dimensions& size) {
+  const double inner = size["gap"] / 2, outer = size["length"] / 2, slot = size["slot_width"];
+  size.require_below("gap", size["length"], "the length");
+  size.require_below("width", 2 * size["height"], "twice the height");
+  size.require_below("feed_width", size["width"], "the width");
+  size.require_below("slot_length", outer - inner, "an arm's length, (length - gap) / 2");
+  size.require_below("slot_height", size["width"], "the width");
+  size.require_below("slot_width", size["slot_length"], "slot_length");
+  size.require_below("slot_width", size["slot_height"], "slot_height");
+
+  const auto at = [&](double x, double above) { return Vec3{x, 0, size["height"] + above}; };
+  const double arm = size["width"] / 2, bridge = size["feed_width"] / 2;
+  Face plate{symmetric(polygon({at(inner, -bridge), at(inner, -arm), at(outer, -arm),
+                                at(outer, arm), at(inner, arm), at(inner, bridge)}))};
+  const double top = size["slot_height"] / 2, bar = size["slot_length"] / 2;
+  for (const double x : {-(inner + outer) / 2, (inner + outer) / 2}) {
+    plate.push_back(symmetric(polygon({at(x + slot / 2, -top), at(x + slot / 2, top - slot),
+                                       at(x + bar, top - slot), at(x + bar, top)}),
+                              x));
+  }
+  return {{plate}, {feed_across(at(0, 0), 2 * bridge * along_z, along_x)}};
+}
+
+Shape bor_shape(const Dimensions& size) {
+  const Vec3 cell = size.cell();
+  const double diameter = size["diameter"], stem = size["stem_diameter"];
+  const double rim = size["feed_height"];
+  size.require_below("diameter", std::min(cell.x, cell.y), "the pitch");
+  size.require_below("stem_diameter", diameter, "the diameter");
+  size.require_below("feed_width", diameter, "the diameter");
+  size.require_above("height", rim, "feed_height");
+  if (std::fmod(size["facets"], 4) != 0) {
+    size.fail("facets", "leaves a wall with no facet towards it. Give a multiple of 4.");
+  }
+  const int facets = static_cast<int>(size["facets"]);
+
+  // The profile as (diameter, z): the stem, the underside, then the taper in bands.
+  std::vector<std::array<double, 2>> profile{{stem, 0}, {stem, rim}};
+  const int bands = facets / 2;
+  for (int band = 0; band <= bands; ++band) {
+    const double t = static_cast<double>(band) / bands;
+    profile.push_back(
+        {diameter * (1 - std::pow(t, size["taper_power"])), std::lerp(rim, size["height"], t)});
+  }
+  const auto corner = [&](std::size_t ring, int index) {
+    return OutlinePoint{ring_corner(facets, profile[ring][0], profile[ring][1], index)};
+  };
+  Shape shape{.ground_holes = {{}}};
+  for (int index = 0; index < facets; ++index) {
+    shape.ground_holes[0].push_back(corner(0, index));
+    for (std::size_t ring = 1; ring < profile.size(); ++ring) {
+      Outline facet{corner(ring - 1, index), corner(ring - 1, index + 1), corner(ring, index + 1)};
+      if (ring + 1 < profile.size()) facet.push_back(corner(ring, index));
+      shape.faces.push_back({facet});
+    }
+  }
+  shape.add(bor_strips(size, facets, cell.x));
+  if (size.dual()) shape.add(bor_strips(size, facets, cell.y).transposed());
+  return shape;
+}
+
+}  // namespace ninefold

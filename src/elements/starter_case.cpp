@@ -1,0 +1,66 @@
+#include "elements/starter_case.hpp"
+
+#include <fmt/core.h>
+
+namespace ninefold {
+namespace {
+
+template <class T>
+std::string setting(std::string_view key, const T& value, std::string_view comment) {
+  return fmt::format("{:<27} # {}\n", fmt::format("{} = {}", key, value), comment);
+}
+
+std::string number(double value) { return fmt::format("{:.6g}", value); }
+
+std::string element_table(const ElementType& type) {
+  const double pitch = type.starter.pitch_mm;
+  std::string text = fmt::format("[array.element]\ntype = \"{}\"\n", type.name);
+  std::map<std::string_view, double> values{{"", 1}, {"pitch", pitch}};
+  for (const Dimension& dimension : type.dimensions) {
+    values[dimension.name] = dimension.factor * values.at(dimension.base);
+    text += setting(dimension.name, number(values[dimension.name]), dimension.meaning);
+  }
+  if (type.polarizations > 0) {
+    text +=
+        setting("polarization", "\"x\"",
+                type.polarizations > 2 ? R"("y", or "dual" for two ports a cell)" : R"(or "y")");
+  }
+  if (!type.needs_ground) {
+    text += setting("ground", "true", "a plane at z = 0; with false, remove the margin too");
+  }
+  const MeshDensity density = type.starter.density;
+  return text +
+         setting("margin", number(default_margin * pitch), "ground plane beyond the outer cells") +
+         setting("impedance", number(type.impedance_ohm), "of the ports, in ohms") +
+         setting("edges_per_wavelength", number(density.edges_per_wavelength),
+                 "at the highest frequency; raise it until S settles") +
+         setting("feed_refinement", number(density.feed_refinement),
+                 "edges at the feed are this many times shorter");
+}
+
+}  // namespace
+
+std::string starter_case(const ElementType& type) {
+  const ElementType::Starter& starter = type.starter;
+  return fmt::format("# {}.\n", type.summary) +
+         "#   ninefold check case.toml    the mesh, and the time and memory to expect\n"
+         "#   ninefold run case.toml      S-parameters and far fields\n\n" +
+         setting("unit", "\"mm\"", "of every length below") +
+         fmt::format("\n[frequency]\nstart = \"{:g} GHz\"\nstop = \"{:g} GHz\"\n",
+                     starter.start_ghz, starter.stop_ghz) +
+         setting("count", starter.frequencies, "for many more, add sweep = \"adaptive\"") +
+         fmt::format("\n[[array]]\nname = \"{}\"\n", type.name) +
+         setting("count", fmt::format("[{}, {}]", starter.count.x, starter.count.y),
+                 "cells along x and y; ports are numbered with x fastest") +
+         setting("pitch", fmt::format("[{0:g}, {0:g}]", starter.pitch_mm), "the size of a cell") +
+         "\n# A dimension that is left out follows the pitch, or the element's size.\n" +
+         element_table(type) + "\n[far_field]\n" + "theta = {start = 0, stop = 180, count = 91}\n" +
+         setting("phi", "[0, 90, 180, 270]", "degrees: the xz and the yz plane") +
+         "\n# One port is driven, and the others are terminated.\n"
+         "[[excitation]]\nname = \"first\"\nport = 1\n"
+         "\n# All ports are driven, and phased towards a direction.\n"
+         "[[excitation]]\nname = \"beam\"\n" +
+         fmt::format("steer = {{theta = {}, phi = 0}}\n", starter.beam_theta_deg);
+}
+
+}  // namespace ninefold

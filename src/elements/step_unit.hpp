@@ -1,0 +1,11 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+namespace ninefold {
+
+/// The unit of length [m] that a STEP file declares, if it is one of the usual ones.
+[[nodiscard]] std::optional<double> step_unit(std::string_view text);
+
+}  // namespace ninefold

@@ -1,0 +1,142 @@
+#include "elements/walls.hpp"
+
+#include <set>
+
+namespace ninefold {
+namespace {
+
+/// A curve that lies in a wall, or in two at a corner of the cell.
+struct WallCurve {
+  gmsh::Entity entity;
+  std::array<std::optional<int>, 2> wall;  ///< for each lattice direction: the near (0) or far (1)
+  std::vector<Vec3> samples;
+
+  /// From its twin in the near walls to itself.
+  [[nodiscard]] Vec3 shift(const Lattice& lattice) const {
+    return lattice.offset({wall[0].value_or(0), wall[1].value_or(0)});
+  }
+};
+
+std::vector<WallCurve> wall_curves(const Walls& walls) {
+  constexpr int sample_count = 7;
+  std::vector<WallCurve> curves;
+  for (const gmsh::Entity entity : gmsh::entities(gmsh::curve)) {
+    if (norm(gmsh::bounds(entity).size()) < walls.tolerance) continue;  // a pole
+    WallCurve curve{.entity = entity, .samples = gmsh::sample(entity, sample_count)};
+    for (const int axis : {0, 1}) {
+      for (const int wall : {0, 1}) {
+        const auto in_wall = [&](Vec3 point) {
+          return std::abs(walls.offset(point, axis, wall)) <= walls.tolerance;
+        };
+        if (std::ranges::all_of(curve.samples, in_wall)) curve.wall[axis] = wall;
+      }
+    }
+    if (curve.wall[0] || curve.wall[1]) curves.push_back(std::move(curve));
+  }
+  return curves;
+}
+
+/// Whether `one`, moved by `shift`, is `other`. Their parameters need not run alike.
+bool are_twins(const WallCurve& one, Vec3 shift, const WallCurve& other, double tolerance) {
+  const auto meet = [&](Vec3 p, Vec3 q) { return norm(p + shift - q) <= 2 * tolerance; };
+  const std::vector<Vec3>&p = one.samples, &q = other.samples;
+  const bool same_ends = (meet(p.front(), q.front()) && meet(p.back(), q.back())) ||
+                         (meet(p.front(), q.back()) && meet(p.back(), q.front()));
+  if (!same_ends) return false;
+  const Vec3 middle = p[p.size() / 2];
+  const auto closest = gmsh::closest_point(other.entity, middle + shift);
+  return closest && meet(middle, *closest);
+}
+
+}  // namespace
+
+std::array<double, 2> wall_spacing(const Lattice& lattice) {
+  const double area = norm(cross(lattice.a, lattice.b));
+  return {area / norm(lattice.b), area / norm(lattice.a)};
+}
+
+double Walls::offset(Vec3 point, int axis, int wall) const {
+  return (lattice.coordinates(point - origin)[axis] - wall) * wall_spacing(lattice)[axis];
+}
+
+bool Walls::pierced_by(const Mesh& mesh) const {
+  for (const auto& triangle : mesh.triangles) {
+    for (const int axis : {0, 1}) {
+      for (const int wall : {0, 1}) {
+        const auto from_wall = [&](int corner) {
+          return offset(mesh.vertices[triangle[corner]], axis, wall);
+        };
+        const auto [low, high] = std::minmax({from_wall(0), from_wall(1), from_wall(2)});
+        if (low < -10 * tolerance && high > 10 * tolerance) return true;
+      }
+    }
+  }
+  return false;
+}
+
+void Walls::cut() const {
+  gmsh::Entities faces = gmsh::entities(gmsh::surface);
+  const std::size_t metal_count = faces.size();
+
+  // The walls reach well past the metal, so that their rims meet none of it.
+  Bounds box = gmsh::bounds({gmsh::any, gmsh::any});
+  box.add(origin);
+  box.add(origin + lattice.a + lattice.b);
+  const double reach = 2 * norm(box.size());
+  const Vec3 up{0, 0, reach};
+  for (const auto& [across, along] : {std::pair{lattice.a, lattice.b}, {lattice.b, lattice.a}}) {
+    for (const Vec3 foot : {origin, origin + across}) {
+      const Vec3 side = reach * unit(along);
+      faces.push_back(gmsh::add_face({parallelogram(foot - side - up, 2 * side, 2 * up)}));
+    }
+  }
+
+  // A piece of a wall stays only where it is metal too.
+  const std::vector<gmsh::Entities> pieces = gmsh::fragment(faces);
+  std::set<gmsh::Entity> air;
+  for (std::size_t index = metal_count; index < pieces.size(); ++index) {
+    air.insert(pieces[index].begin(), pieces[index].end());
+  }
+  for (std::size_t index = 0; index < metal_count; ++index) {
+    for (const gmsh::Entity piece : pieces[index]) air.erase(piece);
+  }
+  gmsh::remove({air.begin(), air.end()}, /*with_boundaries=*/true);
+}
+
+void Walls::imprint() const {
+  // The second direction copies what the first has left, which makes all four corners alike.
+  for (const int axis : {0, 1}) {
+    const Vec3 step = axis == 0 ? lattice.a : lattice.b;
+    const std::vector<WallCurve> curves = wall_curves(*this);
+    std::array<gmsh::Entities, 2> lone;
+    for (const WallCurve& curve : curves) {
+      if (!curve.wall[axis]) continue;
+      const Vec3 shift = *curve.wall[axis] == 0 ? step : -step;
+      const auto is_twin = [&](const WallCurve& other) {
+        return are_twins(curve, shift, other, tolerance);
+      };
+      if (std::ranges::none_of(curves, is_twin)) lone[*curve.wall[axis]].push_back(curve.entity);
+    }
+    if (lone[0].empty() && lone[1].empty()) continue;
+    gmsh::add_copies(lone[0], step);
+    gmsh::add_copies(lone[1], -step);
+    gmsh::fragment_all();
+  }
+}
+
+void Walls::match_nodes() const {
+  const std::vector<WallCurve> curves = wall_curves(*this);
+  for (const WallCurve& copy : curves) {
+    const Vec3 shift = copy.shift(lattice);
+    if (shift == Vec3{}) continue;
+    const auto original = std::ranges::find_if(
+        curves, [&](const WallCurve& curve) { return are_twins(curve, shift, copy, tolerance); });
+    // Without a twin there is nothing to match, or else the check of the walls will say so.
+    if (original == curves.end()) continue;
+    std::vector<Vec3> nodes = gmsh::inner_nodes(original->entity);
+    for (Vec3& node : nodes) node = node + shift;
+    gmsh::set_inner_nodes(copy.entity, nodes);
+  }
+}
+
+}  // namespace ninefold
