@@ -44,6 +44,18 @@ void require_few_triangles(double count, const std::string& where) {
 
 double equilateral_area(double edge) { return std::sqrt(3.0) / 4 * square(edge); }
 
+/// What lies this close is taken to touch: more than a CAD file's rounding, and much less than any
+/// feature of the model.
+double joining_distance(double edge) {
+  double distance = 5e-4 * edge;
+  for (const gmsh::Entity line : gmsh::entities(gmsh::curve)) {
+    const double extent = norm(gmsh::bounds(line).size());
+    const bool is_pole = extent < 1e-5 * edge;
+    if (!is_pole) distance = std::min(distance, 0.02 * extent);
+  }
+  return distance;
+}
+
 /// The nearest corner of the model within `reach`, or else of its rims, or else of its surfaces.
 Vec3 snapped(Vec3 position, double reach) {
   for (const int dimension : {gmsh::point, gmsh::curve, gmsh::surface}) {
@@ -101,9 +113,9 @@ MeshedTemplate mesh_model(MeshingPlan plan) {
   gmsh::set("Mesh.Algorithm", expected_triangles < 5000 ? mesh_adapt : frontal_delaunay);
 
   const double finest = edge / plan.density.feed_refinement;
-  const double tolerance = 1e-4 * edge;
+  const double tolerance = joining_distance(edge);
   gmsh::set("Geometry.ToleranceBoolean", tolerance);
-  const Walls walls{plan.lattice.value_or(Lattice{}), plan.cell_origin, 2 * tolerance};
+  const Walls walls{plan.lattice.value_or(Lattice{}), plan.cell_origin, tolerance};
   if (plan.lattice) walls.cut();
 
   // A feed that stopped just short of a rim would leave a sliver of metal that shorts it.
@@ -126,6 +138,7 @@ MeshedTemplate mesh_model(MeshingPlan plan) {
     if (gmsh::triangle_count(face) == 0) throw gmsh::Error("a surface was left without triangles");
   }
   MeshedTemplate result{gmsh::triangles(), plan.feeds};
+  if (plan.lattice) walls.align(result.mesh);
   if (plan.lattice && walls.pierced_by(result.mesh))
     throw gmsh::Error("a wall failed to cut a surface");
   require_few_triangles(static_cast<double>(result.mesh.triangles.size()), plan.where);

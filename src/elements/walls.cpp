@@ -38,7 +38,11 @@ std::vector<WallCurve> wall_curves(const Walls& walls) {
 
 /// Whether `one`, moved by `shift`, is `other`. Their parameters need not run alike.
 bool are_twins(const WallCurve& one, Vec3 shift, const WallCurve& other, double tolerance) {
-  const auto meet = [&](Vec3 p, Vec3 q) { return norm(p + shift - q) <= 2 * tolerance; };
+  // Either may be a little off its wall, which lies across the shift.
+  const auto meet = [&](Vec3 p, Vec3 q) {
+    const Vec3 apart = p + shift - q;
+    return norm(apart) <= 3 * tolerance && norm(cross(apart, unit(shift))) <= tolerance;
+  };
   const std::vector<Vec3>&p = one.samples, &q = other.samples;
   const bool same_ends = (meet(p.front(), q.front()) && meet(p.back(), q.back())) ||
                          (meet(p.front(), q.back()) && meet(p.back(), q.front()));
@@ -59,6 +63,27 @@ double Walls::offset(Vec3 point, int axis, int wall) const {
   return (lattice.coordinates(point - origin)[axis] - wall) * wall_spacing(lattice)[axis];
 }
 
+void Walls::align(Mesh& mesh) const {
+  for (const int axis : {0, 1}) {
+    const Vec3 step = axis == 0 ? lattice.a : lattice.b;
+    std::array<std::vector<Vec3*>, 2> in_wall;
+    for (Vec3& vertex : mesh.vertices) {
+      for (const int wall : {0, 1}) {
+        const double off = offset(vertex, axis, wall);
+        if (std::abs(off) > tolerance) continue;
+        vertex = vertex - off / wall_spacing(lattice)[axis] * step;
+        in_wall[wall].push_back(&vertex);
+      }
+    }
+    if (in_wall[0].empty()) continue;
+    for (Vec3* const far : in_wall[1]) {
+      const auto apart = [&](const Vec3* near) { return norm(*near + step - *far); };
+      const Vec3* const twin = std::ranges::min(in_wall[0], {}, apart);
+      if (apart(twin) <= tolerance) *far = *twin + step;
+    }
+  }
+}
+
 bool Walls::pierced_by(const Mesh& mesh) const {
   for (const auto& triangle : mesh.triangles) {
     for (const int axis : {0, 1}) {
@@ -67,7 +92,7 @@ bool Walls::pierced_by(const Mesh& mesh) const {
           return offset(mesh.vertices[triangle[corner]], axis, wall);
         };
         const auto [low, high] = std::minmax({from_wall(0), from_wall(1), from_wall(2)});
-        if (low < -10 * tolerance && high > 10 * tolerance) return true;
+        if (low < -tolerance && high > tolerance) return true;
       }
     }
   }

@@ -23,6 +23,9 @@ struct Walls {
   /// Once the curves are meshed, gives those that face each other the same nodes.
   void match_nodes() const;
 
+  /// Moves the vertices that lie in a wall exactly into it, and exactly opposite their twins.
+  void align(Mesh& mesh) const;
+
   /// Whether a triangle reaches through a wall, as it does where a faulty surface was not cut.
   [[nodiscard]] bool pierced_by(const Mesh& mesh) const;
 

@@ -4,6 +4,7 @@
 
 #include "core/text.hpp"
 #include "elements/element.hpp"
+#include "elements/step_check.hpp"
 #include "elements/step_unit.hpp"
 #include "ninefold/errors.hpp"
 
@@ -114,10 +115,7 @@ TemplateMesh read_step(std::string_view bytes, const std::string& name,
                        const Table& array, const MeshingFrame& frame, Observer& observer) {
   MeshingPlan plan = read_plan(array, frame, name);
   const std::string text = decode_text(bytes, name);
-  if (lower_case(text).rfind("end-iso-10303-21") == std::string::npos) {
-    throw InputError(
-        name, "this STEP file is cut off: END-ISO-10303-21 is missing. Export or copy it again.");
-  }
+  require_whole_step(text, name);
   const std::optional<double> declared_m = step_unit(text);
   if (mesh_unit_m && !declared_m) {
     throw InputError(

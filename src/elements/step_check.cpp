@@ -1,0 +1,52 @@
+#include "elements/step_check.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <unordered_set>
+#include <vector>
+
+#include "core/text.hpp"
+#include "ninefold/errors.hpp"
+
+namespace ninefold {
+
+void require_whole_step(std::string_view text, const std::string& name) {
+  constexpr std::string_view remedy = "Export or copy it again.";
+  const std::size_t end = lower_case(text).rfind("end-iso-10303-21");
+  if (end == std::string::npos) {
+    throw InputError(
+        name, fmt::format("this STEP file is cut off: END-ISO-10303-21 is missing. {}", remedy));
+  }
+  text = text.substr(0, end);
+
+  // "#12 = ..." defines an entity, and any other "#12" outside strings and comments refers to it.
+  std::unordered_set<std::string_view> defined;
+  std::vector<std::string_view> references;
+  for (std::size_t at = 0; (at = text.find_first_of("#'/", at)) != std::string_view::npos;) {
+    const std::size_t start = at++;
+    if (text[start] == '#') {
+      at = std::min(text.find_first_not_of("0123456789", at), text.size());
+      const std::string_view entity = text.substr(start, at - start);
+      const std::size_t next = text.find_first_not_of(" \t\n", at);
+      if (next != std::string_view::npos && text[next] == '=') {
+        defined.insert(entity);
+      } else if (entity.size() > 1 && entity != "#0") {  // some programs write #0 for "none"
+        references.push_back(entity);
+      }
+    } else if (text[start] == '\'' || text.substr(start).starts_with("/*")) {
+      const std::string_view closing = text[start] == '/' ? "*/" : "'";
+      at = std::min(text.find(closing, start + closing.size()), text.size()) + closing.size();
+    }
+  }
+  for (const std::string_view entity : references) {
+    if (defined.contains(entity)) continue;
+    const auto line = 1 + std::count(text.data(), entity.data(), '\n');
+    throw InputError(
+        fmt::format("{}:{}", name, line),
+        fmt::format("this STEP file is damaged: it refers to {}, which is not in it. {}",
+                    in_quotes(entity), remedy));
+  }
+}
+
+}  // namespace ninefold
