@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <atomic>
 #include <exception>
+#include <numeric>
 
 namespace ninefold {
 
@@ -36,6 +37,19 @@ void parallel_for(Index count, const std::function<void(Index)>& body) {
 void parallel_ranges(Index count, Index chunk, const std::function<void(Index, Index)>& body) {
   parallel_for((count + chunk - 1) / chunk,
                [&](Index i) { body(i * chunk, std::min(count, (i + 1) * chunk)); });
+}
+
+void parallel_jobs(const std::vector<double>& work, const std::function<void(Index)>& body) {
+  std::vector<Index> jobs(work.size());
+  std::iota(jobs.begin(), jobs.end(), 0);
+  std::ranges::stable_sort(jobs, std::greater(), [&](Index job) { return work[job]; });
+  double left = std::accumulate(work.begin(), work.end(), 0.0);
+  Index alone = 0;
+  for (; alone < std::ssize(jobs) && work[jobs[alone]] * thread_count() > 1.1 * left; ++alone) {
+    body(jobs[alone]);
+    left -= work[jobs[alone]];
+  }
+  parallel_for(std::ssize(jobs) - alone, [&](Index i) { body(jobs[alone + i]); });
 }
 
 }  // namespace ninefold

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
+#include <vector>
 
 #include "core/types.hpp"
 
@@ -19,5 +21,22 @@ void parallel_for(Index count, const std::function<void(Index)>& body);
 
 /// Calls body(first, last) on consecutive ranges of at most `chunk` indices, likewise.
 void parallel_ranges(Index count, Index chunk, const std::function<void(Index, Index)>& body);
+
+/// Calls body(i) for each job, the largest first. One that would keep the others waiting runs
+/// alone, outside a parallel loop, so that it can use all threads itself.
+void parallel_jobs(const std::vector<double>& work, const std::function<void(Index)>& body);
+
+/// Calls visit(row, col) for row <= col < size, in tiles that keep both triangles in the cache.
+template <class Visit>
+void for_upper_triangle(Index size, const Visit& visit) {
+  static constexpr Index tile = 32;
+  parallel_ranges(size, tile, [&](Index first, Index last) {
+    for (Index top = 0; top < last; top += tile) {
+      for (Index col = first; col < last; ++col) {
+        for (Index row = top; row < std::min(top + tile, col + 1); ++row) visit(row, col);
+      }
+    }
+  });
+}
 
 }  // namespace ninefold

@@ -95,6 +95,11 @@ struct ArraySpec {
   Vec3 cell_origin;
   Vec3 position;
   Metal metal;
+
+  [[nodiscard]] int kind_at(Site cell) const {
+    return cell_kinds.empty() ? 0 : cell_kinds[cell.x + count.x * cell.y];
+  }
+  [[nodiscard]] int mesh_of(int kind) const { return kinds.empty() ? 0 : kinds[kind].mesh; }
 };
 
 struct Model {

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <random>
+#include <span>
+
+#include "core/linalg.hpp"
+
+namespace ninefold {
+
+/// Stands for any number of complex vectors by a few sums of them with random signs, which keep
+/// their Gram matrix within a small factor in every direction that matters.
+template <class Real>
+class Sketch {
+ public:
+  using Scalar = std::complex<Real>;
+
+  /// `rank` is about the most real directions that will be told apart.
+  Sketch(Index length, Index rank) : sums_(length, rank + 16) {}
+
+  /// Adds each column, times its weight. `key` seeds the signs, and differs from call to call.
+  /// Calls for different ranges of entries, which start at `first`, may run side by side.
+  void add(View<const Scalar> columns, std::span<const double> weights, unsigned key,
+           Index first = 0) {
+    std::seed_seq seed{key};
+    std::minstd_rand random(seed);
+    for (Index col = 0; col < columns.cols; ++col) {
+      const Real* from = as_real(columns).column(col);
+      for (int copy = 0; copy < copies; ++copy) {
+        const auto draw = random();
+        Real* to = as_real(sums_.view()).column(draw / 2 % sums_.cols()) + 2 * first;
+        const auto factor = static_cast<Real>(draw % 2 == 0 ? weights[col] : -weights[col]);
+#pragma omp simd
+        for (Index i = 0; i < 2 * columns.rows; ++i) to[i] += factor * from[i];
+      }
+    }
+  }
+
+  /// The upper triangle of Re(Sum w^2 v v^H) for the chosen entries of the vectors, each scaled.
+  [[nodiscard]] RealMatrix gram(std::span<const double> scales) const {
+    const Index length = std::ssize(scales);
+    RealMatrix result(length, length);
+    constexpr Index chunk = 256;
+    Matrix rows(std::min(chunk, sums_.cols()), length);
+    for (Index first = 0; first < sums_.cols(); first += chunk) {
+      const Index count = std::min(chunk, sums_.cols() - first);
+      const MatrixView some = rows.view().block(0, 0, count, length);
+      transpose(sums_.view().block(0, first, length, count), some);
+      for (Index i = 0; i < length; ++i) {
+        const double scale = scales[i] / std::sqrt(copies);
+        for (Index row = 0; row < count; ++row) some(row, i) *= scale;
+      }
+      add_gram(as_real(some), result.view());
+    }
+    return result;
+  }
+
+ private:
+  static constexpr int copies = 3;
+  Dense<Scalar> sums_;
+};
+
+}  // namespace ninefold

@@ -1,0 +1,234 @@
+#include <fmt/core.h>
+
+#include <numeric>
+
+#include "lattice/builder.hpp"
+#include "lattice/couplings.hpp"
+#include "mesh/box_tree.hpp"
+#include "ninefold/errors.hpp"
+
+namespace ninefold {
+namespace {
+
+/// Edges that coincide wherever a coupling occurs, as (row's edge, column's edge).
+struct Contact {
+  Coupling coupling;
+  std::vector<std::array<int, 2>> edges;
+};
+
+using Segment = std::array<Vec3, 2>;
+
+Segment segment_of(const Mesh& mesh, const Edge& edge, Vec3 shift = {}) {
+  return {mesh.vertices[edge.ends[0]] + shift, mesh.vertices[edge.ends[1]] + shift};
+}
+
+Bounds bounds_of(const Segment& segment) {
+  Bounds bounds;
+  for (const Vec3 end : segment) bounds.add(end);
+  return bounds;
+}
+
+bool coincide(const Segment& a, const Segment& b, double tolerance) {
+  const auto same = [&](Vec3 p, Vec3 q) { return norm(p - q) <= tolerance; };
+  return (same(a[0], b[0]) && same(a[1], b[1])) || (same(a[0], b[1]) && same(a[1], b[0]));
+}
+
+/// True if the two run along each other for more than a point.
+bool overlap(const Segment& a, const Segment& b, double tolerance) {
+  std::vector<Vec3> common;
+  for (const int end : {0, 1}) {
+    if (segment_distance(a[end], b[0], b[1]) <= tolerance) common.push_back(a[end]);
+    if (segment_distance(b[end], a[0], a[1]) <= tolerance) common.push_back(b[end]);
+  }
+  const double shortest = std::min(norm(a[1] - a[0]), norm(b[1] - b[0]));
+  return std::ranges::any_of(common, [&](Vec3 point) {
+    return norm(point - common.front()) > std::max(3 * tolerance, 0.01 * shortest);
+  });
+}
+
+class ContactFinder {
+ public:
+  explicit ContactFinder(const Draft& draft) : draft_(draft), structure_(draft.structure) {
+    for (std::size_t c = 0; c < draft.edges.size(); ++c) {
+      std::vector<Bounds> boxes;
+      for (const Edge& edge : draft.edges[c]) {
+        boxes.push_back(bounds_of(segment_of(structure_.components[c].mesh, edge)));
+      }
+      trees_.emplace_back(std::move(boxes));
+    }
+  }
+
+  [[nodiscard]] Contact find(const Coupling& coupling) const {
+    const Mesh& row = structure_.components[coupling.row].mesh;
+    const Mesh& column = structure_.components[coupling.column].mesh;
+    const Vec3 shift = structure_.lattice.offset(coupling.offset);
+    const double tolerance = structure_.tolerance_m;
+    Contact contact{coupling};
+    for (int i = 0; i < std::ssize(draft_.edges[coupling.row]); ++i) {
+      const Edge& edge = draft_.edges[coupling.row][i];
+      const Segment a = segment_of(row, edge, shift);
+      trees_[coupling.column].near(bounds_of(a), tolerance, [&](int j) {
+        const Edge& other = draft_.edges[coupling.column][j];
+        const Segment b = segment_of(column, other);
+        if (coincide(a, b, tolerance)) {
+          require_distinct_triangles(coupling, edge, other);
+          contact.edges.push_back({i, j});
+        } else if (overlap(a, b, tolerance)) {
+          refuse_mismatch(coupling, segment_of(row, edge), b);
+        }
+      });
+    }
+    return contact;
+  }
+
+ private:
+  /// A point of a component, where it stands in its template.
+  [[nodiscard]] std::string in_template(int index, Vec3 point) const {
+    const Component& component = structure_.components[index];
+    const Site side{(component.place - 1) / 3 - 1, (component.place - 1) % 3 - 1};
+    return draft_.model.describe(point - array_of(index).position +
+                                 structure_.lattice.offset(side + draft_.origins[component.array]));
+  }
+  [[nodiscard]] const ArraySpec& array_of(int component) const {
+    return draft_.model.arrays[structure_.components[component].array];
+  }
+  [[nodiscard]] const std::string& file_of(int component) const {
+    return array_of(component).meshes[draft_.source_mesh[component]].name;
+  }
+  [[nodiscard]] bool in_one_array(const Coupling& coupling) const {
+    return &array_of(coupling.row) == &array_of(coupling.column);
+  }
+
+  [[noreturn]] void refuse_mismatch(const Coupling& coupling, const Segment& a,
+                                    const Segment& b) const {
+    const int row = coupling.row, column = coupling.column;
+    throw InputError(
+        array_of(column).where,
+        fmt::format("the vertices do not match where {}: the edge from {} to {} of {} comes to lie "
+                    "along the edge from {} to {} of {} without sharing its ends. {}",
+                    in_one_array(coupling) ? "the cell's walls meet" : "two arrays meet",
+                    in_template(row, a[0]), in_template(row, a[1]), file_of(row),
+                    in_template(column, b[0]), in_template(column, b[1]), file_of(column),
+                    in_one_array(coupling)
+                        ? "Give opposite walls the same vertices, or check the pitch."
+                        : "Give both the same vertices there, or move them apart."));
+  }
+
+  void require_distinct_triangles(const Coupling& coupling, const Edge& a, const Edge& b) const {
+    const auto apex = [&](int component, int corner) {
+      return structure_.components[component].mesh.triangle(corner / 3)[corner % 3];
+    };
+    for (const int i : a.corners) {
+      for (const int j : b.corners) {
+        const Vec3 p = apex(coupling.row, i), q = apex(coupling.column, j);
+        if (norm(p + structure_.lattice.offset(coupling.offset) - q) > structure_.tolerance_m) {
+          continue;
+        }
+        throw InputError(
+            array_of(coupling.column).where,
+            fmt::format("metal lies twice in one place: a triangle at {} of {} falls on one at {} "
+                        "of {}. {}",
+                        in_template(coupling.row, p), file_of(coupling.row),
+                        in_template(coupling.column, q), file_of(coupling.column),
+                        in_one_array(coupling)
+                            ? "Check the pitch and cell_origin."
+                            : "The arrays overlap; move one with position, or trim its margin."));
+      }
+    }
+  }
+
+  const Draft& draft_;
+  const Structure& structure_;
+  std::vector<BoxTree> trees_;
+};
+
+/// An edge with n triangles has n - 1 whole functions, and a half if other parts share it.
+void make_functions(Component& component, std::vector<ComponentEdge>& edges,
+                    const std::vector<bool>& shared) {
+  auto& functions = component.functions;
+  for (ComponentEdge& edge : edges) {
+    edge.first_function = static_cast<int>(functions.size());
+    for (std::size_t i = 1; i < edge.corners.size(); ++i) {
+      functions.push_back({edge.corners[0], edge.corners[i]});
+    }
+  }
+  component.whole_count = static_cast<int>(functions.size());
+  for (std::size_t i = 0; i < edges.size(); ++i) {
+    if (!shared[i]) continue;
+    edges[i].half = static_cast<int>(functions.size());
+    functions.push_back({edges[i].corners[0]});
+  }
+}
+
+void make_joints(Draft& draft, const std::vector<Contact>& contacts) {
+  Structure& structure = draft.structure;
+  std::vector<Index> halves, first_half;  // the coefficient of each half; each part's first half
+  for (const Part& part : structure.parts) {
+    const Component& component = structure.component_of(part);
+    first_half.push_back(std::ssize(halves) - component.whole_count);
+    for (Index f = component.whole_count; f < component.size(); ++f) {
+      halves.push_back(part.first + f);
+    }
+  }
+  // Disjoint sets, each led by its lowest member.
+  std::vector<Index> leader(halves.size());
+  std::iota(leader.begin(), leader.end(), 0);
+  const auto find = [&](Index half) {
+    while (leader[half] != half) half = leader[half] = leader[leader[half]];
+    return half;
+  };
+  for (const Contact& contact : contacts) {
+    const auto& row_edges = draft.edges[contact.coupling.row];
+    const auto& column_edges = draft.edges[contact.coupling.column];
+    for_each_occurrence(structure, contact.coupling, [&](int row_part, int column_part) {
+      for (const auto& [i, j] : contact.edges) {
+        const Index a = find(first_half[row_part] + row_edges[i].half);
+        const Index b = find(first_half[column_part] + column_edges[j].half);
+        leader[std::max(a, b)] = std::min(a, b);
+      }
+    });
+  }
+  std::vector<Index> joint_of(halves.size());
+  for (Index half = 0; half < std::ssize(halves); ++half) {
+    if (find(half) == half) {
+      joint_of[half] = std::ssize(structure.joints);
+      structure.joints.emplace_back();
+    }
+    structure.joints[joint_of[find(half)]].push_back(halves[half]);
+  }
+}
+
+}  // namespace
+
+void join_parts(Draft& draft) {
+  Structure& structure = draft.structure;
+  std::vector<std::vector<bool>> shared;
+  for (const Component& component : structure.components) {
+    auto& edges = draft.edges.emplace_back();
+    for (Edge& edge : find_edges(component.mesh)) edges.push_back({std::move(edge)});
+    std::ranges::sort(edges, {}, [](const Edge& edge) { return edge.corners.front(); });
+    shared.emplace_back(edges.size());
+  }
+
+  const ContactFinder finder(draft);
+  std::vector<Contact> contacts;
+  for_each_coupling(structure, [&](const Coupling& coupling) {
+    if (coupling.is_self() || separation(structure, coupling) > structure.tolerance_m) return;
+    Contact contact = finder.find(coupling);
+    for (const auto& [i, j] : contact.edges) {
+      shared[coupling.row][i] = shared[coupling.column][j] = true;
+    }
+    if (!contact.edges.empty()) contacts.push_back(std::move(contact));
+  });
+
+  for (std::size_t c = 0; c < shared.size(); ++c) {
+    make_functions(structure.components[c], draft.edges[c], shared[c]);
+  }
+  for (Part& part : structure.parts) {
+    part.first = structure.coefficients;
+    structure.coefficients += structure.component_of(part).size();
+  }
+  make_joints(draft, contacts);
+}
+
+}  // namespace ninefold

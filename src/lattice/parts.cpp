@@ -1,0 +1,195 @@
+#include <fmt/core.h>
+
+#include <map>
+
+#include "lattice/builder.hpp"
+#include "mesh/box_tree.hpp"
+#include "ninefold/errors.hpp"
+
+namespace ninefold {
+namespace {
+
+constexpr int cell_place = 5;
+
+Index cell_count(const ArraySpec& array) { return Index{array.count.x} * array.count.y; }
+
+void require_cell_limit(const Model& model) {
+  Index cells = 0;
+  for (const ArraySpec& array : model.arrays) {
+    cells += cell_count(array);
+    if (cells <= max_cells) continue;
+    throw InputError(array.where,
+                     fmt::format("a count of {} by {} passes the limit of {} cells in all, and "
+                                 "would not fit in memory. Use a smaller count.",
+                                 array.count.x, array.count.y, max_cells));
+  }
+}
+
+/// The lattice of the largest array. Another may differ only along an axis with a count of one.
+Lattice common_lattice(const Model& model, double tolerance_m) {
+  const ArraySpec* largest = nullptr;
+  for (const ArraySpec& array : model.arrays) {
+    if (array.lattice && (!largest || cell_count(array) > cell_count(*largest))) largest = &array;
+  }
+  if (!largest) return {};
+  const Lattice lattice = *largest->lattice;
+  for (const ArraySpec& array : model.arrays) {
+    if (!array.lattice) continue;
+    for (const Site last : {Site{array.count.x - 1, 0}, Site{0, array.count.y - 1}}) {
+      if (norm(array.lattice->offset(last) - lattice.offset(last)) <= tolerance_m) continue;
+      throw InputError(array.where,
+                       fmt::format("its lattice differs from that of array \"{}\". Arrays that are "
+                                   "solved together need the same pitch or lattice; an array with "
+                                   "another can be given as one body, without a pitch.",
+                                   largest->name));
+    }
+  }
+  return lattice;
+}
+
+/// Where the triangle lies in the template: (0, 0) is the cell, and -1 and 1 are its margins.
+Site template_site(const ArraySpec& array, const Triangle& triangle, double tolerance_m) {
+  if (!array.lattice) return {};
+  const auto [a, b] = *array.lattice;
+  const auto at = array.lattice->coordinates(triangle.centroid() - array.cell_origin);
+  const double area = norm(cross(a, b));
+  const std::array wall_spacing{area / norm(b), area / norm(a)};
+  Site site;
+  for (const int axis : {0, 1}) {
+    // A triangle in a wall belongs to the positive side.
+    bool in_wall = true;
+    const double wall = std::round(at[axis]);
+    for (const Vec3 corner : triangle.corners) {
+      const double across = array.lattice->coordinates(corner - array.cell_origin)[axis] - wall;
+      in_wall = in_wall && std::abs(across) * wall_spacing[axis] <= tolerance_m;
+    }
+    const double u = in_wall ? wall : at[axis] + 1e-9;
+    site[axis] = u < 0 ? -1 : u < 1 ? 0 : 1;
+  }
+  return site;
+}
+
+/// The chosen triangles, moved, with neighbours in space close together in the list.
+Mesh extract(const Mesh& from, const std::vector<int>& triangles, Vec3 shift) {
+  std::vector<Bounds> boxes(triangles.size());
+  for (std::size_t i = 0; i < triangles.size(); ++i) {
+    boxes[i].add(from.triangle(triangles[i]).centroid());
+  }
+  Mesh mesh;
+  std::vector<int> renumbered(from.vertices.size(), -1);
+  for (const BoxTree tree(std::move(boxes)); const int i : tree.order()) {
+    std::array<int, 3> corners = from.triangles[triangles[i]];
+    for (int& vertex : corners) {
+      if (renumbered[vertex] < 0) {
+        renumbered[vertex] = static_cast<int>(mesh.vertices.size());
+        mesh.vertices.push_back(from.vertices[vertex] + shift);
+      }
+      vertex = renumbered[vertex];
+    }
+    mesh.triangles.push_back(corners);
+  }
+  return mesh;
+}
+
+/// The cells of the array, x fastest, that have this mesh's cell or lie inside this margin.
+std::vector<Site> cells_with(const ArraySpec& array, int mesh, Site side) {
+  const auto range = [&](int axis) {
+    const int count = array.count[axis];
+    return std::pair(side[axis] > 0 ? count - 1 : 0, side[axis] < 0 ? 1 : count);
+  };
+  std::vector<Site> cells;
+  for (int y = range(1).first; y < range(1).second; ++y) {
+    for (int x = range(0).first; x < range(0).second; ++x) {
+      const int kind = array.kind_at({x, y});
+      if (kind == ArraySpec::no_cell) continue;
+      if (side != Site{} || array.mesh_of(kind) == mesh) cells.push_back({x, y});
+    }
+  }
+  return cells;
+}
+
+void add_parts(Structure& structure, Component component, const std::vector<Site>& sites) {
+  Site upper = sites.front();
+  component.lower = upper;
+  for (const Site site : sites) {
+    component.lower = {std::min(component.lower.x, site.x), std::min(component.lower.y, site.y)};
+    upper = {std::max(upper.x, site.x), std::max(upper.y, site.y)};
+  }
+  component.extent = upper - component.lower + Site{1, 1};
+  component.first_part = static_cast<int>(structure.parts.size());
+  component.part_count = static_cast<int>(sites.size());
+  component.part_grid.assign(Index{component.extent.x} * component.extent.y, -1);
+  for (const Site site : sites) {
+    const Site at = site - component.lower;
+    component.part_grid[at.x + component.extent.x * at.y] =
+        static_cast<int>(structure.parts.size());
+    structure.parts.push_back({static_cast<int>(structure.components.size()), site});
+  }
+  structure.components.push_back(std::move(component));
+}
+
+void add_template(Draft& draft, int array_index, int mesh_index) {
+  Structure& structure = draft.structure;
+  const ArraySpec& array = draft.model.arrays[array_index];
+  const auto& [name, mesh] = array.meshes[mesh_index];
+  std::map<int, std::vector<int>> triangles_at;
+  for (int t = 0; t < std::ssize(mesh.triangles); ++t) {
+    const Site site = template_site(array, mesh.triangle(t), structure.tolerance_m);
+    triangles_at[cell_place + 3 * site.x + site.y].push_back(t);
+  }
+  if (!triangles_at.contains(cell_place)) {
+    const Bounds bounds = bounds_of(mesh);
+    throw InputError(
+        array.where,
+        fmt::format("no triangle of {} lies in the cell, which starts at {}; the mesh "
+                    "reaches from {} to {}. Check cell_origin, the pitch and the unit.",
+                    name, draft.model.describe(array.cell_origin), draft.model.describe(bounds.low),
+                    draft.model.describe(bounds.high)));
+  }
+  for (const int place : {cell_place, 2, 8, 6, 4, 3, 9, 1, 7}) {
+    if (!triangles_at.contains(place) || (mesh_index > 0 && place != cell_place)) continue;
+    const Site side{(place - 1) / 3 - 1, (place - 1) % 3 - 1};
+    std::vector<Site> sites = cells_with(array, mesh_index, side);
+    if (sites.empty()) continue;
+    for (Site& site : sites) site = site + side + draft.origins[array_index];
+    const Vec3 shift = array.position - structure.lattice.offset(side + draft.origins[array_index]);
+    Component component{.array = array_index,
+                        .place = place,
+                        .mesh = extract(mesh, triangles_at[place], shift),
+                        .metal = array.metal};
+    component.bounds = bounds_of(component.mesh);
+    add_parts(structure, std::move(component), sites);
+    draft.source_mesh.push_back(mesh_index);
+  }
+}
+
+/// The site nearest to the array's first cell.
+Site origin_of(const ArraySpec& array, const Lattice& lattice) {
+  const Vec3 middle = array.lattice ? array.cell_origin + 0.5 * array.lattice->offset({1, 1})
+                                    : bounds_of(array.meshes.front().mesh).centre();
+  const auto at = lattice.coordinates(middle + array.position);
+  const auto site = [](double u) { return static_cast<int>(std::clamp(std::floor(u), -1e6, 1e6)); };
+  return {site(at[0]), site(at[1])};
+}
+
+}  // namespace
+
+void place_parts(Draft& draft) {
+  const Model& model = draft.model;
+  Structure& structure = draft.structure;
+  require_cell_limit(model);
+  structure.tolerance_m = Bounds::infinity;
+  for (const ArraySpec& array : model.arrays) {
+    for (const TemplateMesh& source : array.meshes) {
+      structure.tolerance_m = std::min(structure.tolerance_m, weld_tolerance(source.mesh));
+    }
+  }
+  structure.lattice = common_lattice(model, structure.tolerance_m);
+  for (int index = 0; index < std::ssize(model.arrays); ++index) {
+    const ArraySpec& array = model.arrays[index];
+    draft.origins.push_back(origin_of(array, structure.lattice));
+    for (int mesh = 0; mesh < std::ssize(array.meshes); ++mesh) add_template(draft, index, mesh);
+  }
+}
+
+}  // namespace ninefold
