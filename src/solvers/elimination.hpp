@@ -1,0 +1,50 @@
+#pragma once
+
+#include <vector>
+
+#include "core/linalg.hpp"
+
+namespace ninefold {
+
+/// The entries in these rows and columns, converted.
+template <class To, class From>
+[[nodiscard]] Dense<To> pick(View<const From> from, const std::vector<int>& rows,
+                             const std::vector<int>& columns) {
+  Dense<To> result(std::ssize(rows), std::ssize(columns));
+  for (Index j = 0; j < result.cols(); ++j) {
+    for (Index i = 0; i < result.rows(); ++i) {
+      result(i, j) = static_cast<To>(from(rows[i], columns[j]));
+    }
+  }
+  return result;
+}
+
+/// Eliminates a box's redundant unknowns R, whose coupling to all outside is that of its skeleton S
+/// times a real matrix: Z(out, R) = Z(out, S) T. The kept unknowns K are S and then any others.
+///   B_KR' = B_KR - B_KS T,   B_RR' = B_RR - B_RS T - T^T B_SR',   F = B_KR' inverse(B_RR')
+///   B_KK <- B_KK - F B_KR'^T
+template <class Real>
+class Elimination {
+ public:
+  using Scalar = std::complex<Real>;
+
+  Elimination() = default;
+  /// `box` is the symmetric matrix of K, then R. It is replaced by the new B_KK.
+  Elimination(Dense<Scalar>& box, const RealMatrix& interpolation);
+
+  /// On the way to the root: turns rows of voltages of K and R into the voltages that K has left,
+  /// and the currents that R would have alone.
+  void forward(View<Scalar> vectors) const;
+  /// On the way back, when the columns of K hold their currents: gives the true currents of both.
+  void backward(View<Scalar> vectors) const;
+
+  [[nodiscard]] double bytes() const {
+    return interpolation_.bytes() + gain_.bytes() + inverse_.bytes();
+  }
+
+ private:
+  Dense<Real> interpolation_;     ///< T
+  Dense<Scalar> gain_, inverse_;  ///< F and inverse(B_RR')
+};
+
+}  // namespace ninefold

@@ -1,0 +1,43 @@
+#include "solvers/forecast.hpp"
+
+#include <fmt/core.h>
+
+#include "core/machine.hpp"
+#include "ninefold/errors.hpp"
+#include "solvers/cost_model.hpp"
+
+namespace ninefold {
+
+Forecast forecast(const Structure& structure, double frequency_hz, const SolverOptions& options,
+                  Index excitations) {
+  const double memory = memory_limit(options);
+  std::vector<Forecast> choices;
+  for (const Method method : {Method::dense, Method::rybicki, Method::direct, Method::gmres}) {
+    if (options.method != method && options.method != Method::automatic) continue;
+    const Settings settings = first_settings(structure, frequency_hz, method, options.tolerance);
+    // At a very low frequency only the exact factorisations can tell the loop currents.
+    const bool is_hopeless = settings.skeleton.cutoff < least_cutoff;
+    if (is_hopeless && !choices.empty() && choices.front().bytes <= memory) continue;
+    choices.push_back(estimate_cost(structure, frequency_hz, method, settings, excitations)
+                          .forecast(method, excitations, memory));
+  }
+  return std::ranges::min(choices, {}, [&](const Forecast& choice) {
+    return choice.bytes <= memory ? std::pair(0, choice.flops) : std::pair(1, choice.bytes);
+  });
+}
+
+void require_fit(const Forecast& forecast, const SolverOptions& options, const std::string& where) {
+  const double memory = memory_limit(options);
+  if (forecast.bytes <= memory) return;
+  throw InputError(
+      where,
+      fmt::format("the {} solver would need about {} of memory, and {} is {}. {}",
+                  name_of(forecast.method), format_bytes(forecast.bytes), format_bytes(memory),
+                  memory == options.memory_bytes ? "allowed" : "available",
+                  options.method == Method::automatic
+                      ? "No solver needs less; use fewer cells, a coarser mesh, a looser tolerance "
+                        "or more memory."
+                      : "Try the solver \"auto\", fewer cells, a coarser mesh or more memory."));
+}
+
+}  // namespace ninefold

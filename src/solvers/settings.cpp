@@ -1,0 +1,86 @@
+#include "solvers/settings.hpp"
+
+#include "efie/overlap.hpp"
+#include "lattice/corner_currents.hpp"
+#include "toeplitz/storage.hpp"
+
+namespace ninefold {
+namespace {
+
+/// The median side of the cell that is meshed most finely.
+double typical_edge_m(const Structure& structure) {
+  double least = Bounds::infinity;
+  for (const Component& component : structure.components) {
+    if (component.place != 5) continue;
+    std::vector<double> areas;
+    for (std::size_t t = 0; t < component.mesh.triangles.size(); ++t) {
+      areas.push_back(component.mesh.triangle(t).area());
+    }
+    const auto median = areas.begin() + std::ssize(areas) / 2;
+    std::ranges::nth_element(areas, median);
+    least = std::min(least, std::sqrt(4 / std::sqrt(3.0) * *median));
+  }
+  return least;
+}
+
+bool has_huge_load(const Structure& structure, double frequency_hz) {
+  const auto is_huge = [&](const Gap& gap) {
+    return std::abs(gap.load.impedance(frequency_hz)) > 1e4;
+  };
+  return std::ranges::any_of(structure.loads, is_huge) ||
+         std::ranges::any_of(structure.ports, is_huge);
+}
+
+}  // namespace
+
+Settings first_settings(const Structure& structure, double frequency_hz, Method method,
+                        double tolerance) {
+  Settings settings;
+  const double strength =
+      std::min(1.0, square(wavenumber(frequency_hz) * typical_edge_m(structure)));
+  settings.loop_strength = strength;
+  settings.fill.quadrature = std::min(0.1 * tolerance, 1e-3);
+  if (method != Method::direct && method != Method::gmres) return settings;
+
+  const double compression = 0.1 * std::min(tolerance, 1e-3) * strength;
+  constexpr double worth_compressing = 50e6;
+  if (compression >= least_cutoff && storage_sizes(structure).sparse > worth_compressing) {
+    settings.fill.compression = compression;
+  }
+  // The factors alone miss S by about cutoff / strength, and by ten times its square after one
+  // correction.
+  const double miss =
+      method == Method::gmres ? 2e-2 : std::clamp(0.15 * std::sqrt(tolerance), 3e-4, 1e-2);
+  settings.skeleton.cutoff = miss * strength;
+  settings.skeleton.single_precision = strength > 0.01 && !has_huge_load(structure, frequency_hz);
+  return settings;
+}
+
+double fill_error(const Settings& settings, double reactive_ratio) {
+  const double rounding = 1e-15 / settings.loop_strength;
+  return (0.3 * settings.fill.quadrature + rounding) * reactive_ratio +
+         settings.fill.compression / settings.loop_strength;
+}
+
+double reactive_ratio(const Structure& structure, double frequency_hz, ConstMatrixView currents) {
+  const double k = wavenumber(frequency_hz);
+  std::vector<double> sums(currents.rows);
+  parallel_for(currents.rows, [&](Index row) {
+    for (const Part& part : structure.parts) {
+      const Mesh& mesh = structure.component_of(part).mesh;
+      const std::vector<Complex> corners = corner_currents(structure, part, currents, row);
+      for (std::size_t t = 0; t < mesh.triangles.size(); ++t) {
+        const Triangle triangle = mesh.triangle(t);
+        const Complex* own = &corners[3 * t];
+        // The mean of 1 / R over a triangle and itself is about 2.9 / sqrt(area).
+        const double area = triangle.area();
+        sums[row] +=
+            2.9 / std::sqrt(area) * eta0 / (8 * pi) *
+            (std::norm(own[0] + own[1] + own[2]) / k + k * area * squared_current(triangle, own));
+      }
+    }
+  });
+  return sums.empty() ? 0 : std::ranges::max(sums);
+}
+
+}  // namespace ninefold

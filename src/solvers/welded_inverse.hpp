@@ -1,0 +1,38 @@
+#pragma once
+
+#include <vector>
+
+#include "solvers/system.hpp"
+
+namespace ninefold {
+
+/// An inverse that works on columns of the welded mesh's unknowns, in an order of its choice.
+class WeldedInverse : public Inverse {
+ public:
+  void apply(MatrixView vectors) const final {
+    fold_joints(*structure_, vectors);
+    Matrix columns(std::ssize(unknowns_), vectors.rows);
+    for (Index i = 0; i < columns.rows(); ++i) {
+      for (Index j = 0; j < columns.cols(); ++j) columns(i, j) = vectors(j, unknowns_[i].plus);
+    }
+    solve(columns.view());
+    for (Index i = 0; i < columns.rows(); ++i) {
+      for (Index j = 0; j < columns.cols(); ++j) vectors(j, unknowns_[i].plus) = columns(i, j);
+    }
+    close_joints(*structure_, vectors);
+  }
+
+ protected:
+  WeldedInverse(const Structure& structure, std::vector<Unknown> unknowns)
+      : structure_(&structure), unknowns_(std::move(unknowns)) {}
+
+  [[nodiscard]] std::span<const Unknown> unknowns() const { return unknowns_; }
+
+ private:
+  virtual void solve(MatrixView columns) const = 0;
+
+  const Structure* structure_;
+  std::vector<Unknown> unknowns_;
+};
+
+}  // namespace ninefold
