@@ -28,7 +28,6 @@ enum class PatternFormat { ffe, ffd, ffs, cut };
 inline constexpr std::array<std::string_view, 4> pattern_format_names{"ffe", "ffd", "ffs", "cut"};
 
 struct FarFieldRequest {
-  std::string where;
   AngleGrid angles;  ///< never empty
   UvGrid uv;
   double co_polar_deg = 0;  ///< Ludwig's third definition: the reference, from x towards y
@@ -45,7 +44,7 @@ struct Request {
   AngleGrid monostatic;
   bool z_matrix = false, y_matrix = false;
   /// What results.h5 keeps of every port, for `post`. The currents by default only where few.
-  bool store_port_modes = true;
+  bool store_port_patterns = true;
   std::optional<bool> store_port_currents;
 };
 
@@ -56,9 +55,9 @@ inline constexpr std::array<std::string_view, 7> request_keys{
 /// Does not look at the root's other keys. Throws InputError.
 [[nodiscard]] Request read_request(const Table& root, Files& files, Observer& observer);
 
-/// The whole of a file for `post`, which has no frequencies. `angles` serve where it gives none.
-[[nodiscard]] Request read_post_request(const Table& root, Files& files, const AngleGrid& angles,
-                                        Observer& observer);
+/// The whole of a file for `post`, which has no frequencies. Its [far_field] changes `defaults`.
+[[nodiscard]] Request read_post_request(const Table& root, Files& files,
+                                        const FarFieldRequest& defaults, Observer& observer);
 
 /// Throws InputError for what only the assembled arrays show: an unknown port or array, weights of
 /// the wrong length, or nothing to solve for.

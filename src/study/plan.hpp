@@ -1,0 +1,63 @@
+#pragma once
+
+#include "input/case.hpp"
+#include "ninefold/run.hpp"
+#include "output/solution.hpp"
+#include "solvers/forecast.hpp"
+
+/// The steps of a run before its work, which `check` takes too.
+namespace ninefold {
+
+/// Puts the solver, tolerance and memory of the options in place of the case's. Throws InputError
+/// for an option that is out of range.
+void apply_options(const RunOptions& options, Case& input);
+
+/// Sets the number of threads for its lifetime; 0 leaves it as it is.
+class ThreadScope {
+ public:
+  explicit ThreadScope(int threads);
+  ThreadScope(const ThreadScope&) = delete;
+  ThreadScope& operator=(const ThreadScope&) = delete;
+  ~ThreadScope();
+
+ private:
+  int before_;
+};
+
+/// What the outputs of a request need, once the solver is gone.
+struct OutputNeeds {
+  double memory_bytes = 0;  ///< that no batching reduces
+  double disk_bytes = 0;    ///< at least
+};
+[[nodiscard]] OutputNeeds output_needs(const Request& request, const Structure& structure,
+                                       Index frequencies, Index solves);
+
+/// The size of the buffers for far fields, where this much memory is left for them.
+[[nodiscard]] double work_bytes_within(double free_bytes);
+
+/// A request with no excitation gets one, so that every run has a pattern and currents to show.
+void add_default_excitation(Request& request, const Structure& structure);
+
+struct Plan {
+  std::vector<std::string> array_names;
+  Request request;  ///< with an excitation
+  /// For each frequency: what the run itself holds is taken off the memory, and a sweep may need a
+  /// tighter tolerance.
+  SolverOptions solver;
+  PortStorage storage;
+  Index right_hand_sides = 0;
+  Index solves = 0;  ///< for an adaptive sweep, a guess
+  /// Of the frequency that needs most memory. Its bytes are those of the whole run.
+  Forecast forecast;
+  double memory_limit_bytes = 0;
+  double work_bytes = 0;  ///< for Solution
+  double disk_bytes = 0;  ///< at least
+};
+
+/// Throws InputError for a request that does not suit the arrays. `local_ranks` share this machine.
+[[nodiscard]] Plan plan_run(const Case& input, const Structure& structure, int local_ranks = 1);
+
+/// Throws InputError, saying what is needed, if the run cannot fit in memory.
+void require_fit(const Plan& plan, const std::string& case_name);
+
+}  // namespace ninefold
