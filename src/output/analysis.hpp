@@ -27,7 +27,7 @@ struct AnalysisTask {
 };
 
 /// Fills an empty group.
-void analyse(const Solution& solution, const AnalysisTask& task, const h5::Group& group,
+void analyse(const StoredSolution& solution, const AnalysisTask& task, const h5::Group& group,
              Observer& observer);
 
 /// Reads what `analyse` wrote. Each FarFields has one row.

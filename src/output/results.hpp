@@ -24,7 +24,8 @@ struct StoredInput {
 /// What a run found, and `post` passes on.
 struct RunRecord {
   std::vector<std::string> array_names;
-  std::vector<std::string> excitation_names;  ///< of the rows of Solution::excitation_currents
+  std::vector<std::string>
+      excitation_names;  ///< of the rows of StoredSolution::excitation_currents
   std::vector<double> frequencies_hz;
   std::vector<Index> solved;  ///< places, rising
   double tolerance = 0;
@@ -49,7 +50,7 @@ class Results {
  public:
   /// From a folder of results, or the file itself.
   explicit Results(const std::filesystem::path& path,
-                   double work_bytes = Solution::default_work_bytes);
+                   double work_bytes = StoredSolution::default_work_bytes);
   Results(const Results&) = delete;
   Results& operator=(const Results&) = delete;
 
@@ -72,7 +73,7 @@ class Results {
   [[nodiscard]] Matrix network(Index place, const std::string& name = "s") const;
 
   /// At a solved place. They must not outlive this.
-  [[nodiscard]] Solution solution(Index place) const;
+  [[nodiscard]] StoredSolution solution(Index place) const;
   [[nodiscard]] Analysis analysis(Index place) const;
   /// One row, for an excitation of `request`. None after a `post` of a run that did not keep the
   /// currents of its ports; those of the run's own excitations are always in the solution.

@@ -38,12 +38,13 @@ void store_modes(const h5::Group& group, const RadiatingModes& modes, double tol
                                                          const Structure& structure,
                                                          double frequency_hz);
 
-class Solution {
+class StoredSolution {
  public:
   static constexpr double default_work_bytes = 256e6;
 
   /// The structure must outlive this. `work_bytes` is about the size of its largest buffers.
-  Solution(h5::Group group, const Structure& structure, double work_bytes = default_work_bytes);
+  StoredSolution(h5::Group group, const Structure& structure,
+                 double work_bytes = default_work_bytes);
 
   [[nodiscard]] const Structure& structure() const { return *structure_; }
   [[nodiscard]] double frequency_hz() const { return frequency_hz_; }
@@ -110,7 +111,7 @@ class SolutionWriter {
   /// Row i is port `first` + i with 1 W incident.
   void add_ports(Index first, ConstMatrixView currents) const;
   /// From a solution with the same modes.
-  void copy_ports(const Solution& from, Index first, Index count) const;
+  void copy_ports(const StoredSolution& from, Index first, Index count) const;
   void finish(const Solved& solved) const;
 
  private:

@@ -16,7 +16,7 @@ struct RunContext {
   Observer& observer;
 
   /// Of a place that has a checkpoint.
-  [[nodiscard]] Solution solution(Index place) const {
+  [[nodiscard]] StoredSolution solution(Index place) const {
     return {h5::Group::open(checkpoints.file(place)), structure, plan.work_bytes};
   }
   /// Runs a step on rank 0 while the others wait, and shares its failure.

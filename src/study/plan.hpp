@@ -50,7 +50,7 @@ struct Plan {
   /// Of the frequency that needs most memory. Its bytes are those of the whole run.
   Forecast forecast;
   double memory_limit_bytes = 0;
-  double work_bytes = 0;  ///< for Solution
+  double work_bytes = 0;  ///< for StoredSolution
   double disk_bytes = 0;  ///< at least
 };
 

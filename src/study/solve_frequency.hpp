@@ -5,7 +5,7 @@
 #include "study/cluster.hpp"
 #include "study/plan.hpp"
 
-/// From a plan and a frequency to a file that Solution reads.
+/// From a plan and a frequency to a file that StoredSolution reads.
 namespace ninefold {
 
 struct FrequencyJob {

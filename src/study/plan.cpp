@@ -1,0 +1,190 @@
+#include "study/plan.hpp"
+
+#include <fmt/core.h>
+
+#include "core/machine.hpp"
+#include "core/parallel.hpp"
+#include "core/text.hpp"
+#include "ninefold/errors.hpp"
+#include "output/analysis.hpp"
+#include "study/adaptive_sweep.hpp"
+
+namespace ninefold {
+namespace {
+
+constexpr double complex_bytes = sizeof(Complex);
+
+/// The patterns of so few ports come sooner from their currents than by way of modes.
+constexpr Index few_ports = 8;
+/// The ports' currents are kept unasked if, at all frequencies together, they take no more.
+constexpr double small_store_bytes = 256e6;
+
+Index plane_waves(const Request& request) {
+  return std::ranges::count_if(request.excitations, [](const Excitation& excitation) {
+    return std::holds_alternative<PlaneWave>(excitation.source);
+  });
+}
+
+PortStorage port_storage(const Request& request, const Structure& structure, double tolerance,
+                         Index solves) {
+  const Index ports = std::ssize(structure.ports);
+  PortStorage storage{.mode_tolerance = std::min(tolerance, 1e-4),
+                      .precision = tolerance < 1e-6 ? h5::Type::complex128 : h5::Type::complex64};
+  if (ports == 0) return storage;
+  const bool small =
+      complex_bytes / 2 * ports * structure.coefficients * solves <= small_store_bytes;
+  storage.currents = request.store_port_currents.value_or(request.store_port_patterns &&
+                                                          (small || ports <= few_ports));
+  storage.modes = request.store_port_patterns && !(storage.currents && ports <= few_ports);
+  return storage;
+}
+
+/// What the run holds while the solver works: the currents of the excitations, S, and a batch of
+/// amplitudes with its copy for the file.
+double bytes_beside_solver(const Plan& plan, const Structure& structure) {
+  const double ports = static_cast<double>(structure.ports.size());
+  const double row = complex_bytes * structure.coefficients;
+  return std::ssize(plan.request.excitations) * (row + complex_bytes * ports) +
+         2 * complex_bytes * ports * ports +
+         std::min(ports * row, 1.25 * SolutionWriter::buffer_bytes);
+}
+
+}  // namespace
+
+void apply_options(const RunOptions& options, Case& input) {
+  if (options.solver) {
+    const auto* name = std::ranges::find(method_names, lower_case(*options.solver));
+    if (name == method_names.end()) {
+      throw InputError(
+          "--solver", fmt::format("{} is not known.{} Use {}.", in_quotes(*options.solver),
+                                  suggestion(*options.solver, method_names), listed(method_names)));
+    }
+    input.solver.method = static_cast<Method>(name - method_names.begin());
+  }
+  if (options.tolerance) {
+    if (!(*options.tolerance >= min_tolerance && *options.tolerance <= max_tolerance)) {
+      throw InputError("--tolerance",
+                       fmt::format("{} is out of range. Give a value from {} to {}.",
+                                   *options.tolerance, min_tolerance, max_tolerance));
+    }
+    input.solver.tolerance = *options.tolerance;
+  }
+  if (!(options.memory_bytes >= 0))
+    throw InputError("--memory", "this must be a size, such as 8GB.");
+  if (options.memory_bytes > 0) input.solver.memory_bytes = options.memory_bytes;
+}
+
+ThreadScope::ThreadScope(int threads) : before_(thread_count()) {
+  constexpr int most = 1024;
+  if (threads < 0 || threads > most) {
+    throw InputError(
+        "--threads",
+        fmt::format("{} is out of range. Give 1 to {}, or 0 for all cores.", threads, most));
+  }
+  if (threads > 0) set_thread_count(threads);
+}
+
+ThreadScope::~ThreadScope() { set_thread_count(before_); }
+
+OutputNeeds output_needs(const Request& request, const Structure& structure, Index frequencies,
+                         Index solves) {
+  const double ports = static_cast<double>(structure.ports.size());
+  const double excitations = static_cast<double>(request.excitations.size());
+  const FarFieldRequest& far_field = request.far_field;
+  const double angles = static_cast<double>(far_field.angles.size());
+  const double directions = angles + static_cast<double>(far_field.uv.points().size());
+  double triangles = 0, scan_directions = 0, scan_rows = 0;
+  for (const Part& part : structure.parts)
+    triangles += std::ssize(structure.component_of(part).mesh.triangles);
+  for (const Scan& scan : request.scans) {
+    scan_directions = std::max(scan_directions, static_cast<double>(scan.angles.size()));
+    scan_rows += static_cast<double>(scan.angles.size()) * (scan.all_ports ? 1 + ports : 1);
+  }
+  const auto currents =
+      static_cast<double>(std::ranges::count_if(request.excitations, &Excitation::currents));
+  const double patterns = far_field.element_patterns ? ports : 0;
+
+  // Bytes for each of these, in memory and in the files, from their layouts.
+  constexpr double direction_bytes = 100, vtu_memory = 600, vtu_disk = 60, csv_row = 100,
+                   pattern_row = 40;
+  constexpr double s_entry = 34 + complex_bytes;
+  const double networks =
+      1 + static_cast<int>(request.z_matrix) + static_cast<int>(request.y_matrix);
+  return {.memory_bytes = 6 * complex_bytes * ports * ports +
+                          3 * complex_bytes * structure.coefficients +
+                          direction_bytes * (directions + scan_directions) +
+                          (currents > 0 ? vtu_memory * triangles : 0),
+          .disk_bytes =
+              frequencies * (networks * s_entry * ports * ports +
+                             csv_row * (excitations * ports + scan_rows)) +
+              solves *
+                  (csv_row * excitations * directions + complex_bytes * patterns * angles +
+                   pattern_row * std::ssize(far_field.formats) * (excitations + patterns) * angles +
+                   vtu_disk * currents * triangles)};
+}
+
+double work_bytes_within(double free_bytes) {
+  return std::clamp(free_bytes / 4, 1e6, StoredSolution::default_work_bytes);
+}
+
+void add_default_excitation(Request& request, const Structure& structure) {
+  if (!request.excitations.empty()) return;
+  if (structure.ports.empty()) {
+    const Direction first{radians(request.monostatic.theta_at(0)),
+                          radians(request.monostatic.phi_at(0))};
+    request.excitations.push_back({.name = "plane_wave", .source = PlaneWave{first}});
+  } else {
+    request.excitations.push_back({.name = "broadside", .source = Steering{}});
+  }
+}
+
+Plan plan_run(const Case& input, const Structure& structure, int local_ranks) {
+  Plan plan{.request = input.request, .solver = input.solver};
+  for (const ArraySpec& array : input.model.arrays) plan.array_names.push_back(array.name);
+  check_request(plan.request, structure.ports, plan.array_names, input.name);
+  add_default_excitation(plan.request, structure);
+
+  const Frequencies& frequencies = plan.request.frequencies;
+  const Index count = std::ssize(frequencies.values_hz), ports = std::ssize(structure.ports);
+  const Index pinned = std::ssize(frequencies.pinned);
+  const bool adaptive = frequencies.sweep_tolerance.has_value();
+  plan.solves = adaptive ? std::min(count, 25 + pinned) : count;
+  if (adaptive) {
+    plan.solver.tolerance =
+        AdaptiveSweep::sample_tolerance(*frequencies.sweep_tolerance, plan.solver.tolerance);
+  }
+  plan.right_hand_sides = ports + plane_waves(plan.request) + 2 * plan.request.monostatic.size();
+  plan.storage = port_storage(plan.request, structure, plan.solver.tolerance, plan.solves);
+
+  const double s_bytes = complex_bytes * ports * ports;
+  const double samples_bytes = adaptive ? 3 * s_bytes * plan.solves : 0;
+  const double beside = bytes_beside_solver(plan, structure) + samples_bytes +
+                        5 * complex_bytes * plan.request.monostatic.size();
+  const OutputNeeds needs =
+      output_needs(plan.request, structure, count, adaptive ? std::max<Index>(1, pinned) : count);
+  const double after = needs.memory_bytes + samples_bytes + (adaptive ? s_bytes * count : 0);
+  plan.disk_bytes = needs.disk_bytes + (plan.storage.currents
+                                            ? complex_bytes / 2 * ports * structure.coefficients *
+                                                  (adaptive ? 1 : count)
+                                            : 0);
+
+  plan.memory_limit_bytes = available_memory_bytes() / local_ranks;
+  if (input.solver.memory_bytes > 0)
+    plan.memory_limit_bytes = std::min(plan.memory_limit_bytes, input.solver.memory_bytes);
+  plan.solver.memory_bytes = std::max(1.0, plan.memory_limit_bytes - beside);
+  plan.work_bytes = work_bytes_within(plan.memory_limit_bytes - after);
+  for (const double frequency_hz : {frequencies.values_hz.back(), frequencies.values_hz.front()}) {
+    const Forecast cost = forecast(structure, frequency_hz, plan.solver, plan.right_hand_sides);
+    if (cost.bytes > plan.forecast.bytes) plan.forecast = cost;
+  }
+  plan.forecast.bytes = std::max(plan.forecast.bytes + beside, after);
+  return plan;
+}
+
+void require_fit(const Plan& plan, const std::string& case_name) {
+  SolverOptions whole = plan.solver;
+  whole.memory_bytes = plan.memory_limit_bytes;
+  require_fit(plan.forecast, whole, case_name);
+}
+
+}  // namespace ninefold
