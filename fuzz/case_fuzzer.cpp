@@ -1,0 +1,35 @@
+#include "fuzz_target.hpp"
+#include "input/case.hpp"
+#include "input/element_input.hpp"
+
+// The mesher is no parser and takes seconds, so the target goes without it.
+namespace ninefold {
+
+ElementTemplate read_element(const Value& element, const MeshingFrame&, Observer&) {
+  element.fail("elements are not meshed here.");
+}
+
+bool is_step(std::string_view) { return false; }
+
+TemplateMesh read_step(std::string_view, const std::string&, std::optional<double>,
+                       std::vector<PortSpec>&, const Table& array, const MeshingFrame&, Observer&) {
+  array.fail("STEP files are not meshed here.");
+}
+
+}  // namespace ninefold
+
+void parse_input(std::string_view bytes) {
+  ninefold::Files files;
+  files.supply("input.csv", "re,im\n1,0\n0,1\n");
+  files.supply("input.nas",
+               "GRID,1\nGRID,2,,1.\nGRID,3,,1.,1.\nGRID,4,,2.\nCTRIA3,1,1,1,2,3\nCTRIA3,2,1,2,4,3\n"
+               "CROD,3,7,2,3\nENDDATA\n");
+  ninefold::Observer silent;
+  const ninefold::Case result = ninefold::parse_case(bytes, "input.toml", files, silent);
+  for (const ninefold::ArraySpec& array : result.model.arrays) {
+    require(array.cell_kinds.empty() ||
+            std::ssize(array.cell_kinds) == array.count.x * array.count.y);
+    for (const int kind : array.cell_kinds) require(kind >= -1 && kind < std::ssize(array.kinds));
+    for (const auto& kind : array.kinds) require(kind.mesh < std::ssize(array.meshes));
+  }
+}
