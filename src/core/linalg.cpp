@@ -135,6 +135,18 @@ RealMatrix dominant_basis(RealMatrix gram, double cutoff) {
   return RealMatrix(pairs.vectors.view().columns(weak, pairs.vectors.cols() - weak));
 }
 
+RealMatrix row_space(RealMatrix a, double share) {
+  const Index m = a.rows(), n = a.cols(), rank = std::min(m, n);
+  if (rank == 0) return {n, 0};
+  RealMatrix u(m, rank), v_transposed(rank, n);
+  std::vector<double> values(rank);
+  require_success(LAPACKE_dgesdd(LAPACK_COL_MAJOR, 'S', m, n, a.data(), m, values.data(), u.data(),
+                                 m, v_transposed.data(), rank),
+                  "a singular value decomposition");
+  const Index kept = std::ranges::count_if(values, [&](double v) { return v > share * values[0]; });
+  return transposed(v_transposed.view().block(0, 0, kept, n));
+}
+
 Interpolation interpolate_columns(RealMatrix gram, double cutoff) {
   const Index n = gram.rows();
   std::vector<int> order(n);

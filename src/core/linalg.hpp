@@ -63,6 +63,9 @@ struct Eigenpairs {
 /// from the upper triangle of gram = a^T a.
 [[nodiscard]] RealMatrix dominant_basis(RealMatrix gram, double cutoff);
 
+/// The same from `a` itself, which resolves smaller values; `share` is of the largest.
+[[nodiscard]] RealMatrix row_space(RealMatrix a, double share);
+
 /// An interpolative decomposition: a(:, dropped) = a(:, kept) weights.
 struct Interpolation {
   std::vector<int> kept, dropped;

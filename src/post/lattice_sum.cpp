@@ -1,0 +1,128 @@
+#include "post/lattice_sum.hpp"
+
+#include <map>
+
+#include "core/fft.hpp"
+#include "core/linalg.hpp"
+#include "core/parallel.hpp"
+#include "efie/triangle_rules.hpp"
+
+namespace ninefold {
+namespace {
+
+/// One axis of the grid, which has twice the points of the lattice; or one, where that has one.
+class Axis {
+ public:
+  static constexpr int patch_cells = 4;
+
+  Axis(int extent, double accuracy)
+      : width_(std::clamp(static_cast<int>(std::ceil(-std::log10(accuracy))) + 1, 3, 14)),
+        size_(extent == 1 ? 1 : fast_fft_size(2 * extent)) {}
+
+  [[nodiscard]] int size() const { return size_; }
+  [[nodiscard]] int wrap(int index) const { return (index % size_ + size_) % size_; }
+
+  /// Where a phase step lies on the grid.
+  [[nodiscard]] double place(double step) const {
+    return size_ == 1 ? 0 : size_ * (step / (2 * pi) - std::floor(step / (2 * pi)));
+  }
+  /// The first of the `span` points that serve the patch at a place.
+  [[nodiscard]] int first_point(double place) const {
+    if (size_ == 1) return 0;
+    return static_cast<int>(std::ceil(place - width_ / 2.0 + width_)) / patch_cells * patch_cells -
+           width_;
+  }
+  [[nodiscard]] int span() const { return size_ == 1 ? 1 : width_ + patch_cells - 1; }
+
+  [[nodiscard]] double kernel(double distance) const {
+    const double z = 2 * distance / width_;
+    return std::abs(z) < 1 ? std::exp(2.3 * width_ * (std::sqrt(1 - z * z) - 1)) : 0;
+  }
+  [[nodiscard]] double kernel_transform(int index) const {
+    if (size_ == 1) return 1;
+    static const std::vector<LineNode> nodes = gauss_legendre(32);
+    double sum = 0;
+    for (const auto& [x, weight] : nodes) {
+      sum += weight * kernel(x * width_ / 2) * std::cos(pi * index * x * width_ / size_);
+    }
+    return width_ * sum;
+  }
+
+ private:
+  int width_, size_;
+};
+
+}  // namespace
+
+LatticeSum::LatticeSum(const Component& component, std::span<const PhaseStep> steps,
+                       double accuracy) {
+  const Axis x(component.extent.x, accuracy), y(component.extent.y, accuracy);
+  const Site middle{component.extent.x / 2, component.extent.y / 2};
+  centre_ = component.lower + middle;
+  grid_ = {x.size(), y.size()};
+  for (int j = -middle.y; j < component.extent.y - middle.y; ++j) {
+    for (int i = -middle.x; i < component.extent.x - middle.x; ++i) {
+      if (component.part_at(centre_ + Site{i, j}) < 0) continue;
+      points_.push_back(x.wrap(i) + Index{grid_.x} * y.wrap(j));
+      corrections_.push_back(1 / (x.kernel_transform(i) * y.kernel_transform(j)));
+    }
+  }
+
+  std::map<Site, std::vector<Index>> groups;
+  for (Index i = 0; i < std::ssize(steps); ++i) {
+    groups[{x.first_point(x.place(steps[i][0])), y.first_point(y.place(steps[i][1]))}].push_back(i);
+  }
+  for (auto& [first, members] : groups) {
+    Patch patch{std::move(members)};
+    patch.weights = RealMatrix(Index{x.span()} * y.span(), std::ssize(patch.steps));
+    for (int j = first.y; j < first.y + y.span(); ++j) {
+      for (int i = first.x; i < first.x + x.span(); ++i) {
+        patch.points.push_back(x.wrap(i) + Index{grid_.x} * y.wrap(j));
+      }
+    }
+    std::vector<double> along_x(x.span());
+    for (Index col = 0; col < patch.weights.cols(); ++col) {
+      const PhaseStep& step = steps[patch.steps[col]];
+      for (int i = 0; i < x.span(); ++i) along_x[i] = x.kernel(x.place(step[0]) - first.x - i);
+      for (int j = 0; j < y.span(); ++j) {
+        const double along_y = y.kernel(y.place(step[1]) - first.y - j);
+        for (int i = 0; i < x.span(); ++i)
+          patch.weights(i + x.span() * j, col) = along_x[i] * along_y;
+      }
+    }
+    patches_.push_back(std::move(patch));
+  }
+}
+
+void LatticeSum::operator()(MatrixView vectors,
+                            const std::function<void(Index, const Complex*)>& visit) const {
+  const Index length = vectors.rows;
+  Matrix grid(length, Index{grid_.x} * grid_.y);
+  std::vector<const Complex*> from(grid.cols());
+  std::vector<Complex*> to(grid.cols());
+  for (Index point = 0; point < grid.cols(); ++point) to[point] = grid.column(point);
+  parallel_for(vectors.cols, [&](Index part) {
+    for (Index i = 0; i < length; ++i) vectors(i, part) *= corrections_[part];
+    from[points_[part]] = vectors.column(part);
+  });
+  GridFft(grid_.x, grid_.y, GridFft::Sign::plus)(from, to, length);
+
+  parallel_for(std::ssize(patches_), [&](Index index) {
+    const Patch& patch = patches_[index];
+    Matrix near(length, std::ssize(patch.points));
+    for (Index i = 0; i < near.cols(); ++i) {
+      std::copy_n(grid.column(patch.points[i]), length, near.column(i));
+    }
+    parallel_ranges(std::ssize(patch.steps), 64, [&](Index first, Index last) {
+      thread_local Matrix sums;
+      if (sums.size() < length * (last - first)) sums = Matrix(length, 64);
+      const MatrixView some{sums.data(), length, last - first, length};
+      multiply<double>(1, as_real(near.view()), Op::none,
+                       patch.weights.view().columns(first, last - first), Op::none, 0,
+                       as_real(some));
+      for (Index i = first; i < last; ++i) visit(patch.steps[i], some.column(i - first));
+    });
+  });
+}
+
+}  // namespace ninefold
