@@ -1,5 +1,176 @@
-#include <iostream>
+#include <unistd.h>
 
+#include <CLI/CLI.hpp>
+#include <csignal>
+#include <cstdio>
+
+#include "cli/check_command.hpp"
+#include "cli/console.hpp"
+#include "cli/new_command.hpp"
+#include "cli/sizes.hpp"
+#include "ninefold/run.hpp"
 #include "ninefold/version.hpp"
+#include "study/run.hpp"
 
-int main() { std::cout << "ninefold " << ninefold::version() << '\n'; }
+namespace ninefold {
+namespace {
+
+enum Status { done = 0, failed = 1, bad_input = 2 };
+
+/// Each solved frequency is on the disk already, so there is nothing to do but to say so.
+extern "C" void on_interrupt(int number) {
+  constexpr std::string_view text =
+      "\nStopped. The same command goes on from the frequencies that were solved.\n";
+  [[maybe_unused]] const auto written = write(STDERR_FILENO, text.data(), text.size());
+  std::signal(number, SIG_DFL);
+  std::raise(number);
+}
+
+void announce_interrupts() {
+  for (const int number : {SIGINT, SIGTERM}) {
+    if (std::signal(number, on_interrupt) == SIG_IGN) std::signal(number, SIG_IGN);
+  }
+}
+
+/// What the command line gives. Paths are text, which CLI11 takes with its blanks.
+struct Arguments {
+  std::string file, folder, out, element, preview;
+  RunOptions run;
+  bool json = false, quiet = false;
+};
+
+void add_common(CLI::App& command, Arguments& given) {
+  command.add_option("--threads", given.run.threads, "Threads to use; all cores by default")
+      ->type_name("N");
+  command.add_flag("-q,--quiet", given.quiet, "Print only warnings and errors");
+}
+
+void add_case(CLI::App& command, Arguments& given) {
+  RunOptions& run = given.run;
+  command.add_option("case", given.file, "The case file")->required()->type_name("CASE.toml");
+  command
+      .add_option_function<std::string>(
+          "--solver", [&run](const std::string& name) { run.solver = name; },
+          "auto, dense, rybicki, gmres or direct")
+      ->type_name("NAME");
+  command
+      .add_option_function<double>(
+          "--tolerance", [&run](const double& value) { run.tolerance = value; },
+          "The largest error allowed in an entry of S")
+      ->type_name("X");
+  command
+      .add_option_function<std::string>(
+          "--memory",
+          [&run](const std::string& size) { run.memory_bytes = parse_size(size, "--memory"); },
+          "The most memory to use, such as 8GB; all that is available by default")
+      ->type_name("SIZE");
+  add_common(command, given);
+}
+
+void add_run(CLI::App& app, Arguments& given, Cluster& cluster) {
+  CLI::App& command = *app.add_subcommand("run", "Solve a case and write its results");
+  add_case(command, given);
+  command.add_option("-o,--out", given.out, "The folder of results; CASE_results by default")
+      ->type_name("DIR");
+  command.callback([&given, &cluster] {
+    cluster.join();
+    Console console(given.quiet);
+    Observer silent;
+    if (cluster.rank() == 0) announce_interrupts();
+    // A reader of the messages that goes away must not end a long run.
+    std::signal(SIGPIPE, SIG_IGN);
+    given.run.out = given.out;
+    run([&](Observer& observer) { return read_case(given.file, observer); }, given.run, cluster,
+        cluster.rank() == 0 ? console : silent);
+    cluster.finish();
+  });
+}
+
+void add_check(CLI::App& app, Arguments& given) {
+  CLI::App& command =
+      *app.add_subcommand("check", "Validate a case, and forecast its memory and time");
+  add_case(command, given);
+  command.add_flag("--json", given.json, "Print the report as JSON");
+  command.add_option("--preview", given.preview, "Write the assembled arrays for ParaView")
+      ->type_name("FILE.vtu");
+  command.callback([&given] {
+    Console console(given.quiet);
+    check_command(given.file, {given.run, given.json, given.preview}, console);
+  });
+}
+
+void add_new(CLI::App& app, Arguments& given) {
+  CLI::App& command = *app.add_subcommand("new", "Write a commented case that runs as it is");
+  command
+      .add_option("element", given.element,
+                  "dipole, monopole, patch, bowtie, vivaldi, tslot or bor")
+      ->required()
+      ->type_name("ELEMENT");
+  command.add_option("folder", given.folder, "Where to write case.toml")
+      ->required()
+      ->type_name("DIR");
+  command.callback([&given] { new_command(given.element, given.folder); });
+}
+
+void add_post(CLI::App& app, Arguments& given) {
+  CLI::App& command = *app.add_subcommand(
+      "post", "New excitations and scans from a finished run, with no new solve");
+  command.add_option("results", given.folder, "The folder of the run")
+      ->required()
+      ->type_name("DIR");
+  command.add_option("extra", given.file, "The excitations, scans and directions")
+      ->required()
+      ->type_name("EXTRA.toml");
+  command.add_option("-o,--out", given.out, "The folder of new results; EXTRA_results by default")
+      ->type_name("DIR2");
+  add_common(command, given);
+  command.callback([&given] {
+    Console console(given.quiet);
+    post(given.folder, given.file, {given.out, given.run.threads}, console);
+  });
+}
+
+Status execute(int argc, char** argv, Cluster& cluster) {
+  CLI::App app("Full-wave solver for large finite arrays of connected antennas.", "ninefold");
+  app.set_version_flag("--version", "ninefold " + std::string(version()));
+  app.footer("Exit status: 0 done; 2 the input is wrong or too large; 1 anything else.");
+  app.require_subcommand(0, 1);
+  Arguments given;
+  add_new(app, given);
+  add_check(app, given);
+  add_run(app, given, cluster);
+  add_post(app, given);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? done : bad_input;
+  }
+  if (!app.get_subcommands().empty()) return done;
+  std::fputs(app.help().c_str(), stderr);
+  return bad_input;
+}
+
+}  // namespace
+}  // namespace ninefold
+
+int main(int argc, char** argv) {
+  using namespace ninefold;
+  // Past a limit on the size of files, a write should fail as it does on a full disk.
+  std::signal(SIGXFSZ, SIG_IGN);
+  Cluster cluster;
+  const auto report = [&](const char* message, Status status) {
+    if (cluster.reports_errors()) std::fprintf(stderr, "error: %s\n", message);
+    return status;
+  };
+  try {
+    return execute(argc, argv, cluster);
+  } catch (const InputError& error) {
+    return report(error.what(), bad_input);
+  } catch (const std::bad_alloc&) {
+    return report(
+        "out of memory. Give --memory a size that is really free, or close other programs.",
+        failed);
+  } catch (const std::exception& error) {
+    return report(error.what(), failed);
+  }
+}
