@@ -36,8 +36,7 @@ struct ElementType {
     Site count;
     double start_ghz, stop_ghz;
     int frequencies;
-    MeshDensity density;
-    int beam_theta_deg = 20;
+    int edges_per_wavelength = 8;  ///< coarser than the default, to be quick
   };
 
   std::string_view name;

@@ -28,13 +28,12 @@ std::string element_table(const ElementType& type) {
   if (!type.needs_ground) {
     text += setting("ground", "true", "a plane at z = 0; with false, remove the margin too");
   }
-  const MeshDensity density = type.starter.density;
   return text +
          setting("margin", number(default_margin * pitch), "ground plane beyond the outer cells") +
          setting("impedance", number(type.impedance_ohm), "of the ports, in ohms") +
-         setting("edges_per_wavelength", number(density.edges_per_wavelength),
+         setting("edges_per_wavelength", type.starter.edges_per_wavelength,
                  "at the highest frequency; raise it until S settles") +
-         setting("feed_refinement", number(density.feed_refinement),
+         setting("feed_refinement", number(MeshDensity{}.feed_refinement),
                  "edges at the feed are this many times shorter");
 }
 
@@ -59,8 +58,7 @@ std::string starter_case(const ElementType& type) {
          "\n# One port is driven, and the others are terminated.\n"
          "[[excitation]]\nname = \"first\"\nport = 1\n"
          "\n# All ports are driven, and phased towards a direction.\n"
-         "[[excitation]]\nname = \"beam\"\n" +
-         fmt::format("steer = {{theta = {}, phi = 0}}\n", starter.beam_theta_deg);
+         "[[excitation]]\nname = \"beam\"\nsteer = {theta = 20, phi = 0}\n";
 }
 
 }  // namespace ninefold
