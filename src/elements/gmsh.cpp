@@ -176,6 +176,11 @@ int add_loop(const Outline& outline) {
 }  // namespace
 
 void start() {
+  // Even with no window, Gmsh makes FLTK read its preferences, which creates their files in the
+  // home folder and in /etc. This is FLTK's flag Fl::options_read_.
+  if (void* const read = dlsym(library(), "_ZN2Fl13options_read_E")) {
+    *static_cast<unsigned char*>(read) = 1;
+  }
   call(NINEFOLD_GMSH(Initialize), 0, nullptr, /*readConfigFiles=*/0);
   set("General.Terminal", 0);
   set("General.NumThreads", 1);

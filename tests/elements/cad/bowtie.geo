@@ -1,14 +1,15 @@
-// The bow-tie of tests/cases as a CAD program gives it: whole sheets, with no line at a wall or a port.
+// The bow-tie of tests/cases as a CAD program gives it: whole sheets, with no line at a wall or a
+// port. Its right end misses the wall by `rounding`.
 SetFactory("OpenCASCADE");
-Rectangle(1) = {-10, -8, 0, 72, 60};
-Point(11) = {0, 10, 25};
-Point(12) = {25, 18.4, 25};
-Point(13) = {50, 10, 25};
-Point(14) = {50, 30, 25};
-Point(15) = {25, 21.6, 25};
-Point(16) = {0, 30, 25};
-For i In {11:16}
-  Line(i) = {i, 11 + (i - 10) % 6};
+DefineConstant[rounding = 0];
+Rectangle(1) = {-20, -8, 0, 100, 64};
+x[] = {0, 22, 28, 50 + rounding, 50 + rounding, 28, 22, 0};
+y[] = {10, 18.4, 18.4, 10 + rounding, 30, 21.6, 21.6, 30};
+For i In {0:7}
+  Point(10 + i) = {x[i], y[i], 25};
 EndFor
-Curve Loop(11) = {11:16};
-Plane Surface(2) = {11};
+For i In {0:7}
+  Line(10 + i) = {10 + i, 10 + (i + 1) % 8};
+EndFor
+Curve Loop(10) = {10:17};
+Plane Surface(2) = {10};

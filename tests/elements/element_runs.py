@@ -1,0 +1,28 @@
+"""The command, for the tests of elements and STEP files."""
+
+import json
+import subprocess
+from pathlib import Path
+
+import skrf
+
+PROJECT = Path(__file__).parents[2]
+NINEFOLD = PROJECT / "build" / "ninefold"
+
+
+def ninefold(*words, status=0, env=None):
+    done = subprocess.run([NINEFOLD, *words], capture_output=True, text=True, env=env)
+    assert done.returncode == status, done.stderr
+    return done
+
+
+def check(case, *options, env=None):
+    return json.loads(ninefold("check", case, "--json", *options, env=env).stdout)
+
+
+def solve(case):
+    """S by frequency, row and column. The run must have nothing to warn of."""
+    out = case.parent / "out"
+    done = ninefold("run", case, "--out", out, "--quiet", "--tolerance", "1e-3")
+    assert done.stdout + done.stderr == ""
+    return skrf.Network(str(next(out.glob("network.s*p")))).s
