@@ -119,9 +119,11 @@ MeshedTemplate mesh_model(MeshingPlan plan) {
   if (plan.lattice) walls.cut();
 
   // A feed that stopped just short of a rim would leave a sliver of metal that shorts it.
-  for (Segment& feed : plan.feeds) {
-    const double reach = 0.05 * std::min(finest, norm(feed[1] - feed[0]));
-    feed = {snapped(feed[0], reach), snapped(feed[1], reach)};
+  if (plan.feeds_are_rounded) {
+    for (Segment& feed : plan.feeds) {
+      const double reach = 0.05 * std::min(finest, norm(feed[1] - feed[0]));
+      feed = {snapped(feed[0], reach), snapped(feed[1], reach)};
+    }
   }
   for (const Segment& feed : plan.feeds) {
     if (norm(feed[1] - feed[0]) > 2 * tolerance) gmsh::add_line(feed);

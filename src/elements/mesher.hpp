@@ -28,12 +28,13 @@ struct MeshingPlan {
   std::optional<Lattice> lattice;
   Vec3 cell_origin;
   std::vector<Segment> feeds;  ///< these become mesh edges
+  /// Then an end of a feed that nearly meets a corner, a rim or a surface is moved onto it.
+  bool feeds_are_rounded = false;
 };
 
 struct MeshedTemplate {
   Mesh mesh;
-  /// Those of the plan, with each end that nearly met a corner, a rim or a surface moved onto it.
-  std::vector<Segment> feeds;
+  std::vector<Segment> feeds;  ///< those of the plan, where they came to lie
 };
 
 /// Joins faces where they touch, cuts them at the cell's walls and meshes them so that opposite

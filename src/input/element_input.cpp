@@ -129,6 +129,7 @@ TemplateMesh read_step(std::string_view bytes, const std::string& name,
                               name, *declared_m));
   }
 
+  plan.feeds_are_rounded = true;
   for (const PortSpec& port : ports) {
     plan.feeds.insert(plan.feeds.end(), port.segments.begin(), port.segments.end());
   }

@@ -145,6 +145,10 @@ TEST(Elements, HaveTheAreaThatTheirDimensionsGive) {
   }
 }
 
+TEST(Elements, KeepTheirFeedInTheMiddleOfAVeryNarrowSlot) {
+  expect_sound(make("type = 'vivaldi', slot_width = 0.05"), rectangular, false);
+}
+
 TEST(Elements, StandOnASkewedLatticeOrAlone) {
   expect_sound(make("type = 'patch', length = 10", skewed), skewed, false);
   const ElementTemplate lone =
