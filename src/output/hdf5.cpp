@@ -181,21 +181,31 @@ void Group::close() {
   flush_to_disk(file_->path);
 }
 
+std::vector<Group::Member> Group::members() const {
+  std::vector<std::string> names;
+  const auto collect = [](hid_t /*group*/, const char* name, const H5L_info_t* /*link*/,
+                          void* list) {
+    static_cast<std::vector<std::string>*>(list)->emplace_back(name);
+    return herr_t{0};
+  };
+  check(H5Literate(id(), H5_INDEX_NAME, H5_ITER_NATIVE, nullptr, collect, &names), "a group");
+  std::vector<Member> result(names.size());
+  std::ranges::transform(names, result.begin(), [&](const std::string& name) {
+    return Member{
+        name, H5Iget_type(own(H5Oopen(id(), name.c_str(), H5P_DEFAULT), name)->id) == H5I_GROUP};
+  });
+  return result;
+}
+
 void Group::verify() const {
-  H5G_info_t info{};
-  check(H5Gget_info(id(), &info), "a group");
-  for (hsize_t link = 0; link < info.nlinks; ++link) {
-    std::array<char, 256> name{};
-    check(H5Lget_name_by_idx(id(), ".", H5_INDEX_NAME, H5_ITER_NATIVE, link, name.data(),
-                             name.size(), H5P_DEFAULT),
-          "a group");
-    if (H5Iget_type(own(H5Oopen(id(), name.data(), H5P_DEFAULT), name.data())->id) == H5I_GROUP) {
-      group(name.data()).verify();
+  for (const auto& [name, is_group] : members()) {
+    if (is_group) {
+      group(name).verify();
       continue;
     }
-    const Dataset data = dataset(name.data());
-    if (H5Tget_class(own(H5Dget_type(data.id()), name.data())->id) == H5T_STRING) {
-      (void)get_texts(name.data());
+    const Dataset data = dataset(name);
+    if (H5Tget_class(own(H5Dget_type(data.id()), name)->id) == H5T_STRING) {
+      (void)get_texts(name);
       continue;
     }
     const Index row_bytes = std::max<Index>(1, data.row_size() * H5Tget_size(native(data.type_)));
@@ -228,9 +238,54 @@ Group Group::group(const std::string& name) const {
   return with(H5Gopen2(id(), name.c_str(), H5P_DEFAULT), name);
 }
 
-void Group::copy(const Group& from, const std::string& from_name, const std::string& name) const {
-  from.require(from_name == "/" || from.has(from_name), from_name);
-  check(H5Ocopy(from.id(), from_name.c_str(), id(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT), name);
+// H5Ocopy would do this, but it crashes when the disk is full.
+void Group::copy(const Group& from, const std::string& name) const {
+  const Group target = add_group(name);
+  H5O_info_t info{};
+#if H5_VERSION_GE(1, 12, 0)
+  from.check(H5Oget_info3(from.id(), &info, H5O_INFO_NUM_ATTRS), name);
+#else
+  from.check(H5Oget_info2(from.id(), &info, H5O_INFO_NUM_ATTRS), name);
+#endif
+  for (hsize_t i = 0; i < info.num_attrs; ++i) {
+    const auto source = from.own(
+        H5Aopen_by_idx(from.id(), ".", H5_INDEX_NAME, H5_ITER_NATIVE, i, H5P_DEFAULT, H5P_DEFAULT),
+        name);
+    const auto type = from.own(H5Aget_type(source->id), name);
+    std::array<char, 256> key{};
+    std::vector<char> value(H5Aget_storage_size(source->id) + H5Tget_size(type->id));
+    from.check(H5Aget_name(source->id, key.size(), key.data()), name);
+    from.check(H5Aread(from.attribute(key.data())->id, type->id, value.data()), key.data());
+    target.set(key.data(), type->id, value.data());
+  }
+  for (const auto& [member, is_group] : from.members()) {
+    is_group ? target.copy(from.group(member), member) : target.copy_dataset(from.dataset(member));
+  }
+}
+
+/// Chunk by chunk as they are stored, with their checksums.
+void Group::copy_dataset(const Dataset& from) const {
+  const std::string& name = from.name_;
+  const auto type = from.own(H5Dget_type(from.id()), name);
+  const auto layout = from.own(H5Dget_create_plist(from.id()), name);
+  const auto space = from.own(H5Dget_space(from.id()), name);
+  const auto target =
+      own(H5Dcreate2(id(), name.c_str(), type->id, space->id, H5P_DEFAULT, layout->id, H5P_DEFAULT),
+          name);
+  if (std::ranges::count(from.shape_, 0) > 0) return;
+  const std::vector<hsize_t> extent = sizes(from.shape_);
+  std::vector<hsize_t> chunk(extent.size()), at(extent.size());
+  from.check(H5Pget_chunk(layout->id, std::ssize(chunk), chunk.data()), name);
+  for (std::vector<char> bytes; at[0] < extent[0];) {
+    hsize_t size = 0;
+    std::uint32_t filters = 0;
+    from.check(H5Dget_chunk_storage_size(from.id(), at.data(), &size), name);
+    bytes.resize(size);
+    from.check(H5Dread_chunk(from.id(), H5P_DEFAULT, at.data(), &filters, bytes.data()), name);
+    check(H5Dwrite_chunk(target->id, H5P_DEFAULT, filters, at.data(), size, bytes.data()), name);
+    std::size_t axis = at.size() - 1;
+    while ((at[axis] += chunk[axis]) >= extent[axis] && axis > 0) at[axis--] = 0;
+  }
 }
 
 Dataset Group::add_typed(const std::string& name, std::int64_t type, const Shape& shape) const {

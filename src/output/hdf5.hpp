@@ -83,8 +83,8 @@ class Group : public Object {
   [[nodiscard]] bool has(const std::string& name) const;
   [[nodiscard]] Group add_group(const std::string& name) const;
   [[nodiscard]] Group group(const std::string& name) const;
-  /// Adds a copy of what is in another group.
-  void copy(const Group& from, const std::string& from_name, const std::string& name) const;
+  /// Adds a copy of a group that was written through this class.
+  void copy(const Group& from, const std::string& name) const;
 
   [[nodiscard]] Dataset add(const std::string& name, Type type, const Shape& shape) const;
   /// Checks the number of rows and their size, where they are not negative.
@@ -122,6 +122,12 @@ class Group : public Object {
   [[nodiscard]] std::string text(const std::string& name) const;
 
  private:
+  struct Member {
+    std::string name;
+    bool is_group;
+  };
+  [[nodiscard]] std::vector<Member> members() const;
+  void copy_dataset(const Dataset& from) const;
   [[nodiscard]] static Group root(const std::filesystem::path& path, bool writing);
   [[nodiscard]] Group with(std::int64_t group_id, const std::string& name) const;
   [[nodiscard]] Dataset add_typed(const std::string& name, std::int64_t type,

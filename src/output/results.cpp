@@ -208,7 +208,7 @@ ResultsWriter::ResultsWriter(const fs::path& file, const StoredInput& input, con
     : ResultsWriter(file, source.structure(), source.run(), request) {
   store_input(root_.add_group("case"), source.case_input());
   store_input(root_.add_group("post_input"), input);
-  root_.copy(source.root_, "solutions", "solutions");
+  root_.copy(source.root_.group("solutions"), "solutions");
 }
 
 void ResultsWriter::add_network(Index place, const Matrix& s) const {
@@ -223,7 +223,7 @@ void ResultsWriter::add_network(Index place, const Matrix& s) const {
 }
 
 void ResultsWriter::add_solution(Index place, const h5::Group& checkpoint) const {
-  root_.copy(checkpoint, "/", fmt::format("solutions/{}", place));
+  root_.copy(checkpoint, fmt::format("solutions/{}", place));
 }
 
 void ResultsWriter::finish(const std::vector<std::string>& warnings) {

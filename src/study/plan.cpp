@@ -173,15 +173,26 @@ Plan plan_run(const Case& input, const Structure& structure, int local_ranks) {
     plan.memory_limit_bytes = std::min(plan.memory_limit_bytes, input.solver.memory_bytes);
   plan.solver.memory_bytes = std::max(1.0, plan.memory_limit_bytes - beside);
   plan.work_bytes = work_bytes_within(plan.memory_limit_bytes - after);
-  for (const double frequency_hz : {frequencies.values_hz.back(), frequencies.values_hz.front()}) {
-    const Forecast cost = forecast(structure, frequency_hz, plan.solver, plan.right_hand_sides);
-    if (cost.bytes > plan.forecast.bytes) plan.forecast = cost;
+  plan.forecast =
+      forecast(structure, frequencies.values_hz.back(), plan.solver, plan.right_hand_sides);
+  if (count > 1 && plan.forecast.bytes <= plan.solver.memory_bytes) {
+    const Forecast lowest =
+        forecast(structure, frequencies.values_hz.front(), plan.solver, plan.right_hand_sides);
+    plan.forecast.bytes = std::max(plan.forecast.bytes, lowest.bytes);
   }
+  plan.solver_bytes = plan.forecast.bytes;
   plan.forecast.bytes = std::max(plan.forecast.bytes + beside, after);
   return plan;
 }
 
 void require_fit(const Plan& plan, const std::string& case_name) {
+  if (plan.forecast.bytes > std::max(plan.memory_limit_bytes, 2 * plan.solver_bytes)) {
+    throw InputError(
+        case_name,
+        fmt::format("the results asked for would need about {} of memory, and the limit is {}. Ask "
+                    "for fewer directions, excitations or frequencies, or allow more memory.",
+                    format_bytes(plan.forecast.bytes), format_bytes(plan.memory_limit_bytes)));
+  }
   SolverOptions whole = plan.solver;
   whole.memory_bytes = plan.memory_limit_bytes;
   require_fit(plan.forecast, whole, case_name);

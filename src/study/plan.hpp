@@ -47,8 +47,9 @@ struct Plan {
   PortStorage storage;
   Index right_hand_sides = 0;
   Index solves = 0;  ///< for an adaptive sweep, a guess
-  /// Of the frequency that needs most memory. Its bytes are those of the whole run.
+  /// Of the highest frequency, but its bytes are the peak of the whole run.
   Forecast forecast;
+  double solver_bytes = 0;  ///< the solver's own peak
   double memory_limit_bytes = 0;
   double work_bytes = 0;  ///< for StoredSolution
   double disk_bytes = 0;  ///< at least

@@ -64,7 +64,8 @@ void add_analyses(const RunContext& context, const std::vector<Index>& solved,
     for (Index rank = 1; rank < std::min(ranks, count); ++rank) {
       const h5::Group source = h5::Group::open(file_of(rank));
       for (Index i = rank; i < count; i += ranks) {
-        writer->analyses().copy(source, std::to_string(solved[i]), std::to_string(solved[i]));
+        const std::string name = std::to_string(solved[i]);
+        writer->analyses().copy(source.group(name), name);
       }
     }
   });
