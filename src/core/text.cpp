@@ -159,6 +159,12 @@ std::string decode_text(std::string_view bytes, const std::string& where) {
   return text;
 }
 
+bool needs_code_page(std::string_view bytes) {
+  if (encoding_of(bytes).width > 1) return false;
+  while (!bytes.empty() && utf8_length(bytes) > 0) bytes.remove_prefix(utf8_length(bytes));
+  return !bytes.empty();
+}
+
 std::string_view trimmed(std::string_view text) {
   const auto blank = [](char letter) {
     return letter == ' ' || (letter >= '\t' && letter <= '\r');

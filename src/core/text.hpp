@@ -13,6 +13,9 @@ namespace ninefold {
 /// Throws InputError, starting with `where`, if the bytes are not text.
 [[nodiscard]] std::string decode_text(std::string_view bytes, const std::string& where);
 
+/// Whether `decode_text` has to guess at the code page of a byte.
+[[nodiscard]] bool needs_code_page(std::string_view bytes);
+
 /// Without blanks at either end.
 [[nodiscard]] std::string_view trimmed(std::string_view text);
 

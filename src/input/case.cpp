@@ -25,6 +25,11 @@ SolverOptions read_solver(const Table& root) {
 }  // namespace
 
 Case parse_case(std::string_view text, const std::string& name, Files files, Observer& observer) {
+  if (needs_code_page(text) && text.find('\0') == std::string_view::npos) {
+    observer.warning(name +
+                     ": the file is not UTF-8, so it is read as Windows-1252. If it is in another "
+                     "code page, names will be garbled: save it as UTF-8.");
+  }
   const Table root = Table::parse(text, name);
   std::vector<std::string_view> keys{"unit", "array", "solver"};
   keys.insert(keys.end(), request_keys.begin(), request_keys.end());
