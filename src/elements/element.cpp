@@ -29,7 +29,8 @@ Lattice cell_of(const Element& element, const MeshingPlan& plan) {
     return {{side, 0, 0}, {0, side, 0}};
   }
   const auto& [a, b] = *plan.lattice;
-  if (type.connected && !(a.x > 0 && a.y == 0 && b.x == 0 && b.y > 0)) {
+  const bool rectangular = a.x > 0 && a.y == 0 && b.x == 0 && b.y > 0;
+  if (type.connected && !rectangular) {
     throw InputError(plan.where, fmt::format("a {} needs a rectangular lattice along x and y. Give "
                                              "the array a pitch = [x, y], or a mesh of your own.",
                                              type.name));

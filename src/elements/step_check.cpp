@@ -41,7 +41,7 @@ void require_whole_step(std::string_view text, const std::string& name) {
   }
   for (const std::string_view entity : references) {
     if (defined.contains(entity)) continue;
-    const auto line = 1 + std::count(text.data(), entity.data(), '\n');
+    const auto line = 1 + std::ranges::count(text.substr(0, entity.data() - text.data()), '\n');
     throw InputError(
         fmt::format("{}:{}", name, line),
         fmt::format("this STEP file is damaged: it refers to {}, which is not in it. {}",
