@@ -1,0 +1,29 @@
+"""Full-wave solver for large finite arrays of connected antennas.
+
+>>> results = ninefold.run("case.toml")
+>>> results.s.shape  # frequencies, ports, ports
+"""
+
+from . import _core
+from ._case import Case, Mesh
+from ._core import AccuracyError, InputError
+from ._impedance import ImpedanceOperator
+from ._listener import NinefoldWarning
+from ._pattern import Pattern
+from ._results import Port, Results, load, run
+
+__version__: str = _core.version
+
+__all__ = [
+    "AccuracyError",
+    "Case",
+    "ImpedanceOperator",
+    "InputError",
+    "Mesh",
+    "NinefoldWarning",
+    "Pattern",
+    "Port",
+    "Results",
+    "load",
+    "run",
+]

@@ -1,0 +1,193 @@
+"""Running a case, and reading a finished run."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import tempfile
+import weakref
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+from ._case import Case, as_case
+from ._core import InputError
+from ._listener import Listener, Progress
+from ._pattern import Pattern
+
+if TYPE_CHECKING:
+    import skrf
+
+
+class Port(NamedTuple):
+    array: str
+    name: str
+    cell: tuple[int, int]
+    position_m: tuple[float, float, float]
+    impedance_ohm: float
+
+
+class Results:
+    """A finished run, from `run` or `load`. Port n of the files has the index n - 1 here."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self._file = _core.Results(path)
+        self.folder: Path = self._file.path.absolute().parent
+        self.frequencies_hz: NDArray[np.float64] = np.array(self._file.frequencies_hz)
+        self.solved: NDArray[np.bool_] = np.zeros(len(self.frequencies_hz), bool)
+        self.solved[self._file.solved] = True
+        self.ports: list[Port] = [Port(*row) for row in self._file.ports]
+        self.excitations: list[str] = self._file.excitations
+        self.warnings: list[str] = self._file.warnings
+        summary = self.folder / "summary.json"
+        self.summary: dict[str, Any] = json.loads(summary.read_bytes()) if summary.exists() else {}
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.ports)} ports, {len(self.frequencies_hz)} frequencies"
+        return f"<ninefold.Results of {sizes} in {self.folder}>"
+
+    @cached_property
+    def s(self) -> NDArray[np.complex128]:
+        """S[frequency, receiving port, driven port]."""
+        s = np.empty((len(self.frequencies_hz), len(self.ports), len(self.ports)), complex)
+        for place in range(len(s) if self.ports else 0):
+            s[place] = self._file.s(place)
+        return s
+
+    @property
+    def network(self) -> skrf.Network:
+        import skrf  # slow to import
+
+        if not self.ports:
+            raise InputError("the case has no port, and so no network.")
+        references = [port.impedance_ohm for port in self.ports]
+        return skrf.Network(
+            frequency=skrf.Frequency.from_f(self.frequencies_hz, unit="Hz"),
+            s=self.s.copy(),
+            z0=np.tile(references, (len(self.frequencies_hz), 1)),
+            s_def="power",
+        )
+
+    def pattern(
+        self,
+        weights: ArrayLike,
+        theta_deg: ArrayLike | None = None,
+        phi_deg: ArrayLike | None = None,
+        frequency_hz: float | None = None,
+    ) -> Pattern:
+        """The far field of incident waves, scaled to 1 W in all, with no new solve.
+
+        `weights` has one number for each port, or is a row of them for each of several beams. The
+        angles are those of the case by default. The axes are (solved frequency, beam, theta, phi),
+        without the first if `frequency_hz` names one, and without the second for a single beam.
+        """
+        waves = self._waves(weights)
+        rows = np.asfortranarray(np.atleast_2d(waves))
+        theta = _angles("theta_deg", self._file.theta_deg if theta_deg is None else theta_deg)
+        phi = _angles("phi_deg", self._file.phi_deg if phi_deg is None else phi_deg)
+        places, axes = self._places(frequency_hz)
+        axes += waves.shape[:-1]
+        fields = [self._file.fields_of_waves(i, rows, theta.tolist(), phi.tolist()) for i in places]
+        reflected = [np.linalg.norm(rows @ self._file.s(i).T, axis=1) for i in places]
+        return Pattern(
+            theta,
+            phi,
+            np.reshape([field[0] for field in fields], (*axes, len(theta), len(phi))),
+            np.reshape([field[1] for field in fields], (*axes, len(theta), len(phi))),
+            np.ones(axes),
+            1 - np.reshape(reflected, axes) ** 2,
+            lambda: np.reshape([self._file.radiated_power(i, rows) for i in places], axes),
+        )
+
+    def far_field(self, excitation: str, frequency_hz: float | None = None) -> Pattern:
+        """The stored far field of one of `excitations`, with axes as for `pattern`."""
+        if excitation not in self.excitations:
+            raise InputError(f"there is no excitation {excitation!r}. Known: {self.excitations}.")
+        number = self.excitations.index(excitation)
+        theta, phi = np.array(self._file.theta_deg), np.array(self._file.phi_deg)
+        places, axes = self._places(frequency_hz)
+        fields = [self._file.fields_of_excitation(i, number) for i in places]
+        powers = np.array([self._file.powers_of_excitation(i, number) for i in places])
+        return Pattern(
+            theta,
+            phi,
+            np.reshape([field[0] for field in fields], (*axes, len(theta), len(phi))),
+            np.reshape([field[1] for field in fields], (*axes, len(theta), len(phi))),
+            powers[:, 0].reshape(axes),
+            powers[:, 1].reshape(axes),
+            lambda: powers[:, 2].reshape(axes),
+        )
+
+    def _waves(self, weights: ArrayLike) -> NDArray[np.complex128]:
+        waves = np.asarray(weights, complex)
+        if waves.ndim not in (1, 2) or waves.shape[-1] != len(self.ports) or waves.size == 0:
+            raise InputError(
+                f"weights: the shape is {waves.shape}, and the run has {len(self.ports)} ports. "
+                "Give one number for each port, or a row of them for each beam."
+            )
+        largest = np.abs(waves).max(axis=-1, keepdims=True)
+        if not (np.isfinite(largest) & (largest > 0)).all():
+            raise InputError("weights: those of a beam must be finite, and not all zero.")
+        waves = waves / largest
+        return np.asarray(waves / np.linalg.norm(waves, axis=-1, keepdims=True))
+
+    def _places(self, frequency_hz: float | None) -> tuple[list[int], tuple[int, ...]]:
+        """Where the frequencies are in the list, and the axis that they make."""
+        solved = self._file.solved
+        if frequency_hz is None:
+            return solved, (len(solved),)
+        nearest = min(solved, key=lambda place: abs(self.frequencies_hz[place] - frequency_hz))
+        if not np.isclose(self.frequencies_hz[nearest], frequency_hz, rtol=1e-9):
+            raise InputError(
+                f"frequency_hz: {frequency_hz:.10g} Hz was not solved; the nearest is "
+                f"{self.frequencies_hz[nearest]:.10g} Hz. In an adaptive sweep, pin it."
+            )
+        return [nearest], ()
+
+
+def _angles(name: str, values: ArrayLike) -> NDArray[np.float64]:
+    angles = np.atleast_1d(np.array(values, float))
+    if angles.ndim != 1 or angles.size == 0 or not np.isfinite(angles).all():
+        raise InputError(f"{name}: give one finite angle or a list of them; the grid is made here.")
+    return angles
+
+
+def load(path: str | os.PathLike[str]) -> Results:
+    """Reads the folder of a finished run, or its results.h5."""
+    return Results(path)
+
+
+def run(
+    case: Case | str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    solver: str | None = None,
+    tolerance: float | None = None,
+    threads: int = 0,
+    memory_bytes: float = 0,
+    progress: Progress | None = None,
+) -> Results:
+    """Solves a case, or a case file, as `ninefold run` does.
+
+    Without `out` the files go to a temporary folder that lasts as long as the results. `progress`
+    is called with a phase and the fraction of it that is done.
+    """
+    case = as_case(case)
+    warned = case._listener.warned
+    listener = Listener(progress, warned)
+    folder = Path(tempfile.mkdtemp(prefix="ninefold-") if out is None else out)
+    try:
+        _core.run(case._case, warned, folder, solver, tolerance, threads, memory_bytes, listener)
+        results = Results(folder)
+    except BaseException:
+        if out is None:
+            shutil.rmtree(folder, ignore_errors=True)
+        raise
+    if out is None:
+        weakref.finalize(results, shutil.rmtree, folder, ignore_errors=True)
+    return results

@@ -1,0 +1,104 @@
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include <mutex>
+#include <tuple>
+
+#include "bindings.hpp"
+#include "input/case.hpp"
+#include "solvers/forecast.hpp"
+#include "solvers/settings.hpp"
+#include "solvers/system.hpp"
+
+namespace ninefold::python {
+namespace {
+
+/// Z of the welded mesh, P^T Z_half P, with its loads; its ports are shorted unless terminated.
+class WeldedImpedance {
+ public:
+  WeldedImpedance(const Case& input, double frequency_hz, bool terminated, Observer& observer)
+      : structure_(build_structure(input.model, observer)),
+        unknowns_(unknown_coefficients(structure_)) {
+    for (Gap& port : structure_.ports) {
+      references_ohm_.push_back(port.load.resistance_ohm.value_or(0));
+      if (!terminated) port.load = {};
+    }
+    SolverOptions options = input.solver;
+    options.method = Method::gmres;
+    require_fit(forecast(structure_, frequency_hz, options, 1), options, input.name);
+    constexpr double expected_products = 1000;
+    system_.emplace(
+        structure_, frequency_hz,
+        first_settings(structure_, frequency_hz, options.method, options.tolerance).fill,
+        expected_products, observer);
+  }
+
+  [[nodiscard]] Index size() const { return std::ssize(unknowns_); }
+  [[nodiscard]] const std::vector<double>& references_ohm() const { return references_ohm_; }
+
+  /// Z times each row.
+  [[nodiscard]] Matrix apply(ConstMatrixView rows) {
+    Matrix currents(rows.rows, structure_.coefficients), voltages(currents);
+    for (Index i = 0; i < size(); ++i) {
+      std::copy_n(rows.column(i), rows.rows, currents.column(unknowns_[i]));
+    }
+    close_joints(structure_, currents.view());
+    {
+      const std::scoped_lock one_at_a_time(busy_);
+      system_->add_product(currents, voltages.view());
+    }
+    Matrix result(rows.rows, size());
+    for (Index i = 0; i < size(); ++i) {
+      std::copy_n(voltages.column(unknowns_[i]), rows.rows, result.column(i));
+    }
+    return result;
+  }
+
+  /// The voltages of 1 V in each port, as a sparse matrix: its values, unknowns and ports.
+  [[nodiscard]] auto port_voltages() const {
+    std::vector<double> values;
+    std::vector<Index> rows, columns;
+    for (Index port = 0; port < std::ssize(structure_.ports); ++port) {
+      Matrix voltages(1, structure_.coefficients);
+      for (const auto& [at, weight] : structure_.ports[port].terms) voltages(0, at) += weight;
+      fold_joints(structure_, voltages.view());
+      for (Index i = 0; i < size(); ++i) {
+        if (voltages(0, unknowns_[i]) == 0.0) continue;
+        values.push_back(voltages(0, unknowns_[i]).real());
+        rows.push_back(i);
+        columns.push_back(port);
+      }
+    }
+    return std::tuple(values, rows, columns);
+  }
+
+ private:
+  Structure structure_;
+  std::vector<Index> unknowns_;
+  std::vector<double> references_ohm_;
+  std::optional<System> system_;
+  std::mutex busy_;
+};
+
+}  // namespace
+
+void bind_operator(nb::module_& module) {
+  nb::class_<WeldedImpedance>(module, "Impedance")
+      .def(
+          "__init__",
+          [](WeldedImpedance* self, const Case& input, double frequency_hz, bool terminated,
+             nb::handle listener) {
+            ListenerObserver observer(listener);
+            new (self) WeldedImpedance(input, frequency_hz, terminated, observer);
+          },
+          WithoutGil())
+      .def_prop_ro("size", &WeldedImpedance::size)
+      .def_prop_ro("references_ohm", &WeldedImpedance::references_ohm)
+      .def("port_voltages", &WeldedImpedance::port_voltages, WithoutGil())
+      .def("apply", [](WeldedImpedance& self, const MatrixArgument& rows) {
+        return to_numpy(without_gil([&] { return self.apply(view_of(rows)); }));
+      });
+}
+
+}  // namespace ninefold::python

@@ -1,0 +1,74 @@
+#include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include "bindings.hpp"
+#include "output/results.hpp"
+
+namespace ninefold::python {
+namespace {
+
+nb::tuple to_tuple(FarFields fields) {
+  return nb::make_tuple(to_numpy(std::move(fields.theta)), to_numpy(std::move(fields.phi)));
+}
+
+nb::list port_rows(const Results& results) {
+  nb::list rows;
+  for (const Gap& port : results.structure().ports) {
+    rows.append(nb::make_tuple(results.run().array_names[port.array], port.name,
+                               nb::make_tuple(port.cell.x, port.cell.y),
+                               nb::make_tuple(port.position.x, port.position.y, port.position.z),
+                               port.load.resistance_ohm.value_or(0)));
+  }
+  return rows;
+}
+
+std::vector<double> radiated_power(const Results& results, Index place,
+                                   const MatrixArgument& waves) {
+  const StoredSolution solution = results.solution(place);
+  const SphereGrid grid(bounds_of(results.structure()), solution.frequency_hz());
+  std::vector<double> power_w(waves.shape(0), undefined);
+  if (grid.order() > max_sphere_order) return power_w;
+  const FarFields fields = solution.far_fields(view_of(waves), grid.directions());
+  for (Index row = 0; row < std::ssize(power_w); ++row) {
+    power_w[row] = SpherePattern(grid, fields, row).radiated_power();
+  }
+  return power_w;
+}
+
+}  // namespace
+
+void bind_results(nb::module_& module) {
+  using Self = const Results&;
+  nb::class_<Results>(module, "Results")
+      .def(nb::init<const std::filesystem::path&>())
+      .def_prop_ro("path", &Results::path)
+      .def_prop_ro("warnings", &Results::warnings)
+      .def_prop_ro("ports", &port_rows)
+      .def_prop_ro("frequencies_hz", [](Self self) { return self.run().frequencies_hz; })
+      .def_prop_ro("solved", [](Self self) { return self.run().solved; })
+      .def_prop_ro("excitations", [](Self self) { return self.request().excitation_names; })
+      .def_prop_ro("theta_deg", [](Self self) { return self.request().angles.theta_deg; })
+      .def_prop_ro("phi_deg", [](Self self) { return self.request().angles.phi_deg; })
+      .def("s", [](Self self, Index place) { return to_numpy(self.network(place)); })
+      .def("radiated_power", &radiated_power, WithoutGil())
+      .def("fields_of_waves",
+           [](Self self, Index place, const MatrixArgument& waves, std::vector<double> theta_deg,
+              std::vector<double> phi_deg) {
+             const AngleGrid angles{std::move(theta_deg), std::move(phi_deg)};
+             return to_tuple(without_gil([&] {
+               return self.solution(place).far_fields(view_of(waves), angles.directions());
+             }));
+           })
+      .def("fields_of_excitation",
+           [](Self self, Index place, Index excitation) {
+             return to_tuple(self.analysis(place).far_field(excitation));
+           })
+      .def("powers_of_excitation", [](Self self, Index place, Index excitation) {
+        const Figures figures = self.analysis(place).figures().at(excitation);
+        const double incident_w = self.request().is_plane_wave[excitation] != 0 ? undefined : 1;
+        return nb::make_tuple(incident_w, figures.accepted_w, figures.radiated_w);
+      });
+}
+
+}  // namespace ninefold::python
