@@ -1,0 +1,105 @@
+"""Runs that mpirun shares among ranks on this machine."""
+
+import os
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+from workbench import COMMAND, Output, dipoles, excitation
+
+BAND = "start = 1.5e9\nstop = 4.5e9\ncount = 25\n"
+BEAM = excitation("beam", "steer = {theta = 20, phi = 0}")
+MPIRUN = "mpirun --allow-run-as-root --oversubscribe --mca oob_tcp_if_include lo --mca pml ob1"
+MPIRUN += " --mca btl self,vader --mca odls_base_sigkill_timeout 0 -x OMP_NUM_THREADS=1"
+
+
+def launch(bench, case, ranks=2, command=COMMAND):
+    bench.write("case.toml", case)
+    line = [*MPIRUN.split(), "-n", str(ranks), command, "run", "case.toml", "--out", "out"]
+    return subprocess.Popen(line, cwd=bench.path, stderr=subprocess.PIPE, text=True)
+
+
+def messages_of(job, status=0):
+    try:
+        messages = job.communicate(timeout=300)[1]
+    finally:
+        job.terminate()
+    assert job.returncode == status, messages
+    return messages
+
+
+def assert_same(shared, alone, limit):
+    assert np.abs(shared.network().s - alone.network().s).max() <= limit
+    ours, theirs = shared.table("far_field").fields(), alone.table("far_field").fields()
+    assert np.abs(ours - theirs).max() <= 10 * limit * np.abs(theirs).max()
+    assert shared.summary["frequencies_solved"] == alone.summary["frequencies_solved"]
+
+
+@pytest.mark.parametrize(
+    ("frequency", "ranks", "limit"),
+    [
+        ("values = [2e9, 2.5e9, 3e9]", 2, 1e-9),
+        (BAND + 'sweep = "adaptive"', 2, 1e-9),
+        # Ports in other batches round differently.
+        ("values = [3e9]", 2, 1e-6),
+        ("values = [2e9, 3e9]", 3, 1e-9),
+    ],
+)
+def test_ranks_give_the_answer_of_one(bench, frequency, ranks, limit):
+    case = dipoles(3, 2, frequency) + BEAM
+    alone = bench.run(case, "--threads", 1, out="alone")
+    messages = messages_of(launch(bench, case, ranks))
+    shared = Output(bench.path / "out")
+    assert (alone.summary["ranks"], shared.summary["ranks"]) == (1, ranks)
+    assert messages.count("Done in") == 1
+    assert_same(shared, alone, limit)
+
+
+def ranks_of(job):
+    tasks = Path(f"/proc/{job.pid}/task").iterdir()
+    return sorted(int(pid) for task in tasks for pid in (task / "children").read_text().split())
+
+
+@pytest.mark.parametrize("victim", [0, 1])
+def test_dead_rank_ends_the_job_and_the_job_resumes(bench, victim):
+    case = dipoles(3, 3, BAND) + BEAM
+    job = launch(bench, case)
+    while not list(bench.path.glob("out/.ninefold/checkpoints/*")):
+        assert job.poll() is None, job.stderr.read()
+        time.sleep(0.002)
+    ranks = ranks_of(job)
+    # The victim goes on in short spells, so that the job cannot end before it is killed.
+    while len(list(bench.path.glob("out/.ninefold/checkpoints/*/*.h5"))) < 3:
+        os.kill(ranks[victim], signal.SIGCONT)
+        time.sleep(0.002)
+        os.kill(ranks[victim], signal.SIGSTOP)
+    os.kill(ranks[victim], signal.SIGKILL)
+    messages_of(job, 128 + signal.SIGKILL)
+    assert not (bench.path / "out/summary.json").exists()
+
+    messages_of(launch(bench, case))
+    resumed = Output(bench.path / "out")
+    assert 3 <= resumed.summary["frequencies_resumed"] < 25
+    assert_same(resumed, bench.run(case, "--threads", 1, out="alone"), 1e-9)
+
+
+def test_bad_input_is_reported_once_with_its_status(bench):
+    messages = messages_of(launch(bench, dipoles(2, 2, extra="colour = 1")), 2)
+    assert messages.count("error: ") == 1 and "colour" in messages
+    assert not (bench.path / "out").exists()
+
+
+def test_build_without_mpi_says_so_under_a_launcher(bench):
+    (bench.path / "bin").mkdir()
+    copy = shutil.copy(COMMAND, bench.path / "bin")
+    assert "built without MPI" in messages_of(launch(bench, dipoles(2, 2), command=copy), 1)
+    assert not (bench.path / "out").exists()
+
+
+def test_command_does_not_link_mpi():
+    libraries = subprocess.check_output(["ldd", COMMAND], text=True)
+    assert "libc." in libraries and "mpi" not in libraries
