@@ -73,7 +73,8 @@ class ExcitationAnalysis {
         count_(std::ssize(task.request.excitations)),
         s_(solution.s()),
         grid_(bounds_of(solution.structure()), solution.frequency_hz()),
-        sphere_(grid_.order() <= max_sphere_order ? grid_.directions() : std::vector<Direction>()),
+        sphere_(grid_.order() <= max_sphere_order ? grid_.sample_directions()
+                                                  : std::vector<Direction>()),
         angles_(task.request.far_field.angles.directions()),
         uv_(task.request.far_field.uv.directions()),
         incident_(group.add("incident", h5::Type::complex128, {count_, s_.rows()})),

@@ -130,7 +130,7 @@ Index StoredSolution::directions_at_once() const {
   if (has_modes_) {
     for (const RealMatrix& basis : modes().bases()) fields += 2 * basis.cols();
   }
-  return rows_within(work_bytes_, fields);
+  return rows_within(1.5 * work_bytes_, fields);
 }
 
 FarFields StoredSolution::radiate(ConstMatrixView sources,

@@ -1,5 +1,7 @@
 #include "post/sphere_pattern.hpp"
 
+#include "core/linalg.hpp"
+
 namespace ninefold {
 namespace {
 
@@ -23,13 +25,49 @@ struct Stencil {
   }
 };
 
+/// Each row holds an even number of samples of a periodic function; this puts their trigonometric
+/// interpolant between them.
+Matrix doubled_along_rows(const Matrix& samples) {
+  const Index count = samples.cols();
+  std::vector<double> kernel(count);
+  for (Index i = 0; i < count; ++i)
+    kernel[i] = (i % 2 == 0 ? 1 : -1) / (count * std::tan(pi * (i + 0.5) / count));
+  RealMatrix weights(count, 2 * count);
+  for (Index to = 0; to < count; ++to) {
+    weights(to, 2 * to) = 1;
+    for (Index from = 0; from < count; ++from)
+      weights(from, 2 * to + 1) = kernel[wrapped(to - from, count)];
+  }
+  Matrix result(samples.rows(), 2 * count);
+  multiply<double>(1, as_real(samples.view()), Op::none, weights, Op::none, 0,
+                   as_real(result.view()));
+  return result;
+}
+
+/// One component at all points of the grid, from its samples.
+Matrix on_whole_grid(const SphereGrid& grid, const Matrix& samples, Index row) {
+  // Past a pole, theta goes on down the other side, where both unit vectors point the other way.
+  const Index order = grid.order(), half = order / 2;
+  Matrix torus(order, order);
+  for (Index ring = 0; ring <= half; ++ring) {
+    for (Index i = 0; i < order; ++i) {
+      const Vec3 radial = grid.direction(grid.point(2 * ring, 2 * i)).radial();
+      torus(i, ring) =
+          samples(row, ring * order + i) * std::polar(1.0, -dot(grid.phase_centre(), radial));
+      if (ring % half != 0) torus((i + half) % order, order - ring) = -torus(i, ring);
+    }
+  }
+  const Matrix rings = transposed(doubled_along_rows(torus).view().columns(0, order + 1));
+  return transposed(doubled_along_rows(rings).view());
+}
+
 }  // namespace
 
 SphereGrid::SphereGrid(const Bounds& bounds, double frequency_hz)
     : phase_centre_(wavenumber(frequency_hz) * bounds.centre()) {
   // Spherical waves of a degree much above k times the radius carry nothing.
   const double kr = wavenumber(frequency_hz) * norm(bounds.size()) / 2;
-  order_ = 2 * static_cast<Index>(std::clamp(kr + 3 * std::cbrt(kr) + 3, 8.0, 1e8));
+  order_ = 2 * static_cast<Index>(std::clamp(kr + 4 * std::cbrt(kr) + 4, 8.0, 1e8));
 }
 
 Direction SphereGrid::direction(Index point) const {
@@ -37,9 +75,11 @@ Direction SphereGrid::direction(Index point) const {
   return {step_rad() * ring, step_rad() * (point % (2 * order_))};
 }
 
-std::vector<Direction> SphereGrid::directions() const {
-  std::vector<Direction> result(size());
-  for (Index i = 0; i < size(); ++i) result[i] = direction(i);
+std::vector<Direction> SphereGrid::sample_directions() const {
+  std::vector<Direction> result;
+  for (Index ring = 0; ring <= order_; ring += 2) {
+    for (Index i = 0; i < 2 * order_; i += 2) result.push_back(direction(point(ring, i)));
+  }
   return result;
 }
 
@@ -55,15 +95,11 @@ Index SphereGrid::nearest_point(Vec3 radial) const {
 }
 
 SpherePattern::SpherePattern(const SphereGrid& grid, const FarFields& fields, Index row)
-    : grid_(grid), samples_(grid.size()) {
-  for (Index i = 0; i < grid.size(); ++i) {
-    const Complex shift = std::polar(1.0, -dot(grid.phase_centre(), grid.direction(i).radial()));
-    samples_[i] = {shift * fields.theta(row, i), shift * fields.phi(row, i)};
-  }
-}
+    : grid_(grid),
+      fields_{on_whole_grid(grid, fields.theta, row), on_whole_grid(grid, fields.phi, row)} {}
 
 double SpherePattern::intensity(Index point) const {
-  return radiation_intensity(samples_[point][0], samples_[point][1]);
+  return radiation_intensity(fields_[0].data()[point], fields_[1].data()[point]);
 }
 
 double SpherePattern::intensity(Vec3 radial) const {
@@ -78,7 +114,7 @@ double SpherePattern::intensity(Vec3 radial) const {
     const Index ring_end = (point / turn + 1) * turn;
     for (const double weight : phi.weights) {
       for (const int part : {0, 1})
-        sum[part] += sign * theta.weights[i] * weight * samples_[point][part];
+        sum[part] += sign * theta.weights[i] * weight * fields_[part].data()[point];
       if (++point == ring_end) point -= turn;
     }
   }

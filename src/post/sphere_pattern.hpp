@@ -17,7 +17,8 @@ class SphereGrid {
   [[nodiscard]] double step_rad() const { return pi / order_; }
   [[nodiscard]] Index size() const { return (order_ + 1) * 2 * order_; }
   [[nodiscard]] Direction direction(Index point) const;
-  [[nodiscard]] std::vector<Direction> directions() const;
+  /// Every second step of both angles, which is where a field must be sampled.
+  [[nodiscard]] std::vector<Direction> sample_directions() const;
   /// The point at any whole numbers of steps; theta may pass a pole.
   [[nodiscard]] Index point(Index theta_steps, Index phi_steps) const;
   [[nodiscard]] Index nearest_point(Vec3 radial) const;
@@ -32,7 +33,7 @@ class SphereGrid {
 /// One pattern in every direction, from its samples on a SphereGrid.
 class SpherePattern {
  public:
-  /// From one row of the fields.
+  /// From one row of the fields in the grid's `sample_directions`.
   SpherePattern(const SphereGrid& grid, const FarFields& fields, Index row);
 
   [[nodiscard]] const SphereGrid& grid() const { return grid_; }
@@ -45,7 +46,8 @@ class SpherePattern {
 
  private:
   SphereGrid grid_;
-  std::vector<std::array<Complex, 2>> samples_;  ///< with phases referred to the middle
+  /// E_theta and E_phi at the points, with phases referred to the middle; a column for each ring.
+  std::array<Matrix, 2> fields_;
 };
 
 /// Radiation intensity [W/sr] of rE [V].

@@ -28,7 +28,8 @@ Index plane_waves(const Request& request) {
 PortStorage port_storage(const Request& request, const Structure& structure, double tolerance,
                          Index solves) {
   const Index ports = std::ssize(structure.ports);
-  PortStorage storage{.mode_tolerance = std::min(tolerance, 1e-4),
+  // A pattern may err by ten times the tolerance, of which the modes get less than half.
+  PortStorage storage{.mode_tolerance = 4 * std::min(tolerance, 1e-4),
                       .precision = tolerance < 1e-6 ? h5::Type::complex128 : h5::Type::complex64};
   if (ports == 0) return storage;
   const bool small =

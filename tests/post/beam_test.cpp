@@ -31,9 +31,10 @@ struct DipoleArray {
 
   [[nodiscard]] SpherePattern pattern() const {
     const SphereGrid grid({corner, corner + 0.5 * Vec3{nx - 1.0, ny - 1.0, 0}}, frequency_hz);
-    FarFields fields{{1, grid.size()}, {1, grid.size()}};
-    for (Index i = 0; i < grid.size(); ++i) {
-      const auto [e_theta, e_phi] = field(grid.direction(i));
+    const std::vector<Direction> directions = grid.sample_directions();
+    FarFields fields{{1, std::ssize(directions)}, {1, std::ssize(directions)}};
+    for (Index i = 0; i < std::ssize(directions); ++i) {
+      const auto [e_theta, e_phi] = field(directions[i]);
       fields.theta(0, i) = e_theta;
       fields.phi(0, i) = e_phi;
     }
