@@ -26,6 +26,18 @@ void store_input(const h5::Group& group, const StoredInput& input) {
   group.put_texts("file_names", names);
 }
 
+StoredInput load_input(const h5::Group& group) {
+  const auto bytes = [&](const std::string& name) {
+    const auto letters = group.get<char>(name);
+    return std::string(letters.begin(), letters.end());
+  };
+  StoredInput input{group.get_texts("name", 1)[0], bytes("text")};
+  const std::vector<std::string> names = group.get_texts("file_names");
+  for (std::size_t i = 0; i < names.size(); ++i)
+    input.files[names[i]] = bytes(fmt::format("files/{}", i));
+  return input;
+}
+
 void store_angles(const h5::Group& group, const AngleGrid& angles) {
   group.put("theta_deg", angles.theta_deg);
   group.put("phi_deg", angles.phi_deg);
@@ -142,18 +154,9 @@ Results::Results(const fs::path& path, double work_bytes)
       request_(load_request(root_)),
       structure_(load_structure(root_, std::ssize(run_.array_names))) {}
 
-StoredInput Results::case_input() const {
-  const h5::Group group = root_.group("case");
-  const auto bytes = [&](const std::string& name) {
-    const auto letters = group.get<char>(name);
-    return std::string(letters.begin(), letters.end());
-  };
-  StoredInput input{group.get_texts("name", 1)[0], bytes("text")};
-  const std::vector<std::string> names = group.get_texts("file_names");
-  for (std::size_t i = 0; i < names.size(); ++i)
-    input.files[names[i]] = bytes(fmt::format("files/{}", i));
-  return input;
-}
+StoredInput Results::case_input() const { return load_input(root_.group("case")); }
+
+StoredInput Results::post_input() const { return load_input(root_.group("post_input")); }
 
 Matrix Results::network(Index place, const std::string& name) const {
   const Index ports = std::ssize(structure_.ports);

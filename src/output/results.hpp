@@ -64,6 +64,8 @@ class Results {
   [[nodiscard]] StoredInput case_input() const;
   /// Whether `post` wrote it, so that the excitations are not those of the run.
   [[nodiscard]] bool is_post() const { return root_.has("post_input"); }
+  /// The file that `post` was given, if it did.
+  [[nodiscard]] StoredInput post_input() const;
   [[nodiscard]] std::vector<std::string> warnings() const { return root_.get_texts("warnings"); }
 
   [[nodiscard]] bool is_solved(Index place) const {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "core/atomic_file.hpp"
+#include "core/duration.hpp"
 #include "core/text.hpp"
 #include "ninefold/errors.hpp"
 #include "output/current_files.hpp"
@@ -50,6 +51,10 @@ void deliver(const OutputFolder& folder, const Request& request, double work_byt
   effort.total_seconds = command.seconds();
   write_file(staging / summary_file_name, summary_json(results, effort, files));
   folder.publish();
+  const fs::path report = folder.path() / "report.html";
+  observer.note(fmt::format("Done in {}. The results are in {}{}",
+                            format_duration(command.seconds()), folder.path().string(),
+                            fs::exists(report) ? "; for the plots, open " + report.string() : ""));
 }
 
 }  // namespace ninefold

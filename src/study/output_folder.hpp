@@ -31,6 +31,7 @@ class OutputFolder {
   /// Leaves nothing of its own but checkpoints, and no folder that it made for nothing.
   ~OutputFolder();
 
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   [[nodiscard]] const WorkFolders& work() const { return work_; }
   /// As paths from the staging folder, in order.
   [[nodiscard]] std::vector<std::string> staged_files() const;

@@ -1,6 +1,5 @@
 #include <fmt/core.h>
 
-#include "core/duration.hpp"
 #include "core/machine.hpp"
 #include "core/text.hpp"
 #include "ninefold/run.hpp"
@@ -93,8 +92,6 @@ fs::path post(const fs::path& results, const fs::path& extra_file, const PostOpt
   writer.finish(log.warnings());
   effort.write_seconds = command.seconds() - effort.far_field_seconds;
   deliver(folder, request, work_bytes, effort, command, log);
-  log.note(fmt::format("Done in {}. The results are in {}", format_duration(command.seconds()),
-                       out.string()));
   return out;
 }
 

@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "core/duration.hpp"
 #include "core/machine.hpp"
 #include "core/text.hpp"
 #include "study/deliver.hpp"
@@ -141,8 +140,6 @@ fs::path run(const std::function<Case(Observer&)>& read, const RunOptions& optio
     deliver(*folder, plan.request, plan.work_bytes, effort, command, log);
     std::error_code ignored;
     fs::remove_all(work.checkpoints(), ignored);
-    log.note(fmt::format("Done in {}. The results are in {}", format_duration(command.seconds()),
-                         out.string()));
   });
   return out;
 }

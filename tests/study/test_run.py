@@ -137,7 +137,7 @@ ONE = dipoles(2, 1)
         (ONE + "[far_field]\nu = [1]\nv = [1]", ["no pair"]),
         (ONE + "[far_field]\nelement_pattern = true", ["element_patterns"]),
         (ONE.partition("[[array.port]]")[0], ["nothing drives"]),
-        (dipoles(500, 500), ["memory", "TB"]),
+        (dipoles(250, 250), ["would need", "memory"]),
     ],
 )
 def test_bad_case_is_refused(bench, case, words):
