@@ -7,6 +7,7 @@
 #include "cli/check_command.hpp"
 #include "cli/console.hpp"
 #include "cli/new_command.hpp"
+#include "cli/report_command.hpp"
 #include "cli/sizes.hpp"
 #include "ninefold/run.hpp"
 #include "ninefold/version.hpp"
@@ -130,6 +131,18 @@ void add_post(CLI::App& app, Arguments& given) {
   });
 }
 
+void add_report(CLI::App& app, Arguments& given) {
+  CLI::App& command = *app.add_subcommand("report", "Write report.html of a finished run again");
+  command.add_option("results", given.folder, "The folder of the run")
+      ->required()
+      ->type_name("DIR");
+  add_common(command, given);
+  command.callback([&given] {
+    Console console(given.quiet);
+    report_command(given.folder, given.run.threads, console);
+  });
+}
+
 Status execute(int argc, char** argv, Cluster& cluster) {
   CLI::App app("Full-wave solver for large finite arrays of connected antennas.", "ninefold");
   app.set_version_flag("--version", "ninefold " + std::string(version()));
@@ -140,6 +153,7 @@ Status execute(int argc, char** argv, Cluster& cluster) {
   add_check(app, given);
   add_run(app, given, cluster);
   add_post(app, given);
+  add_report(app, given);
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {

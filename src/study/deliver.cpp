@@ -8,8 +8,10 @@
 #include "ninefold/errors.hpp"
 #include "output/current_files.hpp"
 #include "output/pattern_files.hpp"
+#include "output/report/page.hpp"
 #include "output/tables.hpp"
 #include "output/touchstone.hpp"
+#include "study/report.hpp"
 
 namespace ninefold {
 
@@ -44,12 +46,16 @@ void deliver(const OutputFolder& folder, const Request& request, double work_byt
   if (!request.far_field.formats.empty())
     write_pattern_files(results, request.far_field.formats, staging, observer);
   write_current_files(results, request, staging, observer);
+  const std::string plots = report_plots(results, observer);
 
   std::vector<std::string> files = folder.staged_files();
+  files.emplace_back(report_file_name);
   files.emplace_back(summary_file_name);
   effort.write_seconds += writing.seconds();
   effort.total_seconds = command.seconds();
-  write_file(staging / summary_file_name, summary_json(results, effort, files));
+  const std::string summary = summary_json(results, effort, files);
+  write_report_page(staging / report_file_name, plots, summary);
+  write_file(staging / summary_file_name, summary);
   folder.publish();
   const fs::path report = folder.path() / "report.html";
   observer.note(fmt::format("Done in {}. The results are in {}{}",

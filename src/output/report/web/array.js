@@ -1,0 +1,107 @@
+// The arrays in 3D, coloured by their surface current, with their ports.
+
+/** All triangles, in metres: those of the meshed parts, then two for each tile. */
+function assembleScene({ a, b, components, meshed, tiles }) {
+  const points = [[], [], []];
+  const corners = [[], [], []];
+  const place = (rows, shapeOf) => {
+    for (let row = 0; row < rows.length; row += 3) {
+      const { vertices, triangles } = shapeOf[rows[row]];
+      const first = points[0].length;
+      const offset = a.map((_, side) => rows[row + 1] * a[side] + rows[row + 2] * b[side]);
+      vertices.forEach((value, i) => points[i % 3].push(value + offset[i % 3]));
+      triangles.forEach((vertex, i) => corners[i % 3].push(first + vertex));
+    }
+  };
+  place(unpack(meshed, Int32Array), components.map(({ vertices, triangles }) => ({
+    vertices: unpack(vertices, Float32Array), triangles: unpack(triangles, Int32Array),
+  })));
+  const meshedTriangles = corners[0].length;
+  place(unpack(tiles, Int32Array), components.map(({ foot }) => ({
+    vertices: [[-1, -1], [1, -1], [1, 1], [-1, 1]].flatMap(([s, t]) =>
+      foot.map((value, side) => value + 0.47 * (s * a[side] + t * b[side]))),
+    triangles: [0, 1, 2, 0, 2, 3],
+  })));
+  const low = points.map(least);
+  const size = points.map((values, side) => greatest(values) - low[side]);
+  const unit = lengthUnit(greatest(size));
+  const [x, y, z] = points.map((values) => Float32Array.from(values, (value) => value / unit.size));
+  const [i, j, k] = corners.map((values) => Uint32Array.from(values));
+  return { mesh: { x, y, z, i, j, k }, meshedTriangles, low, size, unit };
+}
+
+const scene = assembleScene(data.scene);
+
+function currentColours(currents) {
+  if (!currents) return { color: "#b0873f" };
+  const levels = unpack(currents.levels, Uint8Array);
+  const { meshedTriangles, mesh } = scene;
+  const intensity = Float32Array.from(mesh.i, (_, t) =>
+    currents.peak_db - levels[t < meshedTriangles ? t : (t + meshedTriangles) >> 1] / 4);
+  return {
+    intensity, intensitymode: "cell", cmin: currents.peak_db - chosen("array-range"),
+    cmax: currents.peak_db, colorscale: "Viridis", colorbar: { ...colourBar("|J| (dB re 1 A/m)"), len: 0.85 },
+  };
+}
+
+/** Axes to one scale, in a box that is never too thin to see. */
+function sceneLayout() {
+  const longest = greatest(scene.size);
+  const spans = scene.size.map((size) => Math.max(size, longest / 15) + longest / 50);
+  const reach = Math.hypot(...spans);
+  const layout = {
+    aspectmode: "manual", aspectratio: {},
+    camera: { eye: { x: -0.8, y: -1.45, z: 1.15 }, center: { x: 0, y: 0, z: -0.14 } },
+  };
+  ["x", "y", "z"].forEach((name, side) => {
+    const middle = scene.low[side] + scene.size[side] / 2;
+    layout.aspectratio[name] = (1.9 * spans[side]) / reach;
+    layout[`${name}axis`] = {
+      title: { text: `${name} (${scene.unit.name})` }, tickfont: { size: 10 }, showspikes: false,
+      nticks: Math.round(2 + (5 * spans[side]) / longest), zeroline: false,
+      range: [-0.5, 0.5].map((end) => (middle + end * spans[side]) / scene.unit.size),
+    };
+  });
+  return layout;
+}
+
+const hasWebGl = Boolean(document.createElement("canvas").getContext("webgl"));
+
+panels.array = {
+  shown: true,
+  followsView: true,
+  start() {
+    byId("array-ports").parentElement.hidden = ports.length === 0;
+  },
+  figure() {
+    if (!hasWebGl) {
+      const layout = { xaxis: { visible: false }, yaxis: { visible: false } };
+      return { traces: [], layout, remark: "The 3D view needs WebGL, which this browser lacks.", fault: true };
+    }
+    const view = currentView();
+    const traces = [{
+      type: "mesh3d", ...scene.mesh, ...currentColours(view.currents), hoverinfo: "skip", flatshading: true,
+      // Light would change the colours, which stand for values.
+      lighting: view.currents ? { ambient: 1, diffuse: 0, specular: 0, fresnel: 0 } : { ambient: 0.7 },
+    }];
+    const marked = ports.length > 0 && byId("array-ports").checked;
+    if (marked) {
+      const [x, y, z] = sequence(3, (side) => ports.map((port) => port.position[side] / scene.unit.size));
+      traces.push({
+        type: "scatter3d", mode: "markers", x, y, z, text: ports.map((_, port) => portText(port)),
+        hoverinfo: "text", marker: { color: "#e0202a", size: ports.length > 200 ? 1.5 : 3 },
+      });
+    }
+    const remark = [
+      !view.currents ? "The run did not keep the currents of every port, so these are not known."
+        : `${view.label}, for ${view.isPlaneWave ? "1 V/m" : "1 W incident"}.`,
+      marked && "Red dots are ports.",
+      data.scene.tiles && "Cells away from the corner are tiles with their rms current.",
+    ];
+    return {
+      traces,
+      layout: { scene: sceneLayout(), uirevision: 1, showlegend: false, margin: { l: 0, r: 0, t: 0, b: 0 } },
+      remark: remark.filter(Boolean).join(" "),
+    };
+  },
+};

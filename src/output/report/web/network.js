@@ -1,0 +1,158 @@
+// S and TARC against frequency, and the Smith chart. Ports count from 0 here, and from 1 on the page.
+
+const sDiagonal = network && phasors(network.diagonal);
+const sEntries = network && phasors(network.entries);
+
+/** S[to, from] as a function of the frequency's place, or null if it was thinned out. */
+function sEntry(to, from) {
+  if (to === from) return (place) => sDiagonal(place * ports.length + to);
+  // S is symmetric, so a column stands for its row too.
+  for (const [row, port] of [[to, from], [from, to]]) {
+    const column = network.columns.indexOf(port);
+    if (column < 0) continue;
+    return (place) => sEntries((place * network.columns.length + column) * ports.length + row);
+  }
+  return null;
+}
+
+/** The lists of port numbers in a box, such as "1,1 2,1", and a complaint about the rest. */
+function typedPorts(id, separator, most) {
+  const words = byId(id).value.replace(/\s*,\s*/g, ",").split(separator).filter(Boolean);
+  const parse = (word) => word.replace(/^S?\(?|\)$/gi, "").split(",").map((part) => part - 1);
+  const fits = (word) => parse(word).length <= most && parse(word).every((port) => port in ports);
+  const wrong = words.filter((word) => !fits(word));
+  return {
+    lists: words.filter(fits).map(parse),
+    complaint: wrong.length ? `Not understood: ${wrong.join(" ")}. Ports are 1 to ${ports.length}.` : "",
+  };
+}
+
+/** The other ports, the most strongly coupled first. */
+function strongestNeighbours(from) {
+  const place = Math.floor(network.frequencies.length / 2);
+  const levels = ports.map((_, to) => sEntry(to, from)(place).db);
+  return [...ports.keys()].filter((to) => to !== from).sort((a, b) => levels[b] - levels[a]);
+}
+
+/** A line with a dot at each solved frequency, unless the dots would hide it. */
+function sweepStyle(number) {
+  const dots = network.solved.filter(Boolean).length <= 60;
+  return {
+    mode: dots ? "lines+markers" : "lines",
+    line: { color: colour(number), width: 2 },
+    marker: { size: network.solved.map((solved) => 7 * solved), opacity: 1, line: { width: 0 } },
+  };
+}
+
+const sweepTrace = (name, y, number) => ({
+  ...sweepStyle(number), name, y, x: network.frequencies.map((hz) => hz / hertz.size),
+});
+
+function frequencyAxis() {
+  const [only, second] = network.frequencies.map((hz) => hz / hertz.size);
+  return axis(`Frequency (${hertz.name})`, second ? {} : { tickvals: [only] });
+}
+
+const modelRemark = () =>
+  summary.sweep ? "Dots are solved frequencies; between them is the sweep's model." : "";
+
+panels.sweep = {
+  shown: network,
+  start() {
+    const from = network.central_port;
+    const pairs = [from, ...strongestNeighbours(from).slice(0, 2)].map((to) => [to + 1, from + 1]);
+    byId("sweep-pairs").value = [...pairs, ...(from > 0 ? [[1, 1]] : [])].join(" ");
+  },
+  figure() {
+    const { lists, complaint } = typedPorts("sweep-pairs", /[\s;]+/, 2);
+    const part = byId("sweep-part").value;
+    const traces = [];
+    const absent = [];
+    for (const [to, from = to] of lists) {
+      const [name, entry] = [`S(${to + 1},${from + 1})`, sEntry(to, from)];
+      if (!entry) absent.push(name);
+      else traces.push(sweepTrace(name, network.frequencies.map((_, i) => entry(i)[part]), traces.length));
+    }
+    const thinned = absent.length ? `This page lacks ${absent.join(", ")}. It has the coupling ` +
+      `from ports ${network.columns.map((port) => port + 1).join(", ")}.` : "";
+    const yaxis = part === "db" ? reflectionAxis("|S| (dB)", traces, -140)
+      : axis("Phase of S (°)", { range: [-180, 180], dtick: 90 });
+    return {
+      traces,
+      layout: { xaxis: frequencyAxis(), yaxis, showlegend: true, shapes: part === "db" ? [MATCH_LINE] : [] },
+      remark: complaint || thinned || `Type pairs of a receiving and a driven port. ${modelRemark()}`,
+      fault: Boolean(complaint || thinned),
+    };
+  },
+};
+
+function smithTrace(port, number) {
+  // z = (1 + S) / (1 - S)
+  const z = network.frequencies.map((_, place) => {
+    const [re, im] = cartesian(sEntry(port, port)(place));
+    const distance = Math.max((1 - re) ** 2 + im ** 2, 1e-12);
+    return [(1 - re * re - im * im) / distance, (2 * im) / distance];
+  });
+  const { ohms } = ports[port];
+  const trace = {
+    ...sweepStyle(number),
+    type: "scattersmith",
+    name: `S(${port + 1},${port + 1}), ${rounded(ohms)} Ω`,
+    real: z.map(([r]) => r),
+    imag: z.map(([, x]) => x),
+    text: z.map(([r, x], place) => `${frequencyText(network.frequencies[place])}<br>` +
+      `${rounded(r * ohms, 3)} ${x < 0 ? "−" : "+"} j${rounded(Math.abs(x) * ohms, 3)} Ω`),
+    hoverinfo: "text+name",
+  };
+  if (z.length > 1) {
+    trace.mode = "lines+markers";
+    trace.marker.symbol = z.map((_, place) => (place === z.length - 1 ? "square" : "circle"));
+    trace.marker.size = network.solved.map((solved, place) =>
+      place === z.length - 1 ? 10 : sweepStyle(number).mode === "lines" ? 0 : 7 * solved);
+  }
+  return trace;
+}
+
+panels.smith = {
+  shown: network,
+  start() {
+    byId("smith-ports").value = [...new Set([network.central_port + 1, 1])].join(" ");
+  },
+  figure() {
+    const { lists, complaint } = typedPorts("smith-ports", /[\s;,]+/, 1);
+    const grid = { gridcolor: "#d9dee5", linecolor: "#8993a0", tickfont: { size: 10 } };
+    const traces = lists.map(([port], number) => smithTrace(port, number));
+    const end = network.frequencies.length > 1
+      ? ` The square is at ${frequencyText(network.frequencies.at(-1))}.` : "";
+    return {
+      traces: traces.length ? traces : [{ type: "scattersmith", real: [], imag: [] }],
+      layout: {
+        smith: { realaxis: grid, imaginaryaxis: grid }, showlegend: true,
+        legend: { x: 0, y: 1 }, margin: { l: 30, r: 30, t: 30, b: 25 },
+      },
+      remark: complaint || `Impedance over each port's reference, with the other ports terminated.${end}`,
+      fault: Boolean(complaint),
+    };
+  },
+};
+
+const drivenExcitations = [...data.excitations.keys()].filter((i) => !data.is_plane_wave[i]);
+
+panels.tarc = {
+  shown: network?.frequencies.length > 1 && drivenExcitations.length > 0,
+  figure() {
+    const tarc = phasors(network.tarc);
+    const traces = drivenExcitations.map((excitation, number) => sweepTrace(
+      plain(data.excitations[excitation]),
+      network.frequencies.map((_, place) => tarc(place * data.excitations.length + excitation).db),
+      number));
+    return {
+      traces,
+      layout: {
+        xaxis: frequencyAxis(), yaxis: reflectionAxis("TARC (dB)", traces), showlegend: true,
+        shapes: [MATCH_LINE],
+      },
+      remark: `The power that leaves all ports, over the incident power. ${modelRemark()}`,
+    };
+  },
+};

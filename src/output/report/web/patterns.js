@@ -1,0 +1,119 @@
+// Pattern cuts and the u-v map. A view's pattern has the co- and cross-polar part in each direction:
+// first the cuts, with the plane running fastest, then the visible points of u and v.
+
+/** Each part's power, from Ludwig's two and the angle [rad] from the co-polar axis. */
+const PARTS = (() => {
+  const power = (co, cross, a, b) => (a * co[0] + b * cross[0]) ** 2 + (a * co[1] + b * cross[1]) ** 2;
+  const circular = (co, cross, hand) =>
+    ((co[0] - hand * cross[1]) ** 2 + (co[1] + hand * cross[0]) ** 2) / 2;
+  return {
+    Total: (co, cross) => power(co, cross, 1, 0) + power(co, cross, 0, 1),
+    "Co-polar": (co, cross) => power(co, cross, 1, 0),
+    "Cross-polar": (co, cross) => power(co, cross, 0, 1),
+    "θ part": (co, cross, angle) => power(co, cross, Math.cos(angle), Math.sin(angle)),
+    "φ part": (co, cross, angle) => power(co, cross, -Math.sin(angle), Math.cos(angle)),
+    RHCP: (co, cross) => circular(co, cross, 1),
+    LHCP: (co, cross) => circular(co, cross, -1),
+  };
+})();
+const BASES = [
+  ["Total", ["Total"]],
+  ["Co and cross", ["Co-polar", "Cross-polar"]],
+  ["θ and φ", ["θ part", "φ part"]],
+  ["Circular", ["RHCP", "LHCP"]],
+];
+
+/** A function from a part, a direction's place and its phi [deg] to the level [dB]. */
+function patternOf(view) {
+  const field = phasors(view.pattern);
+  return (part, place, phi) => 10 * Math.log10(1e-30 + PARTS[part](
+    cartesian(field(2 * place)), cartesian(field(2 * place + 1)), (phi - data.co_polar) * RADIAN));
+}
+
+const patternTitle = (view) => (view.isPlaneWave ? "Bistatic RCS (dBsm)" : "Realised gain (dBi)");
+const ludwigRemark = (part) => (/-polar/.test(part)
+  ? ` Ludwig's third definition, with the co-polar axis at φ = ${data.co_polar}°.` : "");
+
+panels.cuts = {
+  shown: true,
+  followsView: true,
+  start() {
+    offer("cuts-plane", ["φ = 0° and 90°", "All planes", ...data.planes.map((phi) => `φ = ${phi}°`)]);
+    offer("cuts-basis", BASES.map(([name]) => name));
+  },
+  figure() {
+    const view = currentView();
+    const level = patternOf(view);
+    const parts = BASES[chosen("cuts-basis")][1];
+    const planes = [[0, 90], data.planes, ...data.planes.map((phi) => [phi])][chosen("cuts-plane")];
+    const curves = planes.flatMap((phi, number) => parts.map((part, second) => ({
+      name: `φ = ${phi}°${parts.length > 1 ? `, ${part}` : ""}`,
+      mode: "lines",
+      line: { color: colour(number), width: second ? 1.5 : 2, dash: second ? "dot" : "solid" },
+      levels: data.theta.map((_, i) => level(part, i * data.planes.length + data.planes.indexOf(phi), phi)),
+    })));
+    const top = 5 * Math.ceil(greatest(curves.flatMap((curve) => curve.levels)) / 5 + 0.1);
+    const range = [top - (top > 25 ? 70 : 50), top];
+    const remark = `${view.label}. A negative θ lies at φ + 180°.${ludwigRemark(parts[0])}`;
+    if (!byId("cuts-polar").checked) {
+      return {
+        traces: curves.map(({ levels, ...curve }) => ({ ...curve, x: data.theta, y: levels })),
+        layout: {
+          xaxis: axis("θ (°)", { range: [-180, 180], tick0: 0, nticks: 13, hoverformat: ".2f" }),
+          yaxis: axis(patternTitle(view), { range, hoverformat: ".2f" }), showlegend: true,
+        },
+        remark,
+      };
+    }
+    const ticks = sequence(12, (i) => 30 * i - 150);
+    return {
+      traces: curves.map(({ levels, ...curve }) => ({
+        ...curve, type: "scatterpolar", theta: data.theta, r: levels.map((db) => Math.max(db, range[0])),
+      })),
+      layout: {
+        polar: {
+          radialaxis: { range, dtick: 10, angle: 180, tickangle: 180, tickfont: { size: 10 } },
+          angularaxis: {
+            rotation: 90, direction: "clockwise",
+            tickvals: ticks.map((angle) => (angle + 360) % 360), ticktext: ticks.map((angle) => `${angle}°`),
+          },
+        },
+        showlegend: true, legend: { x: 0, y: 1 }, margin: { l: 30, r: 30, t: 30, b: 25 },
+      },
+      remark: `${patternTitle(view)} against θ: ${remark}`,
+    };
+  },
+};
+
+panels.uv = {
+  shown: true,
+  followsView: true,
+  start: () => offer("uv-part", Object.keys(PARTS)),
+  figure() {
+    const view = currentView();
+    const level = patternOf(view);
+    const part = Object.keys(PARTS)[chosen("uv-part")];
+    const z = data.uv.map(() => data.uv.map(() => null));
+    let place = data.theta.length * data.planes.length;
+    data.uv.forEach((u, column) => data.uv.forEach((v, row) => {
+      if (u * u + v * v <= 1 + 1e-9) z[row][column] = level(part, place++, Math.atan2(v, u) / RADIAN);
+    }));
+    const zmax = Math.ceil(greatest(z.flat()));
+    const ring = (radius, line) => ({ type: "circle", x0: -radius, x1: radius, y0: -radius, y1: radius, line });
+    const faint = { color: "rgba(255,255,255,0.55)", width: 1, dash: "dot" };
+    const side = { range: [-1.03, 1.03], constrain: "domain", showgrid: false, dtick: 0.5 };
+    return {
+      traces: [{
+        type: "heatmap", x: data.uv, y: data.uv, z, zmin: zmax - chosen("uv-range"), zmax,
+        colorscale: "Viridis", colorbar: colourBar(patternTitle(view)), hoverongaps: false,
+        hovertemplate: "u = %{x:.3f}, v = %{y:.3f}<br>%{z:.2f} dB<extra></extra>",
+      }],
+      layout: {
+        xaxis: axis("u = sin θ cos φ", side),
+        yaxis: axis("v = sin θ sin φ", { ...side, scaleanchor: "x" }),
+        shapes: [ring(0.5, faint), ring(Math.sin(60 * RADIAN), faint), ring(1, { color: "#1c2530", width: 1.5 })],
+      },
+      remark: `${view.label}. The upper half space; rings at θ = 30°, 60° and 90°.${ludwigRemark(part)}`,
+    };
+  },
+};

@@ -1,0 +1,259 @@
+"""report.html in Chromium. What it plots is held against the run's other files."""
+
+import shutil
+
+import meshio
+import numpy as np
+import pytest
+from playwright.sync_api import sync_playwright
+from report_page import ReportPage
+from workbench import dipoles, excitation, rectangle
+
+NAME = "</script><b>"
+BEAM = '<a href="x">&amp;%{x}<!--'
+PLOTS = {"array", "sweep", "cuts", "uv", "coupling", "active", "smith", "tarc", "scan"}
+CASE = (
+    dipoles(3, 2, "values = [2.8e9, 3e9, 3.2e9]", name=NAME)
+    + """
+[far_field]
+theta = {start = 0, stop = 180, step = 1}
+phi = [30, 210]
+u = [0.4]
+v = [-0.2]
+co_polar = 20
+[[scan]]
+name = "<b>scan"
+theta = {start = 0, stop = 60, step = 20}
+phi = [0, 90]
+"""
+    + excitation("one", "port = 2")
+    + excitation(BEAM, "steer = {theta = 25, phi = 30}\ncurrents = true")
+)
+DB = 0.011  # the page rounds each level to 0.01 dB, and some values come from two
+
+
+def db(value):
+    return 20 * np.log10(abs(value))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=["--enable-unsafe-swiftshader"]
+        )
+
+
+@pytest.fixture
+def visit(browser):
+    pages = []
+
+    def open_page(out):
+        pages.append(ReportPage(browser, out.path / "report.html"))
+        return pages[-1]
+
+    yield open_page
+    for page in pages:
+        page.close()
+        assert page.complaints == []
+
+
+@pytest.fixture(scope="module")
+def out(shared_bench):
+    return shared_bench.run(CASE)
+
+
+@pytest.fixture(scope="module")
+def shared_page(browser, out):
+    page = ReportPage(browser, out.path / "report.html")
+    page.choose("excitation", BEAM)
+    page.choose("frequency", "3.2 GHz")
+    yield page
+    page.close()
+
+
+@pytest.fixture
+def page(shared_page):
+    yield shared_page
+    assert shared_page.complaints == []
+
+
+def test_every_plot_draws(page):
+    pixels = page.coloured_pixels()
+    assert set(pixels) == PLOTS
+    assert min(pixels.values()) > 100, pixels
+
+
+def test_names_stay_text(page):
+    assert page.text("h1") == NAME
+    assert page.options("excitation") == ["one", BEAM]
+    assert page.options("scan-name") == ["<b>scan"]
+    assert page.page.locator("#tarc .legendtext").all_text_contents() == ["one", BEAM]
+    page.page.locator("#active .nsewdrag").hover(position={"x": 30, "y": 30}, force=True)
+    assert f"Port 4: {NAME}, cell 1, 2" in page.text("#active .hovertext")
+    assert page.page.locator("b, .plot a:not(.modebar-btn)").count() == 0
+
+
+def test_s_for_a_choice_of_ports(page, out):
+    network = out.network()
+    page.type("sweep-pairs", "6, 1  S(2,2)")
+    wanted = network.s[:, [5, 1], [0, 1]].T
+    assert page.values("sweep", "x")[0] == pytest.approx([2.8, 3, 3.2])
+    assert page.values("sweep", "y") == pytest.approx(db(wanted), abs=DB)
+    page.choose("sweep-part", "Phase")
+    assert page.values("sweep", "y") == pytest.approx(np.angle(wanted, deg=True), abs=0.01)
+    page.type("sweep-pairs", "7,1 1,1 <b> 0")
+    assert page.plotted("sweep", "name") == ["S(1,1)"]
+    assert "7,1 <b> 0. Ports are 1 to 6" in page.text("#sweep .remark")
+
+    page.type("smith-ports", "4")
+    z = page.values("smith", "real")[0] + 1j * page.values("smith", "imag")[0]
+    assert (z - 1) / (z + 1) == pytest.approx(network.s[:, 3, 3], abs=1e-3)
+    tarc = out.table("excitations").where(excitation=BEAM)["tarc_db"]
+    assert page.values("tarc", "y")[1] == pytest.approx(tarc, abs=DB)
+
+
+def test_maps_over_the_aperture(page, out):
+    s = out.network().s
+    page.choose("coupling-port", "3")
+    assert page.values("coupling", "z")[0] == pytest.approx(db(s[2, :, 2]).reshape(2, 3), abs=DB)
+    page.choose("coupling-frequency", "2.8 GHz")
+    page.page.locator("#coupling .nsewdrag").click(position={"x": 30, "y": 30}, force=True)
+    page.wait()
+    assert page.values("coupling", "z")[0] == pytest.approx(db(s[0, :, 3]).reshape(2, 3), abs=DB)
+
+    active = out.table("active").where(excitation=BEAM, frequency_hz=3.2e9)
+    for label, column in [("Outgoing power", "reflected"), ("Active reflection", "active_reflection")]:
+        page.choose("active-part", label)
+        assert page.values("active", "z").ravel() == pytest.approx(db(active[column]), abs=DB)
+
+
+def test_patterns_in_each_polarisation(page, out):
+    rows = out.table("far_field").where(excitation=BEAM, frequency_hz=3.2e9)
+    page.choose("cuts-plane", "φ = 30°")
+    gain = 10 ** (rows["realized_gain_dbi"] / 20)
+    scale = gain / np.linalg.norm(rows.fields(), axis=-1)
+    places = 180 + np.where(rows["phi_deg"] == 30, 1, -1) * rows["theta_deg"].astype(int)
+    for basis, parts in [
+        ("Circular", ["e_rhcp", "e_lhcp"]),
+        ("θ and φ", ["e_theta", "e_phi"]),
+        ("Co and cross", ["e_co", "e_cross"]),
+    ]:
+        page.choose("cuts-basis", basis)
+        wanted = np.array([scale * abs(rows[part]) for part in parts])
+        plotted = 10 ** (page.values("cuts", "y")[:, places] / 20)
+        assert plotted == pytest.approx(wanted, abs=2e-3 * gain.max())
+    page.choose("cuts-basis", "Total")
+    page.tick("cuts-polar")
+    assert page.values("cuts", "r")[0, 180 + 25] == pytest.approx(
+        rows.where(theta_deg=25.0, phi_deg=30.0)["realized_gain_dbi"][0], abs=DB
+    )
+
+    point = out.table("far_field_uv").where(excitation=BEAM, frequency_hz=3.2e9)
+    [u] = page.plotted("uv", "x")
+    for part, column in [("Cross-polar", "cross_realized_gain_dbi"), ("Total", "realized_gain_dbi")]:
+        page.choose("uv-part", part)
+        plotted = page.values("uv", "z")[0, u.index(-0.2), u.index(0.4)]
+        assert plotted == pytest.approx(point[column][0], abs=2 * DB)
+    page.choose("uv-range", "20")
+    assert page.values("uv", "zmax") - page.values("uv", "zmin") == 20
+
+
+def test_scans(page, out):
+    rows = out.table("scan").where(frequency_hz=3.2e9)
+    for label, wanted in [
+        ("Realised gain", rows["realized_gain_dbi"]),
+        ("Active reflection", db(rows["active_reflection"])),
+        ("TARC", db(rows["tarc"])),
+    ]:
+        page.choose("scan-part", label)
+        assert page.values("scan", "y").T.ravel() == pytest.approx(wanted, abs=DB)
+
+
+def test_currents_and_ports_in_3d(page, out):
+    mesh = meshio.read(next(out.path.glob("currents/*3200MHz.vtu")))
+    points = np.array([page.plotted("array", axis)[0] for axis in "xyz"]).T
+    triangles = np.array([page.plotted("array", corner)[0] for corner in "ijk"]).T
+    assert points[triangles] == pytest.approx(1e3 * mesh.points[mesh.cells[0].data], abs=1e-3)
+    wanted = db(mesh.cell_data["J_abs"][0].ravel())
+    assert page.values("array", "intensity")[0] == pytest.approx(wanted, abs=0.126)
+    assert page.plotted("array", "x")[1] == pytest.approx([25, 75, 125] * 2)
+    page.tick("array-ports")
+    assert page.plotted("array", "type") == ["mesh3d"]
+
+
+def test_it_says_how_the_run_went(page, out):
+    facts = page.text("#facts")
+    assert f"Solver{out.summary['solver']}" in facts and "3 of 3" in facts
+    assert f"Peak memory{out.summary['peak_memory_bytes'] / 1e6:.3g} MB" in facts
+    beam = out.table("excitations").where(excitation=BEAM, frequency_hz=3.2e9)
+    assert f"Directivity{beam['directivity_dbi'][0]:.2f} dBi" in page.text("#figures")
+    assert not page.page.is_visible("#notes")
+    assert out.messages.splitlines()[-1].endswith("out/report.html")
+
+
+def plot_data(out):
+    lines = (out.path / "report.html").read_text().splitlines()
+    return next(line for line in lines if 'id="plot-data"' in line)
+
+
+def test_the_command_makes_the_same_plots_from_results_alone(bench, visit):
+    run = bench.run(dipoles(2, 1) + "[store]\nport_currents = false\n")
+    bench.write("weights.csv", "1,0\n0,1\n")
+    post = bench.post(excitation("table", 'weights = "weights.csv"'))
+    for name in ["case.toml", "extra.toml", "weights.csv", "strip.stl"]:
+        (bench.path / name).unlink()
+    for made in [run, post]:
+        before, files = plot_data(made), set(made.path.iterdir())
+        (made.path / "report.html").unlink()
+        assert "warning" not in bench.command("report", made.path)
+        assert plot_data(made) == before and set(made.path.iterdir()) == files
+
+    (post.path / "summary.json").write_text('{"solves": ')
+    assert "gives no time and memory" in bench.command("report", "post")
+    page = visit(post)
+    assert page.shown() == PLOTS - {"tarc"}
+    assert "Peak memory" not in page.text("#facts")
+    assert "did not keep the currents" in page.text("#array .remark")
+
+
+def test_missing_or_damaged_results_are_refused(bench):
+    assert "no such file" in bench.command("report", "nowhere", status=2)
+    results = bench.run(dipoles(1, 1)).path / "results.h5"
+    results.write_bytes(results.read_bytes()[:5000])
+    before = bench.contents()
+    assert "results.h5" in bench.command("report", "out", status=2)
+    assert bench.contents() == before
+
+
+def test_a_body_with_no_port(bench, visit):
+    bench.stl("plate.stl", rectangle(0, 60, 0, 40, 6, 4))
+    out = bench.run(
+        'unit = "mm"\n[frequency]\nvalues = [3e9]\n[[array]]\nname = "plate"\nmesh = "plate.stl"\n'
+        "[monostatic]\ntheta = [40]\nphi = [0, 30, 60, 90]\n"
+    )
+    page = visit(out)
+    assert page.shown() == {"array", "cuts", "uv", "monostatic"}
+    table = out.table("monostatic_rcs")
+    wanted = db(np.sqrt(4 * np.pi) * np.array([table["vv"], table["hh"]]))
+    assert page.values("monostatic", "y") == pytest.approx(wanted, abs=DB)
+    assert page.values("cuts", "y")[0, 180 + 40] == pytest.approx(wanted[0, 0], abs=2 * DB)
+
+
+def test_a_long_sweep_is_thinned_and_says_so(bench, visit):
+    band = 'start = 2.9e9\nstop = 3.1e9\ncount = 1201\nsweep = "adaptive"\ntolerance = 1e-2'
+    beams = "".join(excitation(f"port {n}", f"port = {n}") for n in range(1, 19))
+    out = bench.run(dipoles(6, 6, band) + beams)
+    assert (out.path / "report.html").stat().st_size < 25e6
+    page = visit(out)
+    notes = page.text("#notes")
+    assert "1001 of the 1201 frequencies" in notes and "16 of the 18 excitations" in notes
+    kept = [int(port) for port in page.options("coupling-port")]
+    assert f"from {len(kept)} of the 36 ports" in notes
+    first, second, *_ = sorted(set(range(1, 37)) - set(kept))
+    page.type("sweep-pairs", f"{kept[-1]},{first} {first},{second} {first},{first}")
+    assert f"lacks S({first},{second})" in page.text("#sweep .remark")
+    network = out.network()
+    places = np.searchsorted(network.f, 1e9 * page.values("sweep", "x")[0] - 1e3)
+    wanted = network.s[places][:, [kept[-1] - 1, first - 1], first - 1].T
+    assert page.values("sweep", "y") == pytest.approx(db(wanted), abs=DB)
