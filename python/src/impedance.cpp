@@ -30,8 +30,8 @@ class WeldedImpedance {
     constexpr double expected_products = 1000;
     system_.emplace(
         structure_, frequency_hz,
-        first_settings(structure_, frequency_hz, options.method, options.tolerance).fill,
-        expected_products, observer);
+        first_settings(structure_, frequency_hz, options.method, options.tolerance, 1).fill,
+        System::Products{.count = expected_products}, observer);
   }
 
   [[nodiscard]] Index size() const { return std::ssize(unknowns_); }

@@ -29,7 +29,7 @@ std::vector<double> radiated_power(const Results& results, Index place,
   const SphereGrid grid(bounds_of(results.structure()), solution.frequency_hz());
   std::vector<double> power_w(waves.shape(0), undefined);
   if (grid.order() > max_sphere_order) return power_w;
-  const FarFields fields = solution.far_fields(view_of(waves), grid.directions());
+  const FarFields fields = solution.far_fields(view_of(waves), grid.sample_directions());
   for (Index row = 0; row < std::ssize(power_w); ++row) {
     power_w[row] = SpherePattern(grid, fields, row).radiated_power();
   }

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 #include <mutex>
-#include <vector>
+#include <span>
 
 #include "core/parallel.hpp"
 
@@ -17,15 +17,67 @@ std::mutex& planner_lock() {
   return lock;
 }
 
-using Buffer = std::unique_ptr<Complex, decltype(&fftw_free)>;
+/// FFTW's functions for one precision.
+template <class Real>
+struct Fftw;
+template <>
+struct Fftw<double> {
+  using Plan = fftw_plan;
+  using Number = fftw_complex;
+  static constexpr auto plan = fftw_plan_many_dft;
+  static constexpr auto execute = fftw_execute_dft;
+  static constexpr auto destroy = fftw_destroy_plan;
+};
+template <>
+struct Fftw<float> {
+  using Plan = fftwf_plan;
+  using Number = fftwf_complex;
+  static constexpr auto plan = fftwf_plan_many_dft;
+  static constexpr auto execute = fftwf_execute_dft;
+  static constexpr auto destroy = fftwf_destroy_plan;
+};
 
-Buffer make_buffer(Index size) {
-  Buffer buffer(reinterpret_cast<Complex*>(fftw_alloc_complex(size)), fftw_free);
-  if (!buffer) throw std::bad_alloc();
-  return buffer;
+template <class Real>
+auto* to_fftw(std::complex<Real>* data) {
+  return reinterpret_cast<typename Fftw<Real>::Number*>(data);
 }
 
-fftw_complex* to_fftw(Complex* data) { return reinterpret_cast<fftw_complex*>(data); }
+template <class Real>
+void execute(const std::shared_ptr<void>& plan, std::complex<Real>* data) {
+  Fftw<Real>::execute(static_cast<typename Fftw<Real>::Plan>(plan.get()), to_fftw(data),
+                      to_fftw(data));
+}
+
+template <class T>
+std::unique_ptr<T, decltype(&fftw_free)> make_buffer(Index size) {
+  void* memory = fftw_malloc(size * sizeof(T));
+  if (memory == nullptr) throw std::bad_alloc();
+  return {static_cast<T*>(memory), fftw_free};
+}
+
+/// to = scale from, or to += scale from.
+template <class From, class To>
+void convert(const std::complex<From>* from, Index count, From scale, bool add,
+             std::complex<To>* to) {
+  const auto* source = reinterpret_cast<const From*>(from);
+  auto* target = reinterpret_cast<To*>(to);
+  if (add) {
+#pragma omp simd
+    for (Index i = 0; i < 2 * count; ++i) target[i] += static_cast<To>(scale * source[i]);
+  } else {
+#pragma omp simd
+    for (Index i = 0; i < 2 * count; ++i) target[i] = static_cast<To>(scale * source[i]);
+  }
+}
+
+/// The points' vectors lie far apart, so the processor cannot guess which tile comes next.
+template <class T>
+void prefetch(const std::vector<T*>& points, Index point, Index first) {
+  constexpr Index ahead = 12;
+  if (point + ahead >= std::ssize(points) || !points[point + ahead]) return;
+  const auto* tile = reinterpret_cast<const char*>(points[point + ahead] + first);
+  for (const int byte : {0, 64, 127}) __builtin_prefetch(tile + byte);
+}
 
 }  // namespace
 
@@ -39,30 +91,35 @@ int fast_fft_size(int size) {
   }
 }
 
-void GridFft::DestroyPlan::operator()(fftw_plan_s* plan) const {
-  const std::scoped_lock lock(planner_lock());
-  fftw_destroy_plan(plan);
-}
-
-GridFft::GridFft(int nx, int ny, Sign sign)
-    : nx_(nx), ny_(ny), tile_(std::clamp<Index>(32768 / (nx_ * ny_) / 8 * 8, 8, 32)) {
-  const Buffer buffer = make_buffer(row_stride() * ny_);
+template <class Real>
+GridFft<Real>::GridFft(int nx, int ny, FftSign sign)
+    : nx_(nx),
+      ny_(ny),
+      tile_(std::clamp<Index>(32768 / (nx_ * ny_) / 8 * 8, 8, 32) * sizeof(double) / sizeof(Real)) {
+  const auto buffer = make_buffer<Scalar>(row_stride() * ny_);
   const auto plan = [&](int size, Index count, Index stride) {
     const std::scoped_lock lock(planner_lock());
-    return fftw_plan_many_dft(1, &size, count, to_fftw(buffer.get()), nullptr, stride, 1,
-                              to_fftw(buffer.get()), nullptr, stride, 1,
-                              sign == Sign::minus ? FFTW_FORWARD : FFTW_BACKWARD, FFTW_ESTIMATE);
+    return Fftw<Real>::plan(1, &size, count, to_fftw(buffer.get()), nullptr, stride, 1,
+                            to_fftw(buffer.get()), nullptr, stride, 1,
+                            sign == FftSign::minus ? FFTW_FORWARD : FFTW_BACKWARD,
+                            FFTW_ESTIMATE | FFTW_NO_BUFFERING);
   };
-  along_x_.reset(plan(nx, tile_, tile_));
-  along_y_.reset(plan(ny, nx_ * tile_, row_stride()));
+  const auto destroy = [](typename Fftw<Real>::Plan done) {
+    const std::scoped_lock lock(planner_lock());
+    Fftw<Real>::destroy(done);
+  };
+  along_x_.reset(plan(nx, tile_, tile_), destroy);
+  along_y_.reset(plan(ny, nx_ * tile_, row_stride()), destroy);
 }
 
-void GridFft::operator()(std::span<const Complex* const> from, std::span<Complex* const> to,
-                         Index length, double scale, bool add) const {
-  const auto rows_in_use = [&](auto pointers) {
+template <class Real>
+template <class To>
+void GridFft<Real>::operator()(const std::vector<const Scalar*>& from, const std::vector<To*>& to,
+                               Index length, Real scale, bool add) const {
+  const auto rows_in_use = [&](const auto& pointers) {
     std::vector<Index> rows;
     for (Index y = 0; y < ny_; ++y) {
-      const auto row = pointers.subspan(y * nx_, nx_);
+      const auto row = std::span(pointers).subspan(y * nx_, nx_);
       if (std::ranges::any_of(row, [](auto* p) { return p != nullptr; })) rows.push_back(y);
     }
     return rows;
@@ -72,36 +129,43 @@ void GridFft::operator()(std::span<const Complex* const> from, std::span<Complex
   const bool x_first = given.size() <= wanted.size();
 
   parallel_ranges(length, 16 * tile_, [&](Index begin, Index end) {
-    const Buffer buffer = make_buffer(row_stride() * ny_);
+    const auto buffer = make_buffer<Scalar>(row_stride() * ny_);
     const auto at = [&](Index x, Index y) { return buffer.get() + y * row_stride() + x * tile_; };
     const auto along_x = [&](Index y) {
-      if (nx_ > 1) fftw_execute_dft(along_x_.get(), to_fftw(at(0, y)), to_fftw(at(0, y)));
+      if (nx_ > 1) execute(along_x_, at(0, y));
     };
     for (Index first = begin; first < end; first += tile_) {
       const Index count = std::min(tile_, end - first);
       for (Index y = 0; y < ny_; ++y) {
         for (Index x = 0; x < nx_; ++x) {
-          const Complex* source = from[x + nx_ * y];
+          const Scalar* source = from[x + nx_ * y];
+          prefetch(from, x + nx_ * y, first);
           const Index copied = source ? count : 0;
-          if (source) std::copy_n(source + first, count, at(x, y));
+          if (source) convert(source + first, count, Real{1}, false, at(x, y));
           std::fill_n(at(x, y) + copied, tile_ - copied, 0);
         }
         if (x_first && std::ranges::binary_search(given, y)) along_x(y);
       }
-      if (ny_ > 1) fftw_execute_dft(along_y_.get(), to_fftw(at(0, 0)), to_fftw(at(0, 0)));
+      if (ny_ > 1) execute(along_y_, at(0, 0));
       for (const Index y : wanted) {
         if (!x_first) along_x(y);
         for (Index x = 0; x < nx_; ++x) {
-          Complex* target = to[x + nx_ * y];
-          if (!target) continue;
-          const Complex* result = at(x, y);
-          for (Index i = 0; i < count; ++i) {
-            target[first + i] = add ? target[first + i] + scale * result[i] : scale * result[i];
-          }
+          prefetch(to, x + nx_ * y, first);
+          if (To* target = to[x + nx_ * y]) convert(at(x, y), count, scale, add, target + first);
         }
       }
     }
   });
 }
+
+using Single = std::complex<float>;
+template class GridFft<float>;
+template class GridFft<double>;
+template void GridFft<double>::operator()(const std::vector<const Complex*>&,
+                                          const std::vector<Complex*>&, Index, double, bool) const;
+template void GridFft<double>::operator()(const std::vector<const Complex*>&,
+                                          const std::vector<Single*>&, Index, double, bool) const;
+template void GridFft<float>::operator()(const std::vector<const Single*>&,
+                                         const std::vector<Single*>&, Index, float, bool) const;
 
 }  // namespace ninefold

@@ -1,40 +1,38 @@
 #pragma once
 
-#include <array>
 #include <memory>
-#include <span>
+#include <vector>
 
 #include "core/types.hpp"
-
-struct fftw_plan_s;
 
 namespace ninefold {
 
 /// The least size of at least `size` with no prime factor above 7.
 [[nodiscard]] int fast_fft_size(int size);
 
+enum class FftSign { minus, plus };
+
 /// The discrete Fourier transform over a grid whose points each hold a long vector:
 ///   to(p, q) = scale Sum from(i, j) exp(sign 2 pi j (p i / nx + q j / ny)).
 /// The vectors go through the cache a short tile at a time.
+template <class Real>
 class GridFft {
  public:
-  enum class Sign { minus, plus };
+  using Scalar = std::complex<Real>;
 
-  GridFft(int nx, int ny, Sign sign);
+  GridFft(int nx, int ny, FftSign sign);
 
-  /// Each span has a pointer for each point, x fastest: null for zeros in `from`, and for results
+  /// Each list has a pointer for each point, x fastest: null for zeros in `from`, and for results
   /// that are not wanted in `to`. With `add`, results are added to what is there.
-  void operator()(std::span<const Complex* const> from, std::span<Complex* const> to, Index length,
-                  double scale = 1, bool add = false) const;
+  template <class To>
+  void operator()(const std::vector<const Scalar*>& from, const std::vector<To*>& to, Index length,
+                  Real scale = 1, bool add = false) const;
 
  private:
-  struct DestroyPlan {
-    void operator()(fftw_plan_s* plan) const;
-  };
   [[nodiscard]] Index row_stride() const { return (nx_ + 1) * tile_; }
 
   Index nx_, ny_, tile_;
-  std::unique_ptr<fftw_plan_s, DestroyPlan> along_x_, along_y_;
+  std::shared_ptr<void> along_x_, along_y_;  ///< FFTW's plans
 };
 
 }  // namespace ninefold

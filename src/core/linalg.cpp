@@ -57,6 +57,13 @@ void add_gram(View<const double> a, View<double> gram) {
               1, gram.data, leading(gram.stride));
 }
 
+std::vector<double> column_norms(View<const double> matrix) {
+  std::vector<double> norms(matrix.cols);
+  for (Index col = 0; col < matrix.cols; ++col)
+    norms[col] = cblas_dnrm2(matrix.rows, matrix.column(col), 1);
+  return norms;
+}
+
 namespace {
 
 /// The routine for T, of a single and a double precision one.
@@ -102,6 +109,20 @@ Dense<T> Lu<T>::inverse() && {
 
 template class Lu<ComplexFloat>;
 template class Lu<Complex>;
+
+RealMatrix least_squares(RealMatrix a, const RealMatrix& b) {
+  const Index m = a.rows(), n = a.cols();
+  std::vector<double> reflectors(n);
+  require_success(LAPACKE_dgeqrf(LAPACK_COL_MAJOR, m, n, a.data(), m, reflectors.data()),
+                  "a QR factorisation");
+  const RealMatrix r(a.view().rows_from(0, n));
+  require_success(LAPACKE_dorgqr(LAPACK_COL_MAJOR, m, n, n, a.data(), m, reflectors.data()),
+                  "a QR factorisation");
+  RealMatrix x = product<double>(a, Op::transpose, b, Op::none);
+  cblas_dtrsm(CblasColMajor, CblasLeft, CblasUpper, CblasNoTrans, CblasNonUnit, n, x.cols(), 1,
+              r.data(), leading(n), x.data(), leading(n));
+  return x;
+}
 
 namespace {
 

@@ -25,6 +25,8 @@ template <class T = Complex>
 /// Adds a^T a to the upper triangle of `gram`.
 void add_gram(View<const double> a, View<double> gram);
 
+[[nodiscard]] std::vector<double> column_norms(View<const double> matrix);
+
 /// LU factors of a square complex matrix, with row pivoting.
 template <class T>
 class Lu {
@@ -41,6 +43,9 @@ class Lu {
   Dense<T> factors_;
   std::vector<int> pivots_;
 };
+
+/// The x that minimises |a x - b|, for a tall `a` of full rank.
+[[nodiscard]] RealMatrix least_squares(RealMatrix a, const RealMatrix& b);
 
 /// a = u diag(values) v_adjoint, with min(rows, cols) falling values.
 struct Svd {

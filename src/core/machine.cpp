@@ -1,6 +1,7 @@
 #include "core/machine.hpp"
 
 #include <fmt/core.h>
+#include <malloc.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -62,6 +63,12 @@ double available_memory_bytes() {
     bytes = std::min(bytes, static_cast<double>(limit.rlim_cur) - reserved);
   }
   return std::min(bytes, control_group_limit());
+}
+
+void return_free_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
 }
 
 double peak_memory_bytes() {

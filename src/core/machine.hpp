@@ -18,4 +18,7 @@ namespace ninefold {
 /// "3.97 GB", in powers of 1000.
 [[nodiscard]] std::string format_bytes(double bytes);
 
+/// Gives freed blocks back to the system, where large allocations can have them.
+void return_free_memory();
+
 }  // namespace ninefold

@@ -25,6 +25,9 @@ struct View {
   [[nodiscard]] View columns(Index first, Index count) const {
     return block(0, first, rows, count);
   }
+  [[nodiscard]] View rows_from(Index first, Index count) const {
+    return block(first, 0, count, cols);
+  }
   operator View<const T>() const { return {data, rows, cols, stride}; }
 };
 
@@ -92,6 +95,7 @@ using ConstMatrixView = View<const Complex>;
 template <class From, class To>
 void copy(View<From> from, View<To> to) {
   for (Index col = 0; col < from.cols; ++col) {
+#pragma omp simd
     for (Index row = 0; row < from.rows; ++row) to(row, col) = static_cast<To>(from(row, col));
   }
 }

@@ -35,6 +35,14 @@ class Sketch {
     }
   }
 
+  /// The sums, one to a row.
+  [[nodiscard]] Matrix rows() const {
+    Matrix result(sums_.cols(), sums_.rows());
+    transpose(sums_.view(), result.view());
+    for (Index i = 0; i < result.size(); ++i) result.data()[i] /= std::sqrt(copies);
+    return result;
+  }
+
   /// The upper triangle of Re(Sum w^2 v v^H) for the chosen entries of the vectors, each scaled.
   [[nodiscard]] RealMatrix gram(std::span<const double> scales) const {
     const Index length = std::ssize(scales);

@@ -148,12 +148,13 @@ class BlockIntegrator::Filler {
   std::array<std::mutex, 64> column_locks_;
 };
 
-Matrix BlockIntegrator::block(const Coupling& coupling, Progress& progress) const {
+Matrix BlockIntegrator::block(const Coupling& coupling, Progress* progress) const {
   const Component& column = structure_->components[coupling.column];
   Matrix result(structure_->components[coupling.row].size(), column.size());
   Filler filler(*this, coupling, result.view());
   parallel_ranges(std::ssize(column.mesh.triangles), 32, [&](Index first, Index last) {
-    progress.advance(filler.add_triangles(first, last));
+    const double pairs = filler.add_triangles(first, last);
+    if (progress != nullptr) progress->advance(pairs);
   });
   if (coupling.is_self()) {
     for_upper_triangle(result.rows(), [&](Index i, Index j) {

@@ -18,9 +18,12 @@ class BlockIntegrator {
   /// `accuracy` is relative, of the integral over one pair of triangles.
   BlockIntegrator(const Structure& structure, double frequency_hz, double accuracy);
 
-  /// Advances `progress` by `work(coupling)` in all. Uses all threads outside a parallel loop.
-  [[nodiscard]] Matrix block(const Coupling& coupling, Progress& progress) const;
+  /// Advances any `progress` by `work(coupling)` in all. Uses all threads outside a parallel loop.
+  [[nodiscard]] Matrix block(const Coupling& coupling, Progress* progress = nullptr) const;
   [[nodiscard]] double work(const Coupling& coupling) const;
+
+  [[nodiscard]] const Structure& structure() const { return *structure_; }
+  [[nodiscard]] double k() const { return quadrature_.k; }
 
  private:
   /// The functions that a corner function is a term of.

@@ -126,4 +126,12 @@ double rule_error(int degree, double radius_ratio, double electrical_radius) {
   return weight * sum;
 }
 
+const TriangleRule& accurate_rule(double radius_ratio, double electrical_radius, double accuracy) {
+  const TriangleRule* rule = &triangle_rule(4);
+  while (rule_error(rule->degree, radius_ratio, electrical_radius) > accuracy &&
+         rule != &triangle_rules().back())
+    ++rule;
+  return *rule;
+}
+
 }  // namespace ninefold

@@ -31,4 +31,8 @@ struct TriangleRule {
 /// a distance D from the singularity, given r / D and k r.
 [[nodiscard]] double rule_error(int degree, double radius_ratio, double electrical_radius);
 
+/// The first rule of degree 4 or more whose `rule_error` is within `accuracy`, or else the last.
+[[nodiscard]] const TriangleRule& accurate_rule(double radius_ratio, double electrical_radius,
+                                                double accuracy);
+
 }  // namespace ninefold

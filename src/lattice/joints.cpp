@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "core/disjoint_sets.hpp"
 #include "lattice/builder.hpp"
 #include "lattice/couplings.hpp"
 #include "mesh/box_tree.hpp"
@@ -170,31 +171,24 @@ void make_joints(Draft& draft, const std::vector<Contact>& contacts) {
       halves.push_back(part.first + f);
     }
   }
-  // Disjoint sets, each led by its lowest member.
-  std::vector<Index> leader(halves.size());
-  std::iota(leader.begin(), leader.end(), 0);
-  const auto find = [&](Index half) {
-    while (leader[half] != half) half = leader[half] = leader[leader[half]];
-    return half;
-  };
+  DisjointSets sets(std::ssize(halves));
   for (const Contact& contact : contacts) {
     const auto& row_edges = draft.edges[contact.coupling.row];
     const auto& column_edges = draft.edges[contact.coupling.column];
     for_each_occurrence(structure, contact.coupling, [&](int row_part, int column_part) {
       for (const auto& [i, j] : contact.edges) {
-        const Index a = find(first_half[row_part] + row_edges[i].half);
-        const Index b = find(first_half[column_part] + column_edges[j].half);
-        leader[std::max(a, b)] = std::min(a, b);
+        sets.join(first_half[row_part] + row_edges[i].half,
+                  first_half[column_part] + column_edges[j].half);
       }
     });
   }
   std::vector<Index> joint_of(halves.size());
   for (Index half = 0; half < std::ssize(halves); ++half) {
-    if (find(half) == half) {
+    if (sets.leader(half) == half) {
       joint_of[half] = std::ssize(structure.joints);
       structure.joints.emplace_back();
     }
-    structure.joints[joint_of[find(half)]].push_back(halves[half]);
+    structure.joints[joint_of[sets.leader(half)]].push_back(halves[half]);
   }
 }
 

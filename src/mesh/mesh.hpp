@@ -28,8 +28,6 @@ struct Triangle {
 struct Mesh {
   std::vector<Vec3> vertices;
   std::vector<std::array<int, 3>> triangles;
-  /// Named lines, as pairs of vertices.
-  std::map<std::string, std::vector<std::array<int, 2>>> line_groups;
 
   [[nodiscard]] Triangle triangle(std::size_t index) const {
     const auto& [a, b, c] = triangles[index];

@@ -5,7 +5,7 @@
 #include <variant>
 #include <vector>
 
-#include "post/radiation.hpp"
+#include "efie/radiation.hpp"
 #include "post/taper.hpp"
 
 /// The ways to drive an array. Each `where` is the start of an error message about that item.

@@ -68,9 +68,18 @@ LatticeSum::LatticeSum(const Component& component, std::span<const PhaseStep> st
     }
   }
 
-  std::map<Site, std::vector<Index>> groups;
+  // A direction and its mirror image in the lattice's plane share a sum, and so do all directions
+  // that differ only along an axis with one site.
+  std::map<std::pair<long long, long long>, std::vector<Index>> alike;
   for (Index i = 0; i < std::ssize(steps); ++i) {
-    groups[{x.first_point(x.place(steps[i][0])), y.first_point(y.place(steps[i][1]))}].push_back(i);
+    alike[{std::llround(1e11 * x.place(steps[i][0])), std::llround(1e11 * y.place(steps[i][1]))}]
+        .push_back(i);
+  }
+  std::map<Site, std::vector<std::vector<Index>>> groups;
+  for (auto& [place, members] : alike) {
+    const PhaseStep& step = steps[members.front()];
+    groups[{x.first_point(x.place(step[0])), y.first_point(y.place(step[1]))}].push_back(
+        std::move(members));
   }
   for (auto& [first, members] : groups) {
     Patch patch{std::move(members)};
@@ -82,7 +91,7 @@ LatticeSum::LatticeSum(const Component& component, std::span<const PhaseStep> st
     }
     std::vector<double> along_x(x.span());
     for (Index col = 0; col < patch.weights.cols(); ++col) {
-      const PhaseStep& step = steps[patch.steps[col]];
+      const PhaseStep& step = steps[patch.steps[col].front()];
       for (int i = 0; i < x.span(); ++i) along_x[i] = x.kernel(x.place(step[0]) - first.x - i);
       for (int j = 0; j < y.span(); ++j) {
         const double along_y = y.kernel(y.place(step[1]) - first.y - j);
@@ -94,8 +103,9 @@ LatticeSum::LatticeSum(const Component& component, std::span<const PhaseStep> st
   }
 }
 
-void LatticeSum::operator()(MatrixView vectors,
-                            const std::function<void(Index, const Complex*)>& visit) const {
+void LatticeSum::operator()(
+    MatrixView vectors,
+    const std::function<void(std::span<const Index>, const Complex*)>& visit) const {
   const Index length = vectors.rows;
   Matrix grid(length, Index{grid_.x} * grid_.y);
   std::vector<const Complex*> from(grid.cols());
@@ -105,7 +115,7 @@ void LatticeSum::operator()(MatrixView vectors,
     for (Index i = 0; i < length; ++i) vectors(i, part) *= corrections_[part];
     from[points_[part]] = vectors.column(part);
   });
-  GridFft(grid_.x, grid_.y, GridFft::Sign::plus)(from, to, length);
+  GridFft<double>(grid_.x, grid_.y, FftSign::plus)(from, to, length);
 
   parallel_for(std::ssize(patches_), [&](Index index) {
     const Patch& patch = patches_[index];

@@ -21,16 +21,17 @@ class LatticeSum {
 
   [[nodiscard]] Site centre() const { return centre_; }
 
-  /// `vectors` has a column for each part, and is overwritten. visit(i, sum) gets the sum for step
-  /// i, on any thread.
+  /// `vectors` has a column for each part, and is overwritten. visit(steps, sum) gets each sum
+  /// with the numbers of the steps that have it, on any thread.
   void operator()(MatrixView vectors,
-                  const std::function<void(Index, const Complex*)>& visit) const;
+                  const std::function<void(std::span<const Index>, const Complex*)>& visit) const;
 
  private:
   /// Steps that are interpolated from the same few points of the grid.
   struct Patch {
-    std::vector<Index> steps, points;
-    RealMatrix weights;  ///< points by steps
+    std::vector<std::vector<Index>> steps;  ///< in groups that have the same sum
+    std::vector<Index> points;
+    RealMatrix weights;  ///< points by groups
   };
 
   Site centre_, grid_;

@@ -2,8 +2,8 @@
 
 #include "core/linalg.hpp"
 #include "core/parallel.hpp"
+#include "efie/transform.hpp"
 #include "post/lattice_sum.hpp"
-#include "post/transform.hpp"
 
 namespace ninefold {
 namespace {
@@ -123,22 +123,32 @@ RadiatingModes::Evaluator::~Evaluator() = default;
 FarFields RadiatingModes::Evaluator::operator()(ConstMatrixView amplitudes) const {
   FarFields result{Matrix(amplitudes.rows, direction_count_),
                    Matrix(amplitudes.rows, direction_count_)};
-  constexpr Index most_rows = 32;
+  constexpr Index most_rows = 32, group = 16;
   for (Index top = 0; top < amplitudes.rows; top += most_rows) {
     const Index rows = std::min(most_rows, amplitudes.rows - top);
     for (const Source& source : sources_) {
       const Index modes = source.fields.rows();
       Matrix packed(amplitudes.block(top, source.first_amplitude, rows, modes * source.parts));
       source.sum({packed.data(), rows * modes, source.parts, rows * modes},
-                 [&](Index direction, const Complex* sum) {
-                   std::array<Complex, 2 * most_rows> field;
-                   multiply<Complex>(1, {sum, rows, modes, rows}, Op::none,
-                                     source.fields.view().columns(2 * direction, 2), Op::none, 0,
-                                     {field.data(), rows, 2, rows});
-                   for (Index row = 0; row < rows; ++row) {
-                     result.theta(top + row, direction) += field[row];
-                     result.phi(top + row, direction) += field[rows + row];
-                   }
+                 [&](std::span<const Index> directions, const Complex* sum) {
+                   parallel_ranges(std::ssize(directions), group, [&](Index first, Index last) {
+                     thread_local Matrix own;
+                     if (own.rows() < modes) own = Matrix(modes, 2 * group);
+                     const MatrixView some = own.view().block(0, 0, modes, 2 * (last - first));
+                     for (Index i = first; i < last; ++i)
+                       copy(source.fields.view().columns(2 * directions[i], 2),
+                            some.columns(2 * (i - first), 2));
+                     thread_local std::array<Complex, 2 * group * most_rows> fields;
+                     multiply<Complex>(1, {sum, rows, modes, rows}, Op::none, some, Op::none, 0,
+                                       {fields.data(), rows, some.cols, rows});
+                     for (Index i = first; i < last; ++i) {
+                       const Complex* field = &fields[2 * (i - first) * rows];
+                       for (Index row = 0; row < rows; ++row) {
+                         result.theta(top + row, directions[i]) += field[row];
+                         result.phi(top + row, directions[i]) += field[rows + row];
+                       }
+                     }
+                   });
                  });
     }
   }

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "post/radiation.hpp"
+#include "efie/radiation.hpp"
 
 namespace ninefold {
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "post/radiation.hpp"
+#include "efie/radiation.hpp"
 
 namespace ninefold {
 

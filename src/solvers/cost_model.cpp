@@ -3,7 +3,9 @@
 #include "core/machine.hpp"
 #include "solvers/box_hierarchy.hpp"
 #include "solvers/iteration.hpp"
+#include "solvers/reduced_solver.hpp"
 #include "solvers/slabs.hpp"
+#include "toeplitz/distant_tier.hpp"
 
 // The factors in this file are fitted to the runs of `make bench`.
 namespace ninefold {
@@ -13,16 +15,20 @@ constexpr double entry_bytes = sizeof(Complex);
 
 double digits(double cutoff) { return -std::log10(cutoff); }
 
-/// The functions that a part keeps for its coupling to all others.
+/// The functions that a part keeps for its coupling to all others, at a cut-off over the loop
+/// strength.
 double leaf_rank(const Component& component, double cutoff) {
   const double size = component.size();
-  return std::min(size, 3.4 * digits(cutoff) * std::sqrt(size));
+  return std::min(size, 3.4 * (digits(cutoff) + 0.5) * std::sqrt(size));
 }
 
-/// The size of a component's basis for distant blocks.
-double far_rank(const Component& component, double k, double compression) {
-  const double order = 0.9 * digits(compression) + 0.35 * k * norm(component.bounds.size());
-  return std::min<double>(component.size(), 2 * square(order));
+/// The columns of a component's blocks in a tier.
+double tier_rank(const Component& component, int tier, double k, const Settings& settings) {
+  if (tier == 0) return component.size();
+  const double rank = (tier == 1 ? 36 : 29) *
+                      digits(settings.fill.compression / settings.loop_strength) *
+                      (0.4 + 0.1 * k * norm(component.bounds.size()));
+  return std::min(0.5 * component.size(), rank);
 }
 
 /// What the blocks and the product with them take.
@@ -31,23 +37,23 @@ struct BlockCost {
   double store_bytes = 0, spectra_bytes = 0;
   double kept_entries = 0;  ///< of all blocks, between the functions that single parts keep
   double grid_columns = 0;  ///< of the largest transformed vector
-  double far_columns = 0;
+  double tier_columns = 0;
 };
 
-BlockCost block_cost(const Structure& structure, double k, const Settings& settings,
-                     double products) {
+BlockCost block_cost(const Structure& structure, double k, const Settings& settings) {
   struct Tally {
     double blocks = 0;
     Site reach;  ///< the largest step along each axis
   };
   const auto& components = structure.components;
-  const double compression = settings.fill.compression;
-  std::map<std::tuple<int, int, bool>, Tally> tallies;
+  const double compression = settings.fill.compression,
+               cutoff = settings.skeleton.cutoff / settings.loop_strength;
+  std::map<std::tuple<int, int, int>, Tally> tallies;
   BlockCost cost;
-  const double pair_cost = 1500 * square(std::max(1.0, digits(settings.fill.quadrature) - 2.5));
+  const double pair_cost = 800 * square(std::max(1.0, digits(settings.fill.quadrature) - 2.5));
   for_each_coupling(structure, [&](const Coupling& coupling) {
-    const bool far = compression > 0 && is_distant(structure, coupling);
-    Tally& tally = tallies[{coupling.row, coupling.column, far}];
+    const int tier = compression > 0 ? tier_of(structure, coupling) : 0;
+    Tally& tally = tallies[{coupling.row, coupling.column, tier}];
     const Site step =
         coupling.offset + components[coupling.column].lower - components[coupling.row].lower;
     tally.blocks += 1;
@@ -55,21 +61,27 @@ BlockCost block_cost(const Structure& structure, double k, const Settings& setti
                    std::max(tally.reach.y, std::abs(step.y))};
   });
 
-  std::array<std::vector<double>, 2> grids;
+  const double precision = settings.products.single_precision ? 0.5 : 1;
+  std::array<std::vector<double>, tier_count> grids;
   grids.fill(std::vector<double>(components.size()));
   for (const auto& [key, tally] : tallies) {
-    const auto [row_index, column_index, far] = key;
+    const auto [row_index, column_index, tier] = key;
     const Component &row = components[row_index], &column = components[column_index];
-    const auto channels = [&, far = far](const Component& component) {
-      return far ? far_rank(component, k, compression) : static_cast<double>(component.size());
+    const auto channels = [&, tier = tier](const Component& component) {
+      return tier_rank(component, tier, k, settings);
     };
     const double entries = channels(row) * channels(column), share = &row == &column ? 0.5 : 1;
-    const double blocks = tally.blocks - (share < 1 && !far ? 0.5 : 0);
-    cost.fill += blocks * pair_cost * row.mesh.triangles.size() * column.mesh.triangles.size();
-    if (far) cost.fill += 6 * blocks * row.size() * column.size() * channels(column);
+    const double blocks = tally.blocks - (share < 1 && tier == 0 ? 0.5 : 0);
+    const double integration = pair_cost * row.mesh.triangles.size() * column.mesh.triangles.size();
+    if (tier == 0) {
+      cost.fill += blocks * integration;
+    } else if (has_points(settings.fill)) {
+      cost.fill += integration + 4000 * blocks * entries;
+    } else {
+      cost.fill += (blocks + 8) * (integration + 6 * row.size() * column.size() * channels(column));
+    }
     cost.store_bytes += entry_bytes * tally.blocks * entries;
-    cost.kept_entries += blocks * leaf_rank(row, settings.skeleton.cutoff) *
-                         leaf_rank(column, settings.skeleton.cutoff);
+    cost.kept_entries += blocks * leaf_rank(row, cutoff) * leaf_rank(column, cutoff);
 
     // A block serves each part of the rarer component at most once; an FFT needs one for each bin.
     double bins = 1;
@@ -80,26 +92,30 @@ BlockCost block_cost(const Structure& structure, double k, const Settings& setti
     }
     const double direct = 2 * blocks * std::min(row.part_count, column.part_count);
     const double transformed = 2 * share * bins;
-    const bool transforms = (direct - transformed) * products > 100 * bins;
-    cost.product += 8 * entries * (transforms ? transformed : direct);
+    const bool transforms = (direct - transformed) * settings.products.count > 100 * bins;
+    cost.product += 8 * precision * entries * (transforms ? transformed : direct);
+    if (!transforms && precision < 1)
+      cost.spectra_bytes += precision * entry_bytes * tally.blocks * entries;
     if (!transforms) continue;
-    cost.spectra_bytes += entry_bytes * share * bins * entries;
+    cost.spectra_bytes += precision * entry_bytes * share * bins * entries;
     if (row.place != 5 || column.place != 5) continue;
-    grids[far][row_index] = std::max(grids[far][row_index], bins * channels(row));
-    grids[far][column_index] = std::max(grids[far][column_index], bins * channels(column));
+    grids[tier][row_index] = std::max(grids[tier][row_index], bins * channels(row));
+    grids[tier][column_index] = std::max(grids[tier][column_index], bins * channels(column));
   }
   for (const auto& columns : grids) {
     double sum = 0;
     for (const double count : columns) sum += count;
-    cost.grid_columns = std::max(cost.grid_columns, sum);
+    cost.grid_columns = std::max(cost.grid_columns, precision * sum);
     cost.product += 1500 * sum;
   }
   for (const Component& component : components) {
-    cost.fill += 3e6 * component.mesh.triangles.size();
-    if (compression == 0) continue;
-    cost.far_columns += far_rank(component, k, compression) * component.part_count;
-    cost.product +=
-        8 * far_rank(component, k, compression) * component.size() * component.part_count;
+    cost.fill += 1e8 * (compression > 0 ? 1 : 0.03) * component.mesh.triangles.size();
+    for (int tier = 0; tier < (compression > 0 ? tier_count : 1); ++tier) {
+      const double columns =
+          precision * tier_rank(component, tier, k, settings) * component.part_count;
+      cost.tier_columns += columns;
+      cost.product += columns * (tier == 0 ? 600 : 8 * component.size());
+    }
   }
   cost.product *= 1.3;
   return cost;
@@ -126,9 +142,10 @@ double exposed_rank(const Structure& structure, const BoxHierarchy& boxes,
 }
 
 /// Adds the factorisation and one use of it. Returns the bytes that it needs only for a while.
-double add_skeleton(Cost& cost, const Structure& structure, const SkeletonOptions& options) {
+double add_skeleton(Cost& cost, const Structure& structure, const Settings& settings) {
   const BoxHierarchy boxes(structure);
-  const double precision = options.single_precision ? 0.5 : 1;
+  const double precision = settings.skeleton.single_precision ? 0.5 : 1,
+               cutoff = settings.skeleton.cutoff / settings.loop_strength;
   std::vector<double> kept, level_entries(boxes.kinds().back().height + 1);
   double largest = 0;
   for (const BoxHierarchy::Kind& kind : boxes.kinds()) {
@@ -136,22 +153,22 @@ double add_skeleton(Cost& cost, const Structure& structure, const SkeletonOption
         structure.component_of(structure.parts[boxes.parts(kind, kind.starts.front()).front()]);
     const bool is_leaf = kind.children.empty();
     const double n = is_leaf ? first.size() : kept[kind.children[0]] + kept[kind.children[1]];
-    const double exposed = exposed_rank(structure, boxes, kind, options.cutoff);
+    const double exposed =
+        exposed_rank(structure, boxes, kind, cutoff * loosening(kind.part_count));
     const double k = exposed < 0 ? 0
-                     : is_leaf   ? leaf_rank(first, options.cutoff)
-                                 : std::min(n, 0.29 * exposed + 0.1 * n);
+                     : is_leaf   ? leaf_rank(first, cutoff)
+                                 : std::min(n, 0.31 * exposed + 0.1 * n);
     const double r = n - k;
     kept.push_back(k);
-    cost.factorisation +=
-        precision * (14 * r * r * r + 16 * k * r * r + 11 * k * k * r) + 2000 * n * n;
+    cost.factorisation += 10 * r * r * r + 14 * k * r * r + 10 * k * k * r + 2000 * n * n;
     if (exposed >= 0) cost.factorisation += 4 * n * n * n;
     cost.step += kind.starts.size() * (1.4 * precision * (8 * r * r + 24 * k * r) + 400 * n);
     cost.solving_bytes += precision * entry_bytes * (r * r + 1.5 * k * r);
     level_entries[kind.height] += k * k;
     largest = std::max(largest, n);
   }
-  return entry_bytes * (precision * 2 * std::ranges::max(level_entries) +
-                        (0.6 + 2 * precision) * square(largest) * std::min(thread_count(), 4));
+  return entry_bytes *
+         (2 * std::ranges::max(level_entries) + 2 * square(largest) * std::min(thread_count(), 4));
 }
 
 }  // namespace
@@ -169,14 +186,18 @@ Forecast Cost::forecast(Method method, Index excitations, double memory_bytes) c
 }
 
 Cost estimate_cost(const Structure& structure, double frequency_hz, Method method,
-                   const Settings& settings, Index excitations) {
+                   const Settings& settings) {
   const bool is_exact = method == Method::dense || method == Method::rybicki;
-  const double steps = method == Method::gmres ? 11 : is_exact ? 1 : 1.5;
-  const BlockCost blocks = block_cost(structure, wavenumber(frequency_hz), settings,
-                                      expected_products(method, excitations));
+  const double steps = method == Method::gmres ? 8 + std::sqrt(structure.parts.size()) / 4
+                       : is_exact              ? 1
+                                               : 2.5;
+  const BlockCost blocks = block_cost(structure, wavenumber(frequency_hz), settings);
   const double n = structure.unknowns(), columns = structure.coefficients;
   constexpr double program_bytes = 60e6;
-  Cost cost{.fill = blocks.fill, .step = is_exact ? 0 : blocks.product, .steps = steps};
+  Cost cost{.fill = blocks.fill,
+            .step = is_exact ? 0 : blocks.product,
+            .steps = steps,
+            .store_bytes = blocks.store_bytes};
   cost.solving_bytes = program_bytes + 100 * columns + blocks.store_bytes;
   double passing_bytes = 0;
   if (method == Method::dense) {
@@ -190,19 +211,50 @@ Cost estimate_cost(const Structure& structure, double frequency_hz, Method metho
     cost.solving_bytes += shape.bytes();
   } else {
     const double precision = settings.skeleton.single_precision ? 0.5 : 1;
-    passing_bytes = add_skeleton(cost, structure, settings.skeleton) +
-                    precision * entry_bytes * blocks.kept_entries;
+    passing_bytes =
+        add_skeleton(cost, structure, settings) + precision * entry_bytes * blocks.kept_entries;
     cost.factorisation += 1000 * blocks.kept_entries;
   }
   cost.factorising_bytes = cost.solving_bytes + passing_bytes;
   cost.solving_bytes += blocks.spectra_bytes;
-  const double vectors = method == Method::gmres ? gmres_restart + 3 : is_exact ? 4 : 3;
+  const double vectors = method == Method::gmres ? gmres_restart + 3 : 4;
   cost.row_bytes =
-      entry_bytes * (vectors * columns + 2 * (blocks.grid_columns + blocks.far_columns));
+      entry_bytes * (vectors * columns + 2 * (blocks.grid_columns + blocks.tier_columns));
   cost.best_batch = method == Method::gmres ? 8 : 64;
   // The trial solves a few rows at once, whatever the batch.
   cost.solving_bytes += 2 * cost.row_bytes / (method == Method::gmres ? 4 : 1);
   return cost;
+}
+
+Forecast reduced_forecast(const Structure& structure, double frequency_hz, const Settings& settings,
+                          Index excitations, double memory_bytes) {
+  const Index rows = Probes(structure).rows(),
+              ports = std::min(excitations, std::ssize(structure.ports));
+  Cost full = estimate_cost(structure, frequency_hz, Method::gmres, settings);
+  full.best_batch = rows;
+  const Forecast probes = full.forecast(Method::gmres, rows, Bounds::infinity);
+
+  const double precision = settings.products.single_precision ? 0.5 : 1;
+  Cost reduced{.fill = probes.flops,
+               .factorisation = 0.6 * full.factorisation,
+               .steps = 2.5,
+               .best_batch = 64};
+  double columns = 0, entries = 0;
+  for (const Component& component : structure.components) {
+    const double size = std::min<double>(component.size(), 38 * digits(settings.reduced.accuracy));
+    columns += size * component.part_count;
+    entries += square(size) * component.part_count;
+  }
+  reduced.step = 600 * precision * entries + 300.0 * structure.coefficients;
+  reduced.solving_bytes = entry_bytes * entries * (3 + 14 * precision);
+  reduced.factorising_bytes =
+      std::max(probes.bytes, full.store_bytes + 1.5 * reduced.solving_bytes);
+  reduced.row_bytes = entry_bytes * (2.0 * structure.coefficients + (4 + 10 * precision) * columns);
+  Forecast result = reduced.forecast(Method::direct, ports, memory_bytes);
+  if (excitations > ports)
+    result.flops += full.forecast(Method::gmres, excitations - ports, memory_bytes).flops;
+  result.reduces = true;
+  return result;
 }
 
 double memory_limit(const SolverOptions& options) {

@@ -10,6 +10,7 @@ struct Cost {
   double fill = 0, factorisation = 0;
   double step = 0;   ///< one product and one use of the inverse, for one excitation
   double steps = 0;  ///< for each excitation
+  double store_bytes = 0;
   double factorising_bytes = 0;
   double solving_bytes = 0;  ///< before any excitation
   double row_bytes = 0;      ///< for each excitation of a batch
@@ -20,7 +21,12 @@ struct Cost {
 };
 
 [[nodiscard]] Cost estimate_cost(const Structure& structure, double frequency_hz, Method method,
-                                 const Settings& settings, Index excitations);
+                                 const Settings& settings);
+
+/// For `direct` with a ReducedSolver; `settings` are those of its probes.
+[[nodiscard]] Forecast reduced_forecast(const Structure& structure, double frequency_hz,
+                                        const Settings& settings, Index excitations,
+                                        double memory_bytes);
 
 /// What `options` allows.
 [[nodiscard]] double memory_limit(const SolverOptions& options);

@@ -5,53 +5,60 @@
 namespace ninefold {
 
 template <class Real>
-Elimination<Real>::Elimination(Dense<Scalar>& box, const RealMatrix& interpolation)
+Elimination<Real>::Elimination(Matrix& box, const RealMatrix& interpolation)
     : interpolation_(interpolation.rows(), interpolation.cols()) {
   copy(interpolation.view(), interpolation_.view());
-  const Index s = interpolation.rows(), r = interpolation.cols(), k = box.rows() - r;
-  const View<Scalar> coupling = box.view().block(0, k, k, r);
-  Dense<Scalar> redundant(box.view().block(k, k, r, r));
+  // The elimination must use T as it is stored.
+  RealMatrix t(interpolation.rows(), interpolation.cols());
+  copy(interpolation_.view(), t.view());
+  const Index s = t.rows(), r = t.cols(), k = box.rows() - r;
+  const MatrixView coupling = box.view().block(0, k, k, r);
+  Matrix redundant(box.view().block(k, k, r, r));
 
   // With W = (B_SR + B_SR') / 2, B_RR' = B_RR - W^T T - T^T W takes one product.
-  Dense<Scalar> mean(box.view().block(k, 0, r, s));
-  multiply<Real>(-1, as_real(box.view().block(0, 0, k, s)), Op::none, interpolation_, Op::none, 1,
-                 as_real(coupling));
-  const View<Scalar> scratch = box.view().block(k, 0, r, s), term = box.view().block(k, k, r, r);
-  transpose(coupling.block(0, 0, s, r), scratch);
-  for (Index col = 0; col < s; ++col) {
-    for (Index row = 0; row < r; ++row) mean(row, col) += scratch(row, col);
-  }
-  multiply<Real>(0.5, as_real(mean.view()), Op::none, interpolation_, Op::none, 0, as_real(term));
-  mean = {};
+  const MatrixView sum = box.view().block(k, 0, r, s), term = box.view().block(k, k, r, r);
+  multiply<double>(-1, as_real(box.view().block(0, 0, k, s)), Op::none, t, Op::none, 1,
+                   as_real(coupling));
+  parallel_ranges(r, 32, [&](Index first, Index last) {
+    for (Index col = 0; col < s; ++col) {
+      for (Index row = first; row < last; ++row) sum(row, col) += coupling(col, row);
+    }
+  });
+  multiply<double>(0.5, as_real(sum), Op::none, t, Op::none, 0, as_real(term));
   for_upper_triangle(r, [&](Index i, Index j) {
     redundant(i, j) = redundant(j, i) = redundant(i, j) - term(i, j) - term(j, i);
   });
 
-  inverse_ = Lu(std::move(redundant)).inverse();
-  gain_ = product<Scalar>(coupling, Op::none, inverse_, Op::none);
+  const Matrix inverse = Lu(std::move(redundant)).inverse();
+  const MatrixView gain_transposed = box.view().block(k, 0, r, k);
+  multiply<Complex>(1, inverse, Op::none, coupling, Op::transpose, 0, gain_transposed);
+  inverse_ = Dense<Scalar>(r, r);
+  copy(inverse.view(), inverse_.view());
+  gain_ = Dense<Scalar>(k, r);
+  transpose(gain_transposed, gain_.view());
 
   // Only the upper triangle is updated. Mirroring it also keeps B_KK exactly symmetric, without
   // which rounding grows from level to level.
-  Dense<Scalar> kept(box.view().block(0, 0, k, k));
+  Matrix kept(box.view().block(0, 0, k, k));
   constexpr Index panel = 256;
   for (Index first = 0; first < k; first += panel) {
     const Index width = std::min(panel, k - first);
-    multiply<Scalar>(-1, gain_.view().block(0, 0, first + width, r), Op::none,
-                     coupling.block(first, 0, width, r), Op::transpose, 1,
-                     kept.view().block(0, first, first + width, width));
+    multiply<Complex>(-1, coupling.block(0, 0, first + width, r), Op::none,
+                      gain_transposed.columns(first, width), Op::none, 1,
+                      kept.view().block(0, first, first + width, width));
   }
   for_upper_triangle(k, [&](Index i, Index j) { kept(j, i) = kept(i, j); });
   box = std::move(kept);
 }
 
 template <class Real>
-void Elimination<Real>::forward(View<Scalar> vectors) const {
+void Elimination<Real>::forward(View<Scalar> vectors, View<Scalar> alone) const {
   const View<Scalar> redundant = vectors.columns(gain_.rows(), gain_.cols());
   multiply<Real>(-1, as_real(vectors.columns(0, interpolation_.rows())), Op::none, interpolation_,
                  Op::none, 1, as_real(redundant));
   multiply<Scalar>(-1, redundant, Op::none, gain_, Op::transpose, 1,
                    vectors.columns(0, gain_.rows()));
-  multiply<Scalar>(1, Dense<Scalar>(redundant), Op::none, inverse_, Op::none, 0, redundant);
+  multiply<Scalar>(1, redundant, Op::none, inverse_, Op::none, 0, alone);
 }
 
 template <class Real>

@@ -5,6 +5,7 @@
 #include "core/machine.hpp"
 #include "ninefold/errors.hpp"
 #include "solvers/cost_model.hpp"
+#include "solvers/reduced_solver.hpp"
 
 namespace ninefold {
 
@@ -14,11 +15,24 @@ Forecast forecast(const Structure& structure, double frequency_hz, const SolverO
   std::vector<Forecast> choices;
   for (const Method method : {Method::dense, Method::rybicki, Method::direct, Method::gmres}) {
     if (options.method != method && options.method != Method::automatic) continue;
-    const Settings settings = first_settings(structure, frequency_hz, method, options.tolerance);
+    const Settings settings =
+        first_settings(structure, frequency_hz, method, options.tolerance, excitations);
     // At a very low frequency only the exact factorisations can tell the loop currents.
     const bool is_hopeless = settings.skeleton.cutoff < least_cutoff;
     if (is_hopeless && !choices.empty() && choices.front().bytes <= memory) continue;
-    choices.push_back(estimate_cost(structure, frequency_hz, method, settings, excitations)
+    const Index probes = Probes(structure).rows();
+    const bool may_reduce =
+        method == Method::direct && !structure.ports.empty() &&
+        options.reduces.value_or(std::min(excitations, std::ssize(structure.ports)) > 4 * probes &&
+                                 settings.loop_strength > 1e-3 && options.tolerance >= 1e-6);
+    if (may_reduce) {
+      choices.push_back(reduced_forecast(
+          structure, frequency_hz,
+          first_settings(structure, frequency_hz, Method::gmres, options.tolerance, probes),
+          excitations, memory));
+      if (options.reduces.has_value()) continue;
+    }
+    choices.push_back(estimate_cost(structure, frequency_hz, method, settings)
                           .forecast(method, excitations, memory));
   }
   return std::ranges::min(choices, {}, [&](const Forecast& choice) {
@@ -31,9 +45,9 @@ void require_fit(const Forecast& forecast, const SolverOptions& options, const s
   if (forecast.bytes <= memory) return;
   throw InputError(
       where,
-      fmt::format("the {} solver would need about {} of memory, and {} is {}. {}",
+      fmt::format("the {} solver would need about {} of memory, and the limit is {}. {}",
                   name_of(forecast.method), format_bytes(forecast.bytes), format_bytes(memory),
-                  memory == options.memory_bytes ? "allowed" : "available",
+
                   options.method == Method::automatic
                       ? "No solver needs less; use fewer cells, a coarser mesh, a looser tolerance "
                         "or more memory."

@@ -13,6 +13,11 @@ struct Forecast {
   double flops = 0;               ///< seconds times the rate of `measure_flop_rate`
   double bytes = 0;               ///< at the peak
   Index batch = 1;                ///< excitations to solve at once
+  /// For `direct`: GMRES solves a few probes and any other voltages, and a ReducedSolver the ports.
+  bool reduces = false;
+
+  /// How the full system is solved.
+  [[nodiscard]] Method full_method() const { return reduces ? Method::gmres : method; }
 };
 
 /// The cost of solving for `excitations` right-hand sides by the method of `options`. For

@@ -2,48 +2,16 @@
 
 #include <fmt/core.h>
 
-#include <map>
-
 #include "core/machine.hpp"
 #include "core/progress.hpp"
 #include "ninefold/errors.hpp"
 #include "solvers/cost_model.hpp"
 #include "solvers/dense.hpp"
 #include "solvers/iteration.hpp"
+#include "solvers/reduced_solver.hpp"
 #include "solvers/rybicki.hpp"
 
 namespace ninefold {
-namespace {
-
-/// Row i drives ports[i] with 1 W incident: a source of sqrt(8 Z0).
-Matrix port_voltages(const Structure& structure, std::span<const Index> ports) {
-  Matrix voltages(std::ssize(ports), structure.coefficients);
-  for (Index row = 0; row < voltages.rows(); ++row) {
-    const Gap& port = structure.ports[ports[row]];
-    for (const auto& [coefficient, weight] : port.terms) {
-      voltages(row, coefficient) += 4 * wave_factor(port) * weight;
-    }
-  }
-  return voltages;
-}
-
-/// A few ports that stand for all: of each array's ports of one index, the first and one within.
-std::vector<Index> trial_ports(const Structure& structure, Index most) {
-  std::map<std::pair<int, int>, std::vector<Index>> families;
-  for (Index i = 0; i < std::ssize(structure.ports); ++i) {
-    families[{structure.ports[i].array, structure.ports[i].index}].push_back(i);
-  }
-  std::vector<Index> ports;
-  for (const double share : {0.45, 0.0, 0.99}) {
-    for (const auto& [key, family] : families) {
-      const Index port = family[static_cast<std::size_t>(share * family.size())];
-      if (std::ssize(ports) < most && std::ranges::count(ports, port) == 0) ports.push_back(port);
-    }
-  }
-  return ports;
-}
-
-}  // namespace
 
 struct FrequencySolver::State {
   const Structure& structure;
@@ -53,22 +21,26 @@ struct FrequencySolver::State {
   Observer& observer;
 
   Forecast plan = forecast(structure, frequency_hz, options, excitations);
-  Settings settings = first_settings(structure, frequency_hz, plan.method, options.tolerance);
+  Settings settings = first_settings(structure, frequency_hz, plan.full_method(), options.tolerance,
+                                     plan.reduces ? Probes(structure).rows() : excitations);
   SolveStatistics statistics{plan.method};
   std::optional<System> system;
   std::unique_ptr<Inverse> inverse;
+  std::unique_ptr<ReducedSolver> reduced;
   Contraction contraction;
   double matrix_error = 0;  ///< what the fill leaves in S
 
-  /// A pattern's error, relative to its peak, is less than the currents'.
-  [[nodiscard]] Error allowed_for_ports() const {
-    return Error{1, 10}.times(iteration_share * options.tolerance);
+  /// What the fill leaves of the tolerance.
+  [[nodiscard]] double allowed() const {
+    return options.tolerance - std::min(matrix_error, fill_share * options.tolerance);
   }
+  /// A pattern's error, relative to its peak, is less than the currents'.
+  [[nodiscard]] Error allowed_for_ports() const { return Error{1, 10}.times(allowed()); }
   [[nodiscard]] bool is_approximate() const {
     return plan.method == Method::direct || plan.method == Method::gmres;
   }
   [[nodiscard]] Cost cost_of(const Settings& other) const {
-    return estimate_cost(structure, frequency_hz, plan.method, other, excitations);
+    return estimate_cost(structure, frequency_hz, plan.full_method(), other);
   }
 
   [[noreturn]] void give_up(double reached, std::string_view cause) const {
@@ -82,8 +54,7 @@ struct FrequencySolver::State {
   void fill() {
     const Stopwatch watch;
     inverse.reset();
-    system.emplace(structure, frequency_hz, settings.fill,
-                   expected_products(plan.method, excitations), observer);
+    system.emplace(structure, frequency_hz, settings.fill, settings.products, observer);
     statistics.matrix_bytes = system->store().bytes();
     statistics.fill_seconds += watch.seconds();
   }
@@ -97,17 +68,18 @@ struct FrequencySolver::State {
     } else if (plan.method == Method::rybicki) {
       inverse = std::make_unique<RybickiInverse>(*system, observer);
     } else {
-      system->release_product();
+      system->reset_products(settings.products);
       inverse = skeletonise(*system, settings.skeleton, observer);
     }
   }
 
   /// Takes these settings, unless they would not fit in memory.
   bool adopt(const Settings& next) {
-    const Forecast needed = cost_of(next).forecast(plan.method, excitations, memory_limit(options));
+    const Forecast needed =
+        cost_of(next).forecast(plan.full_method(), excitations, memory_limit(options));
     if (needed.bytes > memory_limit(options)) return false;
     settings = next;
-    plan.batch = std::min(plan.batch, needed.batch);
+    if (!plan.reduces) plan.batch = std::min(plan.batch, needed.batch);
     return true;
   }
 
@@ -115,7 +87,8 @@ struct FrequencySolver::State {
   bool tighten_factors() {
     if (!is_approximate() || settings.skeleton.cutoff < least_cutoff) return false;
     Settings next = settings;
-    next.skeleton = {settings.skeleton.cutoff / 10, false};
+    next.skeleton = {settings.skeleton.cutoff / 5, false};
+    next.multiply_in_double();
     if (!adopt(next)) return false;
     observer.note(
         fmt::format("Factorising again, with a cut-off of {:.1e}.", next.skeleton.cutoff));
@@ -133,27 +106,30 @@ struct FrequencySolver::State {
   /// True if the corrections that these factors need cost more than better factors would.
   [[nodiscard]] bool is_slow() const {
     const int steps = contraction.steps(allowed_for_ports());
-    if (steps <= 2 || plan.method != Method::direct) return false;
+    if (steps <= 3 || plan.method != Method::direct) return false;
     const Cost cost = cost_of(settings);
-    return (steps - 2) * cost.step * static_cast<double>(excitations) > 4 * cost.factorisation;
+    return (steps - 3) * cost.step * static_cast<double>(excitations) > 4 * cost.factorisation;
   }
 
-  /// Factorises until a trial with a few ports converges, and returns their currents.
-  Matrix factorise_and_try() {
+  /// Factorises until a trial with a few ports, or the probes, converges. Returns their currents.
+  Matrix factorise_and_try(bool with_probes = false) {
     const Matrix voltages =
-        port_voltages(structure, trial_ports(structure, std::min<Index>(plan.batch + 1, 7)));
+        with_probes
+            ? Probes(structure).voltages(structure)
+            : port_voltages(structure, trial_ports(structure, std::min<Index>(plan.batch + 1, 7)));
+    const Error wanted =
+        with_probes ? Error{Bounds::infinity, 0.6 * settings.reduced.accuracy} : Error{0.05, 0.05};
     for (;;) {
       factorise();
-      if (plan.method == Method::gmres) {
-        Solution trial = gmres(*system, *inverse, voltages, {0.05, 0.05});
-        if (trial.error.currents <= 0.05) return std::move(trial.currents);
+      if (plan.full_method() == Method::gmres) {
+        Solution trial = gmres(*system, *inverse, voltages, wanted, observer);
+        if (trial.error.currents <= wanted.currents) return std::move(trial.currents);
         if (!tighten_factors()) give_up_iterating(trial.error.scattering);
         continue;
       }
       contraction = measure_contraction(*system, *inverse, voltages);
       if ((!contraction.is_usable() || is_slow()) && tighten_factors()) continue;
-      if (!contraction.is_usable())
-        give_up_iterating(contraction.first.currents + contraction.slowest);
+      if (!contraction.is_usable()) give_up_iterating(contraction.ratio);
       return std::move(contraction.currents);
     }
   }
@@ -161,15 +137,22 @@ struct FrequencySolver::State {
   /// Fills again, more accurately, if the ports turn out to resonate sharply.
   void prepare() {
     const Stopwatch watch;
+    const Index drives = plan.reduces ? Probes(structure).fitting + Probes::checking : 0;
+    Matrix tried;
     for (;;) {
       fill();
+      tried = factorise_and_try(plan.reduces);
       const double ratio =
-          std::max(1.0, reactive_ratio(structure, frequency_hz, factorise_and_try()));
+          std::max(1.0, reactive_ratio(structure, frequency_hz,
+                                       tried.view().rows_from(drives, tried.rows() - drives)));
       matrix_error = fill_error(settings, ratio);
       const double excess = matrix_error / (fill_share * options.tolerance);
       if (excess <= 1) break;
       Settings next = settings;
       next.fill.quadrature = std::max(least_quadrature, next.fill.quadrature / (2 * excess));
+      next.fill.compression =
+          next.fill.compression / excess < least_cutoff ? 0 : next.fill.compression / excess;
+      next.multiply_in_double();
       if (fill_error(next, ratio) > fill_share * options.tolerance || !adopt(next)) {
         give_up(fill_error(next, ratio),
                 "the integrals cannot be made accurate enough for a resonance so sharp, or a mesh "
@@ -177,14 +160,68 @@ struct FrequencySolver::State {
       }
       observer.note("The ports store much energy; filling again with closer integrals.");
     }
+    if (plan.reduces) {
+      inverse.reset();
+      return_free_memory();
+      reduced = ReducedSolver::make(*system, frequency_hz, settings, tried, allowed_for_ports(),
+                                    observer);
+      reduced ? system.reset() : stop_reducing();
+      return_free_memory();
+    }
     statistics.solve_seconds += watch.seconds() - statistics.fill_seconds;
   }
 
+  /// Takes the factors that refine in the full system, or else stays with GMRES.
+  void stop_reducing() {
+    observer.note(
+        "A reduced basis did not hold the tolerance; solving the ports with every unknown.");
+    reduced.reset();
+    const Settings plain =
+        first_settings(structure, frequency_hz, Method::direct, options.tolerance, excitations);
+    Settings next = settings;
+    next.skeleton.cutoff = std::min(next.skeleton.cutoff, plain.skeleton.cutoff);
+    next.products.count = plain.products.count;
+    plan.reduces = false;
+    if (adopt(next)) return;
+    statistics.method = plan.method = Method::gmres;
+    if (!adopt(settings)) plan.batch = 1;
+  }
+
+  Solution solve(std::span<const Index> ports) {
+    if (reduced) {
+      const Stopwatch watch;
+      Solution solution = reduced->solve(ports, allowed_for_ports());
+      statistics.solve_seconds += watch.seconds();
+      if (solution.error.over(allowed_for_ports()) <= 1) return solution;
+      stop_reducing();
+    }
+    return solve_in_batches(port_voltages(structure, ports), allowed_for_ports());
+  }
+
+  /// GMRES takes fewer rows at once than a reduced solver.
+  Solution solve_in_batches(ConstMatrixView voltages, const Error& allowed) {
+    const Index batch = plan.reduces ? Probes(structure).rows() : plan.batch;
+    if (voltages.rows <= batch) return solve(voltages, allowed);
+    Solution all{Matrix(voltages.rows, voltages.cols)};
+    for (Index first = 0; first < voltages.rows; first += batch) {
+      const Index rows = std::min(batch, voltages.rows - first);
+      const auto [currents, error] = solve(voltages.rows_from(first, rows), allowed);
+      copy(currents.view(), all.currents.view().rows_from(first, rows));
+      all.error = {std::max(all.error.scattering, error.scattering),
+                   std::max(all.error.currents, error.currents)};
+    }
+    return all;
+  }
+
   Solution solve(ConstMatrixView voltages, const Error& allowed) {
+    if (!inverse) reduced.reset();
+    if (!system) fill();
     const Stopwatch watch;
+    if (!inverse) factorise_and_try();
+    Observer silent;  // the caller shows the progress of its batches
     for (;;) {
-      Solution solution = plan.method == Method::gmres
-                              ? gmres(*system, *inverse, voltages, allowed)
+      Solution solution = plan.full_method() == Method::gmres
+                              ? gmres(*system, *inverse, voltages, allowed, silent)
                               : refine(*system, *inverse, contraction, voltages, allowed);
       const double excess = solution.error.over(allowed);
       if (excess <= 1) {
@@ -192,7 +229,7 @@ struct FrequencySolver::State {
         return solution;
       }
       solution = {};
-      if (!tighten_factors()) give_up_iterating(excess * iteration_share * options.tolerance);
+      if (!tighten_factors()) give_up_iterating(excess * options.tolerance);
       factorise_and_try();
     }
   }
@@ -216,9 +253,9 @@ Index FrequencySolver::batch_size() const { return state_->plan.batch; }
 
 Matrix FrequencySolver::solve(ConstMatrixView voltages) {
   // These voltages have no set size, so only the currents' relative error means anything.
-  const Error allowed{Bounds::infinity, iteration_share * state_->options.tolerance};
-  Solution solution = state_->solve(voltages, allowed);
-  state_->record(solution.error.currents);
+  const Error allowed{Bounds::infinity, 5 * state_->allowed()};
+  Solution solution = state_->solve_in_batches(voltages, allowed);
+  state_->record(solution.error.currents / 5);
   return std::move(solution.currents);
 }
 
@@ -229,8 +266,7 @@ Matrix FrequencySolver::solve_ports(Index first, Index count, const PortCurrents
   for (Index done = 0; done < count;) {
     std::vector<Index> ports(std::min(batch_size(), count - done));
     for (Index i = 0; i < std::ssize(ports); ++i) ports[i] = first + done + i;
-    const Solution solution =
-        state_->solve(port_voltages(structure, ports), state_->allowed_for_ports());
+    const Solution solution = state_->solve(ports);
     state_->record(solution.error.scattering);
     for (Index i = 0; const Gap& port : structure.ports) {
       for (Index row = 0; row < std::ssize(ports); ++row) {

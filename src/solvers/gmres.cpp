@@ -4,6 +4,8 @@
 namespace ninefold {
 namespace {
 
+constexpr std::string_view phase = "Iterating";
+
 using Coefficients = std::vector<Complex>;  ///< one for each row
 
 /// Sum weight conj(a) b for each row.
@@ -68,8 +70,8 @@ struct LeastSquares {
 
 class Gmres {
  public:
-  Gmres(System& system, const Inverse& inverse, const Error& allowed)
-      : system_(system), inverse_(inverse), allowed_(allowed) {
+  Gmres(System& system, const Inverse& inverse, const Error& allowed, Observer& observer)
+      : system_(system), inverse_(inverse), allowed_(allowed), observer_(observer) {
     // By Cauchy and Schwarz, a port's current is at most this times the norm.
     for (const Gap& port : system.structure().ports) {
       double sum = 0;
@@ -136,7 +138,12 @@ class Gmres {
         residuals[row] = fits[row].residual;
         least_singular_value_ = std::min(least_singular_value_, fits[row].least_singular_value);
       }
-      if (error_of(residuals).over(allowed_) < 0.7) break;
+      const double excess = error_of(residuals).over(allowed_);
+      if (excess < 0.7) break;
+      // The error falls by about the same factor at each step.
+      first_excess_ = std::max(first_excess_, excess);
+      done_ = std::max(done_, 0.9 * std::log(first_excess_ / excess) / std::log(2 * first_excess_));
+      observer_.progress(phase, done_);
     }
     Coefficients factors(rows);
     for (std::size_t i = 0; i + 1 < basis.size(); ++i) {
@@ -148,6 +155,8 @@ class Gmres {
   System& system_;
   const Inverse& inverse_;
   Error allowed_;
+  Observer& observer_;
+  double first_excess_ = 1, done_ = 0;
   double port_reach_ = 0, least_singular_value_ = 1;
   std::vector<double> norms_;
 };
@@ -155,8 +164,11 @@ class Gmres {
 }  // namespace
 
 Solution gmres(System& system, const Inverse& inverse, ConstMatrixView voltages,
-               const Error& allowed) {
-  return Gmres(system, inverse, allowed).solve(voltages);
+               const Error& allowed, Observer& observer) {
+  observer.progress(phase, 0);
+  Solution solution = Gmres(system, inverse, allowed, observer).solve(voltages);
+  observer.progress(phase, 1);
+  return solution;
 }
 
 }  // namespace ninefold

@@ -1,8 +1,12 @@
 #pragma once
 
+#include "solvers/port_voltages.hpp"
 #include "solvers/system.hpp"
 
 namespace ninefold {
+
+/// As std::max, but a value that is not a number wins.
+inline double worse(double a, double b) { return a >= b || std::isnan(a) ? a : b; }
 
 /// An error of currents that ports drive with 1 W each, or a bound on it.
 struct Error {
@@ -26,17 +30,17 @@ struct Solution {
 
 /// How an inverse behaves under iterative refinement, x <- x + M (v - Z x).
 struct Contraction {
-  Error first;         ///< of M v itself
-  double ratio = 0;    ///< of one correction to the one before, for the trial's voltages
-  double slowest = 0;  ///< the same for the error that shrinks most slowly
-  Matrix currents;     ///< of the trial's voltages
+  Error first;  ///< the first correction, which is about the error of M v itself
+  /// The later corrections' sum over the first: the share of it that the first one leaves.
+  Error left_share;
+  /// The largest ratio of a correction to the one before, or of the random current's error.
+  double ratio = 0;
+  Matrix currents;  ///< of the trial's voltages
 
-  [[nodiscard]] bool is_usable() const { return ratio < 0.5 && slowest < 0.5; }
-  /// The error that is left after a correction of size 1, with a margin.
-  [[nodiscard]] double leftover(double seen_ratio) const {
-    return 2 * std::max(ratio, seen_ratio) /
-           (1 - std::max({ratio, slowest, std::min(seen_ratio, 0.9)}));
-  }
+  [[nodiscard]] bool is_usable() const { return ratio < 0.5; }
+  /// The error, with a margin, that is left after correction number `step` (from 0) of this size,
+  /// which was `seen_ratio` of the one before.
+  [[nodiscard]] Error left_after(int step, const Error& size, double seen_ratio) const;
   /// The corrections that will be needed.
   [[nodiscard]] int steps(const Error& allowed) const;
 };
@@ -56,15 +60,16 @@ inline constexpr Index gmres_restart = 20;
 
 /// GMRES on M Z x = M v in the norm of System, for all rows in step.
 [[nodiscard]] Solution gmres(System& system, const Inverse& inverse, ConstMatrixView voltages,
-                             const Error& allowed);
+                             const Error& allowed, Observer& observer);
+
+/// to += factor from, on all threads.
+void add_to(MatrixView to, double factor, ConstMatrixView from);
+
+/// The same at every call.
+[[nodiscard]] Matrix random_currents(const System& system, Index rows);
 
 /// M (Z currents - voltages): what to subtract from the currents, as far as M knows.
 [[nodiscard]] Matrix excess(System& system, const Inverse& inverse, ConstMatrixView currents,
                             ConstMatrixView voltages);
-
-/// sqrt(Z0 / 2): S_ij is delta_ij less this times the current of port i when port j has 1 W.
-[[nodiscard]] inline double wave_factor(const Gap& port) {
-  return std::sqrt(port.load.resistance_ohm.value_or(0) / 2);
-}
 
 }  // namespace ninefold

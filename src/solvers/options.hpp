@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <string_view>
 
 namespace ninefold {
@@ -20,6 +21,8 @@ struct SolverOptions {
   double tolerance = 1e-4;
   /// What the solver may use; 0 for all that is available.
   double memory_bytes = 0;
+  /// Whether `direct` solves the ports in a reduced basis; by default, where that is cheaper.
+  std::optional<bool> reduces;
 };
 
 }  // namespace ninefold

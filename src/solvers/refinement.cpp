@@ -1,32 +1,18 @@
 #include <random>
 
+#include "core/linalg.hpp"
 #include "solvers/iteration.hpp"
 
 namespace ninefold {
 namespace {
 
-constexpr Index chunk = 1024;
-
-/// to += factor from
-void add_to(MatrixView to, double factor, ConstMatrixView from) {
-  parallel_ranges(to.cols, chunk, [&](Index first, Index last) {
-    for (Index col = first; col < last; ++col) {
-      const double* source = as_real(from).column(col);
-      double* target = as_real(to).column(col);
-#pragma omp simd
-      for (Index i = 0; i < 2 * to.rows; ++i) target[i] += factor * source[i];
-    }
-  });
-}
+constexpr int most_steps = 30;
 
 Matrix scaled(double factor, ConstMatrixView from) {
   Matrix result(from.rows, from.cols);
   add_to(result.view(), factor, from);
   return result;
 }
-
-/// As std::max, but a value that is not a number wins.
-double worse(double a, double b) { return a >= b || std::isnan(a) ? a : b; }
 
 Error size_of(const System& system, ConstMatrixView change, ConstMatrixView currents) {
   Error size;
@@ -43,71 +29,112 @@ Error size_of(const System& system, ConstMatrixView change, ConstMatrixView curr
   return size;
 }
 
-/// Corrections this small are rounding, and their ratio means nothing.
-constexpr double noise = 1e-11;
+/// What the correction d = M r of a residual r leaves in S: since Z is symmetric, that is
+/// r_i^T inverse(Z) r_j / 4 for the ports i and j, with d_i for inverse(Z) r_i.
+double second_order_error(const Matrix& change, const Matrix& residual) {
+  const Matrix pairs = product(change, Op::none, residual, Op::transpose);
+  double largest = 0;
+  for (Index i = 0; i < pairs.size(); ++i) largest = worse(largest, std::abs(pairs.data()[i]) / 4);
+  return largest;
+}
 
-double ratio_of(double next, double previous) { return previous <= noise ? 0 : next / previous; }
+Matrix residual_of(System& system, ConstMatrixView currents, ConstMatrixView voltages) {
+  Matrix residual = scaled(-1, voltages);
+  system.add_product(currents, residual.view());
+  return residual;
+}
 
 }  // namespace
 
+void add_to(MatrixView to, double factor, ConstMatrixView from) {
+  parallel_ranges(to.cols, 1024, [&](Index first, Index last) {
+    for (Index col = first; col < last; ++col) {
+      const double* source = as_real(from).column(col);
+      double* target = as_real(to).column(col);
+#pragma omp simd
+      for (Index i = 0; i < 2 * to.rows; ++i) target[i] += factor * source[i];
+    }
+  });
+}
+
+Matrix random_currents(const System& system, Index rows) {
+  Matrix currents(rows, system.structure().coefficients);
+  std::minstd_rand random(rows);
+  const auto draw = [&] { return static_cast<double>(random()) / std::minstd_rand::max() - 0.5; };
+  for (Index col = 0; col < currents.cols(); ++col) {
+    const double scale = 1 / std::sqrt(system.weights()[col]);
+    for (Index row = 0; row < rows; ++row) currents(row, col) = scale * Complex{draw(), draw()};
+  }
+  close_joints(system.structure(), currents.view());
+  return currents;
+}
+
 Matrix excess(System& system, const Inverse& inverse, ConstMatrixView currents,
               ConstMatrixView voltages) {
-  Matrix residual = scaled(-1, voltages);
-  system.add_product(currents, residual.view());
+  Matrix residual = residual_of(system, currents, voltages);
   inverse.apply(residual.view());
   return residual;
 }
 
+Error Contraction::left_after(int step, const Error& size, double seen_ratio) const {
+  constexpr double margin = 2;
+  if (step == 0) {
+    return {margin * size.scattering * std::max(left_share.scattering, seen_ratio),
+            margin * size.currents * std::max(left_share.currents, seen_ratio)};
+  }
+  const double worst = std::max(ratio, seen_ratio);
+  return size.times(margin * worst / (1 - std::min(worst, 0.9)));
+}
+
 int Contraction::steps(const Error& allowed) const {
   // An inverse that is exact but for rounding needs no correction.
-  if (first.over(allowed) < 1e-3 && slowest < 1e-3) return 0;
-  int steps = 1;
-  for (double left = first.over(allowed) * leftover(0); left > 1 && steps < 100; left *= ratio) {
-    ++steps;
+  if (first.over(allowed) < 1e-3 && ratio < 1e-3 * allowed.currents) return 0;
+  int step = 0;
+  for (Error size = first; step < most_steps && left_after(step, size, 0).over(allowed) > 1;
+       ++step) {
+    size = step == 0 ? left_after(0, size, 0).times(0.5) : size.times(ratio);
   }
-  return steps;
+  return step + 1;
 }
 
 Contraction measure_contraction(System& system, const Inverse& inverse, ConstMatrixView voltages) {
   // The last row has no voltage, so its current is its error.
   const Index rows = voltages.rows, columns = voltages.cols;
   Matrix all_voltages(rows + 1, columns);
-  copy(voltages, all_voltages.view().block(0, 0, rows, columns));
+  copy(voltages, all_voltages.view().rows_from(0, rows));
   Matrix currents = all_voltages;
   inverse.apply(currents.view());
-  std::minstd_rand random(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp): results must repeat
-  std::uniform_real_distribution<double> uniform(-1, 1);
-  const MatrixView driven = currents.view().block(0, 0, rows, columns);
-  const MatrixView stray = currents.view().block(rows, 0, 1, columns);
-  for (Index i = 0; i < columns; ++i) {
-    stray(0, i) = Complex(uniform(random), uniform(random)) / std::sqrt(system.weights()[i]);
-  }
-  close_joints(system.structure(), stray);
+  const MatrixView driven = currents.view().rows_from(0, rows);
+  const MatrixView stray = currents.view().rows_from(rows, 1);
+  copy(random_currents(system, 1).view(), stray);
 
-  Contraction result;
-  const double start = system.norms(stray).front();
-  double previous_stray = 1;
-  Error previous;
-  for (int step = 0; step < 3; ++step) {
+  std::vector<Error> sizes;
+  std::vector<double> strays{system.norms(stray).front()};
+  while (sizes.size() < 3) {
     const Matrix change = excess(system, inverse, currents, all_voltages);
     add_to(currents.view(), -1, change);
-    const Error size = size_of(system, change.view().block(0, 0, rows, columns), driven);
-    const double left = system.norms(stray).front() / start;
-    result.slowest = left / previous_stray;
-    if (step == 0) {
-      result.first = size;
-      result.ratio = size.currents;
-    } else {
-      result.ratio = worse(result.ratio, ratio_of(size.currents, previous.currents));
-      if (step == 1)
-        result.ratio = worse(result.ratio, ratio_of(size.scattering, previous.scattering));
-    }
-    previous = size;
-    previous_stray = left;
+    sizes.push_back(size_of(system, change.view().rows_from(0, rows), driven));
+    strays.push_back(system.norms(stray).front());
     // Far below any tolerance, the next corrections would be the product's own rounding.
-    if (left < 1e-7 && size.currents < 1e-7) break;
+    if (strays.back() < 1e-7 * strays.front() && sizes.back().currents < 1e-7) break;
   }
-  if (rows == 0) result.ratio = result.slowest;
+
+  // Corrections near the product's rounding say nothing of the inverse.
+  const auto ratio_of = [noise = 10 * system.rounding()](double next, double previous) {
+    return next <= noise ? std::min(0.1, next / (previous + noise)) : next / previous;
+  };
+  Contraction result{.first = sizes.front()};
+  result.ratio = worse(strays.back() / strays.end()[-2], sizes.front().currents);
+  for (std::size_t i = 1; i < sizes.size(); ++i) {
+    result.ratio = worse(result.ratio, ratio_of(sizes[i].currents, sizes[i - 1].currents));
+  }
+  result.left_share = {result.ratio, result.ratio};
+  if (rows > 0 && sizes.size() == 3) {
+    const auto share = [&](double Error::* part) {
+      return ratio_of(sizes[1].*part + sizes[2].*part / (1 - result.ratio), sizes[0].*part);
+    };
+    result.left_share = {share(&Error::scattering), share(&Error::currents)};
+  }
   result.currents = Matrix(driven);
   return result;
 }
@@ -116,16 +143,21 @@ Solution refine(System& system, const Inverse& inverse, const Contraction& contr
                 ConstMatrixView voltages, const Error& allowed) {
   Solution solution{scaled(1, voltages), contraction.first.times(10)};
   inverse.apply(solution.currents.view());
-  solution.error.currents += contraction.slowest;
+  solution.error.currents += contraction.ratio;
   if (contraction.steps(allowed) == 0 && solution.error.over(allowed) < 1) return solution;
-  constexpr int most_steps = 30;
   double previous = 1;
   for (int step = 0; step < most_steps; ++step) {
-    const Matrix change = excess(system, inverse, solution.currents, voltages);
+    const Matrix residual = residual_of(system, solution.currents, voltages);
+    Matrix change = scaled(1, residual);
+    inverse.apply(change.view());
     add_to(solution.currents.view(), -1, change);
     const Error size = size_of(system, change, solution.currents);
     const double ratio = size.currents / previous;
-    solution.error = size.times(contraction.leftover(ratio));
+    solution.error = contraction.left_after(step, size, ratio);
+    if (step == 0) {
+      const double seen = second_order_error(change, residual);
+      solution.error.scattering = worse(solution.error.scattering / 2, 1.5 * seen);
+    }
     if (solution.error.over(allowed) <= 1 || !(ratio < 0.7)) break;
     previous = size.currents;
   }

@@ -34,32 +34,48 @@ bool has_huge_load(const Structure& structure, double frequency_hz) {
 }  // namespace
 
 Settings first_settings(const Structure& structure, double frequency_hz, Method method,
-                        double tolerance) {
+                        double tolerance, Index excitations) {
   Settings settings;
   const double strength =
       std::min(1.0, square(wavenumber(frequency_hz) * typical_edge_m(structure)));
   settings.loop_strength = strength;
-  settings.fill.quadrature = std::min(0.1 * tolerance, 1e-3);
+  settings.fill.quadrature = std::min(0.5 * tolerance, 1e-3);
+  const double each = method == Method::gmres ? 10 : method == Method::direct ? 2 : 0;
+  constexpr double trial_products = 20;
+  settings.products.count = trial_products + each * excitations;
+  settings.multiply_in_double();
   if (method != Method::direct && method != Method::gmres) return settings;
 
-  const double compression = 0.1 * std::min(tolerance, 1e-3) * strength;
+  const bool is_tame = !has_huge_load(structure, frequency_hz);
+  if (const double rounding = 5e-7 / strength; is_tame && rounding < 0.5 * tolerance) {
+    settings.products.single_precision = true;
+    settings.products.rounding = rounding;
+  }
+
+  const double compression = std::min(tolerance, 1e-3) * strength;
   constexpr double worth_compressing = 50e6;
   if (compression >= least_cutoff && storage_sizes(structure).sparse > worth_compressing) {
     settings.fill.compression = compression;
+    // Few blocks are then integrated, and a second fill would mean a second factorisation.
+    settings.fill.quadrature /= 3;
   }
-  // The factors alone miss S by about cutoff / strength, and by ten times its square after one
-  // correction.
-  const double miss =
-      method == Method::gmres ? 2e-2 : std::clamp(0.15 * std::sqrt(tolerance), 3e-4, 1e-2);
+  // The factors alone miss S by ten or twenty times cutoff / strength. Two corrections of such
+  // factors cost less than closer factors would. Their errors add up across an array, so GMRES
+  // needs
+  // closer ones on a wider array.
+  const double miss = method == Method::gmres
+                          ? std::min(1e-2, 0.11 / std::sqrt(structure.parts.size()))
+                          : std::clamp(0.12 * std::sqrt(tolerance), 5e-4, 3e-3);
   settings.skeleton.cutoff = miss * strength;
-  settings.skeleton.single_precision = strength > 0.01 && !has_huge_load(structure, frequency_hz);
+  settings.skeleton.single_precision = strength > 0.01 && is_tame;
+  settings.reduced = {std::min(0.045 * std::sqrt(tolerance), 5e-3), std::min(tolerance, 3e-4),
+                      settings.skeleton.single_precision && tolerance > 2e-5};
   return settings;
 }
 
 double fill_error(const Settings& settings, double reactive_ratio) {
-  const double rounding = 1e-15 / settings.loop_strength;
-  return (0.3 * settings.fill.quadrature + rounding) * reactive_ratio +
-         settings.fill.compression / settings.loop_strength;
+  return (0.05 * settings.fill.quadrature + 0.1 * settings.products.rounding) * reactive_ratio +
+         0.15 * settings.fill.compression / settings.loop_strength;
 }
 
 double reactive_ratio(const Structure& structure, double frequency_hz, ConstMatrixView currents) {

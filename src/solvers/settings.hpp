@@ -5,8 +5,8 @@
 
 namespace ninefold {
 
-/// The shares of the tolerance that the matrix and the iteration may use.
-inline constexpr double fill_share = 0.5, iteration_share = 0.5;
+/// The most of the tolerance that the matrix may use; the iteration has the rest.
+inline constexpr double fill_share = 0.5;
 
 /// Below this a cut-off is lost in the rounding of a Gram matrix.
 inline constexpr double least_cutoff = 1e-8;
@@ -18,20 +18,23 @@ inline constexpr double least_quadrature = 1e-11;
 /// solver tightens where its checks show the need.
 struct Settings {
   FillOptions fill;
+  System::Products products;
   SkeletonOptions skeleton;
+  /// For a ReducedSolver.
+  struct {
+    double accuracy = 0;  ///< of the basis, relative to the currents
+    double cutoff = 0;    ///< of its factors, in the matrix scaled by the currents: an error of S
+    bool single_precision = false;
+  } reduced;
   /// (k h)^2 for the typical edge h, at most 1: how much weaker loop currents are than charges.
   double loop_strength = 1;
+
+  void multiply_in_double() { products = {products.count, false, 1e-14 / loop_strength}; }
 };
 
 /// `method` is not `automatic`.
 [[nodiscard]] Settings first_settings(const Structure& structure, double frequency_hz,
-                                      Method method, double tolerance);
-
-/// How many vectors a method multiplies by the matrix, its trial included.
-[[nodiscard]] constexpr double expected_products(Method method, Index excitations) {
-  const double each = method == Method::gmres ? 10 : method == Method::direct ? 1 : 0;
-  return 20 + each * static_cast<double>(excitations);
-}
+                                      Method method, double tolerance, Index excitations);
 
 /// The error in S that a fill leaves, where a port stores `reactive_ratio` times its incident power
 /// in the triangles' own fields.

@@ -4,6 +4,7 @@
 #include <set>
 #include <unordered_map>
 
+#include "core/machine.hpp"
 #include "core/progress.hpp"
 #include "solvers/skeleton_inverse.hpp"
 #include "solvers/skeleton_selector.hpp"
@@ -21,13 +22,11 @@ struct Variable {
 template <class Real>
 class Factoriser {
  public:
-  using Scalar = std::complex<Real>;
-
-  Factoriser(const System& system, const BoxHierarchy& boxes, double cutoff)
+  Factoriser(const System& system, const BoxHierarchy& boxes, const SkeletonOptions& options)
       : system_(system),
         structure_(system.structure()),
         boxes_(boxes),
-        selector_(system, boxes, cutoff),
+        selector_(system, boxes, options),
         factors_(boxes.kinds().size()),
         remainders_(boxes.kinds().size()) {
     for (const auto& joint : structure_.joints) {
@@ -79,7 +78,7 @@ class Factoriser {
   /// Unknowns of a box and their matrix.
   struct Reduced {
     std::vector<Variable> variables;
-    Dense<Scalar> matrix;
+    Matrix matrix;
   };
 
   [[nodiscard]] std::span<const int> first_parts(const Kind& kind) const {
@@ -108,7 +107,7 @@ class Factoriser {
   /// A part's own block, or the children's remainders with the original entries between them.
   [[nodiscard]] Reduced assemble(const Kind& kind) const {
     const auto size = static_cast<Index>(size_of(kind));
-    Reduced box{{}, Dense<Scalar>(size, size)};
+    Reduced box{{}, Matrix(size, size)};
     if (kind.children.empty()) {
       const int component = component_of(kind);
       const BlockStore& store = system_.store();
@@ -130,10 +129,10 @@ class Factoriser {
     }
     const std::vector<Unknown> unknowns = located(kind, box.variables);
     const Index first = remainders_[kind.children[0]].matrix.rows(), second = size - first;
-    const Dense<Scalar> between =
-        selector_.entries(std::span(unknowns).first(first), std::span(unknowns).last(second));
-    copy(between.view(), box.matrix.view().block(0, first, first, second));
-    transpose(between.view(), box.matrix.view().block(first, 0, second, first));
+    const MatrixView between = box.matrix.view().block(0, first, first, second);
+    selector_.add_entries_to(between, std::span(unknowns).first(first),
+                             std::span(unknowns).last(second));
+    transpose(between, box.matrix.view().block(first, 0, second, first));
     return box;
   }
 
@@ -237,7 +236,7 @@ class Factoriser {
     for (const int i : order) remainder.variables.push_back(box.variables[i]);
     for (const int i : interpolation.dropped) order.push_back(free[i]);
     for (const int i : order) factor.slots.push_back(box.variables[i].plus);
-    remainder.matrix = pick<Scalar>(std::as_const(box.matrix).view(), order, order);
+    remainder.matrix = pick<Complex>(std::as_const(box.matrix).view(), order, order);
     box = {};
     factor.elimination = Elimination<Real>(remainder.matrix, interpolation.weights);
   }
@@ -254,9 +253,11 @@ class Factoriser {
 };
 
 template <class Real>
-std::unique_ptr<Inverse> skeletonise_in(const System& system, double cutoff, Observer& observer) {
+std::unique_ptr<Inverse> skeletonise_in(const System& system, const SkeletonOptions& options,
+                                        Observer& observer) {
   BoxHierarchy boxes(system.structure());
-  auto factors = Factoriser<Real>(system, boxes, cutoff).run(observer);
+  auto factors = Factoriser<Real>(system, boxes, options).run(observer);
+  return_free_memory();
   return std::make_unique<SkeletonInverse<Real>>(system.structure(), std::move(boxes),
                                                  std::move(factors));
 }
@@ -265,8 +266,8 @@ std::unique_ptr<Inverse> skeletonise_in(const System& system, double cutoff, Obs
 
 std::unique_ptr<Inverse> skeletonise(const System& system, const SkeletonOptions& options,
                                      Observer& observer) {
-  return options.single_precision ? skeletonise_in<float>(system, options.cutoff, observer)
-                                  : skeletonise_in<double>(system, options.cutoff, observer);
+  return options.single_precision ? skeletonise_in<float>(system, options, observer)
+                                  : skeletonise_in<double>(system, options, observer);
 }
 
 }  // namespace ninefold

@@ -10,7 +10,13 @@ struct SkeletonOptions {
   /// What a box's coupling to the outside may lose, in the matrix scaled to a unit diagonal.
   double cutoff = 1e-3;
   bool single_precision = false;
+  /// For each function of each component, the current by which the matrix is scaled in place of
+  /// 1 / sqrt|Z_ii|, if that is known. Weak functions then need less of the skeletons.
+  std::vector<std::vector<double>> currents;
 };
+
+/// A box of so many parts has this many times the cut-off, since such boxes are fewer.
+[[nodiscard]] inline double loosening(int parts) { return std::pow(parts, 0.3); }
 
 /// Recursive skeletonisation that factorises each kind of box once.
 [[nodiscard]] std::unique_ptr<Inverse> skeletonise(const System& system,

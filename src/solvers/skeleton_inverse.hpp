@@ -50,11 +50,14 @@ class SkeletonInverse final : public Inverse {
     int kind;
     std::span<const int> starts;
   };
-  void run(const Task& task, bool upward, MatrixView vectors) const;
+  using Scalar = std::complex<Real>;
+  void run(const Task& task, bool upward, View<Scalar> vectors, Dense<Scalar>& scratch) const;
+  void sweep(View<Scalar> vectors) const;
 
   const Structure* structure_;
   BoxHierarchy boxes_;
   std::vector<BoxFactor<Real>> factors_;
+  mutable Dense<Scalar> narrowed_;  ///< the vectors in single precision, kept to spare page faults
 };
 
 }  // namespace ninefold

@@ -25,6 +25,34 @@ double sampling_rate(double separation_m, const Component& component) {
   return std::min(1.0, 1 / square(0.7 + 1.5 * separation_m / std::max({size.x, size.y, size.z})));
 }
 
+/// Couplings of a component to other parts, and the rate at which their like was sampled: all near
+/// ones, and some of every array.
+std::vector<std::pair<Coupling, double>> sample_couplings(const BlockStore& store, int component) {
+  const Structure& structure = store.structure();
+  std::map<int, std::vector<std::pair<Coupling, double>>> by_array;
+  for (const Coupling& stored : store.index().couplings()) {
+    for (const Coupling& coupling : {stored, stored.reversed()}) {
+      if (coupling.row != component || coupling.is_self()) continue;
+      const Component& other = structure.components[coupling.column];
+      by_array[other.array].emplace_back(coupling,
+                                         sampling_rate(separation(structure, coupling), other));
+    }
+  }
+  std::vector<std::pair<Coupling, double>> samples;
+  for (const auto& [array, couplings] : by_array) {
+    double total = 0, owed = 0.5;
+    for (const auto& [coupling, rate] : couplings) total += rate;
+    for (const auto& [coupling, plain_rate] : couplings) {
+      const double rate = std::min(1.0, 16 * plain_rate / std::min(1.0, total));
+      owed += rate;
+      if (owed < 1) continue;
+      owed -= 1;
+      samples.emplace_back(coupling, rate);
+    }
+  }
+  return samples;
+}
+
 std::vector<int> all_of(Index count) {
   std::vector<int> indices(count);
   std::iota(indices.begin(), indices.end(), 0);
@@ -35,13 +63,14 @@ std::vector<int> all_of(Index count) {
 
 template <class Real>
 SkeletonSelector<Real>::SkeletonSelector(const System& system, const BoxHierarchy& boxes,
-                                         double cutoff)
-    : system_(system),
-      store_(system.store()),
+                                         const SkeletonOptions& options)
+    : store_(system.store()),
       structure_(system.structure()),
       boxes_(boxes),
-      cutoff_(cutoff),
+      cutoff_(options.cutoff),
+      scales_(options.currents),
       leaves_(structure_.components.size()) {
+  for (std::size_t c = scales_.size(); c < leaves_.size(); ++c) scales_.push_back(store_.scales(c));
   std::vector<std::vector<int>> free;
   for (const Component& component : structure_.components) {
     free.push_back(all_of(component.whole_count));
@@ -62,42 +91,31 @@ SkeletonSelector<Real>::SkeletonSelector(const System& system, const BoxHierarch
 template <class Real>
 auto SkeletonSelector<Real>::make_leaf(int component, std::vector<int> free) const -> Leaf {
   const Index size = std::ssize(free);
-  const RealMatrix& basis = store_.far_basis(component);
-  const RealMatrix free_basis = pick<double>(basis.view(), free, all_of(basis.cols()));
   std::vector<double> scales;
   scales.reserve(size);
-  for (const int function : free) scales.push_back(store_.scales(component)[function]);
+  for (const int function : free) scales.push_back(scales_[component][function]);
 
   Sketch<double> sketch(size, structure_.parts.size() == 1 ? 0 : size);
-  // Compressed blocks are summed in the far basis; the other side's basis is orthonormal.
-  Sketch<double> far_sketch(basis.cols(), 2 * basis.cols());
-  const std::vector<Coupling>& couplings = store_.index().couplings();
-  double owed = 0;
-  for (unsigned number = 0; number < couplings.size(); ++number) {
-    const auto& [entries, compressed] = store_.blocks()[number];
-    for (const bool reverse : {false, true}) {
-      const Coupling coupling = reverse ? couplings[number].reversed() : couplings[number];
-      if (coupling.row != component || coupling.is_self()) continue;
-      const double rate = std::min(1.0, 16 * sampling_rate(separation(structure_, coupling),
-                                                           structure_.components[coupling.column]));
-      owed += rate;
-      if (owed < 0.5) continue;
-      owed -= 1;
-      const Matrix turned = reverse ? transposed(entries.view()) : Matrix();
-      const Matrix& block = reverse ? turned : entries;
-      std::vector<double> weights =
-          compressed ? std::vector<double>(block.cols(), 1) : store_.scales(coupling.column);
-      for (double& weight : weights) weight /= std::sqrt(rate);
-      if (compressed) {
-        far_sketch.add(block, weights, 2 * number + reverse);
-      } else {
-        sketch.add(pick<Complex>(block.view(), free, all_of(block.cols())), weights,
-                   2 * number + reverse);
-      }
+  // Compressed blocks are summed in their tier's basis; the other side's basis is orthonormal.
+  std::map<int, Sketch<double>> far_sketches;
+  for (unsigned key = 0; const auto& [coupling, rate] : sample_couplings(store_, component)) {
+    const auto& [entries, tier] = store_.blocks()[store_.index().find(coupling)];
+    const Matrix turned = coupling.is_stored() ? Matrix() : transposed(entries.view());
+    const Matrix& block = coupling.is_stored() ? entries : turned;
+    std::vector<double> weights =
+        tier > 0 ? std::vector<double>(block.cols(), 1) : scales_[coupling.column];
+    for (double& weight : weights) weight /= std::sqrt(rate);
+    if (tier > 0) {
+      far_sketches.try_emplace(tier, block.rows(), 2 * block.rows())
+          .first->second.add(block, weights, key++);
+    } else {
+      sketch.add(pick<Complex>(block.view(), free, all_of(block.cols())), weights, key++);
     }
   }
   RealMatrix gram = sketch.gram(scales);
-  if (basis.cols() > 0) {
+  for (const auto& [tier, far_sketch] : far_sketches) {
+    const RealMatrix& basis = store_.basis(tier, component);
+    const RealMatrix free_basis = pick<double>(basis.view(), free, all_of(basis.cols()));
     const auto [energies, modes] =
         symmetric_eigenpairs(far_sketch.gram(std::vector<double>(basis.cols(), 1)));
     RealMatrix rows = product<double>(modes, Op::transpose, free_basis, Op::transpose);
@@ -109,42 +127,48 @@ auto SkeletonSelector<Real>::make_leaf(int component, std::vector<int> free) con
   }
 
   Leaf leaf{std::move(free), interpolate(std::move(gram), scales, cutoff_)};
-  leaf.places.assign(basis.rows(), 0);
+  leaf.places.assign(structure_.components[component].size(), 0);
   for (const int dropped : leaf.interpolation.dropped) leaf.places[leaf.free[dropped]] = -1;
-  for (int function = 0; function < basis.rows(); ++function) {
+  for (int function = 0; function < std::ssize(leaf.places); ++function) {
     if (leaf.places[function] < 0) continue;
     leaf.places[function] = static_cast<int>(leaf.kept.size());
     leaf.kept.push_back(function);
+    leaf.shares.push_back(
+        std::sqrt(scales_[component][function] / store_.scales(component)[function]));
   }
+  const double mean = std::reduce(leaf.shares.begin(), leaf.shares.end()) / std::ssize(leaf.shares);
+  for (double& share : leaf.shares) share /= mean;
   return leaf;
 }
 
 template <class Real>
 void SkeletonSelector<Real>::make_blocks() {
-  std::vector<RealMatrix> bases;  // transposed
-  for (int c = 0; c < std::ssize(leaves_); ++c) {
-    const RealMatrix& basis = store_.far_basis(c);
-    bases.push_back(
-        transposed(pick<double>(basis.view(), leaves_[c].kept, all_of(basis.cols())).view()));
+  std::array<std::vector<RealMatrix>, tier_count> bases;  // transposed
+  for (int tier = 1; tier < tier_count; ++tier) {
+    for (int c = 0; c < std::ssize(leaves_); ++c) {
+      const RealMatrix& basis = store_.basis(tier, c);
+      bases[tier].push_back(
+          transposed(pick<double>(basis.view(), leaves_[c].kept, all_of(basis.cols())).view()));
+    }
   }
   blocks_.resize(store_.blocks().size());
   parallel_for(std::ssize(blocks_), [&](Index number) {
     const Coupling& coupling = store_.index().couplings()[number];
-    const auto& [entries, compressed] = store_.blocks()[number];
+    const auto& [entries, tier] = store_.blocks()[number];
     if (coupling.is_self()) return;
-    if (!compressed) {
+    if (tier == 0) {
       blocks_[number] =
           pick<Scalar>(entries.view(), leaves_[coupling.row].kept, leaves_[coupling.column].kept);
       return;
     }
-    const Matrix block = sandwich(bases[coupling.row], entries, bases[coupling.column]);
+    const Matrix block = sandwich(bases[tier][coupling.row], entries, bases[tier][coupling.column]);
     blocks_[number] = Dense<Scalar>(block.rows(), block.cols());
     copy(block.view(), blocks_[number].view());
   });
 }
 
 template <class Real>
-auto SkeletonSelector<Real>::sample_outside(const BoxHierarchy::Kind& kind) const
+auto SkeletonSelector<Real>::sample_outside(const BoxHierarchy::Kind& kind, Index size) const
     -> std::vector<Outside> {
   const std::span<const int> own = boxes_.parts(kind, kind.starts.front());
   const Part& anchor = structure_.parts[own.front()];
@@ -157,8 +181,13 @@ auto SkeletonSelector<Real>::sample_outside(const BoxHierarchy::Kind& kind) cons
         bounds_at(structure_.component_of(structure_.parts[part]), structure_.parts[part].site));
   }
 
-  std::vector<Outside> outside;
-  std::minstd_rand random(kind.starts.front() + 1);
+  struct Candidate {
+    int component;
+    Site site;
+    double rate;
+  };
+  std::vector<Candidate> candidates;
+  std::map<int, double> expected_rows;  // of each array
   for (int c = 0; c < std::ssize(structure_.components); ++c) {
     const Component& component = structure_.components[c];
     const OffsetRange range(component, structure_.component_of(anchor));
@@ -171,21 +200,36 @@ auto SkeletonSelector<Real>::sample_outside(const BoxHierarchy::Kind& kind) cons
         occurs[range.index(structure_.parts[part].site - origin)] = 1;
       }
     }
-    const std::vector<int>& kept = leaves_[c].kept;
     for (Index i = 0; i < range.size(); ++i) {
       if (occurs[i] == 0) continue;
-      Outside part{{c, anchor.site + range.offset(i)}};
-      const double rate =
-          sampling_rate(distance(bounds, bounds_at(component, part.rows.site)), component);
-      // Evenly spaced rows from a random start.
-      const double start = std::generate_canonical<double, 24>(random);
-      for (int place = 0; (start + place) / rate < std::ssize(kept); ++place) {
-        const int row = static_cast<int>((start + place) / rate);
-        part.rows.terms.push_back({row, place, 1});
-        part.weights.push_back(store_.scales(c)[kept[row]] / std::sqrt(rate));
-      }
-      if (!part.weights.empty()) outside.push_back(std::move(part));
+      const Site site = anchor.site + range.offset(i);
+      const double rate = sampling_rate(distance(bounds, bounds_at(component, site)), component);
+      candidates.push_back({c, site, rate});
+      expected_rows[component.array] += rate * std::ssize(leaves_[c].kept);
     }
+  }
+
+  // Finer cut-offs resolve more of the distant field, and an array with no part near the box still
+  // needs as many rows as the box has unknowns.
+  const double density = std::max(1.0, square(std::log10(cutoff_) / 3.5));
+  std::vector<Outside> outside;
+  std::minstd_rand random(kind.starts.front() + 1);
+  for (const auto& [c, site, plain_rate] : candidates) {
+    const double boost = (size + 100.0) / expected_rows[structure_.components[c].array];
+    const double rate = std::min(1.0, plain_rate * std::max(density, boost));
+    const std::vector<int>& kept = leaves_[c].kept;
+    Outside part{{c, site}};
+    // Evenly spaced rows from a random start.
+    double owed = std::generate_canonical<double, 24>(random);
+    for (int row = 0; row < std::ssize(kept); ++row) {
+      const double chance = rate == 1 ? 1 : std::min(1.0, rate * leaves_[c].shares[row]);
+      owed += chance;
+      if (owed < 1) continue;
+      owed -= 1;
+      part.rows.terms.push_back({row, static_cast<int>(part.weights.size()), 1});
+      part.weights.push_back(scales_[c][kept[row]] / std::sqrt(chance));
+    }
+    if (!part.weights.empty()) outside.push_back(std::move(part));
   }
   return outside;
 }
@@ -205,10 +249,10 @@ template <class Real>
 Interpolation SkeletonSelector<Real>::for_box(const BoxHierarchy::Kind& kind,
                                               std::span<const Unknown> candidates) const {
   const Index size = std::ssize(candidates);
-  const std::vector<Outside> outside = sample_outside(kind);
+  const std::vector<Outside> outside = sample_outside(kind, size);
   if (outside.empty()) return {{}, all_of(size), RealMatrix(0, size)};
 
-  Sketch<Real> sketch(size, size * 3 / 4);
+  Sketch<Real> sketch(size, size);
   parallel_ranges(size, 1024, [&](Index first, Index last) {
     const std::vector<PartTerms> own = kept_terms(candidates.subspan(first, last - first));
     for (unsigned key = 0; const auto& [rows, weights] : outside) {
@@ -217,21 +261,22 @@ Interpolation SkeletonSelector<Real>::for_box(const BoxHierarchy::Kind& kind,
       sketch.add(block, weights, key++, first);
     }
   });
+  const auto scale_of = [&](Index coefficient) {
+    const Part& part = structure_.parts[structure_.part_of(coefficient)];
+    return scales_[part.component][coefficient - part.first];
+  };
   std::vector<double> scales;
   for (const auto& [plus, minus] : candidates) {
-    const std::vector<double>& weights = system_.weights();
-    scales.push_back(1 / std::sqrt(minus == Unknown::none ? weights[plus]
-                                                          : (weights[plus] + weights[minus]) / 2));
+    scales.push_back(minus == Unknown::none ? scale_of(plus)
+                                            : std::sqrt(scale_of(plus) * scale_of(minus)));
   }
-  return interpolate(sketch.gram(scales), scales, cutoff_);
+  return interpolate(sketch.gram(scales), scales, cutoff_ * loosening(kind.part_count));
 }
 
 template <class Real>
-auto SkeletonSelector<Real>::entries(std::span<const Unknown> rows,
-                                     std::span<const Unknown> columns) const -> Dense<Scalar> {
-  Dense<Scalar> result(std::ssize(rows), std::ssize(columns));
-  add_entries(block_of(), kept_terms(rows), kept_terms(columns), result.view());
-  return result;
+void SkeletonSelector<Real>::add_entries_to(MatrixView out, std::span<const Unknown> rows,
+                                            std::span<const Unknown> columns) const {
+  add_entries(block_of(), kept_terms(rows), kept_terms(columns), out);
 }
 
 template class SkeletonSelector<float>;

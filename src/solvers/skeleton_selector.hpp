@@ -5,19 +5,19 @@
 
 #include "core/linalg.hpp"
 #include "solvers/box_hierarchy.hpp"
-#include "solvers/system.hpp"
+#include "solvers/skeleton.hpp"
 
 namespace ninefold {
 
 /// Chooses the unknowns of a box that reproduce its coupling to everything outside it, wherever a
-/// box of its kind stands, to within `cutoff` in the matrix scaled to a unit diagonal. It also
+/// box of its kind stands, to within the cut-off in the scaled matrix. It also
 /// holds every block between the functions that single parts keep, which larger boxes are made of.
 template <class Real>
 class SkeletonSelector {
  public:
   using Scalar = std::complex<Real>;
 
-  SkeletonSelector(const System& system, const BoxHierarchy& boxes, double cutoff);
+  SkeletonSelector(const System& system, const BoxHierarchy& boxes, const SkeletonOptions& options);
 
   /// The functions of a component that may be eliminated within one part: not the halves, nor those
   /// of a gap that reaches into another part.
@@ -32,16 +32,17 @@ class SkeletonSelector {
   [[nodiscard]] Interpolation for_box(const BoxHierarchy::Kind& kind,
                                       std::span<const Unknown> candidates) const;
 
-  /// The entries, without loads, between unknowns made of functions that single parts keep.
-  [[nodiscard]] Dense<Scalar> entries(std::span<const Unknown> rows,
-                                      std::span<const Unknown> columns) const;
+  /// Adds the entries, without loads, between unknowns made of functions that single parts keep.
+  void add_entries_to(MatrixView out, std::span<const Unknown> rows,
+                      std::span<const Unknown> columns) const;
 
  private:
   struct Leaf {
     std::vector<int> free;
     Interpolation interpolation;
-    std::vector<int> kept;    ///< functions
-    std::vector<int> places;  ///< of each function in `kept`, or -1
+    std::vector<int> kept;       ///< functions
+    std::vector<int> places;     ///< of each function in `kept`, or -1
+    std::vector<double> shares;  ///< how often to sample each kept function; 1 on average
   };
   /// Rows of a part outside a box, each standing for weight^2 like it.
   struct Outside {
@@ -51,7 +52,8 @@ class SkeletonSelector {
 
   [[nodiscard]] Leaf make_leaf(int component, std::vector<int> free) const;
   void make_blocks();
-  [[nodiscard]] std::vector<Outside> sample_outside(const BoxHierarchy::Kind& kind) const;
+  [[nodiscard]] std::vector<Outside> sample_outside(const BoxHierarchy::Kind& kind,
+                                                    Index size) const;
   [[nodiscard]] std::vector<PartTerms> kept_terms(std::span<const Unknown> unknowns) const;
   [[nodiscard]] auto block_of() const {
     return [this](const Coupling& coupling) -> const Dense<Scalar>& {
@@ -59,11 +61,11 @@ class SkeletonSelector {
     };
   }
 
-  const System& system_;
   const BlockStore& store_;
   const Structure& structure_;
   const BoxHierarchy& boxes_;
   double cutoff_;
+  std::vector<std::vector<double>> scales_;  ///< of each function of each component
   std::vector<Leaf> leaves_;
   std::vector<Dense<Scalar>> blocks_;
 };

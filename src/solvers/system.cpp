@@ -2,11 +2,13 @@
 
 #include <unordered_map>
 
+#include "core/machine.hpp"
+
 namespace ninefold {
 
-System::System(const Structure& structure, double frequency_hz, const FillOptions& options,
-               double expected_products, Observer& observer)
-    : store_(structure, frequency_hz, options, observer), expected_products_(expected_products) {
+System::System(BlockStore store, double frequency_hz, const Products& products)
+    : store_(std::move(store)), products_(products) {
+  const Structure& structure = store_.structure();
   for (const Part& part : structure.parts) {
     for (const double scale : store_.scales(part.component)) weights_.push_back(1 / square(scale));
   }
@@ -39,7 +41,7 @@ std::vector<double> System::norms(ConstMatrixView currents) const {
 }
 
 void System::add_product(ConstMatrixView currents, MatrixView voltages) {
-  if (!operator_) operator_.emplace(store_, expected_products_);
+  if (!operator_) operator_.emplace(store_, products_.count, products_.single_precision);
   operator_->add_product(currents, voltages);
   for (const auto& [gap, impedance] : loads_) {
     for (Index row = 0; row < currents.rows; ++row) {
@@ -50,6 +52,12 @@ void System::add_product(ConstMatrixView currents, MatrixView voltages) {
     }
   }
   fold_joints(structure(), voltages);
+}
+
+void System::reset_products(const Products& products) {
+  products_ = products;
+  operator_.reset();
+  return_free_memory();
 }
 
 Matrix System::entries(std::span<const Unknown> rows, std::span<const Unknown> columns) const {
@@ -73,9 +81,8 @@ std::vector<Unknown> welded_unknowns(const Structure& structure) {
   return unknowns;
 }
 
-template <class T>
 void add_loads(std::span<const System::LoadedGap> loads, std::span<const Unknown> rows,
-               std::span<const Unknown> columns, View<T> out) {
+               std::span<const Unknown> columns, MatrixView out) {
   if (loads.empty()) return;
   using Weighted = std::pair<Index, double>;
   // For each load, its weight on each unknown that it touches.
@@ -101,15 +108,10 @@ void add_loads(std::span<const System::LoadedGap> loads, std::span<const Unknown
   for (std::size_t load = 0; load < loads.size(); ++load) {
     for (const auto& [col, right] : column_weights[load]) {
       for (const auto& [row, left] : row_weights[load]) {
-        out(row, col) += static_cast<T>(left * right * loads[load].impedance);
+        out(row, col) += left * right * loads[load].impedance;
       }
     }
   }
 }
-
-template void add_loads(std::span<const System::LoadedGap>, std::span<const Unknown>,
-                        std::span<const Unknown>, View<Complex>);
-template void add_loads(std::span<const System::LoadedGap>, std::span<const Unknown>,
-                        std::span<const Unknown>, View<std::complex<float>>);
 
 }  // namespace ninefold

@@ -17,11 +17,20 @@ class System {
     Complex impedance;
   };
 
-  /// `expected_products` is how many vectors will be multiplied in all.
+  /// How the matrix will be multiplied.
+  struct Products {
+    double count = 1;  ///< of vectors, in all
+    bool single_precision = false;
+    double rounding = 1e-12;  ///< the relative error that they leave in the currents
+  };
+
+  System(BlockStore store, double frequency_hz, const Products& products);
   System(const Structure& structure, double frequency_hz, const FillOptions& options,
-         double expected_products, Observer& observer);
+         const Products& products, Observer& observer)
+      : System({structure, frequency_hz, options, observer}, frequency_hz, products) {}
 
   [[nodiscard]] const Structure& structure() const { return store_.structure(); }
+  [[nodiscard]] double rounding() const { return products_.rounding; }
   [[nodiscard]] const BlockStore& store() const { return store_; }
   [[nodiscard]] const std::vector<LoadedGap>& loads() const { return loads_; }
 
@@ -34,7 +43,7 @@ class System {
   void add_product(ConstMatrixView currents, MatrixView voltages);
 
   /// Frees the transformed blocks until the next product.
-  void release_product() { operator_.reset(); }
+  void reset_products(const Products& products);
 
   /// The entries between two lists of unknowns, with loads. No block may be compressed.
   [[nodiscard]] Matrix entries(std::span<const Unknown> rows,
@@ -44,7 +53,7 @@ class System {
   BlockStore store_;
   std::vector<LoadedGap> loads_;
   std::vector<double> weights_;
-  double expected_products_;
+  Products products_;
   std::optional<ImpedanceOperator> operator_;
 };
 
@@ -52,9 +61,16 @@ class System {
 [[nodiscard]] std::vector<Unknown> welded_unknowns(const Structure& structure);
 
 /// Adds z g g^T of each load to the entries between two lists of unknowns.
-template <class T>
 void add_loads(std::span<const System::LoadedGap> loads, std::span<const Unknown> rows,
-               std::span<const Unknown> columns, View<T> out);
+               std::span<const Unknown> columns, MatrixView out);
+
+/// to = from on all threads, converting the precision.
+template <class From, class To>
+void parallel_copy(View<From> from, View<To> to) {
+  parallel_ranges(from.cols, 1024, [&](Index first, Index last) {
+    copy(as_real(from.columns(first, last - first)), as_real(to.columns(first, last - first)));
+  });
+}
 
 /// Solves a System, perhaps roughly. Every solver is one of these and an iteration that checks it.
 class Inverse {
@@ -62,6 +78,7 @@ class Inverse {
   virtual ~Inverse() = default;
 
   /// Turns voltages into the currents that they drive, in the form that Structure describes.
+  /// One call at a time.
   virtual void apply(MatrixView vectors) const = 0;
 };
 

@@ -2,6 +2,7 @@
 
 #include <map>
 #include <set>
+#include <span>
 
 #include "core/linalg.hpp"
 #include "core/parallel.hpp"
@@ -23,7 +24,8 @@ constexpr bool has_axis(int stage, int axis) { return (stage >> axis & 1) != 0; 
 
 }  // namespace
 
-class Convolution::Planner {
+template <class Real>
+class Convolution<Real>::Planner {
  public:
   Planner(Convolution& owner, const std::vector<Kernel>& kernels, double expected_rows)
       : owner_(owner), components_(owner.structure_->components) {
@@ -151,7 +153,7 @@ class Convolution::Planner {
     return key;
   }
 
-  void add_products(int stage, const Grid& to, const Grid& from, Site key, const Matrix* block,
+  void add_products(int stage, const Grid& to, const Grid& from, Site key, const Block* block,
                     bool transpose) {
     Site span = to.size, bin, step = key;
     for (const int axis : {0, 1}) {
@@ -178,12 +180,12 @@ class Convolution::Planner {
 
   /// The transform of the blocks on one line, without the mirror images of a symmetric pair's.
   void add_spectra(const Pair& pair, Site line, const std::map<Site, const Matrix*>& blocks,
-                   std::map<Site, const Matrix*>& spectra) {
+                   std::map<Site, const Block*>& spectra) {
     Stage& stage = owner_.stages_[pair.stage];
     const Site period = stage.period;
     const Matrix& shape = *blocks.begin()->second;
     std::vector<const Complex*> from(Index{period.x} * period.y);
-    std::vector<Complex*> to(from.size());
+    std::vector<Scalar*> to(from.size());
     for (const auto& [step, block] : blocks) {
       const Site rest{has_axis(pair.stage, 0) ? 0 : step.x, has_axis(pair.stage, 1) ? 0 : step.y};
       if (rest != line) continue;
@@ -192,16 +194,32 @@ class Convolution::Planner {
     for_each_point(period, [&](Site bin) {
       const Site key = line + bin;
       if (pair.is_symmetric() && key < mirrored(pair.stage, key)) return;
-      stage.spectra.push_back(std::make_unique<Matrix>(shape.rows(), shape.cols()));
+      stage.spectra.push_back(std::make_unique<Block>(shape.rows(), shape.cols()));
       to[bin.x + period.x * bin.y] = stage.spectra.back()->data();
       spectra[key] = stage.spectra.back().get();
     });
-    GridFft(period.x, period.y, GridFft::Sign::minus)(from, to, shape.size(), 1.0 / from.size());
+    GridFft<double>(period.x, period.y, FftSign::minus)(from, to, shape.size(), 1.0 / from.size());
   }
 
-  [[nodiscard]] std::map<Site, const Matrix*> spectra_of(const Pair& pair) {
-    if (pair.stage == 0) return pair.blocks;
-    std::map<Site, const Matrix*> blocks = pair.blocks, spectra;
+  /// The block itself, or a copy in single precision.
+  const Block* in_precision(const Matrix* block) {
+    if constexpr (std::is_same_v<Block, Matrix>) {
+      return block;
+    } else {
+      auto& copies = owner_.stages_[0].spectra;
+      copies.push_back(std::make_unique<Block>(block->rows(), block->cols()));
+      copy(block->view(), copies.back()->view());
+      return copies.back().get();
+    }
+  }
+
+  [[nodiscard]] std::map<Site, const Block*> spectra_of(const Pair& pair) {
+    std::map<Site, const Block*> spectra;
+    if (pair.stage == 0) {
+      for (const auto& [step, block] : pair.blocks) spectra[step] = in_precision(block);
+      return spectra;
+    }
+    std::map<Site, const Matrix*> blocks = pair.blocks;
     std::vector<Matrix> transposes(pair.is_symmetric() ? blocks.size() : 0);
     if (pair.is_symmetric()) {
       const std::vector<std::pair<Site, const Matrix*>> stored(blocks.begin(), blocks.end());
@@ -230,8 +248,9 @@ class Convolution::Planner {
   std::map<Index, Target> targets_;
 };
 
-Convolution::Convolution(const Structure& structure, std::vector<Index> channels,
-                         const std::vector<Kernel>& kernels, double expected_rows)
+template <class Real>
+Convolution<Real>::Convolution(const Structure& structure, std::vector<Index> channels,
+                               const std::vector<Kernel>& kernels, double expected_rows)
     : structure_(&structure), channels_(std::move(channels)), first_column_{0} {
   for (const Part& part : structure.parts) {
     first_column_.push_back(first_column_.back() + channels_[part.component]);
@@ -239,15 +258,16 @@ Convolution::Convolution(const Structure& structure, std::vector<Index> channels
   const Planner planner(*this, kernels, expected_rows);
 }
 
-void Convolution::transform(const Stage& stage, const Grid& grid, const GridFft& fft, bool forward,
-                            ConstMatrixView from, MatrixView to) const {
+template <class Real>
+void Convolution<Real>::transform(const Stage& stage, const Grid& grid, const GridFft<Real>& fft,
+                                  bool forward, View<const Scalar> from, View<Scalar> to) const {
   const Component& component = structure_->components[grid.component];
   const Index channels = channels_[grid.component];
   const Site lines{grid.size.x / stage.period.x, grid.size.y / stage.period.y};
   parallel_for(Index{lines.x} * lines.y, [&](Index line) {
     const Site start{static_cast<int>(line % lines.x), static_cast<int>(line / lines.x)};
-    std::vector<const Complex*> sources;
-    std::vector<Complex*> targets;
+    std::vector<const Scalar*> sources;
+    std::vector<Scalar*> targets;
     for_each_point(stage.period, [&](Site bin) {
       const Site point = start + bin;
       const Index in_grid = grid.first_column + (point.x + Index{grid.size.x} * point.y) * channels;
@@ -264,46 +284,45 @@ void Convolution::transform(const Stage& stage, const Grid& grid, const GridFft&
   });
 }
 
-void Convolution::multiply_stage(const Stage& stage, ConstMatrixView in, MatrixView out, bool add) {
+template <class Real>
+void Convolution<Real>::multiply_stage(const Stage& stage, View<const Scalar> in, View<Scalar> out,
+                                       bool add) {
   parallel_for(std::ssize(stage.targets), [&](Index i) {
     const Target& target = stage.targets[i];
     if (!add && target.products.empty()) {
       std::fill_n(out.column(target.out), out.rows * target.width, 0);
     }
     for (bool keep = add; const auto& [block, transpose, first] : target.products) {
-      multiply<Complex>(1, in.columns(first, transpose ? block->cols() : block->rows()), Op::none,
-                        *block, transpose ? Op::transpose : Op::none, keep ? 1 : 0,
-                        out.columns(target.out, target.width));
+      multiply<Scalar>(1, in.columns(first, transpose ? block->cols() : block->rows()), Op::none,
+                       *block, transpose ? Op::transpose : Op::none, keep ? 1 : 0,
+                       out.columns(target.out, target.width));
       keep = true;
     }
   });
 }
 
-void Convolution::add_product(ConstMatrixView in, MatrixView out, Matrix& workspace) const {
+template <class Real>
+void Convolution<Real>::add_product(View<const Scalar> in, View<Scalar> out,
+                                    Block& workspace) const {
   multiply_stage(stages_[0], in, out, true);
   for (const Stage& stage : std::span(stages_).subspan(1)) {
     if (stage.targets.empty()) continue;
     const Index size = in.rows * stage.columns;
     if (workspace.size() < 2 * size) {
       workspace = {};
-      workspace = Matrix(size, 2);
+      workspace = Block(size, 2);
     }
-    const MatrixView spectrum{workspace.data(), in.rows, stage.columns, in.rows};
-    const MatrixView result{workspace.data() + size, in.rows, stage.columns, in.rows};
-    const GridFft forward(stage.period.x, stage.period.y, GridFft::Sign::minus);
-    const GridFft backward(stage.period.x, stage.period.y, GridFft::Sign::plus);
+    const View<Scalar> spectrum{workspace.data(), in.rows, stage.columns, in.rows};
+    const View<Scalar> result{workspace.data() + size, in.rows, stage.columns, in.rows};
+    const GridFft<Real> forward(stage.period.x, stage.period.y, FftSign::minus);
+    const GridFft<Real> backward(stage.period.x, stage.period.y, FftSign::plus);
     for (const Grid& grid : stage.grids) transform(stage, grid, forward, true, in, spectrum);
     multiply_stage(stage, spectrum, result, false);
     for (const Grid& grid : stage.grids) transform(stage, grid, backward, false, result, out);
   }
 }
 
-double Convolution::bytes() const {
-  double total = 0;
-  for (const Stage& stage : stages_) {
-    for (const auto& spectrum : stage.spectra) total += spectrum->bytes();
-  }
-  return total;
-}
+template class Convolution<float>;
+template class Convolution<double>;
 
 }  // namespace ninefold

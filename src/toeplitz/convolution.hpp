@@ -7,14 +7,18 @@
 
 namespace ninefold {
 
+struct Kernel {
+  Coupling coupling;  ///< a stored one; its reverse is implied
+  const Matrix* block;
+};
+
 /// The product with a symmetric matrix whose blocks depend only on their coupling. For each pair of
 /// components it is a convolution over the lattice, done by FFT along the axes where that pays.
+template <class Real>
 class Convolution {
  public:
-  struct Kernel {
-    Coupling coupling;  ///< a stored one; its reverse is implied
-    const Matrix* block;
-  };
+  using Scalar = std::complex<Real>;
+  using Block = Dense<Scalar>;
 
   /// Each part of component c has channels[c] columns in the vectors, part after part. The blocks
   /// must outlive this. `expected_rows` is how many vectors will be multiplied in all.
@@ -25,15 +29,12 @@ class Convolution {
   [[nodiscard]] Index first_column(Index part) const { return first_column_[part]; }
 
   /// out += in Z, for rows that are contiguous in each column. `workspace` grows as needed.
-  void add_product(ConstMatrixView in, MatrixView out, Matrix& workspace) const;
-
-  /// Of the transformed blocks.
-  [[nodiscard]] double bytes() const;
+  void add_product(View<const Scalar> in, View<Scalar> out, Block& workspace) const;
 
  private:
   /// out += in op(block), for columns of a stage's vectors.
   struct Product {
-    const Matrix* block;
+    const Block* block;
     bool transpose;
     Index in;
   };
@@ -53,14 +54,14 @@ class Convolution {
     std::vector<Grid> grids;
     Index columns = 0;
     std::vector<Target> targets;
-    std::vector<std::unique_ptr<Matrix>> spectra;
+    std::vector<std::unique_ptr<Block>> spectra;
   };
   class Planner;
 
   /// Moves between a component's parts and its grid, transforming on the way.
-  void transform(const Stage& stage, const Grid& grid, const GridFft& fft, bool forward,
-                 ConstMatrixView from, MatrixView to) const;
-  static void multiply_stage(const Stage& stage, ConstMatrixView in, MatrixView out, bool add);
+  void transform(const Stage& stage, const Grid& grid, const GridFft<Real>& fft, bool forward,
+                 View<const Scalar> from, View<Scalar> to) const;
+  static void multiply_stage(const Stage& stage, View<const Scalar> in, View<Scalar> out, bool add);
 
   const Structure* structure_;
   std::vector<Index> channels_, first_column_;

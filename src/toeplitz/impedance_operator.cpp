@@ -1,66 +1,109 @@
 #include "toeplitz/impedance_operator.hpp"
 
-#include <stdexcept>
+#include <span>
 
 #include "core/linalg.hpp"
 #include "core/parallel.hpp"
+#include "toeplitz/convolution.hpp"
 
 namespace ninefold {
-namespace {
 
-Convolution convolution_of(const BlockStore& store, bool compressed, double expected_rows) {
-  std::vector<Index> channels;
-  for (int c = 0; c < std::ssize(store.structure().components); ++c) {
-    const RealMatrix& basis = store.far_basis(c);
-    channels.push_back(compressed ? basis.cols() : basis.rows());
-  }
-  std::vector<Convolution::Kernel> kernels;
-  for (std::size_t i = 0; i < store.blocks().size(); ++i) {
-    const BlockStore::Block& block = store.blocks()[i];
-    if (block.compressed == compressed) {
-      kernels.push_back({store.index().couplings()[i], &block.entries});
+/// One convolution for each tier of blocks, on the currents as that tier's bases see them.
+template <class Real>
+class ImpedanceOperator::Tiers {
+ public:
+  Tiers(const BlockStore& store, double expected_rows) : parts_(store.structure().parts) {
+    const Structure& structure = store.structure();
+    for (int tier = 0; tier < tier_count; ++tier) {
+      std::vector<Kernel> kernels;
+      for (std::size_t i = 0; i < store.blocks().size(); ++i) {
+        const BlockStore::Block& block = store.blocks()[i];
+        if (block.tier == tier) kernels.push_back({store.index().couplings()[i], &block.entries});
+      }
+      if (kernels.empty()) continue;
+      std::vector<Index> channels;
+      std::vector<Dense<Real>> bases;
+      for (int c = 0; c < std::ssize(structure.components); ++c) {
+        channels.push_back(tier == 0 ? structure.components[c].size()
+                                     : store.basis(tier, c).cols());
+        if (tier == 0) continue;
+        bases.emplace_back(structure.components[c].size(), channels.back());
+        copy(store.basis(tier, c).view(), bases.back().view());
+      }
+      tiers_.push_back(
+          {Convolution<Real>(structure, channels, kernels, expected_rows), std::move(bases)});
     }
   }
-  return {store.structure(), std::move(channels), kernels, expected_rows};
+
+  void add_product(ConstMatrixView currents, MatrixView voltages) {
+    const Index rows = currents.rows;
+    for (Tier& tier : tiers_) {
+      const Index columns = tier.convolution.first_column(std::ssize(parts_));
+      if (tier.storage.size() < 2 * rows * columns) tier.storage = Dense<Scalar>(rows * columns, 2);
+      tier.in = {tier.storage.data(), rows, columns, rows};
+      tier.out = {tier.storage.data() + rows * columns, rows, columns, rows};
+    }
+    Tier& whole = tiers_.front();
+    const auto distant = std::span(tiers_).subspan(1);
+    parallel_for(std::ssize(parts_), [&](Index p) {
+      const View<Scalar> own = whole.of_part(whole.in, p);
+      copy(as_real(currents.columns(parts_[p].first, own.cols)), as_real(own));
+      for (Tier& tier : distant) {
+        multiply<Real>(1, as_real(own), Op::none, tier.bases[parts_[p].component], Op::none, 0,
+                       as_real(tier.of_part(tier.in, p)));
+      }
+      for (Tier& tier : tiers_) {
+        const View<Scalar> out = tier.of_part(tier.out, p);
+        std::fill_n(out.data, rows * out.cols, 0);
+      }
+    });
+    for (Tier& tier : tiers_) tier.convolution.add_product(tier.in, tier.out, workspace_);
+    parallel_for(std::ssize(parts_), [&](Index p) {
+      const View<Real> own = as_real(whole.of_part(whole.out, p));
+      for (Tier& tier : distant) {
+        multiply<Real>(1, as_real(tier.of_part(tier.out, p)), Op::none,
+                       tier.bases[parts_[p].component], Op::transpose, 1, own);
+      }
+      const View<double> sum = as_real(voltages.columns(parts_[p].first, own.cols));
+      for (Index col = 0; col < own.cols; ++col) {
+#pragma omp simd
+        for (Index row = 0; row < own.rows; ++row) sum(row, col) += own(row, col);
+      }
+    });
+  }
+
+ private:
+  using Scalar = std::complex<Real>;
+  struct Tier {
+    Convolution<Real> convolution;
+    std::vector<Dense<Real>> bases;
+    Dense<Scalar> storage;
+    View<Scalar> in, out;
+
+    [[nodiscard]] View<Scalar> of_part(View<Scalar> vectors, Index part) const {
+      const Index first = convolution.first_column(part);
+      return vectors.columns(first, convolution.first_column(part + 1) - first);
+    }
+  };
+
+  const std::vector<Part>& parts_;
+  std::vector<Tier> tiers_;
+  Dense<Scalar> workspace_;
+};
+
+ImpedanceOperator::ImpedanceOperator(const BlockStore& store, double expected_rows,
+                                     bool single_precision) {
+  if (single_precision) {
+    single_ = std::make_unique<Tiers<float>>(store, expected_rows);
+  } else {
+    double_ = std::make_unique<Tiers<double>>(store, expected_rows);
+  }
 }
 
-}  // namespace
-
-ImpedanceOperator::ImpedanceOperator(const BlockStore& store, double expected_rows)
-    : store_(&store),
-      whole_(convolution_of(store, false, expected_rows)),
-      compressed_(convolution_of(store, true, expected_rows)) {}
+ImpedanceOperator::~ImpedanceOperator() = default;
 
 void ImpedanceOperator::add_product(ConstMatrixView currents, MatrixView voltages) {
-  const Index rows = currents.rows;
-  if (currents.stride != rows || voltages.stride != rows) {
-    throw std::logic_error("ImpedanceOperator: gaps between columns");
-  }
-  whole_.add_product(currents, voltages, workspace_);
-
-  const std::vector<Part>& parts = store_->structure().parts;
-  const Index columns = compressed_.first_column(std::ssize(parts));
-  if (columns == 0) return;
-  if (far_currents_.rows() != rows) {
-    far_currents_ = Matrix(rows, columns);
-    far_voltages_ = Matrix(rows, columns);
-  }
-  const auto far_columns = [&](Matrix& vectors, Index part) {
-    return vectors.view().columns(compressed_.first_column(part),
-                                  store_->far_basis(parts[part].component).cols());
-  };
-  parallel_for(std::ssize(parts), [&](Index p) {
-    const RealMatrix& basis = store_->far_basis(parts[p].component);
-    multiply<double>(1, as_real(currents.columns(parts[p].first, basis.rows())), Op::none, basis,
-                     Op::none, 0, as_real(far_columns(far_currents_, p)));
-    std::fill_n(far_columns(far_voltages_, p).data, rows * basis.cols(), 0);
-  });
-  compressed_.add_product(far_currents_, far_voltages_.view(), workspace_);
-  parallel_for(std::ssize(parts), [&](Index p) {
-    const RealMatrix& basis = store_->far_basis(parts[p].component);
-    multiply<double>(1, as_real(far_columns(far_voltages_, p)), Op::none, basis, Op::transpose, 1,
-                     as_real(voltages.columns(parts[p].first, basis.rows())));
-  });
+  single_ ? single_->add_product(currents, voltages) : double_->add_product(currents, voltages);
 }
 
 }  // namespace ninefold

@@ -1,7 +1,8 @@
 #pragma once
 
+#include <memory>
+
 #include "toeplitz/block_store.hpp"
-#include "toeplitz/convolution.hpp"
 
 namespace ninefold {
 
@@ -9,19 +10,17 @@ namespace ninefold {
 class ImpedanceOperator {
  public:
   /// The store must outlive this. `expected_rows` is how many vectors will be multiplied in all.
-  ImpedanceOperator(const BlockStore& store, double expected_rows);
+  ImpedanceOperator(const BlockStore& store, double expected_rows, bool single_precision = false);
+  ~ImpedanceOperator();
 
-  /// voltages += Z currents, in the form that Structure describes, neither with gaps between its
-  /// columns. One call at a time.
+  /// voltages += Z currents, in the form that Structure describes. One call at a time.
   void add_product(ConstMatrixView currents, MatrixView voltages);
 
-  /// Of the transformed blocks.
-  [[nodiscard]] double bytes() const { return whole_.bytes() + compressed_.bytes(); }
-
  private:
-  const BlockStore* store_;
-  Convolution whole_, compressed_;
-  Matrix workspace_, far_currents_, far_voltages_;
+  template <class Real>
+  class Tiers;
+  std::unique_ptr<Tiers<float>> single_;
+  std::unique_ptr<Tiers<double>> double_;
 };
 
 }  // namespace ninefold

@@ -115,7 +115,7 @@ MISTAKES = [
     ("pitch = [50, 40]", "lattice = [[50, 0], [100, 0]]", "parallel"),
     ("[2, 3]", "[2.5, 3]", "whole number"),
     ("[2, 3]", "[0, 3]", "at least one"),
-    ("[2, 3]", "[2000000, 2000000]", "limit of 262144"),
+    ("[2, 3]", "[2000000, 2000000]", "limit of 65536"),
     ("[2, 3]", "[80, 80]\n[solver]\nmethod = 'dense'", "memory"),
     ("= 200", "= -50", "out of range"),
     ("[1, 0, 0]", "[0, 0, 0]", "no direction"),

@@ -1,8 +1,8 @@
-#include "post/radiation.hpp"
+#include "efie/radiation.hpp"
 
 #include "core/linalg.hpp"
 #include "core/parallel.hpp"
-#include "post/transform.hpp"
+#include "efie/transform.hpp"
 
 namespace ninefold {
 

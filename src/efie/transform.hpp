@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
+#include "efie/radiation.hpp"
 #include "efie/triangle_rules.hpp"
-#include "post/radiation.hpp"
 
 namespace ninefold {
 

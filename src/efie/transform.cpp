@@ -1,4 +1,4 @@
-#include "post/transform.hpp"
+#include "efie/transform.hpp"
 
 #include "efie/kernels.hpp"
 
@@ -8,11 +8,7 @@ ComponentTransform::ComponentTransform(const Component& component, double k)
     : component_(&component), k_(k) {
   for (std::size_t t = 0; t < component.mesh.triangles.size(); ++t) {
     const Triangle triangle = component.mesh.triangle(t);
-    const TriangleRule* rule = &triangle_rule(4);
-    while (rule_error(rule->degree, 0, k * radius_of(triangle)) > 1e-8 &&
-           rule != &triangle_rules().back()) {
-      ++rule;
-    }
+    const TriangleRule* rule = &accurate_rule(0, k * radius_of(triangle), 1e-8);
     rules_.push_back(rule);
     for (int i = 0; i < rule->count; ++i) {
       points_.push_back(triangle[0] + offset_at(triangle, rule->u[i], rule->v[i]));

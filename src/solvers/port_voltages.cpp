@@ -1,0 +1,49 @@
+#include "solvers/port_voltages.hpp"
+
+#include <map>
+#include <random>
+
+namespace ninefold {
+namespace {
+
+void drive(const Gap& port, Complex wave, MatrixView voltages, Index row) {
+  for (const auto& [coefficient, weight] : port.terms) {
+    voltages(row, coefficient) += 4 * wave_factor(port) * weight * wave;
+  }
+}
+
+}  // namespace
+
+Matrix port_voltages(const Structure& structure, std::span<const Index> ports) {
+  Matrix voltages(std::ssize(ports), structure.coefficients);
+  for (Index row = 0; row < voltages.rows(); ++row) {
+    drive(structure.ports[ports[row]], 1, voltages.view(), row);
+  }
+  return voltages;
+}
+
+void drive_at_random(const Structure& structure, MatrixView voltages) {
+  std::mt19937 random(voltages.rows);
+  for (const Gap& port : structure.ports) {
+    for (Index row = 0; row < voltages.rows; ++row) {
+      drive(port, std::polar(1.0, 2 * pi * random() / std::mt19937::max()), voltages, row);
+    }
+  }
+}
+
+std::vector<Index> trial_ports(const Structure& structure, Index most) {
+  std::map<std::pair<int, int>, std::vector<Index>> families;
+  for (Index i = 0; i < std::ssize(structure.ports); ++i) {
+    families[{structure.ports[i].array, structure.ports[i].index}].push_back(i);
+  }
+  std::vector<Index> ports;
+  for (const double share : {0.45, 0.0, 0.99}) {
+    for (const auto& [key, family] : families) {
+      const Index port = family[static_cast<std::size_t>(share * family.size())];
+      if (std::ssize(ports) < most && std::ranges::count(ports, port) == 0) ports.push_back(port);
+    }
+  }
+  return ports;
+}
+
+}  // namespace ninefold

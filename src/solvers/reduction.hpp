@@ -1,0 +1,43 @@
+#pragma once
+
+#include <vector>
+
+#include "solvers/system.hpp"
+
+namespace ninefold {
+
+/// A few real combinations of each component's functions, which hold the currents of some samples.
+/// They are continuous across the walls, so they form a smaller structure with the same parts and
+/// gaps. Its matrix B^T Z B is symmetric, so what the basis lacks enters S only squared.
+class Reduction {
+ public:
+  /// Each part keeps its share of the `samples` to within `accuracy` of the mean part's, in the
+  /// norm of System; `loop_strength` is that of Settings. The full structure must outlive this.
+  Reduction(const System& full, ConstMatrixView samples, double accuracy, double loop_strength);
+
+  [[nodiscard]] const Structure& structure() const { return structure_; }
+  /// B of each component: a column for each function of the reduced structure.
+  [[nodiscard]] const std::vector<RealMatrix>& bases() const { return bases_; }
+  /// For each reduced function of each component, its root mean square current [A] in the samples.
+  [[nodiscard]] const std::vector<std::vector<double>>& amplitudes() const { return amplitudes_; }
+
+  /// Currents of the full structure from those of the reduced one.
+  [[nodiscard]] Matrix expand(ConstMatrixView reduced) const;
+  /// Currents of the reduced structure that come close to those of the full one.
+  [[nodiscard]] Matrix reduce_currents(ConstMatrixView full) const {
+    return reduce(full, measures_);
+  }
+  [[nodiscard]] Matrix reduce_voltages(ConstMatrixView full) const { return reduce(full, bases_); }
+
+ private:
+  class Builder;
+
+  [[nodiscard]] Matrix reduce(ConstMatrixView full, const std::vector<RealMatrix>& maps) const;
+
+  const Structure* full_;
+  Structure structure_;
+  std::vector<RealMatrix> bases_, measures_;  ///< B, and F with F^T B = 1
+  std::vector<std::vector<double>> amplitudes_;
+};
+
+}  // namespace ninefold

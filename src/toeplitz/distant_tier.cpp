@@ -1,0 +1,264 @@
+#include "toeplitz/distant_tier.hpp"
+
+#include <map>
+#include <numeric>
+#include <optional>
+#include <random>
+
+#include "core/sketch.hpp"
+#include "toeplitz/point_blocks.hpp"
+
+namespace ninefold {
+namespace {
+
+/// Of the equivalent points' potentials; the Gram matrix that picks them resolves no less than
+/// 5e-8.
+double point_accuracy(const FillOptions& options) {
+  return std::max(5e-8, 0.02 * options.compression);
+}
+
+/// A block that helps to find the bases, and stands for weight^2 others like it.
+struct Sample {
+  Index block;
+  double weight;
+};
+
+double squared_norm(const Matrix& z) {
+  return std::transform_reduce(z.data(), z.data() + z.size(), 0.0, std::plus(), [](Complex entry) {
+    return square(entry.real()) + square(entry.imag());
+  });
+}
+
+/// z times a real matrix.
+Matrix times(ConstMatrixView z, View<const double> right) {
+  Matrix result(z.rows, right.cols);
+  multiply<double>(1, as_real(z), Op::none, right, Op::none, 0, as_real(result.view()));
+  return result;
+}
+
+/// All that is here is in the matrix scaled to a unit diagonal.
+class TierFiller {
+ public:
+  TierFiller(const BlockIntegrator& integrator, int tier, const std::vector<Coupling>& couplings,
+             const std::vector<std::vector<double>>& scales, const FillOptions& options,
+             Progress& progress)
+      : integrator_(integrator),
+        structure_(integrator.structure()),
+        tier_(tier),
+        couplings_(couplings),
+        scales_(scales),
+        options_(options),
+        progress_(progress),
+        by_points_(couplings.size()) {
+    std::map<std::pair<int, int>, std::vector<Index>> by_pair;
+    for (Index i = 0; const Coupling& coupling : couplings) {
+      by_pair[{coupling.row, coupling.column}].push_back(i++);
+      separations_.push_back(separation(structure_, coupling));
+    }
+    for (auto& [pair, blocks] : by_pair) {
+      std::ranges::stable_sort(blocks, {}, [&](Index block) { return separations_[block]; });
+      pairs_.push_back(std::move(blocks));
+    }
+  }
+
+  DistantTier fill() {
+    if (has_points(options_)) prepare_points();
+    find_bases();
+    for (int c = 0; points_ && c < std::ssize(bases_); ++c) {
+      sources_.emplace_back(weights_[c].rows(), bases_[c].cols() + checks);
+      multiply<double>(1, weights_[c], Op::none, bases_[c], Op::none, 0,
+                       sources_[c].view().columns(0, bases_[c].cols()));
+      copy(mixed_weights_[c].view().columns(mixtures - checks, checks),
+           sources_[c].view().columns(bases_[c].cols(), checks));
+      checks_in_basis_.push_back(
+          product<double>(bases_[c], Op::transpose,
+                          mixtures_[c].view().columns(mixtures - checks, checks), Op::none));
+    }
+    DistantTier result{std::vector<BlockStore::Block>(couplings_.size())};
+    parallel_for(std::ssize(couplings_), [&](Index i) {
+      result.blocks[i] = block(i);
+      progress_.advance(distant_share(options_, tier_) * integrator_.work(couplings_[i]));
+    });
+    result.bases = std::move(bases_);
+    for (std::size_t c = 0; c < result.bases.size(); ++c)
+      divide_rows(result.bases[c].view(), scales_[c]);
+    return result;
+  }
+
+ private:
+  /// Random combinations of a component's functions: all but the last find the bases, and those
+  /// check each block.
+  static constexpr Index mixtures = 68, checks = 4;
+
+  [[nodiscard]] Matrix by_quadrature(Index block) const {
+    const Coupling& coupling = couplings_[block];
+    Matrix z = integrator_.block(coupling);
+    for (Index col = 0; col < z.cols(); ++col) {
+      for (Index row = 0; row < z.rows(); ++row)
+        z(row, col) *= scales_[coupling.row][row] * scales_[coupling.column][col];
+    }
+    return z;
+  }
+
+  /// A pair's blocks go by points from the nearest on for which these agree with quadrature.
+  void prepare_points() {
+    points_.emplace(structure_, integrator_.k(), couplings_, point_accuracy(options_),
+                    options_.quadrature);
+    for (int c = 0; c < std::ssize(scales_); ++c) {
+      RealMatrix& weights = weights_.emplace_back(points_->weights(c));
+      for (Index col = 0; col < weights.cols(); ++col) {
+        for (Index row = 0; row < weights.rows(); ++row) weights(row, col) *= scales_[c][col];
+      }
+      RealMatrix& signs = mixtures_.emplace_back(weights.cols(), mixtures);
+      std::mt19937 random(c);
+      std::generate_n(signs.data(), signs.size(), [&] { return random() % 2 == 0 ? 1 : -1; });
+      mixed_weights_.push_back(product<double>(weights, Op::none, signs, Op::none));
+    }
+    parallel_for(std::ssize(pairs_), [&](Index pair) {
+      const auto first =
+          std::ranges::find_if(pairs_[pair], [&](Index block) { return points_agree(block); });
+      std::for_each(first, pairs_[pair].end(), [&](Index block) { by_points_[block] = 1; });
+    });
+  }
+
+  [[nodiscard]] bool points_agree(Index block) const {
+    const Coupling& coupling = couplings_[block];
+    const Matrix expected =
+        times(by_quadrature(block), mixtures_[coupling.column].view().columns(0, checks));
+    Matrix error = transposed(
+        times(points_->fields(coupling, mixed_weights_[coupling.column].view().columns(0, checks)),
+              weights_[coupling.row])
+            .view());
+    for (Index i = 0; i < error.size(); ++i) error.data()[i] -= expected.data()[i];
+    return squared_norm(error) <= checks * square(options_.compression) +
+                                      square(options_.quadrature) * squared_norm(expected);
+  }
+
+  /// For each pair of components, the nearest blocks and a thinning share of the others.
+  [[nodiscard]] std::vector<Sample> choose_samples() const {
+    constexpr double most_of_a_pair = 16;
+    std::vector<Sample> samples;
+    for (const std::vector<Index>& blocks : pairs_) {
+      const auto importance = [&](Index block) {
+        return std::pow(separations_[blocks.front()] / separations_[block], 3);
+      };
+      const double total =
+          std::transform_reduce(blocks.begin(), blocks.end(), 0.0, std::plus(), importance);
+      const double rate = std::min(2.0, most_of_a_pair / total);
+      double owed = 1;
+      for (const Index block : blocks) {
+        const double chance = std::min(1.0, rate * importance(block));
+        owed += chance;
+        if (owed < 1) continue;
+        owed -= 1;
+        samples.push_back({block, 1 / std::sqrt(chance)});
+      }
+    }
+    return samples;
+  }
+
+  /// The orthonormal basis that holds a component's side of the samples.
+  [[nodiscard]] RealMatrix find_basis(int c, const std::vector<Sample>& samples) const {
+    const Index size = std::ssize(scales_[c]), length = points_ ? weights_[c].rows() : 0;
+    Sketch<double> sketch(size, size), at_points(length, std::min(size, length / 2));
+    bool is_used = false;
+    for (unsigned key = 0; const auto& [block, weight] : samples) {
+      for (const Coupling& coupling : {couplings_[block], couplings_[block].reversed()}) {
+        if (coupling.row != c) continue;
+        is_used = true;
+        if (by_points_[block] != 0) {
+          const Matrix fields = points_->fields(
+              coupling, mixed_weights_[coupling.column].view().columns(0, mixtures - checks));
+          at_points.add(transposed(fields.view()),
+                        std::vector(fields.rows(), weight / std::sqrt(fields.rows())), ++key);
+        } else {
+          const Matrix z =
+              coupling.is_stored() ? integrated_[block] : transposed(integrated_[block].view());
+          sketch.add(z, std::vector(z.cols(), weight), ++key);
+        }
+      }
+    }
+    if (!is_used) return {size, 0};
+    RealMatrix gram = sketch.gram(std::vector<double>(size, 1));
+    if (points_) add_gram(as_real(times(at_points.rows(), weights_[c]).view()), gram.view());
+    return dominant_basis(std::move(gram), options_.compression);
+  }
+
+  void find_bases() {
+    const std::vector<Sample> samples = choose_samples();
+    integrated_.resize(couplings_.size());
+    parallel_for(std::ssize(samples), [&](Index i) {
+      if (by_points_[samples[i].block] == 0)
+        integrated_[samples[i].block] = by_quadrature(samples[i].block);
+    });
+    bases_.resize(scales_.size());
+    parallel_for(std::ssize(bases_), [&](Index c) { bases_[c] = find_basis(c, samples); });
+  }
+
+  [[nodiscard]] bool holds(double lost_squared) const {
+    return lost_squared <= square(4 * options_.compression);
+  }
+
+  /// Nothing if the bases do not hold the block.
+  [[nodiscard]] std::optional<Matrix> core_by_points(const Coupling& coupling) const {
+    const RealMatrix& row_basis = bases_[coupling.row];
+    const Index columns = bases_[coupling.column].cols();
+    const Matrix fields = points_->fields(coupling, sources_[coupling.column]);
+    Matrix core = transposed(times(fields.view().rows_from(0, columns),
+                                   sources_[coupling.row].view().columns(0, row_basis.cols()))
+                                 .view());
+    Matrix lost = times(fields.view().rows_from(columns, checks), weights_[coupling.row]);
+    multiply<double>(
+        -1, as_real(transposed(times(core, checks_in_basis_[coupling.column]).view()).view()),
+        Op::none, row_basis, Op::transpose, 1, as_real(lost.view()));
+    return holds(squared_norm(lost) / checks) ? std::optional(std::move(core)) : std::nullopt;
+  }
+
+  [[nodiscard]] BlockStore::Block block(Index i) {
+    const Coupling& coupling = couplings_[i];
+    if (by_points_[i] != 0) {
+      if (auto core = core_by_points(coupling)) return {std::move(*core), tier_};
+    }
+    Matrix z = integrated_[i].size() > 0 ? std::move(integrated_[i]) : by_quadrature(i);
+    Matrix core = sandwich(bases_[coupling.row], z, bases_[coupling.column]);
+    // The bases are orthonormal, so the norm that the core lacks is exactly that of its error.
+    if (holds((1 - 1e-13) * squared_norm(z) - squared_norm(core))) return {std::move(core), tier_};
+    for (Index col = 0; col < z.cols(); ++col) {
+      for (Index row = 0; row < z.rows(); ++row)
+        z(row, col) /= scales_[coupling.row][row] * scales_[coupling.column][col];
+    }
+    return {std::move(z)};
+  }
+
+  const BlockIntegrator& integrator_;
+  const Structure& structure_;
+  int tier_;
+  const std::vector<Coupling>& couplings_;
+  const std::vector<std::vector<double>>& scales_;
+  const FillOptions& options_;
+  Progress& progress_;
+  std::vector<double> separations_;
+  std::vector<std::vector<Index>> pairs_;  ///< the blocks of each pair of components, nearest first
+  std::vector<char> by_points_;
+  std::vector<Matrix> integrated_;  ///< samples, until their bases are known
+  std::optional<PointBlocks> points_;
+  /// For each component; `sources_` are the weights of its basis, then of its checks.
+  std::vector<RealMatrix> bases_, weights_, mixtures_, mixed_weights_, sources_, checks_in_basis_;
+};
+
+}  // namespace
+
+bool has_points(const FillOptions& options) { return options.compression > 2e-7; }
+
+double distant_share(const FillOptions& options, int tier) {
+  return tier == 0 || !has_points(options) ? 1 : 0.1;
+}
+
+DistantTier fill_distant_tier(const BlockIntegrator& integrator, int tier,
+                              const std::vector<Coupling>& couplings,
+                              const std::vector<std::vector<double>>& scales,
+                              const FillOptions& options, Progress& progress) {
+  return TierFiller(integrator, tier, couplings, scales, options, progress).fill();
+}
+
+}  // namespace ninefold
