@@ -63,11 +63,12 @@ AUSTIN = {
 
 def test_austin_plate_as_an_array_of_squares(bench):
     errors = []
-    for divisions in [5, 8]:
-        bench.stl("square.stl", rectangle(0, 1, 0, 1, divisions, divisions))
+    # A 5 mm mesh has 36 by 21 squares; the finer one has 8 by 8 in every square inch.
+    for nx, ny, divisions in [(12, 7, 3), (7, 4, 8)]:
+        bench.stl("square.stl", rectangle(0, 7 / nx, 0, 4 / ny, divisions, divisions))
         table = bench.run(
             'unit = "in"\n[frequency]\nvalues = ["5.12 GHz"]\n[solver]\ntolerance = 1e-3\n'
-            '[[array]]\nmesh = "square.stl"\ncount = [7, 4]\npitch = [1, 1]\n'
+            f'[[array]]\nmesh = "square.stl"\ncount = [{nx}, {ny}]\npitch = [{7 / nx}, {4 / ny}]\n'
             "[monostatic]\ntheta = 80\nphi = {start = 0, stop = 90, step = 15}\n"
         ).table("monostatic_rcs")
         errors.append([abs(table[column] - values).max() for column, values in AUSTIN.items()])

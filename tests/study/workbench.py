@@ -3,6 +3,7 @@
 import csv
 import json
 import shutil
+import signal
 import subprocess
 from pathlib import Path
 
@@ -107,6 +108,9 @@ class Workbench:
 
     def start(self, *words, **options):
         line = [COMMAND, *map(str, words)]
+        # A shell that runs the tests in the background has them ignore Ctrl-C; a handler here is
+        # the default action again in the child.
+        signal.signal(signal.SIGINT, signal.default_int_handler)
         return subprocess.Popen(line, cwd=self.path, stderr=subprocess.PIPE, text=True, **options)
 
     def command(self, *words, status=0, **options):

@@ -1,0 +1,144 @@
+#include <gtest/gtest.h>
+
+#include "ninefold/errors.hpp"
+#include "solvers/forecast.hpp"
+#include "solvers/frequency_solver.hpp"
+#include "solvers/iteration.hpp"
+#include "solvers/rybicki.hpp"
+#include "solvers/skeleton.hpp"
+#include "support/matrices.hpp"
+#include "support/models.hpp"
+
+namespace ninefold::test {
+namespace {
+
+constexpr std::array methods{Method::dense, Method::rybicki, Method::direct, Method::gmres};
+
+struct Answer {
+  Matrix scattering;
+  double estimate;
+};
+
+Answer solve(const Structure& structure, double frequency_hz, const SolverOptions& options) {
+  Observer silent;
+  const Index ports = std::ssize(structure.ports);
+  FrequencySolver solver(structure, frequency_hz, options, ports, silent);
+  Matrix scattering = solver.solve_ports(0, ports);
+  return {std::move(scattering), solver.statistics().error_estimate};
+}
+
+void expect_all_solvers_hold(const Structure& structure, double frequency_hz,
+                             std::initializer_list<double> tolerances) {
+  const Matrix exact = solve(structure, frequency_hz, {Method::dense, 2e-8}).scattering;
+  for (const double tolerance : tolerances) {
+    for (const Method method : methods) {
+      const auto [scattering, estimate] = solve(structure, frequency_hz, {method, tolerance});
+      EXPECT_LE(largest_difference(scattering, exact), estimate) << name_of(method) << tolerance;
+      EXPECT_LE(estimate, tolerance) << name_of(method);
+      EXPECT_LE(largest_difference(scattering, transposed(scattering.view())), tolerance)
+          << "reciprocity";
+    }
+  }
+}
+
+class Pitch : public testing::TestWithParam<double> {};
+
+TEST_P(Pitch, AllSolversKeepTheToleranceAndOwnUpToTheirError) {
+  expect_all_solvers_hold(structure_of(connected_array({5, 4}, 4)), GetParam() * speed_of_light,
+                          {1e-2, 1e-4, 1e-6});
+}
+
+INSTANTIATE_TEST_SUITE_P(InWavelengths, Pitch, testing::Values(0.03, 0.1, 0.5, 1.0));
+
+TEST(Solvers, HoldOnAnArrayWithHolesLoadsAndLoss) {
+  Model model = connected_array({4, 4}, 3);
+  ArraySpec& array = model.arrays[0];
+  array.metal.conductivity_s_m = 1e3;
+  for (const Load& load : {Load{.open = true}, Load{}, Load{.inductance_h = 1e-7}}) {
+    array.kinds.push_back(array.kinds[0]);
+    array.kinds.back().ports[0].load = load;
+    array.kinds.back().ports[0].numbered = false;
+  }
+  array.cell_kinds = {-1, 0, 0, 1, 0, 2, 0, 0, 0, 0, -1, 3, 1, 0, 0, 0};
+  expect_all_solvers_hold(structure_of(model), 0.4 * speed_of_light, {1e-5});
+}
+
+/// An inverse alone, with no iteration to cover for it: |x - M Z x| / |x| for a random x.
+double inverse_error(System& system, const Inverse& inverse) {
+  Matrix x = random_matrix(2, system.structure().coefficients, 3);
+  close_joints(system.structure(), x.view());
+  Matrix found(2, x.cols());
+  system.add_product(x, found.view());
+  inverse.apply(found.view());
+  return largest_difference(found, x);
+}
+
+TEST(Rybicki, IsExactWithoutRefinementAndNeverHoldsTheWholeMatrix) {
+  for (const Site count : {Site{2, 16}, Site{16, 1}}) {
+    const Structure structure = structure_of(connected_array(count));
+    Observer silent;
+    System system(structure, 0.4 * speed_of_light, {}, {}, silent);
+    EXPECT_LT(inverse_error(system, RybickiInverse(system, silent)), 1e-9);
+    const SlabShape shape = find_slabs(structure).shape;
+    EXPECT_GE(shape.count, 15);
+    EXPECT_LT(shape.bytes(), 0.5 * sizeof(Complex) * square(structure.unknowns()));
+  }
+}
+
+TEST(Skeleton, ErrorFallsWithTheCutoffWithoutRefinement) {
+  for (unsigned seed = 1; seed <= 8; ++seed) {
+    Model model = random_model(seed);
+    model.arrays[0].count = {5, 4};
+    if (model.arrays.size() > 1) model.arrays[1].position.z += 0.8;
+    const Structure structure = structure_of(model);
+    Observer silent;
+    System system(structure, 0.35 * speed_of_light, {.quadrature = 1e-3}, {}, silent);
+    for (const double cutoff : {1e-4, 1e-7}) {
+      EXPECT_LT(inverse_error(system, *skeletonise(system, {cutoff, cutoff > 1e-5}, silent)),
+                300 * cutoff)
+          << "seed " << seed;
+    }
+  }
+}
+
+TEST(Skeleton, AFixedCutoffIsCaughtAtLowFrequency) {
+  const Structure structure = structure_of(connected_array({5, 4}, 4));
+  Observer silent;
+  System system(structure, 0.003 * speed_of_light, {}, {}, silent);
+  const auto inverse = skeletonise(system, {1e-2, false}, silent);
+  EXPECT_FALSE(
+      measure_contraction(system, *inverse, Matrix(0, structure.coefficients)).is_usable());
+}
+
+TEST(Solvers, SayWhatTheyReachedWhenTheToleranceIsOutOfReach) {
+  const Structure structure = structure_of(connected_array({2, 2}));
+  for (const Method method : methods) {
+    try {
+      (void)solve(structure, 1e-9 * speed_of_light, {method, 1e-6});
+      ADD_FAILURE() << name_of(method);
+    } catch (const AccuracyError& error) {
+      EXPECT_NE(std::string(error.what()).find("reached"), std::string::npos) << error.what();
+    }
+  }
+}
+
+TEST(Forecast, PicksWhatSuitsTheSizeAndRefusesWhatDoesNotFit) {
+  const double frequency_hz = 0.5 * speed_of_light;
+  const Structure small = structure_of(strip_dipole(1, 0.05, 10));
+  EXPECT_EQ(forecast(small, frequency_hz, {}, 1).method, Method::dense);
+
+  const Structure large = structure_of(connected_array({24, 24}, 6));
+  const Forecast many = forecast(large, frequency_hz, {}, 576);
+  EXPECT_EQ(many.method, Method::direct);
+  // Ports go in batches, so ten times as many need no more memory.
+  EXPECT_LE(forecast(large, frequency_hz, {Method::direct}, 5760).bytes, 1.01 * many.bytes);
+  const SolverOptions tight{.memory_bytes = 0.9 * many.bytes};
+  EXPECT_LE(forecast(large, frequency_hz, tight, 576).bytes, tight.memory_bytes);
+
+  Observer silent;
+  EXPECT_THROW(FrequencySolver(large, frequency_hz, {.memory_bytes = 1e7}, 576, silent),
+               InputError);
+}
+
+}  // namespace
+}  // namespace ninefold::test

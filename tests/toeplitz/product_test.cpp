@@ -1,0 +1,91 @@
+#include <gtest/gtest.h>
+
+#include "core/linalg.hpp"
+#include "efie/block_integrator.hpp"
+#include "solvers/system.hpp"
+#include "support/matrices.hpp"
+#include "support/models.hpp"
+#include "toeplitz/point_blocks.hpp"
+
+namespace ninefold::test {
+namespace {
+
+constexpr double frequency_hz = 0.4 * speed_of_light;
+
+/// The largest difference between the product by FFT and by the expanded matrix, over the largest
+/// entry.
+double product_error(const Structure& structure, double compression,
+                     const System::Products& products) {
+  Observer silent;
+  const double quadrature = compression > 0 ? compression : 1e-3;
+  const System whole(structure, frequency_hz, {quadrature}, {}, silent);
+  System fast(structure, frequency_hz, {quadrature, compression}, products, silent);
+  const std::vector<Unknown> unknowns = welded_unknowns(structure);
+  const Matrix x = random_matrix(3, std::ssize(unknowns), 1);
+  const Matrix expected = product(x, Op::none, whole.entries(unknowns, unknowns), Op::none);
+
+  Matrix currents(3, structure.coefficients), voltages = currents, found = x;
+  for (Index i = 0; i < x.cols(); ++i)
+    std::copy_n(x.column(i), 3, currents.column(unknowns[i].plus));
+  close_joints(structure, currents.view());
+  fast.add_product(currents, voltages.view());
+  for (Index i = 0; i < x.cols(); ++i)
+    std::copy_n(voltages.column(unknowns[i].plus), 3, found.column(i));
+  return largest_difference(found, expected) / largest_entry(expected);
+}
+
+TEST(FftProduct, EqualsTheExpandedMatrixOnRandomArrays) {
+  for (unsigned seed = 1; seed <= 12; ++seed) {
+    Model model = random_model(seed);
+    for (ArraySpec& array : model.arrays) array.count = array.count + Site{2, 1};
+    if (model.arrays.size() > 1) model.arrays[1].position.z += 0.8;
+    // The more vectors are expected, the more axes are transformed.
+    for (const double expected_rows : {1.0, 100.0, 1e9}) {
+      EXPECT_LT(product_error(structure_of(model), 0, {expected_rows}), 1e-12) << "seed " << seed;
+      EXPECT_LT(product_error(structure_of(model), 0, {expected_rows, true}), 2e-6)
+          << "seed " << seed;
+    }
+  }
+}
+
+TEST(FftProduct, EqualsTheExpandedMatrixOnAThinnedArray) {
+  Model model = connected_array({5, 4});
+  model.arrays[0].cell_kinds.assign(20, 0);
+  for (const int cell : {0, 7, 8, 19}) model.arrays[0].cell_kinds[cell] = ArraySpec::no_cell;
+  EXPECT_LT(product_error(structure_of(model), 0, {1e9}), 1e-12);
+}
+
+TEST(EquivalentPoints, GiveTheDistantBlocksOfQuadrature) {
+  const Structure structure = structure_of(connected_array({7, 2}, 8));
+  std::vector<Coupling> distant;
+  for_each_coupling(structure, [&](const Coupling& coupling) {
+    if (tier_of(structure, coupling) > 0) distant.push_back(coupling);
+  });
+  const BlockIntegrator integrator(structure, frequency_hz, 1e-8);
+  const PointBlocks points(structure, integrator.k(), distant, 1e-7, 1e-8);
+  EXPECT_LT(points.weights(0).rows(),
+            EquivalentPoints::terms * 0.7 * structure.components[0].size());
+  for (const Coupling& coupling : distant) {
+    const Matrix expected = integrator.block(coupling),
+                 fields = points.fields(coupling, points.weights(coupling.column));
+    Matrix found(expected.cols(), expected.rows());
+    multiply<double>(1, as_real(fields.view()), Op::none, points.weights(coupling.row), Op::none, 0,
+                     as_real(found.view()));
+    EXPECT_LT(largest_difference(transposed(found.view()), expected),
+              1e-5 * largest_entry(expected));
+  }
+}
+
+TEST(Compression, ShrinksTheStoreAndKeepsTheProduct) {
+  const Structure structure = structure_of(connected_array({9, 3}, 5));
+  Observer silent;
+  const BlockStore whole(structure, frequency_hz, {1e-3, 0}, silent);
+  const BlockStore compressed(structure, frequency_hz, {1e-3, 1e-4}, silent);
+  EXPECT_LT(compressed.bytes(), 0.6 * whole.bytes());
+  for (const double compression : {1e-4, 1e-6}) {
+    EXPECT_LT(product_error(structure, compression, {1e9}), 3 * compression);
+  }
+}
+
+}  // namespace
+}  // namespace ninefold::test
