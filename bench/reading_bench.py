@@ -49,11 +49,11 @@ def gmsh_binary(points: Points, triangles: Triangles) -> bytes:
             )
         )
 
-    elements = np.column_stack([np.arange(len(triangles)), triangles]) + 1
+    elements: Triangles = np.column_stack([np.arange(len(triangles)), triangles]) + 1
     return (
         b"$MeshFormat\n4.1 1 8\n\1\0\0\0\n$EndMeshFormat\n$Nodes\n"
         + header(len(points), 0)
-        + np.arange(1, len(points) + 1).tobytes()
+        + np.arange(1, len(points) + 1, dtype=np.int64).tobytes()
         + points.tobytes()
         + b"\n$EndNodes\n$Elements\n"
         + header(len(triangles), 2)

@@ -1,0 +1,52 @@
+// Measurements that the command does not offer, as JSON:
+//   bench_measure rate          the rate of zgemm on all threads
+//   bench_measure fill CASE     the time to fill every block whole
+//   bench_measure port CASE     one port by GMRES
+#include <fmt/core.h>
+
+#include <cstdio>
+#include <exception>
+#include <string_view>
+
+#include "core/machine.hpp"
+#include "core/progress.hpp"
+#include "input/case.hpp"
+#include "solvers/frequency_solver.hpp"
+#include "solvers/settings.hpp"
+
+namespace ninefold {
+namespace {
+
+void measure(std::string_view job, const char* path) {
+  Observer silent;
+  Case study = read_case(path, silent);
+  const Structure structure = build_structure(study.model, silent);
+  const double frequency_hz = study.request.frequencies.values_hz.front();
+  const Stopwatch watch;
+  if (job == "fill") {
+    const Settings settings =
+        first_settings(structure, frequency_hz, Method::dense, study.solver.tolerance, 1);
+    const BlockStore store(structure, frequency_hz, settings.fill, silent);
+    fmt::print(R"({{"unknowns": {}, "seconds": {}}})", structure.unknowns(), watch.seconds());
+    return;
+  }
+  study.solver.method = Method::gmres;
+  FrequencySolver solver(structure, frequency_hz, study.solver, 1, silent);
+  (void)solver.solve_ports(std::ssize(structure.ports) / 2, 1);
+  fmt::print(R"({{"unknowns": {}, "peak_memory_bytes": {}, "seconds": {{"total": {}}}}})",
+             structure.unknowns(), peak_memory_bytes(), watch.seconds());
+}
+
+}  // namespace
+}  // namespace ninefold
+
+int main(int argc, char** argv) try {
+  if (argc == 3) {
+    ninefold::measure(argv[1], argv[2]);
+  } else {
+    fmt::print(R"({{"flop_rate": {}}})", ninefold::measure_flop_rate(2000, 3));
+  }
+} catch (const std::exception& error) {
+  std::fputs(error.what(), stderr);
+  return 1;
+}
