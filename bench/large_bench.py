@@ -6,7 +6,7 @@ from workloads import ROOT, Run, run, run_bor
 
 
 def reference_error(name: str, result: Run) -> float | None:
-    """The largest difference from the stored column of S, which is itself good to 1e-4."""
+    """The largest difference from the stored column of S."""
     path = ROOT / f"bench/cases/{name}.expected.json"
     if not path.exists():
         return None
@@ -19,8 +19,8 @@ def reference_error(name: str, result: Run) -> float | None:
 def main() -> None:
     cases = {
         "bor-12x12": (lambda: run_bor(12, "direct"), 3, 3),
-        "twin-9x9": (lambda: run(ROOT / "bench/cases/twin-9x9.toml", "direct"), 10, 9.5),
-        "bor-32x32": (lambda: run_bor(32, "direct"), 40, 12),
+        "twin-9x9": (lambda: run(ROOT / "bench/cases/twin-9x9.toml", "direct"), 5, 9.5),
+        "bor-32x32": (lambda: run_bor(32, "direct"), 40, 8),
     }
     missed = []
     print("| Case | Unknowns | Ports | s | GFlop/s | TFlop | GB | Estimate | Off reference |")
