@@ -1,6 +1,7 @@
 """Every port of the large arrays: cost, memory, and S against an independent answer."""
 
 import json
+from collections.abc import Callable
 
 from workloads import ROOT, Run, run, run_bor
 
@@ -17,7 +18,7 @@ def reference_error(name: str, result: Run) -> float | None:
 
 
 def main() -> None:
-    cases = {
+    cases: dict[str, tuple[Callable[[], Run], float, float]] = {
         "bor-12x12": (lambda: run_bor(12, "direct"), 3, 3),
         "twin-9x9": (lambda: run(ROOT / "bench/cases/twin-9x9.toml", "direct"), 5, 9.5),
         "bor-32x32": (lambda: run_bor(32, "direct"), 40, 8),

@@ -35,7 +35,7 @@ impedance = 120
 
 def cell_stl() -> str:
     """A strip dipole of 7 unknowns. Loose triangles, which have none, bring the cell to 256."""
-    triangles = []
+    triangles: list[list[tuple[float, float]]] = []
     for x in (2, 13.5, 25, 36.5):
         triangles += [[(x, 24), (x + 11.5, 24), (x + 11.5, 26)], [(x, 24), (x + 11.5, 26), (x, 26)]]
     for i in range(248):

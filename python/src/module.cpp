@@ -18,7 +18,8 @@ namespace fs = std::filesystem;
 
 /// Messages quote file names and files, which need not be UTF-8.
 nb::object to_text(std::string_view bytes) {
-  return nb::steal(PyUnicode_DecodeUTF8(bytes.data(), std::ssize(bytes), "replace"));
+  return nb::steal(
+      PyUnicode_DecodeUTF8(bytes.data(), static_cast<Py_ssize_t>(bytes.size()), "replace"));
 }
 
 template <class Error>

@@ -64,10 +64,10 @@ void convert(const std::complex<From>* from, Index count, From scale, bool add,
   if (add) {
 #pragma omp simd
     for (Index i = 0; i < 2 * count; ++i) target[i] += static_cast<To>(scale * source[i]);
-  } else {
-#pragma omp simd
-    for (Index i = 0; i < 2 * count; ++i) target[i] = static_cast<To>(scale * source[i]);
+    return;
   }
+#pragma omp simd
+  for (Index i = 0; i < 2 * count; ++i) target[i] = static_cast<To>(scale * source[i]);
 }
 
 /// The points' vectors lie far apart, so the processor cannot guess which tile comes next.

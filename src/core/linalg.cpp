@@ -36,7 +36,7 @@ void multiply(std::type_identity_t<T> alpha, In<T> a, Op op_a, In<T> b, Op op_b,
   const auto [l, n] = op_b == Op::none ? std::pair(b.rows, b.cols) : std::pair(b.cols, b.rows);
   if (k != l || m != c.rows || n != c.cols) throw std::logic_error("multiply: shapes differ");
   if (m == 0 || n == 0) return;
-  const auto call = [&, m = m, n = n, k = k](auto gemm, auto scale, auto keep) {
+  const auto call = [&](auto gemm, auto scale, auto keep) {
     gemm(CblasColMajor, to_cblas(op_a), to_cblas(op_b), m, n, k, scale, a.data, leading(a.stride),
          b.data, leading(b.stride), keep, c.data, leading(c.stride));
   };

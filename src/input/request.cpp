@@ -17,10 +17,11 @@ bool read_flag(const Table& table, std::string_view key) {
   return value && value->boolean();
 }
 
-std::string read_name(const Table& table, std::string fallback, std::set<std::string>& taken) {
+std::string read_name(const Table& table, const std::string& fallback,
+                      std::set<std::string>& taken) {
   constexpr std::size_t longest = 500;
   const auto value = table.find("name");
-  std::string name = value ? value->text() : std::move(fallback);
+  std::string name = value ? value->text() : fallback;
   if (value && (name.empty() || name.size() > longest || name.find('\0') != std::string::npos)) {
     value->fail(fmt::format("a name has 1 to {} bytes, none of them zero. Give another.", longest));
   }

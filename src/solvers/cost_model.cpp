@@ -67,7 +67,7 @@ BlockCost block_cost(const Structure& structure, double k, const Settings& setti
   for (const auto& [key, tally] : tallies) {
     const auto [row_index, column_index, tier] = key;
     const Component &row = components[row_index], &column = components[column_index];
-    const auto channels = [&, tier = tier](const Component& component) {
+    const auto channels = [&](const Component& component) {
       return tier_rank(component, tier, k, settings);
     };
     const double entries = channels(row) * channels(column), share = &row == &column ? 0.5 : 1;

@@ -93,8 +93,7 @@ Matrix Probes::voltages(const Structure& structure) const {
 
 ReducedSolver::ReducedSolver(const System& full, double frequency_hz, const Settings& settings,
                              ConstMatrixView samples, double accuracy)
-    : frequency_hz_(frequency_hz),
-      reduction_(full, samples, accuracy, settings.loop_strength),
+    : reduction_(full, samples, accuracy, settings.loop_strength),
       system_({reduction_.structure(), full.store(), reduction_.bases()}, frequency_hz,
               products_for(settings, full.structure())) {}
 

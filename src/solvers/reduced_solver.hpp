@@ -42,7 +42,6 @@ class ReducedSolver {
  private:
   [[nodiscard]] bool factorise(const Settings& settings, const Probes& probes, Observer& observer);
 
-  double frequency_hz_;
   Reduction reduction_;
   System system_;
   std::unique_ptr<Inverse> inverse_;

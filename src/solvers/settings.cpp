@@ -13,6 +13,7 @@ double typical_edge_m(const Structure& structure) {
   for (const Component& component : structure.components) {
     if (component.place != 5) continue;
     std::vector<double> areas;
+    areas.reserve(component.mesh.triangles.size());
     for (std::size_t t = 0; t < component.mesh.triangles.size(); ++t) {
       areas.push_back(component.mesh.triangle(t).area());
     }

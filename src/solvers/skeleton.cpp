@@ -228,6 +228,7 @@ class Factoriser {
 
     // The skeleton, the pinned unknowns, the redundant ones.
     std::vector<int> order;
+    order.reserve(roles.size());
     for (const int i : interpolation.kept) order.push_back(free[i]);
     for (int i = 0; i < std::ssize(roles); ++i) {
       if (roles[i] != Role::gone && !std::ranges::binary_search(free, i)) order.push_back(i);

@@ -72,6 +72,7 @@ SkeletonSelector<Real>::SkeletonSelector(const System& system, const BoxHierarch
       leaves_(structure_.components.size()) {
   for (std::size_t c = scales_.size(); c < leaves_.size(); ++c) scales_.push_back(store_.scales(c));
   std::vector<std::vector<int>> free;
+  free.reserve(leaves_.size());
   for (const Component& component : structure_.components) {
     free.push_back(all_of(component.whole_count));
   }

@@ -26,7 +26,8 @@ bool is_own_file(const fs::path& folder, const fs::path& name) {
   std::error_code error;
   fs::path path = folder;
   for (const fs::path& step : name) {
-    if (step.native().starts_with('.') || fs::is_symlink(path /= step, error)) return false;
+    path /= step;
+    if (step.native().starts_with('.') || fs::is_symlink(path, error)) return false;
   }
   return fs::is_regular_file(path, error);
 }

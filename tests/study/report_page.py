@@ -54,7 +54,9 @@ class ReportPage:
         return self.page.locator(f"#{control} option").all_text_contents()
 
     def shown(self):
-        return {s.get_attribute("id") for s in self.page.locator("section:has(.plot):visible").all()}
+        return {
+            s.get_attribute("id") for s in self.page.locator("section:has(.plot):visible").all()
+        }
 
     def plotted(self, panel, key):
         """One attribute of each trace of a plot that has it."""

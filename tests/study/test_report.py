@@ -123,7 +123,10 @@ def test_maps_over_the_aperture(page, out):
     assert page.values("coupling", "z")[0] == pytest.approx(db(s[0, :, 3]).reshape(2, 3), abs=DB)
 
     active = out.table("active").where(excitation=BEAM, frequency_hz=3.2e9)
-    for label, column in [("Outgoing power", "reflected"), ("Active reflection", "active_reflection")]:
+    for label, column in [
+        ("Outgoing power", "reflected"),
+        ("Active reflection", "active_reflection"),
+    ]:
         page.choose("active-part", label)
         assert page.values("active", "z").ravel() == pytest.approx(db(active[column]), abs=DB)
 
@@ -151,7 +154,10 @@ def test_patterns_in_each_polarisation(page, out):
 
     point = out.table("far_field_uv").where(excitation=BEAM, frequency_hz=3.2e9)
     [u] = page.plotted("uv", "x")
-    for part, column in [("Cross-polar", "cross_realized_gain_dbi"), ("Total", "realized_gain_dbi")]:
+    for part, column in [
+        ("Cross-polar", "cross_realized_gain_dbi"),
+        ("Total", "realized_gain_dbi"),
+    ]:
         page.choose("uv-part", part)
         plotted = page.values("uv", "z")[0, u.index(-0.2), u.index(0.4)]
         assert plotted == pytest.approx(point[column][0], abs=2 * DB)

@@ -38,7 +38,8 @@ def test_sphere_converges_to_the_mie_series(bench):
         bench.stl("sphere.stl", sphere(points))
         out = bench.run(
             f'unit = "m"\n[frequency]\nvalues = [{k * LIGHT / (2 * np.pi)}]\n'
-            f'[[array]]\nmesh = "sphere.stl"\n[far_field]\ntheta = {theta.tolist()}\nphi = [0, 90]\n'
+            '[[array]]\nmesh = "sphere.stl"\n'
+            f"[far_field]\ntheta = {theta.tolist()}\nphi = [0, 90]\n"
             + excitation("wave", "plane_wave = {theta = 180, phi = 180}")
         )
         table = out.table("far_field")

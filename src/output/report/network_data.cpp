@@ -156,6 +156,7 @@ Json scan_data(const Results& results, const Request& request, const std::vector
                std::vector<std::string>& notes) {
   const Index count = std::ssize(request.scans);
   std::vector<Json> scans;
+  scans.reserve(most_scans);
   for (Index number = 0; number < std::min(count, most_scans); ++number)
     scans.push_back(scan_json(results, request.scans[number], number, places, notes));
   if (count > most_scans)

@@ -10,7 +10,7 @@
   extern "C" __attribute__((visibility("hidden"))) const char name[]  // NOLINT(*-parentheses)
 
 EMBED(ninefold_report_page, INCLUDE(NINEFOLD_WEB "page.html"));
-EMBED(ninefold_report_plotly, INCLUDE(NINEFOLD_PLOTLY_JS));
+EMBED(ninefold_report_plotly, INCLUDE(NINEFOLD_WEB "before_plotly.js") INCLUDE(NINEFOLD_PLOTLY_JS));
 // clang-format off
 EMBED(ninefold_report_script, INCLUDE(NINEFOLD_WEB "common.js")
                               INCLUDE(NINEFOLD_WEB "run.js")

@@ -2,13 +2,6 @@
 
 const stale = new Set();
 
-// Plotly reads its 2D canvases back, which browsers want to be told of.
-const getContext = HTMLCanvasElement.prototype.getContext;
-HTMLCanvasElement.prototype.getContext = function (kind, options) {
-  const wanted = kind === "2d" ? { willReadFrequently: true, ...options } : options;
-  return getContext.call(this, kind, wanted);
-};
-
 /** Draws one plot at a time, in the order of `panels`, and lets the page answer in between. */
 async function refresh(ids) {
   ids.forEach((id) => stale.add(id));
