@@ -50,7 +50,7 @@ def main() -> None:
     for side in SIDES["direct"]:
         summary = summary_of("direct", side)
         with tempfile.TemporaryDirectory() as folder:
-            sizes = json_of("ninefold", "check", write_bor(Path(folder), side), "--json")[
+            sizes = json_of("ninefold", "check", write_bor(Path(folder), side), "--json", "-q")[
                 "storage_bytes"
             ]
         stored = [sizes["full"], sizes["semi_sparse"], sizes["sparse"], summary["matrix_bytes"]]

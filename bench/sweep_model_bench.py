@@ -5,8 +5,8 @@ from pathlib import Path
 
 PROGRAM = Path(__file__).parents[1] / "build/bench_sweep_model"
 # Cells along x and y, arrays, frequencies, tolerance, and the most that it may cost [TFlop]: the
-# targets for two solves of twin-9x9, and for two of bor-32x32.
-SWEEPS = ((9, 9, 2, 500, 1e-2, 10), (9, 9, 2, 500, 1e-3, 10), (32, 31, 1, 101, 1e-2, 40))
+# cost of two solves of twin-9x9, and less than that of two of bor-32x32.
+SWEEPS = ((9, 9, 2, 500, 1e-2, 6), (9, 9, 2, 500, 1e-3, 6), (32, 31, 1, 101, 1e-2, 40))
 
 
 def main() -> None:
