@@ -69,6 +69,7 @@ std::string Checkpoints::open(Index count, Observer& observer) const {
     } catch (const InputError&) {
       observer.note(fmt::format("The saved frequency in {} is damaged: solving it again.",
                                 file(place).string()));
+      fs::remove(file(place));
     }
     progress.advance(1);
   }

@@ -49,9 +49,10 @@ std::unique_ptr<Transport> load_transport() {
 /// An outcome is a result or an error's message, followed by one of these.
 enum Ending : char { succeeded, input_error, accuracy_error, other_error };
 
-std::string attempt(const std::function<std::string()>& step) {
+std::string attempt(const std::function<void()>& step) {
   try {
-    return step() + static_cast<char>(succeeded);
+    step();
+    return {static_cast<char>(succeeded)};
   } catch (const InputError& error) {
     return std::string(error.what()) + static_cast<char>(input_error);
   } catch (const AccuracyError& error) {
@@ -102,39 +103,17 @@ void Cluster::agree(std::string outcome) {
 }
 
 void Cluster::together(const std::function<void()>& step) {
-  const auto work = [&](Index) {
-    step();
-    return std::string();
-  };
-  share(size_, work, [](Index, const std::string&) {});
-}
-
-void Cluster::share(Index count, const Work& work, const Collect& collect) {
   if (size_ == 1) {
-    for (Index job = 0; job < count; ++job) collect(job, work(job));
+    step();
     return;
   }
-  for (Index first = 0; first < count; first += size_) {
-    const int busy = static_cast<int>(std::min<Index>(size_, count - first));
-    std::string own = rank_ < busy ? attempt([&] { return work(first + rank_); }) : "";
-    std::string verdict(1, succeeded);
-    if (rank_ == 0) {
-      for (int from = 0; from < busy; ++from) {
-        std::string outcome = from == 0 ? std::exchange(own, {}) : transport_->receive(from);
-        if (outcome.back() == succeeded) {
-          outcome.pop_back();
-          outcome = attempt([&] {
-            collect(first + from, std::move(outcome));
-            return std::string();
-          });
-        }
-        if (verdict.back() == succeeded) verdict = std::move(outcome);
-      }
-    } else if (rank_ < busy) {
-      transport_->send(0, own);
-    }
-    agree(std::move(verdict));
+  std::string outcome = attempt(step);
+  if (rank_ != 0) transport_->send(0, outcome);
+  for (int from = 1; rank_ == 0 && from < size_; ++from) {
+    std::string other = transport_->receive(from);
+    if (outcome.back() == succeeded) outcome = std::move(other);
   }
+  agree(std::move(outcome));
 }
 
 }  // namespace ninefold

@@ -49,14 +49,6 @@ class Cluster {
   /// Rank 0's bytes, on every rank.
   [[nodiscard]] std::string broadcast(std::string bytes);
 
-  using Work = std::function<std::string(Index job)>;
-  using Collect = std::function<void(Index job, std::string result)>;
-
-  /// Does job i of `count` on rank i % size(), and collects each result on rank 0, in order, as
-  /// each round of size() jobs ends. Errors of either function are shared as by `together`, after
-  /// the round's other results have been collected.
-  void share(Index count, const Work& work, const Collect& collect);
-
   /// Says that this rank's part ended well.
   void finish() { may_leave_ = true; }
 

@@ -13,6 +13,8 @@
 namespace ninefold {
 namespace {
 
+namespace fs = std::filesystem;
+
 std::string format_frequency(double hertz) {
   return hertz >= 1e9 ? fmt::format("{:.6g} GHz", hertz / 1e9)
                       : fmt::format("{:.6g} MHz", hertz / 1e6);
@@ -102,15 +104,41 @@ class FrequencyLoop {
       context_.on_first_rank([&] { record(missing[0], true); });
       return;
     }
-    cluster.share(
-        std::ssize(missing),
-        [&](Index i) {
+    std::vector<Index> awaited = missing;
+    cluster.together([&] {
+      for (Index i = 0; i < std::ssize(missing); ++i) {
+        if (!claim(missing[i])) continue;
+        try {
           solve_frequency(job(i), context_.observer);
-          return std::string();
-        },
-        [&](Index i, const std::string& /*result*/) {
-          record(missing[i], i % cluster.size() == 0);
+        } catch (...) {
+          // The other ranks then stop after the frequency that they have in hand.
+          std::error_code ignored;
+          for (const Index place : missing) fs::create_directory(claim_of(place), ignored);
+          throw;
+        }
+        if (cluster.rank() != 0) continue;
+        std::erase_if(awaited, [&](Index place) {
+          const bool is_solved =
+              place == missing[i] || (cluster.size() > 1 && place < missing[i] &&
+                                      fs::exists(context_.checkpoints.file(place)));
+          if (is_solved) record(place, place == missing[i]);
+          return is_solved;
         });
+      }
+    });
+    context_.on_first_rank([&] {
+      for (const Index place : awaited) record(place, false);
+    });
+  }
+
+  [[nodiscard]] fs::path claim_of(Index place) const {
+    return context_.work.scratch() / fmt::format("claim-{}", place);
+  }
+
+  /// Frequencies differ in cost, so each goes to the first rank that comes free. Only one can make
+  /// its folder, on a network file system too.
+  [[nodiscard]] bool claim(Index place) const {
+    return context_.cluster.size() == 1 || fs::create_directory(claim_of(place));
   }
 
   /// Counts the time of a new solution if it was this rank's, and tells how far the run has come.

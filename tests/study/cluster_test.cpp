@@ -14,11 +14,6 @@ TEST(Cluster, WithoutALauncherWorksAloneAndLoadsNoMpi) {
   Cluster cluster;
   cluster.join();
   EXPECT_EQ(cluster.size(), 1);
-  std::string collected;
-  cluster.share(
-      3, [](Index job) { return std::to_string(job * job); },
-      [&](Index job, const std::string& result) { collected += std::to_string(job) + result; });
-  EXPECT_EQ(collected, "001124");
   EXPECT_EQ(cluster.broadcast("text"), "text");
   EXPECT_THROW(cluster.together([] { throw std::domain_error("as it was"); }), std::domain_error);
 
