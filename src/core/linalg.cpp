@@ -64,51 +64,29 @@ std::vector<double> column_norms(View<const double> matrix) {
   return norms;
 }
 
-namespace {
-
-/// The routine for T, of a single and a double precision one.
-template <class T>
-constexpr auto routine(auto single, auto twice) {
-  if constexpr (std::is_same_v<T, Complex>) {
-    return twice;
-  } else {
-    return single;
-  }
-}
-
-}  // namespace
-
-template <class T>
-Lu<T>::Lu(Dense<T> matrix) : factors_(std::move(matrix)), pivots_(factors_.rows()) {
+Lu::Lu(Matrix matrix) : factors_(std::move(matrix)), pivots_(factors_.rows()) {
   const Index n = factors_.rows();
-  const auto getrf = routine<T>(LAPACKE_cgetrf_work, LAPACKE_zgetrf_work);
-  if (getrf(LAPACK_COL_MAJOR, n, n, factors_.data(), leading(n), pivots_.data()) != 0) {
+  if (LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, n, n, factors_.data(), leading(n), pivots_.data()) !=
+      0) {
     throw AccuracyError("the matrix is singular; the frequency may be too low for this mesh");
   }
 }
 
-template <class T>
-void Lu<T>::solve(View<T> b) const {
+void Lu::solve(MatrixView b) const {
   const Index n = factors_.rows();
-  const auto getrs = routine<T>(LAPACKE_cgetrs_work, LAPACKE_zgetrs_work);
-  require_success(getrs(LAPACK_COL_MAJOR, 'N', n, b.cols, factors_.data(), leading(n),
-                        pivots_.data(), b.data, leading(b.stride)),
+  require_success(LAPACKE_zgetrs_work(LAPACK_COL_MAJOR, 'N', n, b.cols, factors_.data(), leading(n),
+                                      pivots_.data(), b.data, leading(b.stride)),
                   "a triangular solve");
 }
 
-template <class T>
-Dense<T> Lu<T>::inverse() && {
+Matrix Lu::inverse() && {
   const Index n = factors_.rows();
-  Dense<T> work(n + 1, 64);
-  const auto getri = routine<T>(LAPACKE_cgetri_work, LAPACKE_zgetri_work);
-  require_success(getri(LAPACK_COL_MAJOR, n, factors_.data(), leading(n), pivots_.data(),
-                        work.data(), work.size()),
+  Matrix work(n + 1, 64);
+  require_success(LAPACKE_zgetri_work(LAPACK_COL_MAJOR, n, factors_.data(), leading(n),
+                                      pivots_.data(), work.data(), work.size()),
                   "an inversion");
   return std::move(factors_);
 }
-
-template class Lu<ComplexFloat>;
-template class Lu<Complex>;
 
 RealMatrix least_squares(RealMatrix a, const RealMatrix& b) {
   const Index m = a.rows(), n = a.cols();
@@ -150,13 +128,10 @@ Eigenpairs symmetric_eigenpairs(RealMatrix a) {
   return {std::move(values), std::move(a)};
 }
 
-RealMatrix dominant_basis(RealMatrix gram, double cutoff) {
-  const Eigenpairs pairs = symmetric_eigenpairs(std::move(gram));
-  const Index weak = std::ranges::upper_bound(pairs.values, square(cutoff)) - pairs.values.begin();
-  return RealMatrix(pairs.vectors.view().columns(weak, pairs.vectors.cols() - weak));
-}
+namespace {
 
-RealMatrix row_space(RealMatrix a, double share) {
+/// The right singular vectors whose values are above `cutoff` plus `share` of the largest.
+RealMatrix strong_directions(RealMatrix a, double cutoff, double share) {
   const Index m = a.rows(), n = a.cols(), rank = std::min(m, n);
   if (rank == 0) return {n, 0};
   RealMatrix u(m, rank), v_transposed(rank, n);
@@ -164,11 +139,14 @@ RealMatrix row_space(RealMatrix a, double share) {
   require_success(LAPACKE_dgesdd(LAPACK_COL_MAJOR, 'S', m, n, a.data(), m, values.data(), u.data(),
                                  m, v_transposed.data(), rank),
                   "a singular value decomposition");
-  const Index kept = std::ranges::count_if(values, [&](double v) { return v > share * values[0]; });
+  const Index kept =
+      std::ranges::count_if(values, [&](double v) { return v > cutoff + share * values[0]; });
   return transposed(v_transposed.view().block(0, 0, kept, n));
 }
 
-Interpolation interpolate_columns(RealMatrix gram, double cutoff) {
+/// Pivoted Cholesky, until no pivot of R is above `cutoff`. The first rows of the upper triangle
+/// become R, with its columns in the returned order; those rows are as many as are `kept`.
+Interpolation factor_gram(RealMatrix& gram, double cutoff) {
   const Index n = gram.rows();
   std::vector<int> order(n);
   std::iota(order.begin(), order.end(), 1);
@@ -184,12 +162,35 @@ Interpolation interpolate_columns(RealMatrix gram, double cutoff) {
     require_success(std::min(info, 0), "a pivoted Cholesky factorisation");
   }
   for (int& column : order) --column;
-  RealMatrix weights(gram.view().block(0, rank, rank, n - rank));
+  return {{order.begin(), order.begin() + rank}, {order.begin() + rank, order.end()}};
+}
+
+}  // namespace
+
+RealMatrix dominant_basis(RealMatrix gram, double cutoff) {
+  // A factor of few rows stands for a. What its many columns each lose adds up.
+  const Interpolation pivots = factor_gram(gram, cutoff / std::sqrt(gram.rows() + 1));
+  RealMatrix factor(std::ssize(pivots.kept), gram.cols());
+  for (Index place = 0; const auto* columns : {&pivots.kept, &pivots.dropped}) {
+    for (const int column : *columns) {
+      std::copy_n(gram.column(place), std::min(place + 1, factor.rows()), factor.column(column));
+      ++place;
+    }
+  }
+  return strong_directions(std::move(factor), cutoff, 0);
+}
+
+RealMatrix row_space(RealMatrix a, double share) {
+  return strong_directions(std::move(a), 0, share);
+}
+
+Interpolation interpolate_columns(RealMatrix gram, double cutoff) {
+  Interpolation found = factor_gram(gram, cutoff);
+  const Index n = gram.rows(), rank = std::ssize(found.kept);
+  found.weights = RealMatrix(gram.view().block(0, rank, rank, n - rank));
   cblas_dtrsm(CblasColMajor, CblasLeft, CblasUpper, CblasNoTrans, CblasNonUnit, rank, n - rank, 1,
-              gram.data(), leading(n), weights.data(), leading(rank));
-  return {{order.begin(), order.begin() + rank},
-          {order.begin() + rank, order.end()},
-          std::move(weights)};
+              gram.data(), leading(n), found.weights.data(), leading(rank));
+  return found;
 }
 
 }  // namespace ninefold

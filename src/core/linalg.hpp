@@ -7,8 +7,6 @@
 /// BLAS and LAPACK. Calls use all threads, or one when made inside `parallel_for`.
 namespace ninefold {
 
-enum class Op { none, transpose, adjoint };
-
 /// c = alpha op(a) op(b) + beta c, for real and complex numbers of either precision.
 template <class T>
 void multiply(std::type_identity_t<T> alpha, In<T> a, Op op_a, In<T> b, Op op_b,
@@ -22,25 +20,41 @@ template <class T = Complex>
   return c;
 }
 
+/// z times a real matrix, at half the cost of a complex product.
+template <class Real = double>
+[[nodiscard]] Dense<std::complex<Real>> times_real(In<std::complex<Real>> z, In<Real> right) {
+  Dense<std::complex<Real>> result(z.rows, right.cols);
+  multiply<Real>(1, as_real(z), Op::none, right, Op::none, 0, as_real(result.view()));
+  return result;
+}
+
+/// left^T z right or left^T z^T right, in the precision of the real `left` and `right`.
+template <class Real>
+[[nodiscard]] Dense<std::complex<Real>> sandwich(In<Real> left, ConstMatrixView z, Op op,
+                                                 In<Real> right) {
+  Dense<std::complex<Real>> turned(right.rows, left.rows);
+  op == Op::none ? transpose(z, turned.view()) : copy(z, turned.view());
+  return times_real<Real>(transposed(times_real<Real>(turned, left).view()), right);
+}
+
 /// Adds a^T a to the upper triangle of `gram`.
 void add_gram(View<const double> a, View<double> gram);
 
 [[nodiscard]] std::vector<double> column_norms(View<const double> matrix);
 
 /// LU factors of a square complex matrix, with row pivoting.
-template <class T>
 class Lu {
  public:
   Lu() = default;
   /// Throws AccuracyError if the matrix is singular.
-  explicit Lu(Dense<T> matrix);
+  explicit Lu(Matrix matrix);
 
   /// b = inverse(A) b.
-  void solve(View<T> b) const;
-  [[nodiscard]] Dense<T> inverse() &&;
+  void solve(MatrixView b) const;
+  [[nodiscard]] Matrix inverse() &&;
 
  private:
-  Dense<T> factors_;
+  Matrix factors_;
   std::vector<int> pivots_;
 };
 

@@ -5,6 +5,7 @@
 #include <memory>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 #include "core/types.hpp"
 
@@ -30,6 +31,8 @@ struct View {
   }
   operator View<const T>() const { return {data, rows, cols, stride}; }
 };
+
+enum class Op { none, transpose, adjoint };
 
 /// A read-only argument that takes its type from another, so that matrices and views convert.
 template <class T>
@@ -116,6 +119,27 @@ template <class T>
 [[nodiscard]] Dense<std::remove_const_t<T>> transposed(View<T> from) {
   Dense<std::remove_const_t<T>> result(from.cols, from.rows);
   transpose(from, result.view());
+  return result;
+}
+
+/// The entries in these rows and columns, converted.
+template <class To, class From>
+[[nodiscard]] Dense<To> pick(const Dense<From>& from, const std::vector<int>& rows,
+                             const std::vector<int>& columns) {
+  Dense<To> result(std::ssize(rows), std::ssize(columns));
+  for (Index j = 0; j < result.cols(); ++j) {
+    for (Index i = 0; i < result.rows(); ++i)
+      result(i, j) = static_cast<To>(from(rows[i], columns[j]));
+  }
+  return result;
+}
+
+template <class T>
+[[nodiscard]] Dense<T> pick_rows(const Dense<T>& from, const std::vector<int>& rows) {
+  Dense<T> result(std::ssize(rows), from.cols());
+  for (Index j = 0; j < result.cols(); ++j) {
+    for (Index i = 0; i < result.rows(); ++i) result(i, j) = from(rows[i], j);
+  }
   return result;
 }
 

@@ -108,26 +108,6 @@ std::vector<Site> cells_with(const ArraySpec& array, int mesh, Site side) {
   return cells;
 }
 
-void add_parts(Structure& structure, Component component, const std::vector<Site>& sites) {
-  Site upper = sites.front();
-  component.lower = upper;
-  for (const Site site : sites) {
-    component.lower = {std::min(component.lower.x, site.x), std::min(component.lower.y, site.y)};
-    upper = {std::max(upper.x, site.x), std::max(upper.y, site.y)};
-  }
-  component.extent = upper - component.lower + Site{1, 1};
-  component.first_part = static_cast<int>(structure.parts.size());
-  component.part_count = static_cast<int>(sites.size());
-  component.part_grid.assign(Index{component.extent.x} * component.extent.y, -1);
-  for (const Site site : sites) {
-    const Site at = site - component.lower;
-    component.part_grid[at.x + component.extent.x * at.y] =
-        static_cast<int>(structure.parts.size());
-    structure.parts.push_back({static_cast<int>(structure.components.size()), site});
-  }
-  structure.components.push_back(std::move(component));
-}
-
 void add_template(Draft& draft, int array_index, int mesh_index) {
   Structure& structure = draft.structure;
   const ArraySpec& array = draft.model.arrays[array_index];
@@ -173,6 +153,26 @@ Site origin_of(const ArraySpec& array, const Lattice& lattice) {
 }
 
 }  // namespace
+
+void add_parts(Structure& structure, Component component, const std::vector<Site>& sites) {
+  Site upper = sites.front();
+  component.lower = upper;
+  for (const Site site : sites) {
+    component.lower = {std::min(component.lower.x, site.x), std::min(component.lower.y, site.y)};
+    upper = {std::max(upper.x, site.x), std::max(upper.y, site.y)};
+  }
+  component.extent = upper - component.lower + Site{1, 1};
+  component.first_part = static_cast<int>(structure.parts.size());
+  component.part_count = static_cast<int>(sites.size());
+  component.part_grid.assign(Index{component.extent.x} * component.extent.y, -1);
+  for (const Site site : sites) {
+    const Site at = site - component.lower;
+    component.part_grid[at.x + component.extent.x * at.y] =
+        static_cast<int>(structure.parts.size());
+    structure.parts.push_back({static_cast<int>(structure.components.size()), site});
+  }
+  structure.components.push_back(std::move(component));
+}
 
 void place_parts(Draft& draft) {
   const Model& model = draft.model;

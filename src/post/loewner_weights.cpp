@@ -105,7 +105,7 @@ LoewnerWeights::LoewnerWeights(const CheapestPolynomial& polynomial, ConstMatrix
   }
   for (Index i = 0; i < m * b; ++i) cost(i, i) += 1;
 
-  const Matrix inverse = Lu<Complex>(std::move(cost)).inverse();
+  const Matrix inverse = Lu(std::move(cost)).inverse();
   covariance_ = Matrix(b * m * b, m);
   for (Index i = 0; i < m; ++i) {
     copy(inverse.view().block(i * b, 0, b, m * b), reshaped(covariance_.column(i), b, m * b));
@@ -134,7 +134,7 @@ std::vector<Matrix> LoewnerWeights::interpolate(const CheapestPolynomial& polyno
       for (Index i = 0; i < b * b; ++i) denominator.data()[i] += weights(i, k);
     }
     result.push_back(product(reshaped(weights.data(), b, b * n), Op::none, samples, Op::none));
-    Lu<Complex>(std::move(denominator)).solve(result.back().view());
+    Lu(std::move(denominator)).solve(result.back().view());
   }
   return result;
 }

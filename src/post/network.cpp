@@ -18,7 +18,7 @@ Matrix cayley_transform(const Matrix& s, const std::vector<double>& references_o
       result(row, col) = (one + sign * s(row, col)) * scale[col];
     }
   }
-  Lu<Complex>(std::move(difference)).solve(result.view());
+  Lu(std::move(difference)).solve(result.view());
   for (Index col = 0; col < s.cols(); ++col) {
     for (Index row = 0; row < s.rows(); ++row) result(row, col) *= scale[row];
   }

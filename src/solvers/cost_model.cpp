@@ -5,7 +5,6 @@
 #include "solvers/iteration.hpp"
 #include "solvers/reduced_solver.hpp"
 #include "solvers/slabs.hpp"
-#include "toeplitz/distant_tier.hpp"
 
 // The factors in this file are fitted to the runs of `make bench`.
 namespace ninefold {
@@ -45,28 +44,44 @@ BlockCost block_cost(const Structure& structure, double k, const Settings& setti
     double blocks = 0;
     Site reach;  ///< the largest step along each axis
   };
-  const auto& components = structure.components;
   const double compression = settings.fill.compression,
                cutoff = settings.skeleton.cutoff / settings.loop_strength;
   std::map<std::tuple<int, int, int>, Tally> tallies;
   BlockCost cost;
   const double pair_cost = 800 * square(std::max(1.0, digits(settings.fill.quadrature) - 2.5));
-  for_each_coupling(structure, [&](const Coupling& coupling) {
-    const int tier = compression > 0 ? tier_of(structure, coupling) : 0;
+  const Grouping grouping(structure, settings.fill.has_points());
+  const Structure& groups = grouping.structure();
+  const auto components_of = [&](int tier) -> const std::vector<Component>& {
+    return (tier == 0 ? structure : groups).components;
+  };
+  const auto tally_up = [&](const Coupling& coupling, int tier) {
+    const auto& components = components_of(tier);
     Tally& tally = tallies[{coupling.row, coupling.column, tier}];
     const Site step =
         coupling.offset + components[coupling.column].lower - components[coupling.row].lower;
     tally.blocks += 1;
     tally.reach = {std::max(tally.reach.x, std::abs(step.x)),
                    std::max(tally.reach.y, std::abs(step.y))};
+  };
+  const auto tier_in_groups = [&](const Coupling& coupling) {
+    return compression > 0 ? tier_of(groups, coupling) : 0;
+  };
+  for_each_coupling(structure, [&](const Coupling& coupling) {
+    cost.kept_entries += leaf_rank(structure.components[coupling.row], cutoff) *
+                         leaf_rank(structure.components[coupling.column], cutoff);
+    if (tier_in_groups(grouping.coupling_of(coupling)) == 0) tally_up(coupling, 0);
+  });
+  for_each_coupling(groups, [&](const Coupling& coupling) {
+    if (const int tier = tier_in_groups(coupling); tier > 0) tally_up(coupling, tier);
   });
 
   const double precision = settings.products.single_precision ? 0.5 : 1;
   std::array<std::vector<double>, tier_count> grids;
-  grids.fill(std::vector<double>(components.size()));
+  grids.fill(std::vector<double>(structure.components.size()));
   for (const auto& [key, tally] : tallies) {
     const auto [row_index, column_index, tier] = key;
-    const Component &row = components[row_index], &column = components[column_index];
+    const Component &row = components_of(tier)[row_index],
+                    &column = components_of(tier)[column_index];
     const auto channels = [&](const Component& component) {
       return tier_rank(component, tier, k, settings);
     };
@@ -75,13 +90,12 @@ BlockCost block_cost(const Structure& structure, double k, const Settings& setti
     const double integration = pair_cost * row.mesh.triangles.size() * column.mesh.triangles.size();
     if (tier == 0) {
       cost.fill += blocks * integration;
-    } else if (has_points(settings.fill)) {
+    } else if (settings.fill.has_points()) {
       cost.fill += integration + 4000 * blocks * entries;
     } else {
       cost.fill += (blocks + 8) * (integration + 6 * row.size() * column.size() * channels(column));
     }
     cost.store_bytes += entry_bytes * tally.blocks * entries;
-    cost.kept_entries += blocks * leaf_rank(row, cutoff) * leaf_rank(column, cutoff);
 
     // A block serves each part of the rarer component at most once; an FFT needs one for each bin.
     double bins = 1;
@@ -108,7 +122,7 @@ BlockCost block_cost(const Structure& structure, double k, const Settings& setti
     cost.grid_columns = std::max(cost.grid_columns, precision * sum);
     cost.product += 1500 * sum;
   }
-  for (const Component& component : components) {
+  for (const Component& component : structure.components) {
     cost.fill += 1e8 * (compression > 0 ? 1 : 0.03) * component.mesh.triangles.size();
     for (int tier = 0; tier < (compression > 0 ? tier_count : 1); ++tier) {
       const double columns =

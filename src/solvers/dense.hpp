@@ -15,7 +15,7 @@ class DenseInverse final : public WeldedInverse {
  private:
   void solve(MatrixView columns) const override { factors_.solve(columns); }
 
-  Lu<Complex> factors_;
+  Lu factors_;
 };
 
 }  // namespace ninefold

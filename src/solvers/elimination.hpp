@@ -1,23 +1,8 @@
 #pragma once
 
-#include <vector>
-
 #include "core/linalg.hpp"
 
 namespace ninefold {
-
-/// The entries in these rows and columns, converted.
-template <class To, class From>
-[[nodiscard]] Dense<To> pick(View<const From> from, const std::vector<int>& rows,
-                             const std::vector<int>& columns) {
-  Dense<To> result(std::ssize(rows), std::ssize(columns));
-  for (Index j = 0; j < result.cols(); ++j) {
-    for (Index i = 0; i < result.rows(); ++i) {
-      result(i, j) = static_cast<To>(from(rows[i], columns[j]));
-    }
-  }
-  return result;
-}
 
 /// Eliminates a box's redundant unknowns R, whose coupling to all outside is that of its skeleton S
 /// times a real matrix: Z(out, R) = Z(out, S) T. The kept unknowns K are S and then any others.

@@ -65,9 +65,6 @@ inline constexpr Index gmres_restart = 20;
 /// to += factor from, on all threads.
 void add_to(MatrixView to, double factor, ConstMatrixView from);
 
-/// The same at every call.
-[[nodiscard]] Matrix random_currents(const System& system, Index rows);
-
 /// M (Z currents - voltages): what to subtract from the currents, as far as M knows.
 [[nodiscard]] Matrix excess(System& system, const Inverse& inverse, ConstMatrixView currents,
                             ConstMatrixView voltages);

@@ -138,7 +138,7 @@ bool ReducedSolver::factorise(const Settings& settings, const Probes& probes, Ob
   const double least = 5 * std::sqrt(options.cutoff);
   const BlockStore& store = system_.store();
   for (int c = 0; c < std::ssize(options.currents); ++c) {
-    const Matrix& self = store.blocks()[store.index().find({c, c})].entries;
+    const Matrix& self = store.whole({c, c});
     for (Index f = 0; f < self.rows(); ++f) {
       const double ohm = std::max(std::abs(self(f, f)),
                                   0.01 * settings.loop_strength / square(store.scales(c)[f]));

@@ -122,7 +122,7 @@ class Reduction::Builder {
   /// Im Z of a part alone, between the shapes.
   [[nodiscard]] RealMatrix reactance(int c, std::span<const Combination> rows,
                                      std::span<const Combination> inner) const {
-    const Matrix& self = store_.blocks()[store_.index().find({c, c})].entries;
+    const Matrix& self = store_.whole({c, c});
     RealMatrix result(std::ssize(rows), std::ssize(inner));
     for (Index j = 0; j < result.cols(); ++j) {
       for (Index i = 0; i < result.rows(); ++i) {

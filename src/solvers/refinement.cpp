@@ -38,6 +38,17 @@ double second_order_error(const Matrix& change, const Matrix& residual) {
   return largest;
 }
 
+/// One row, the same at every call.
+Matrix random_current(const System& system) {
+  Matrix current(1, system.structure().coefficients);
+  std::minstd_rand random(system.structure().parts.size());
+  const auto draw = [&] { return static_cast<double>(random()) / std::minstd_rand::max() - 0.5; };
+  for (Index col = 0; col < current.cols(); ++col)
+    current(0, col) = Complex{draw(), draw()} / std::sqrt(system.weights()[col]);
+  close_joints(system.structure(), current.view());
+  return current;
+}
+
 Matrix residual_of(System& system, ConstMatrixView currents, ConstMatrixView voltages) {
   Matrix residual = scaled(-1, voltages);
   system.add_product(currents, residual.view());
@@ -55,18 +66,6 @@ void add_to(MatrixView to, double factor, ConstMatrixView from) {
       for (Index i = 0; i < 2 * to.rows; ++i) target[i] += factor * source[i];
     }
   });
-}
-
-Matrix random_currents(const System& system, Index rows) {
-  Matrix currents(rows, system.structure().coefficients);
-  std::minstd_rand random(rows);
-  const auto draw = [&] { return static_cast<double>(random()) / std::minstd_rand::max() - 0.5; };
-  for (Index col = 0; col < currents.cols(); ++col) {
-    const double scale = 1 / std::sqrt(system.weights()[col]);
-    for (Index row = 0; row < rows; ++row) currents(row, col) = scale * Complex{draw(), draw()};
-  }
-  close_joints(system.structure(), currents.view());
-  return currents;
 }
 
 Matrix excess(System& system, const Inverse& inverse, ConstMatrixView currents,
@@ -106,7 +105,7 @@ Contraction measure_contraction(System& system, const Inverse& inverse, ConstMat
   inverse.apply(currents.view());
   const MatrixView driven = currents.view().rows_from(0, rows);
   const MatrixView stray = currents.view().rows_from(rows, 1);
-  copy(random_currents(system, 1).view(), stray);
+  copy(random_current(system).view(), stray);
 
   std::vector<Error> sizes;
   std::vector<double> strays{system.norms(stray).front()};

@@ -63,8 +63,7 @@ void RybickiInverse::recurse(const Matrix& first_row, Observer& observer) {
 void RybickiInverse::solve_toeplitz(MatrixView columns) const {
   const Index n = shape_.count, m = shape_.size;
   Matrix result(columns.rows, columns.cols);
-  const auto add_term = [&](const Matrix& vector, const Lu<Complex>& pivot, Index drop,
-                            double sign) {
+  const auto add_term = [&](const Matrix& vector, const Lu& pivot, Index drop, double sign) {
     for (Index first = drop * m; first < n * m; first += m) {
       const Index height = n * m - first;
       const ConstMatrixView factor = vector.view().block(0, 0, height, m);

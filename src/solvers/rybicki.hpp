@@ -23,9 +23,9 @@ class RybickiInverse final : public WeldedInverse {
   SlabShape shape_;
   /// A forward_ = [P; 0; ...; 0] and A backward_ = [0; ...; 0; Q], each with a unit block there.
   Matrix forward_, backward_;
-  Lu<Complex> forward_pivot_, backward_pivot_;  ///< P and Q
-  Matrix response_;                             ///< inverse(A) B
-  Lu<Complex> complement_;
+  Lu forward_pivot_, backward_pivot_;  ///< P and Q
+  Matrix response_;                    ///< inverse(A) B
+  Lu complement_;
 };
 
 }  // namespace ninefold

@@ -110,9 +110,7 @@ class Factoriser {
     Reduced box{{}, Matrix(size, size)};
     if (kind.children.empty()) {
       const int component = component_of(kind);
-      const BlockStore& store = system_.store();
-      copy(store.blocks()[store.index().find({component, component})].entries.view(),
-           box.matrix.view());
+      copy(system_.store().whole({component, component}).view(), box.matrix.view());
       for (int function = 0; function < size; ++function) box.variables.push_back({{0, function}});
       return box;
     }
@@ -237,7 +235,7 @@ class Factoriser {
     for (const int i : order) remainder.variables.push_back(box.variables[i]);
     for (const int i : interpolation.dropped) order.push_back(free[i]);
     for (const int i : order) factor.slots.push_back(box.variables[i].plus);
-    remainder.matrix = pick<Complex>(std::as_const(box.matrix).view(), order, order);
+    remainder.matrix = pick<Complex>(box.matrix, order, order);
     box = {};
     factor.elimination = Elimination<Real>(remainder.matrix, interpolation.weights);
   }

@@ -8,6 +8,14 @@ void subtract(const T* from, T* to, Index count) {
   for (Index i = 0; i < count; ++i) to[i] -= from[i];
 }
 
+/// to = from on all threads, converting the precision.
+template <class From, class To>
+void parallel_copy(View<From> from, View<To> to) {
+  parallel_ranges(from.cols, 1024, [&](Index first, Index last) {
+    copy(as_real(from.columns(first, last - first)), as_real(to.columns(first, last - first)));
+  });
+}
+
 }  // namespace
 
 template <class Real>

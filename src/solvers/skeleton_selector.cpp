@@ -2,8 +2,8 @@
 
 #include <numeric>
 
+#include "core/even_sampler.hpp"
 #include "core/sketch.hpp"
-#include "solvers/elimination.hpp"
 
 namespace ninefold {
 namespace {
@@ -40,14 +40,12 @@ std::vector<std::pair<Coupling, double>> sample_couplings(const BlockStore& stor
   }
   std::vector<std::pair<Coupling, double>> samples;
   for (const auto& [array, couplings] : by_array) {
-    double total = 0, owed = 0.5;
+    double total = 0;
+    EvenSampler sampler(0.5);
     for (const auto& [coupling, rate] : couplings) total += rate;
     for (const auto& [coupling, plain_rate] : couplings) {
       const double rate = std::min(1.0, 16 * plain_rate / std::min(1.0, total));
-      owed += rate;
-      if (owed < 1) continue;
-      owed -= 1;
-      samples.emplace_back(coupling, rate);
+      if (sampler.takes(rate)) samples.emplace_back(coupling, rate);
     }
   }
   return samples;
@@ -90,6 +88,20 @@ SkeletonSelector<Real>::SkeletonSelector(const System& system, const BoxHierarch
 }
 
 template <class Real>
+std::vector<double> SkeletonSelector<Real>::column_scales(int tier, int component) const {
+  const std::vector<double>& scales = scales_[component];
+  if (tier == 0) return scales;
+  const RealMatrix& basis = store_.basis(tier, component);
+  std::vector<double> norms(basis.cols());
+  for (Index col = 0; col < basis.cols(); ++col) {
+    for (Index row = 0; row < basis.rows(); ++row)
+      norms[col] += square(scales[row] * basis(row, col));
+    norms[col] = std::sqrt(norms[col]);
+  }
+  return norms;
+}
+
+template <class Real>
 auto SkeletonSelector<Real>::make_leaf(int component, std::vector<int> free) const -> Leaf {
   const Index size = std::ssize(free);
   std::vector<double> scales;
@@ -97,26 +109,25 @@ auto SkeletonSelector<Real>::make_leaf(int component, std::vector<int> free) con
   for (const int function : free) scales.push_back(scales_[component][function]);
 
   Sketch<double> sketch(size, structure_.parts.size() == 1 ? 0 : size);
-  // Compressed blocks are summed in their tier's basis; the other side's basis is orthonormal.
+  // Compressed blocks are summed in their tier's basis.
   std::map<int, Sketch<double>> far_sketches;
   for (unsigned key = 0; const auto& [coupling, rate] : sample_couplings(store_, component)) {
-    const auto& [entries, tier] = store_.blocks()[store_.index().find(coupling)];
-    const Matrix turned = coupling.is_stored() ? Matrix() : transposed(entries.view());
-    const Matrix& block = coupling.is_stored() ? entries : turned;
-    std::vector<double> weights =
-        tier > 0 ? std::vector<double>(block.cols(), 1) : scales_[coupling.column];
+    const auto [entries, tier, op] = store_.block(coupling);
+    const Matrix turned = op == Op::none ? Matrix() : transposed(entries->view());
+    const Matrix& block = op == Op::none ? *entries : turned;
+    std::vector<double> weights = column_scales(tier, coupling.column);
     for (double& weight : weights) weight /= std::sqrt(rate);
     if (tier > 0) {
       far_sketches.try_emplace(tier, block.rows(), 2 * block.rows())
           .first->second.add(block, weights, key++);
     } else {
-      sketch.add(pick<Complex>(block.view(), free, all_of(block.cols())), weights, key++);
+      sketch.add(pick_rows(block, free), weights, key++);
     }
   }
   RealMatrix gram = sketch.gram(scales);
   for (const auto& [tier, far_sketch] : far_sketches) {
     const RealMatrix& basis = store_.basis(tier, component);
-    const RealMatrix free_basis = pick<double>(basis.view(), free, all_of(basis.cols()));
+    const RealMatrix free_basis = pick_rows(basis, free);
     const auto [energies, modes] =
         symmetric_eigenpairs(far_sketch.gram(std::vector<double>(basis.cols(), 1)));
     RealMatrix rows = product<double>(modes, Op::transpose, free_basis, Op::transpose);
@@ -144,27 +155,22 @@ auto SkeletonSelector<Real>::make_leaf(int component, std::vector<int> free) con
 
 template <class Real>
 void SkeletonSelector<Real>::make_blocks() {
-  std::array<std::vector<RealMatrix>, tier_count> bases;  // transposed
+  std::array<std::vector<Dense<Real>>, tier_count> bases;  // transposed
   for (int tier = 1; tier < tier_count; ++tier) {
     for (int c = 0; c < std::ssize(leaves_); ++c) {
-      const RealMatrix& basis = store_.basis(tier, c);
-      bases[tier].push_back(
-          transposed(pick<double>(basis.view(), leaves_[c].kept, all_of(basis.cols())).view()));
+      const RealMatrix kept = pick_rows(store_.basis(tier, c), leaves_[c].kept);
+      transpose(kept.view(), bases[tier].emplace_back(kept.cols(), kept.rows()).view());
     }
   }
-  blocks_.resize(store_.blocks().size());
+  blocks_.resize(store_.index().couplings().size());
   parallel_for(std::ssize(blocks_), [&](Index number) {
     const Coupling& coupling = store_.index().couplings()[number];
-    const auto& [entries, tier] = store_.blocks()[number];
     if (coupling.is_self()) return;
-    if (tier == 0) {
-      blocks_[number] =
-          pick<Scalar>(entries.view(), leaves_[coupling.row].kept, leaves_[coupling.column].kept);
-      return;
-    }
-    const Matrix block = sandwich(bases[tier][coupling.row], entries, bases[tier][coupling.column]);
-    blocks_[number] = Dense<Scalar>(block.rows(), block.cols());
-    copy(block.view(), blocks_[number].view());
+    const auto [entries, tier, op] = store_.block(coupling);
+    blocks_[number] =
+        tier == 0
+            ? pick<Scalar>(*entries, leaves_[coupling.row].kept, leaves_[coupling.column].kept)
+            : sandwich<Real>(bases[tier][coupling.row], *entries, op, bases[tier][coupling.column]);
   });
 }
 
@@ -220,13 +226,10 @@ auto SkeletonSelector<Real>::sample_outside(const BoxHierarchy::Kind& kind, Inde
     const double rate = std::min(1.0, plain_rate * std::max(density, boost));
     const std::vector<int>& kept = leaves_[c].kept;
     Outside part{{c, site}};
-    // Evenly spaced rows from a random start.
-    double owed = std::generate_canonical<double, 24>(random);
+    EvenSampler sampler(std::generate_canonical<double, 24>(random));
     for (int row = 0; row < std::ssize(kept); ++row) {
       const double chance = rate == 1 ? 1 : std::min(1.0, rate * leaves_[c].shares[row]);
-      owed += chance;
-      if (owed < 1) continue;
-      owed -= 1;
+      if (!sampler.takes(chance)) continue;
       part.rows.terms.push_back({row, static_cast<int>(part.weights.size()), 1});
       part.weights.push_back(scales_[c][kept[row]] / std::sqrt(chance));
     }

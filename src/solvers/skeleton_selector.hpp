@@ -50,6 +50,8 @@ class SkeletonSelector {
     std::vector<double> weights;
   };
 
+  /// What each column of a tier's blocks with this component counts for.
+  [[nodiscard]] std::vector<double> column_scales(int tier, int component) const;
   [[nodiscard]] Leaf make_leaf(int component, std::vector<int> free) const;
   void make_blocks();
   [[nodiscard]] std::vector<Outside> sample_outside(const BoxHierarchy::Kind& kind,

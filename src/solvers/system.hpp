@@ -64,14 +64,6 @@ class System {
 void add_loads(std::span<const System::LoadedGap> loads, std::span<const Unknown> rows,
                std::span<const Unknown> columns, MatrixView out);
 
-/// to = from on all threads, converting the precision.
-template <class From, class To>
-void parallel_copy(View<From> from, View<To> to) {
-  parallel_ranges(from.cols, 1024, [&](Index first, Index last) {
-    copy(as_real(from.columns(first, last - first)), as_real(to.columns(first, last - first)));
-  });
-}
-
 /// Solves a System, perhaps roughly. Every solver is one of these and an iteration that checks it.
 class Inverse {
  public:

@@ -4,18 +4,7 @@
 #include "toeplitz/distant_tier.hpp"
 
 namespace ninefold {
-
-int tier_of(const Structure& structure, const Coupling& coupling) {
-  double size_m = 0;
-  for (const int index : {coupling.row, coupling.column}) {
-    const Component& component = structure.components[index];
-    // The basis of a large body would cost more than it saves.
-    if (component.size() > 1000 + 100 * Index{component.part_count}) return 0;
-    size_m = std::max(size_m, norm(component.bounds.size()));
-  }
-  const double sizes = separation(structure, coupling) / size_m;
-  return sizes > 3 ? 2 : sizes > 0.8 ? 1 : 0;
-}
+namespace {
 
 void divide_rows(View<double> matrix, const std::vector<double>& scales) {
   for (Index col = 0; col < matrix.cols; ++col) {
@@ -23,53 +12,123 @@ void divide_rows(View<double> matrix, const std::vector<double>& scales) {
   }
 }
 
-Matrix sandwich(View<const double> left, ConstMatrixView z, View<const double> right) {
-  Matrix half(z.rows, right.cols), result(right.cols, left.cols);
-  multiply<double>(1, as_real(z), Op::none, right, Op::none, 0, as_real(half.view()));
-  Matrix turned = transposed(half.view());
-  multiply<double>(1, as_real(turned.view()), Op::none, left, Op::none, 0, as_real(result.view()));
-  return transposed(result.view());
-}
+}  // namespace
+
+/// For each coupling of the groups, its tier and, above tier 0, its core.
+struct BlockStore::Cores {
+  Grouping grouping;
+  CouplingIndex index{grouping.structure()};
+  std::vector<int> tiers = std::vector<int>(index.couplings().size());
+  std::vector<Matrix> entries{tiers.size()};
+};
+
+class BlockStore::Filler {
+ public:
+  Filler(BlockStore& owner, double frequency_hz, const FillOptions& options)
+      : owner_(owner),
+        options_(options),
+        cores_(std::make_shared<Cores>(Grouping(owner.structure(), options.has_points()))),
+        near_(owner.structure(), frequency_hz, options.quadrature) {
+    owner.cores_ = cores_;
+    if (options.compression == 0) return;
+    const Structure& groups = cores_->grouping.structure();
+    far_.emplace(groups, frequency_hz, options.quadrature);
+    std::ranges::transform(cores_->index.couplings(), cores_->tiers.begin(),
+                           [&](const Coupling& coupling) { return tier_of(groups, coupling); });
+  }
+
+  void fill(Observer& observer) {
+    const std::vector<Coupling> near = missing_wholes();
+    double total = 0;
+    for (const Coupling& coupling : near) total += near_.work(coupling);
+    for (int tier = 1; tier < tier_count; ++tier) {
+      for (const Kernel& kernel : owner_.kernels(tier))
+        total += distant_share(options_) * far_->work(kernel.coupling);
+    }
+    Progress progress(observer, "Filling", total);
+    integrate(near, &progress);
+    for (int c = 0; c < std::ssize(owner_.structure().components); ++c) {
+      const Matrix& self = owner_.whole({c, c});
+      auto& scales = owner_.scales_.emplace_back();
+      for (Index f = 0; f < self.rows(); ++f) scales.push_back(1 / std::sqrt(std::abs(self(f, f))));
+    }
+    for (int tier = 1; tier < tier_count; ++tier) fill_tier(tier, progress);
+    integrate(missing_wholes(), nullptr);
+    progress.finish();
+  }
+
+ private:
+  [[nodiscard]] std::vector<Coupling> missing_wholes() const {
+    std::vector<Coupling> missing;
+    for (const auto& [coupling, block] : owner_.kernels(0)) {
+      if (block->size() == 0) missing.push_back(coupling);
+    }
+    return missing;
+  }
+
+  void integrate(const std::vector<Coupling>& couplings, Progress* progress) {
+    std::vector<double> work;
+    work.reserve(couplings.size());
+    for (const Coupling& coupling : couplings) work.push_back(near_.work(coupling));
+    parallel_jobs(work, [&](Index i) {
+      owner_.wholes_[owner_.index_.find(couplings[i])] = near_.block(couplings[i], progress);
+    });
+  }
+
+  /// A block that the tier's bases do not hold falls to tier 0.
+  void fill_tier(int tier, Progress& progress) {
+    const Grouping& grouping = cores_->grouping;
+    const auto components = static_cast<int>(owner_.scales_.size());
+    std::vector<Coupling> couplings;
+    for (const Kernel& kernel : owner_.kernels(tier)) couplings.push_back(kernel.coupling);
+    if (couplings.empty()) {
+      for (const auto& scales : owner_.scales_) owner_.bases_[tier].emplace_back(scales.size(), 0);
+      return;
+    }
+    std::vector<std::vector<double>> scales;
+    for (const Component& group : grouping.structure().components)
+      scales.emplace_back(group.size());
+    for (int c = 0; c < components; ++c) {
+      for (int f = 0; const int place : grouping.functions_of(c))
+        scales[grouping.group_of(c)][place] = owner_.scales_[c][f++];
+    }
+
+    auto [cores, bases] = fill_distant_tier(*far_, couplings, scales, options_, progress);
+    for (std::size_t i = 0; i < couplings.size(); ++i) {
+      const int number = cores_->index.find(couplings[i]);
+      if (std::optional<Matrix>& core = cores[i]) {
+        cores_->entries[number] = std::move(*core);
+      } else {
+        cores_->tiers[number] = 0;
+      }
+    }
+    for (int c = 0; c < components; ++c) {
+      RealMatrix& own = owner_.bases_[tier].emplace_back(
+          pick_rows(bases[grouping.group_of(c)], grouping.functions_of(c)));
+      divide_rows(own.view(), owner_.scales_[c]);
+    }
+  }
+
+  BlockStore& owner_;
+  const FillOptions& options_;
+  std::shared_ptr<Cores> cores_;
+  BlockIntegrator near_;
+  std::optional<BlockIntegrator> far_;  ///< of the groups
+};
 
 BlockStore::BlockStore(const Structure& structure, double frequency_hz, const FillOptions& options,
                        Observer& observer)
-    : structure_(&structure), index_(structure), blocks_(index_.couplings().size()) {
-  const BlockIntegrator integrator(structure, frequency_hz, options.quadrature);
-  const std::vector<Coupling>& couplings = index_.couplings();
-  std::array<std::vector<int>, tier_count> members;
-  double total = 0;
-  for (int block = 0; block < std::ssize(couplings); ++block) {
-    const int tier = options.compression > 0 ? tier_of(structure, couplings[block]) : 0;
-    members[tier].push_back(block);
-    total += distant_share(options, tier) * integrator.work(couplings[block]);
-  }
-  Progress progress(observer, "Filling", total);
-
-  std::vector<double> work;
-  for (const int block : members[0]) work.push_back(integrator.work(couplings[block]));
-  parallel_jobs(work, [&](Index i) {
-    blocks_[members[0][i]].entries = integrator.block(couplings[members[0][i]], &progress);
-  });
-  for (int c = 0; c < std::ssize(structure.components); ++c) {
-    const Matrix& self = blocks_[index_.find({c, c})].entries;
-    auto& scales = scales_.emplace_back();
-    for (Index f = 0; f < self.rows(); ++f) scales.push_back(1 / std::sqrt(std::abs(self(f, f))));
-  }
-
-  for (int tier = 1; tier < tier_count; ++tier) {
-    std::vector<Coupling> own;
-    for (const int block : members[tier]) own.push_back(couplings[block]);
-    DistantTier filled = fill_distant_tier(integrator, tier, own, scales_, options, progress);
-    bases_[tier] = std::move(filled.bases);
-    for (std::size_t i = 0; i < own.size(); ++i)
-      blocks_[members[tier][i]] = std::move(filled.blocks[i]);
-  }
-  progress.finish();
+    : structure_(&structure), index_(structure), wholes_(index_.couplings().size()) {
+  Filler(*this, frequency_hz, options).fill(observer);
 }
 
 BlockStore::BlockStore(const Structure& structure, const BlockStore& full,
                        const std::vector<RealMatrix>& bases)
-    : structure_(&structure), index_(full.index_), blocks_(full.blocks_.size()) {
+    : structure_(&structure),
+      index_(full.index_),
+      wholes_(full.wholes_.size()),
+      cores_(full.cores_),
+      first_distant_tier_(tier_count - 1) {
   std::array<std::vector<RealMatrix>, tier_count> projectors{bases};
   for (int c = 0; c < std::ssize(bases); ++c) {
     RealMatrix scaled = bases[c];
@@ -78,22 +137,50 @@ BlockStore::BlockStore(const Structure& structure, const BlockStore& full,
     for (int tier = 1; tier < tier_count; ++tier) {
       projectors[tier].push_back(
           product<double>(full.basis(tier, c), Op::transpose, bases[c], Op::none));
-      bases_[tier].emplace_back(bases[c].cols(), 0);
+      bases_[tier].push_back(transposed(projectors[tier].back().view()));
     }
   }
-  parallel_for(std::ssize(blocks_), [&](Index i) {
-    const auto& [entries, tier] = full.blocks_[i];
-    const Coupling& coupling = index_.couplings()[i];
-    Matrix& z = blocks_[i].entries =
-        sandwich(projectors[tier][coupling.row], entries, projectors[tier][coupling.column]);
+  const std::vector<Kernel> near = kernels(0);
+  parallel_for(std::ssize(near), [&](Index i) {
+    const Coupling& coupling = near[i].coupling;
+    const auto [entries, tier, op] = full.block(coupling);
+    Matrix& z = wholes_[index_.find(coupling)] = sandwich<double>(
+        projectors[tier][coupling.row], *entries, op, projectors[tier][coupling.column]);
     if (coupling.is_self())
       for_upper_triangle(z.rows(), [&](Index a, Index b) { z(b, a) = z(a, b); });
   });
 }
 
+const Grouping& BlockStore::grouping() const { return cores_->grouping; }
+
+BlockStore::Block BlockStore::block(const Coupling& coupling) const {
+  const auto op_of = [](const Coupling& own) { return own.is_stored() ? Op::none : Op::transpose; };
+  const Coupling of_groups = grouping().coupling_of(coupling);
+  const int number = cores_->index.find(of_groups), tier = cores_->tiers[number];
+  if (tier < first_distant_tier_) return {&whole(coupling), 0, op_of(coupling)};
+  return {&cores_->entries[number], tier, op_of(of_groups)};
+}
+
+std::vector<Kernel> BlockStore::kernels(int tier) const {
+  std::vector<Kernel> found;
+  if (tier == 0) {
+    for (const Coupling& coupling : index_.couplings()) {
+      if (block(coupling).tier == 0) found.push_back({coupling, &whole(coupling)});
+    }
+  } else if (tier >= first_distant_tier_) {
+    for (std::size_t i = 0; i < cores_->tiers.size(); ++i) {
+      if (cores_->tiers[i] == tier)
+        found.push_back({cores_->index.couplings()[i], &cores_->entries[i]});
+    }
+  }
+  return found;
+}
+
 double BlockStore::bytes() const {
   double total = 0;
-  for (const Block& block : blocks_) total += block.entries.bytes();
+  for (const auto* blocks : {&wholes_, &cores_->entries}) {
+    for (const Matrix& block : *blocks) total += block.bytes();
+  }
   for (const auto& bases : bases_) {
     for (const RealMatrix& basis : bases) total += basis.bytes();
   }

@@ -1,34 +1,32 @@
 #pragma once
 
 #include <array>
+#include <memory>
 #include <vector>
 
+#include "lattice/grouping.hpp"
 #include "ninefold/observer.hpp"
 #include "toeplitz/coupling_index.hpp"
+#include "toeplitz/tiers.hpp"
 
 namespace ninefold {
 
-struct FillOptions {
-  /// Relative accuracy of the integral over one pair of triangles.
-  double quadrature = 1e-5;
-  /// What a distant block may lose, in the matrix scaled to a unit diagonal; 0 keeps all whole.
-  double compression = 0;
+/// The block of a stored coupling, whose reverse is implied.
+struct Kernel {
+  Coupling coupling;
+  const Matrix* block;
 };
 
-/// Blocks are graded by distance. Tier 0 is kept whole; each further one has its own, smaller
-/// bases.
-inline constexpr int tier_count = 3;
-
-/// The tier that a coupling's distance allows.
-[[nodiscard]] int tier_of(const Structure& structure, const Coupling& coupling);
-
-/// Each distinct block of the impedance matrix [ohm], once. A distant block is kept as its core C
-/// in Z = U_row C U_column^T, where a component's real basis U serves all its blocks of that tier.
+/// Each distinct block of the impedance matrix [ohm], once. A distant block is kept as a core C in
+/// Z = U_row C U_column^T. A component's real basis U serves all its blocks of a tier, and the
+/// components of a group share their cores.
 class BlockStore {
  public:
+  /// A coupling's block in tier 0, or else its core.
   struct Block {
-    Matrix entries;
-    int tier = 0;
+    const Matrix* entries;
+    int tier;
+    Op op;  ///< which makes `entries` the coupling's own, where its reverse is stored
   };
 
   /// The structure must outlive the store.
@@ -36,20 +34,28 @@ class BlockStore {
              Observer& observer);
 
   /// B_row^T Z B_column, for a structure with the same parts whose functions are the columns of
-  /// each component's B.
+  /// each component's B. It shares the cores of the last tier, and has all nearer blocks whole.
   BlockStore(const Structure& structure, const BlockStore& full,
              const std::vector<RealMatrix>& bases);
 
   [[nodiscard]] const Structure& structure() const { return *structure_; }
+  [[nodiscard]] const Grouping& grouping() const;
   [[nodiscard]] const CouplingIndex& index() const { return index_; }
-  /// In the order of `index().couplings()`.
-  [[nodiscard]] const std::vector<Block>& blocks() const { return blocks_; }
+
+  /// For any coupling that some pair of parts has.
+  [[nodiscard]] Block block(const Coupling& coupling) const;
+  /// The block of a coupling in tier 0, or of its reverse, whichever is stored.
+  [[nodiscard]] const Matrix& whole(const Coupling& coupling) const {
+    return wholes_[index_.find(coupling)];
+  }
+  /// All of a tier: couplings of the structure in tier 0, and of its grouping in the others.
+  [[nodiscard]] std::vector<Kernel> kernels(int tier) const;
 
   /// For each function of a component, 1 / sqrt|Z_ii|; for a combination, what keeps its norm.
   [[nodiscard]] const std::vector<double>& scales(int component) const {
     return scales_[component];
   }
-  /// U, for a tier above 0; its columns are orthonormal once its rows are multiplied by `scales`.
+  /// U, for a tier above 0.
   [[nodiscard]] const RealMatrix& basis(int tier, int component) const {
     return bases_[tier][component];
   }
@@ -57,16 +63,16 @@ class BlockStore {
   [[nodiscard]] double bytes() const;
 
  private:
+  struct Cores;
+  class Filler;
+
   const Structure* structure_;
   CouplingIndex index_;
-  std::vector<Block> blocks_;
+  std::vector<Matrix> wholes_;  ///< in the order of the index; empty for a distant block
+  std::shared_ptr<const Cores> cores_;
+  int first_distant_tier_ = 1;
   std::vector<std::vector<double>> scales_;
   std::array<std::vector<RealMatrix>, tier_count> bases_;
 };
-
-void divide_rows(View<double> matrix, const std::vector<double>& scales);
-
-/// left^T z right, for real `left` and `right`.
-[[nodiscard]] Matrix sandwich(View<const double> left, ConstMatrixView z, View<const double> right);
 
 }  // namespace ninefold

@@ -42,6 +42,10 @@ class Convolution<Real>::Planner {
       for (const auto& [key, pair] : pairs) {
         if (pair.stage == stage) add_pair(pair);
       }
+      if (stage != 0) {
+        for (Grid& grid : owner_.stages_[stage].grids)
+          keep_used_lines(owner_.stages_[stage].period, grid);
+      }
       auto& targets = owner_.stages_[stage].targets;
       for (auto& [out, target] : targets_) targets.push_back(std::move(target));
       std::ranges::stable_sort(targets, std::greater(),
@@ -131,13 +135,26 @@ class Convolution<Real>::Planner {
     return stage.grids.emplace_back(grid);
   }
 
+  /// Near blocks of a margin reach only a few lines of the cells. The matrix is symmetric, so a
+  /// line that no product writes is not read either.
+  void keep_used_lines(Site period, Grid& grid) {
+    for_each_point({grid.size.x / period.x, grid.size.y / period.y}, [&](Site start) {
+      std::vector<Index> columns;
+      for_each_point(period,
+                     [&](Site bin) { columns.push_back(owner_.column_of(grid, start + bin)); });
+      if (std::ranges::any_of(columns,
+                              [&](Index out) { return !targets_.at(out).products.empty(); })) {
+        grid.lines.push_back(start);
+      } else {
+        for (const Index out : columns) targets_.erase(out);
+      }
+    });
+  }
+
   /// The first column of a grid's point, or -1 if nothing is there.
   [[nodiscard]] Index column_at(int stage, const Grid& grid, Site point) const {
     if (point.x < 0 || point.y < 0 || point.x >= grid.size.x || point.y >= grid.size.y) return -1;
-    if (stage != 0) {
-      return grid.first_column +
-             (point.x + Index{grid.size.x} * point.y) * owner_.channels_[grid.component];
-    }
+    if (stage != 0) return owner_.column_of(grid, point);
     const Component& component = components_[grid.component];
     const int part = component.part_at(component.lower + point);
     return part < 0 ? -1 : owner_.first_column(part);
@@ -263,14 +280,12 @@ void Convolution<Real>::transform(const Stage& stage, const Grid& grid, const Gr
                                   bool forward, View<const Scalar> from, View<Scalar> to) const {
   const Component& component = structure_->components[grid.component];
   const Index channels = channels_[grid.component];
-  const Site lines{grid.size.x / stage.period.x, grid.size.y / stage.period.y};
-  parallel_for(Index{lines.x} * lines.y, [&](Index line) {
-    const Site start{static_cast<int>(line % lines.x), static_cast<int>(line / lines.x)};
+  parallel_for(std::ssize(grid.lines), [&](Index line) {
     std::vector<const Scalar*> sources;
     std::vector<Scalar*> targets;
     for_each_point(stage.period, [&](Site bin) {
-      const Site point = start + bin;
-      const Index in_grid = grid.first_column + (point.x + Index{grid.size.x} * point.y) * channels;
+      const Site point = grid.lines[line] + bin;
+      const Index in_grid = column_of(grid, point);
       const int part = component.part_at(component.lower + point);
       if (forward) {
         sources.push_back(part < 0 ? nullptr : from.column(first_column(part)));

@@ -3,14 +3,9 @@
 #include <vector>
 
 #include "core/fft.hpp"
-#include "lattice/couplings.hpp"
+#include "toeplitz/block_store.hpp"
 
 namespace ninefold {
-
-struct Kernel {
-  Coupling coupling;  ///< a stored one; its reverse is implied
-  const Matrix* block;
-};
 
 /// The product with a symmetric matrix whose blocks depend only on their coupling. For each pair of
 /// components it is a convolution over the lattice, done by FFT along the axes where that pays.
@@ -47,6 +42,7 @@ class Convolution {
     int component;
     Site size;
     Index first_column;
+    std::vector<Site> lines;  ///< the first points of the transforms that some product needs
   };
   /// All pairs of components that are transformed along the same axes.
   struct Stage {
@@ -57,6 +53,10 @@ class Convolution {
     std::vector<std::unique_ptr<Block>> spectra;
   };
   class Planner;
+
+  [[nodiscard]] Index column_of(const Grid& grid, Site point) const {
+    return grid.first_column + (point.x + Index{grid.size.x} * point.y) * channels_[grid.component];
+  }
 
   /// Moves between a component's parts and its grid, transforming on the way.
   void transform(const Stage& stage, const Grid& grid, const GridFft<Real>& fft, bool forward,

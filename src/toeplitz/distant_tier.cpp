@@ -2,9 +2,10 @@
 
 #include <map>
 #include <numeric>
-#include <optional>
+
 #include <random>
 
+#include "core/even_sampler.hpp"
 #include "core/sketch.hpp"
 #include "toeplitz/point_blocks.hpp"
 
@@ -29,22 +30,15 @@ double squared_norm(const Matrix& z) {
   });
 }
 
-/// z times a real matrix.
-Matrix times(ConstMatrixView z, View<const double> right) {
-  Matrix result(z.rows, right.cols);
-  multiply<double>(1, as_real(z), Op::none, right, Op::none, 0, as_real(result.view()));
-  return result;
-}
-
 /// All that is here is in the matrix scaled to a unit diagonal.
 class TierFiller {
  public:
-  TierFiller(const BlockIntegrator& integrator, int tier, const std::vector<Coupling>& couplings,
+  TierFiller(const BlockIntegrator& integrator, const std::vector<Coupling>& couplings,
              const std::vector<std::vector<double>>& scales, const FillOptions& options,
              Progress& progress)
       : integrator_(integrator),
         structure_(integrator.structure()),
-        tier_(tier),
+
         couplings_(couplings),
         scales_(scales),
         options_(options),
@@ -62,7 +56,7 @@ class TierFiller {
   }
 
   DistantTier fill() {
-    if (has_points(options_)) prepare_points();
+    if (options_.has_points()) prepare_points();
     find_bases();
     for (int c = 0; points_ && c < std::ssize(bases_); ++c) {
       sources_.emplace_back(weights_[c].rows(), bases_[c].cols() + checks);
@@ -74,14 +68,13 @@ class TierFiller {
           product<double>(bases_[c], Op::transpose,
                           mixtures_[c].view().columns(mixtures - checks, checks), Op::none));
     }
-    DistantTier result{std::vector<BlockStore::Block>(couplings_.size())};
+    DistantTier result{std::vector<std::optional<Matrix>>(couplings_.size())};
     parallel_for(std::ssize(couplings_), [&](Index i) {
-      result.blocks[i] = block(i);
-      progress_.advance(distant_share(options_, tier_) * integrator_.work(couplings_[i]));
+      result.cores[i] = core_of(i);
+      progress_.advance(distant_share(options_) * integrator_.work(couplings_[i]));
     });
     result.bases = std::move(bases_);
-    for (std::size_t c = 0; c < result.bases.size(); ++c)
-      divide_rows(result.bases[c].view(), scales_[c]);
+
     return result;
   }
 
@@ -124,10 +117,11 @@ class TierFiller {
   [[nodiscard]] bool points_agree(Index block) const {
     const Coupling& coupling = couplings_[block];
     const Matrix expected =
-        times(by_quadrature(block), mixtures_[coupling.column].view().columns(0, checks));
+        times_real(by_quadrature(block), mixtures_[coupling.column].view().columns(0, checks));
     Matrix error = transposed(
-        times(points_->fields(coupling, mixed_weights_[coupling.column].view().columns(0, checks)),
-              weights_[coupling.row])
+        times_real(
+            points_->fields(coupling, mixed_weights_[coupling.column].view().columns(0, checks)),
+            weights_[coupling.row])
             .view());
     for (Index i = 0; i < error.size(); ++i) error.data()[i] -= expected.data()[i];
     return squared_norm(error) <= checks * square(options_.compression) +
@@ -145,13 +139,10 @@ class TierFiller {
       const double total =
           std::transform_reduce(blocks.begin(), blocks.end(), 0.0, std::plus(), importance);
       const double rate = std::min(2.0, most_of_a_pair / total);
-      double owed = 1;
+      EvenSampler sampler(1);
       for (const Index block : blocks) {
         const double chance = std::min(1.0, rate * importance(block));
-        owed += chance;
-        if (owed < 1) continue;
-        owed -= 1;
-        samples.push_back({block, 1 / std::sqrt(chance)});
+        if (sampler.takes(chance)) samples.push_back({block, 1 / std::sqrt(chance)});
       }
     }
     return samples;
@@ -180,7 +171,7 @@ class TierFiller {
     }
     if (!is_used) return {size, 0};
     RealMatrix gram = sketch.gram(std::vector<double>(size, 1));
-    if (points_) add_gram(as_real(times(at_points.rows(), weights_[c]).view()), gram.view());
+    if (points_) add_gram(as_real(times_real(at_points.rows(), weights_[c]).view()), gram.view());
     return dominant_basis(std::move(gram), options_.compression);
   }
 
@@ -204,35 +195,31 @@ class TierFiller {
     const RealMatrix& row_basis = bases_[coupling.row];
     const Index columns = bases_[coupling.column].cols();
     const Matrix fields = points_->fields(coupling, sources_[coupling.column]);
-    Matrix core = transposed(times(fields.view().rows_from(0, columns),
-                                   sources_[coupling.row].view().columns(0, row_basis.cols()))
+    Matrix core = transposed(times_real(fields.view().rows_from(0, columns),
+                                        sources_[coupling.row].view().columns(0, row_basis.cols()))
                                  .view());
-    Matrix lost = times(fields.view().rows_from(columns, checks), weights_[coupling.row]);
+    Matrix lost = times_real(fields.view().rows_from(columns, checks), weights_[coupling.row]);
     multiply<double>(
-        -1, as_real(transposed(times(core, checks_in_basis_[coupling.column]).view()).view()),
+        -1, as_real(transposed(times_real(core, checks_in_basis_[coupling.column]).view()).view()),
         Op::none, row_basis, Op::transpose, 1, as_real(lost.view()));
     return holds(squared_norm(lost) / checks) ? std::optional(std::move(core)) : std::nullopt;
   }
 
-  [[nodiscard]] BlockStore::Block block(Index i) {
+  [[nodiscard]] std::optional<Matrix> core_of(Index i) {
     const Coupling& coupling = couplings_[i];
     if (by_points_[i] != 0) {
-      if (auto core = core_by_points(coupling)) return {std::move(*core), tier_};
+      if (auto core = core_by_points(coupling)) return core;
     }
-    Matrix z = integrated_[i].size() > 0 ? std::move(integrated_[i]) : by_quadrature(i);
-    Matrix core = sandwich(bases_[coupling.row], z, bases_[coupling.column]);
+    const Matrix z = integrated_[i].size() > 0 ? std::move(integrated_[i]) : by_quadrature(i);
+    Matrix core = sandwich<double>(bases_[coupling.row], z, Op::none, bases_[coupling.column]);
     // The bases are orthonormal, so the norm that the core lacks is exactly that of its error.
-    if (holds((1 - 1e-13) * squared_norm(z) - squared_norm(core))) return {std::move(core), tier_};
-    for (Index col = 0; col < z.cols(); ++col) {
-      for (Index row = 0; row < z.rows(); ++row)
-        z(row, col) /= scales_[coupling.row][row] * scales_[coupling.column][col];
-    }
-    return {std::move(z)};
+    if (!holds((1 - 1e-13) * squared_norm(z) - squared_norm(core))) return std::nullopt;
+    return core;
   }
 
   const BlockIntegrator& integrator_;
   const Structure& structure_;
-  int tier_;
+
   const std::vector<Coupling>& couplings_;
   const std::vector<std::vector<double>>& scales_;
   const FillOptions& options_;
@@ -248,17 +235,11 @@ class TierFiller {
 
 }  // namespace
 
-bool has_points(const FillOptions& options) { return options.compression > 2e-7; }
-
-double distant_share(const FillOptions& options, int tier) {
-  return tier == 0 || !has_points(options) ? 1 : 0.1;
-}
-
-DistantTier fill_distant_tier(const BlockIntegrator& integrator, int tier,
+DistantTier fill_distant_tier(const BlockIntegrator& integrator,
                               const std::vector<Coupling>& couplings,
                               const std::vector<std::vector<double>>& scales,
                               const FillOptions& options, Progress& progress) {
-  return TierFiller(integrator, tier, couplings, scales, options, progress).fill();
+  return TierFiller(integrator, couplings, scales, options, progress).fill();
 }
 
 }  // namespace ninefold

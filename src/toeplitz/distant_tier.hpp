@@ -1,27 +1,28 @@
 #pragma once
 
+#include <optional>
+
 #include "efie/block_integrator.hpp"
-#include "toeplitz/block_store.hpp"
+#include "toeplitz/tiers.hpp"
 
 namespace ninefold {
 
-/// The blocks of one tier above 0, and the basis U of each component.
+/// One tier above 0, in the matrix scaled to a unit diagonal.
 struct DistantTier {
-  std::vector<BlockStore::Block> blocks;
-  std::vector<RealMatrix> bases;
+  /// For each coupling; nothing where the bases do not hold its block.
+  std::vector<std::optional<Matrix>> cores;
+  std::vector<RealMatrix> bases;  ///< orthonormal, for each component
 };
 
-/// Fills and compresses the `couplings`' blocks. One that its bases do not hold is kept whole, in
-/// tier 0. `scales` are those of BlockStore. Advances `progress` by the integrator's work.
-[[nodiscard]] DistantTier fill_distant_tier(const BlockIntegrator& integrator, int tier,
+/// `scales` are 1 / sqrt|Z_ii|. Advances `progress` by `distant_share` of the integrator's work.
+[[nodiscard]] DistantTier fill_distant_tier(const BlockIntegrator& integrator,
                                             const std::vector<Coupling>& couplings,
                                             const std::vector<std::vector<double>>& scales,
                                             const FillOptions& options, Progress& progress);
 
-/// Whether equivalent points can be accurate enough to stand in for quadrature.
-[[nodiscard]] bool has_points(const FillOptions& options);
-
 /// The share of a block's work by quadrature that a distant one is expected to take.
-[[nodiscard]] double distant_share(const FillOptions& options, int tier);
+[[nodiscard]] inline double distant_share(const FillOptions& options) {
+  return options.has_points() ? 0.02 : 1;
+}
 
 }  // namespace ninefold

@@ -14,24 +14,23 @@ class ImpedanceOperator::Tiers {
  public:
   Tiers(const BlockStore& store, double expected_rows) : parts_(store.structure().parts) {
     const Structure& structure = store.structure();
-    for (int tier = 0; tier < tier_count; ++tier) {
-      std::vector<Kernel> kernels;
-      for (std::size_t i = 0; i < store.blocks().size(); ++i) {
-        const BlockStore::Block& block = store.blocks()[i];
-        if (block.tier == tier) kernels.push_back({store.index().couplings()[i], &block.entries});
-      }
+    const Grouping& grouping = store.grouping();
+    for (const Part& part : parts_) places_.push_back(grouping.part_of(part));
+    std::vector<Index> sizes;
+    for (const Component& component : structure.components) sizes.push_back(component.size());
+    tiers_.push_back({Convolution<Real>(structure, sizes, store.kernels(0), expected_rows)});
+    for (int tier = 1; tier < tier_count; ++tier) {
+      const std::vector<Kernel> kernels = store.kernels(tier);
       if (kernels.empty()) continue;
-      std::vector<Index> channels;
+      std::vector<Index> channels(grouping.structure().components.size());
       std::vector<Dense<Real>> bases;
-      for (int c = 0; c < std::ssize(structure.components); ++c) {
-        channels.push_back(tier == 0 ? structure.components[c].size()
-                                     : store.basis(tier, c).cols());
-        if (tier == 0) continue;
-        bases.emplace_back(structure.components[c].size(), channels.back());
-        copy(store.basis(tier, c).view(), bases.back().view());
+      for (int c = 0; c < std::ssize(sizes); ++c) {
+        const RealMatrix& basis = store.basis(tier, c);
+        channels[grouping.group_of(c)] = basis.cols();
+        copy(basis.view(), bases.emplace_back(basis.rows(), basis.cols()).view());
       }
-      tiers_.push_back(
-          {Convolution<Real>(structure, channels, kernels, expected_rows), std::move(bases)});
+      tiers_.push_back({Convolution<Real>(grouping.structure(), channels, kernels, expected_rows),
+                        std::move(bases)});
     }
   }
 
@@ -50,8 +49,9 @@ class ImpedanceOperator::Tiers {
       copy(as_real(currents.columns(parts_[p].first, own.cols)), as_real(own));
       for (Tier& tier : distant) {
         multiply<Real>(1, as_real(own), Op::none, tier.bases[parts_[p].component], Op::none, 0,
-                       as_real(tier.of_part(tier.in, p)));
+                       as_real(tier.of_part(tier.in, places_[p])));
       }
+      // Any order of the parts clears them all.
       for (Tier& tier : tiers_) {
         const View<Scalar> out = tier.of_part(tier.out, p);
         std::fill_n(out.data, rows * out.cols, 0);
@@ -61,7 +61,7 @@ class ImpedanceOperator::Tiers {
     parallel_for(std::ssize(parts_), [&](Index p) {
       const View<Real> own = as_real(whole.of_part(whole.out, p));
       for (Tier& tier : distant) {
-        multiply<Real>(1, as_real(tier.of_part(tier.out, p)), Op::none,
+        multiply<Real>(1, as_real(tier.of_part(tier.out, places_[p])), Op::none,
                        tier.bases[parts_[p].component], Op::transpose, 1, own);
       }
       const View<double> sum = as_real(voltages.columns(parts_[p].first, own.cols));
@@ -87,6 +87,7 @@ class ImpedanceOperator::Tiers {
   };
 
   const std::vector<Part>& parts_;
+  std::vector<int> places_;  ///< of each part among those of the groups
   std::vector<Tier> tiers_;
   Dense<Scalar> workspace_;
 };

@@ -39,7 +39,7 @@ struct PointDipoles {
                   coupling(positions[i] - image);
       }
     }
-    Matrix result = Lu<Complex>(std::move(z)).inverse();
+    Matrix result = Lu(std::move(z)).inverse();
     for (Index i = 0; i < result.size(); ++i) result.data()[i] *= -2 * reference_ohm;
     for (Index i = 0; i < ports; ++i) result(i, i) += 1;
     return result;

@@ -1,0 +1,84 @@
+#include "lattice/grouping.hpp"
+
+#include <span>
+
+#include "lattice/builder.hpp"
+
+namespace ninefold {
+namespace {
+
+std::span<const Part> parts_of(const Structure& structure, const Component& component) {
+  return std::span(structure.parts).subspan(component.first_part, component.part_count);
+}
+
+/// Whether a component can join a group, whose first member is a cell.
+bool can_join(const Structure& structure, const std::vector<int>& group, const Component& other) {
+  // A group's block has all pairs of its members, and in a small array few of those occur.
+  constexpr int least_cells = 25;
+  constexpr Index most_functions = 3000;
+  constexpr double most_growth = 1.15;
+  const Component& cell = structure.components[group.front()];
+  if (other.array != cell.array || cell.part_count < least_cells) return false;
+  Bounds bounds = other.bounds;
+  Index functions = other.size();
+  for (const int index : group) {
+    const Component& member = structure.components[index];
+    const auto is_taken = [&](const Part& part) { return member.part_at(part.site) >= 0; };
+    if (std::ranges::any_of(parts_of(structure, other), is_taken)) return false;
+    bounds.add(member.bounds);
+    functions += member.size();
+  }
+  return functions <= most_functions &&
+         norm(bounds.size()) <= most_growth * norm(cell.bounds.size());
+}
+
+}  // namespace
+
+Grouping::Grouping(const Structure& structure, bool merges)
+    : groups_{structure.lattice, structure.tolerance_m}, members_(structure.components.size()) {
+  for (int first = 0; first < std::ssize(members_); ++first) {
+    if (members_[first].group >= 0) continue;
+    std::vector group{first};
+    const bool is_cell = structure.components[first].place == 5;
+    for (int other = first + 1; merges && is_cell && other < std::ssize(members_); ++other) {
+      if (members_[other].group < 0 && can_join(structure, group, structure.components[other]))
+        group.push_back(other);
+    }
+    add_group(structure, group);
+  }
+}
+
+void Grouping::add_group(const Structure& structure, const std::vector<int>& components) {
+  const Component& first = structure.components[components.front()];
+  Component group{.array = first.array, .place = first.place};
+  for (const int index : components) group.whole_count += structure.components[index].whole_count;
+  std::vector<Function> halves;
+  std::vector<Site> sites;
+  for (const int index : components) {
+    const Component& component = structure.components[index];
+    const auto corners = static_cast<int>(3 * group.mesh.triangles.size());
+    const auto vertices = static_cast<int>(group.mesh.vertices.size());
+    for (const auto& [a, b, c] : component.mesh.triangles)
+      group.mesh.triangles.push_back({a + vertices, b + vertices, c + vertices});
+    std::ranges::copy(component.mesh.vertices, std::back_inserter(group.mesh.vertices));
+    group.bounds.add(component.bounds);
+
+    Member& member = members_[index];
+    member.group = static_cast<int>(groups_.components.size());
+    for (const auto& [plus, minus] : component.functions) {
+      if (minus == Function::none) {
+        member.functions.push_back(group.whole_count + static_cast<int>(halves.size()));
+        halves.push_back({plus + corners});
+      } else {
+        member.functions.push_back(static_cast<int>(group.functions.size()));
+        group.functions.push_back({plus + corners, minus + corners});
+      }
+    }
+    for (const Part& part : parts_of(structure, component)) sites.push_back(part.site);
+  }
+  std::ranges::copy(halves, std::back_inserter(group.functions));
+  std::ranges::sort(sites, {}, [](Site site) { return std::pair(site.y, site.x); });
+  add_parts(groups_, std::move(group), sites);
+}
+
+}  // namespace ninefold
