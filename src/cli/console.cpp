@@ -5,7 +5,7 @@
 
 #include <cstdio>
 
-#include "core/duration.hpp"
+#include "core/format.hpp"
 
 namespace ninefold {
 namespace {

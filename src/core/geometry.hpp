@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
 
@@ -24,6 +25,8 @@ constexpr Vec3 cross(Vec3 a, Vec3 b) {
 }
 inline double norm(Vec3 a) { return std::sqrt(dot(a, a)); }
 inline Vec3 unit(Vec3 a) { return a / norm(a); }
+
+using Segment = std::array<Vec3, 2>;
 
 /// Distance from `point` to the segment from `a` to `b`.
 inline double segment_distance(Vec3 point, Vec3 a, Vec3 b) {

@@ -1,11 +1,9 @@
 #include "core/machine.hpp"
 
-#include <fmt/core.h>
 #include <malloc.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include <array>
 #include <filesystem>
 #include <fstream>
 #include <limits>
@@ -88,13 +86,6 @@ double measure_flop_rate(int order, int repeats) {
     least = std::min(least, watch.seconds());
   }
   return 8 * std::pow(order, 3) / least;
-}
-
-std::string format_bytes(double bytes) {
-  constexpr std::array units{"B", "kB", "MB", "GB", "TB", "PB", "EB"};
-  std::size_t power = 0;
-  for (; bytes >= 999.5 && power + 1 < units.size(); ++power) bytes /= 1000;
-  return fmt::format("{:.3g} {}", bytes, units[power]);
 }
 
 }  // namespace ninefold

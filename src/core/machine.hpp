@@ -1,7 +1,5 @@
 #pragma once
 
-#include <string>
-
 namespace ninefold {
 
 /// Memory that this process may use: the least of what the system has available and the limits of
@@ -14,9 +12,6 @@ namespace ninefold {
 /// The rate [flop/s] of a complex matrix product of this order on the present threads: the best
 /// of `repeats`.
 [[nodiscard]] double measure_flop_rate(int order = 512, int repeats = 3);
-
-/// "3.97 GB", in powers of 1000.
-[[nodiscard]] std::string format_bytes(double bytes);
 
 /// Gives freed blocks back to the system, where large allocations can have them.
 void return_free_memory();

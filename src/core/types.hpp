@@ -17,6 +17,13 @@ inline constexpr double eta0 = 376.730313668;          // impedance of free spac
 constexpr double wavenumber(double frequency_hz) { return 2 * pi * frequency_hz / speed_of_light; }
 
 constexpr double radians(double angle_deg) { return angle_deg * pi / 180; }
+constexpr double degrees(double angle_rad) { return angle_rad * 180 / pi; }
+
+/// `index` modulo `period`, from 0 also where it is negative.
+template <class Integer>
+constexpr Integer wrapped(Integer index, Integer period) {
+  return (index % period + period) % period;
+}
 
 constexpr double square(double x) { return x * x; }
 

@@ -7,8 +7,6 @@
 
 namespace ninefold {
 
-using Segment = std::array<Vec3, 2>;
-
 /// A point of an outline. A spline passes through each run of smooth ones.
 struct OutlinePoint {
   Vec3 position;

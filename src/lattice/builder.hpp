@@ -31,7 +31,4 @@ void join_parts(Draft& draft);
 /// Finds the edges of every cell's ports.
 void place_gaps(Draft& draft, Observer& observer);
 
-/// Adds a component, and a part of it at each of the `sites`, which run x fastest.
-void add_parts(Structure& structure, Component component, const std::vector<Site>& sites);
-
 }  // namespace ninefold

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "lattice/builder.hpp"
+#include "lattice/structure.hpp"
 
 namespace ninefold {
 namespace {
@@ -39,7 +39,7 @@ Grouping::Grouping(const Structure& structure, bool merges)
   for (int first = 0; first < std::ssize(members_); ++first) {
     if (members_[first].group >= 0) continue;
     std::vector group{first};
-    const bool is_cell = structure.components[first].place == 5;
+    const bool is_cell = structure.components[first].is_cell();
     for (int other = first + 1; merges && is_cell && other < std::ssize(members_); ++other) {
       if (members_[other].group < 0 && can_join(structure, group, structure.components[other]))
         group.push_back(other);

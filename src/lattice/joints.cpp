@@ -86,7 +86,7 @@ class ContactFinder {
   /// A point of a component, where it stands in its template.
   [[nodiscard]] std::string in_template(int index, Vec3 point) const {
     const Component& component = structure_.components[index];
-    const Site side{(component.place - 1) / 3 - 1, (component.place - 1) % 3 - 1};
+    const Site side = side_of(component.place);
     return draft_.model.describe(point - array_of(index).position +
                                  structure_.lattice.offset(side + draft_.origins[component.array]));
   }

@@ -30,6 +30,10 @@ struct Lattice {
   Vec3 a{1, 0, 0}, b{0, 1, 0};
 
   [[nodiscard]] Vec3 offset(Site site) const { return site.x * a + site.y * b; }
+  /// The distance between a cell's two walls across an axis.
+  [[nodiscard]] double wall_spacing(int axis) const {
+    return norm(cross(a, b)) / norm(axis == 0 ? b : a);
+  }
   /// (u, v) with u a + v b = point, seen from above.
   [[nodiscard]] std::array<double, 2> coordinates(Vec3 point) const {
     const double area = cross(a, b).z;
@@ -61,7 +65,7 @@ struct Metal {
 struct PortSpec {
   std::string where;
   std::string name;
-  std::vector<std::array<Vec3, 2>> segments;
+  std::vector<Segment> segments;
   Vec3 direction;  ///< the way positive current crosses it
   /// For a numbered port, its reference impedance: a resistance alone.
   Load load{.resistance_ohm = 50};

@@ -9,8 +9,6 @@
 namespace ninefold {
 namespace {
 
-constexpr int cell_place = 5;
-
 Index cell_count(const ArraySpec& array) { return Index{array.count.x} * array.count.y; }
 
 void require_cell_limit(const Model& model) {
@@ -50,10 +48,7 @@ Lattice common_lattice(const Model& model, double tolerance_m) {
 /// Where the triangle lies in the template: (0, 0) is the cell, and -1 and 1 are its margins.
 Site template_site(const ArraySpec& array, const Triangle& triangle, double tolerance_m) {
   if (!array.lattice) return {};
-  const auto [a, b] = *array.lattice;
   const auto at = array.lattice->coordinates(triangle.centroid() - array.cell_origin);
-  const double area = norm(cross(a, b));
-  const std::array wall_spacing{area / norm(b), area / norm(a)};
   Site site;
   for (const int axis : {0, 1}) {
     // A triangle in a wall belongs to the positive side.
@@ -61,7 +56,7 @@ Site template_site(const ArraySpec& array, const Triangle& triangle, double tole
     const double wall = std::round(at[axis]);
     for (const Vec3 corner : triangle.corners) {
       const double across = array.lattice->coordinates(corner - array.cell_origin)[axis] - wall;
-      in_wall = in_wall && std::abs(across) * wall_spacing[axis] <= tolerance_m;
+      in_wall = in_wall && std::abs(across) * array.lattice->wall_spacing(axis) <= tolerance_m;
     }
     const double u = in_wall ? wall : at[axis] + 1e-9;
     site[axis] = u < 0 ? -1 : u < 1 ? 0 : 1;
@@ -128,7 +123,7 @@ void add_template(Draft& draft, int array_index, int mesh_index) {
   }
   for (const int place : {cell_place, 2, 8, 6, 4, 3, 9, 1, 7}) {
     if (!triangles_at.contains(place) || (mesh_index > 0 && place != cell_place)) continue;
-    const Site side{(place - 1) / 3 - 1, (place - 1) % 3 - 1};
+    const Site side = side_of(place);
     std::vector<Site> sites = cells_with(array, mesh_index, side);
     if (sites.empty()) continue;
     for (Site& site : sites) site = site + side + draft.origins[array_index];
@@ -153,26 +148,6 @@ Site origin_of(const ArraySpec& array, const Lattice& lattice) {
 }
 
 }  // namespace
-
-void add_parts(Structure& structure, Component component, const std::vector<Site>& sites) {
-  Site upper = sites.front();
-  component.lower = upper;
-  for (const Site site : sites) {
-    component.lower = {std::min(component.lower.x, site.x), std::min(component.lower.y, site.y)};
-    upper = {std::max(upper.x, site.x), std::max(upper.y, site.y)};
-  }
-  component.extent = upper - component.lower + Site{1, 1};
-  component.first_part = static_cast<int>(structure.parts.size());
-  component.part_count = static_cast<int>(sites.size());
-  component.part_grid.assign(Index{component.extent.x} * component.extent.y, -1);
-  for (const Site site : sites) {
-    const Site at = site - component.lower;
-    component.part_grid[at.x + component.extent.x * at.y] =
-        static_cast<int>(structure.parts.size());
-    structure.parts.push_back({static_cast<int>(structure.components.size()), site});
-  }
-  structure.components.push_back(std::move(component));
-}
 
 void place_parts(Draft& draft) {
   const Model& model = draft.model;

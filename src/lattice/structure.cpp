@@ -1,8 +1,5 @@
 #include "lattice/structure.hpp"
 
-#include "lattice/builder.hpp"
-#include "ninefold/errors.hpp"
-
 namespace ninefold {
 
 int Structure::part_of(Index coefficient) const {
@@ -10,17 +7,24 @@ int Structure::part_of(Index coefficient) const {
   return static_cast<int>(after - parts.begin()) - 1;
 }
 
-Structure build_structure(const Model& model, Observer& observer) {
-  Draft draft{model};
-  place_parts(draft);
-  join_parts(draft);
-  if (draft.structure.unknowns() == 0) {
-    throw InputError(model.arrays.empty() ? "" : model.arrays.front().where,
-                     "no two triangles share an edge, so no current can flow. Give a mesh of "
-                     "connected triangles.");
+void add_parts(Structure& structure, Component component, const std::vector<Site>& sites) {
+  Site upper = sites.front();
+  component.lower = upper;
+  for (const Site site : sites) {
+    component.lower = {std::min(component.lower.x, site.x), std::min(component.lower.y, site.y)};
+    upper = {std::max(upper.x, site.x), std::max(upper.y, site.y)};
   }
-  place_gaps(draft, observer);
-  return std::move(draft.structure);
+  component.extent = upper - component.lower + Site{1, 1};
+  component.first_part = static_cast<int>(structure.parts.size());
+  component.part_count = static_cast<int>(sites.size());
+  component.part_grid.assign(Index{component.extent.x} * component.extent.y, -1);
+  for (const Site site : sites) {
+    const Site at = site - component.lower;
+    component.part_grid[at.x + component.extent.x * at.y] =
+        static_cast<int>(structure.parts.size());
+    structure.parts.push_back({static_cast<int>(structure.components.size()), site});
+  }
+  structure.components.push_back(std::move(component));
 }
 
 std::vector<Index> unknown_coefficients(const Structure& structure) {

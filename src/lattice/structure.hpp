@@ -17,11 +17,16 @@ struct Function {
   int plus = none, minus = none;
 };
 
+/// The paper numbers a template's places 1 to 9, with y fastest.
+inline constexpr int cell_place = 5;
+/// The step from the cell to a place.
+constexpr Site side_of(int place) { return {(place - 1) / 3 - 1, (place - 1) % 3 - 1}; }
+
 /// Triangles that repeat: a cell, a side margin, a corner margin or a whole body.
 struct Component {
   int array = 0;
-  int place = 5;  ///< the paper's number: 1 to 9 with y fastest, 5 the cell
-  Mesh mesh;      ///< [m], as it would stand at site (0, 0)
+  int place = cell_place;
+  Mesh mesh;  ///< [m], as it would stand at site (0, 0)
   Bounds bounds;
   Metal metal;
   std::vector<Function> functions;  ///< the whole ones, then the halves
@@ -31,6 +36,7 @@ struct Component {
   Site lower, extent;                  ///< the rectangle of sites that holds them
   std::vector<int> part_grid;          ///< the part at each of these sites, or -1
 
+  [[nodiscard]] bool is_cell() const { return place == cell_place; }
   [[nodiscard]] Index size() const { return std::ssize(functions); }
   /// The part at a site, or -1.
   [[nodiscard]] int part_at(Site site) const {
@@ -95,6 +101,9 @@ inline constexpr Index max_cells = Index{256} * 256;
 /// Throws InputError for walls that do not match, parts that share a triangle, a port on no edge,
 /// lattices that differ, or more than `max_cells` cells in all.
 [[nodiscard]] Structure build_structure(const Model& model, Observer& observer);
+
+/// Adds a component, and a part of it at each of the `sites`, which run x fastest.
+void add_parts(Structure& structure, Component component, const std::vector<Site>& sites);
 
 /// The coefficients that stand for the unknowns of the welded mesh: all but each joint's first.
 [[nodiscard]] std::vector<Index> unknown_coefficients(const Structure& structure);

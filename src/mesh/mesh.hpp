@@ -1,8 +1,6 @@
 #pragma once
 
 #include <array>
-#include <map>
-#include <string>
 #include <vector>
 
 #include "core/geometry.hpp"
@@ -14,6 +12,10 @@ struct Triangle {
 
   const Vec3& operator[](int corner) const { return corners[corner]; }
   [[nodiscard]] Vec3 centroid() const { return (corners[0] + corners[1] + corners[2]) / 3; }
+  /// The length of the side that faces a corner.
+  [[nodiscard]] double side(int corner) const {
+    return norm(corners[(corner + 1) % 3] - corners[(corner + 2) % 3]);
+  }
   /// Twice the area, along the normal.
   [[nodiscard]] Vec3 span() const {
     return cross(corners[1] - corners[0], corners[2] - corners[0]);

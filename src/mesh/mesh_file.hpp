@@ -18,8 +18,6 @@ inline constexpr std::int64_t max_mesh_nodes = 10'000'000;
 inline constexpr std::int64_t max_mesh_elements = 20'000'000;  ///< of all kinds
 inline constexpr double max_coordinate = 1e12;
 
-using Segment = std::array<Vec3, 2>;
-
 /// What a mesh file holds, in its own unit of length.
 struct MeshFile {
   Mesh mesh;

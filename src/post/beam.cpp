@@ -10,8 +10,6 @@ constexpr double sampling_loss = 0.25;
 /// How many lobes of nearly the same height are compared.
 constexpr Index most_lobes = 100;
 
-double degrees(double angle_rad) { return angle_rad * 180 / pi; }
-
 struct Lobe {
   Vec3 radial;
   double intensity = 0;

@@ -20,7 +20,7 @@ class Axis {
         size_(extent == 1 ? 1 : fast_fft_size(2 * extent)) {}
 
   [[nodiscard]] int size() const { return size_; }
-  [[nodiscard]] int wrap(int index) const { return (index % size_ + size_) % size_; }
+  [[nodiscard]] int wrap(int index) const { return wrapped(index, size_); }
 
   /// Where a phase step lies on the grid.
   [[nodiscard]] double place(double step) const {

@@ -7,8 +7,6 @@ namespace {
 
 constexpr Index half_width = 8;
 
-Index wrapped(Index steps, Index period) { return (steps % period + period) % period; }
-
 /// Weights of the samples `first`, `first` + 1, ... for a position given in steps.
 struct Stencil {
   Index first;

@@ -35,7 +35,7 @@ class BoxHierarchy::Builder {
   /// A margin goes with the cell beside it.
   [[nodiscard]] Site cell_of(int part) const {
     const int place = structure_.component_of(structure_.parts[part]).place;
-    return structure_.parts[part].site - Site{(place - 1) / 3 - 1, (place - 1) % 3 - 1};
+    return structure_.parts[part].site - side_of(place);
   }
   [[nodiscard]] int array_of(int part) const {
     return structure_.component_of(structure_.parts[part]).array;

@@ -112,7 +112,7 @@ BlockCost block_cost(const Structure& structure, double k, const Settings& setti
       cost.spectra_bytes += precision * entry_bytes * tally.blocks * entries;
     if (!transforms) continue;
     cost.spectra_bytes += precision * entry_bytes * share * bins * entries;
-    if (row.place != 5 || column.place != 5) continue;
+    if (!row.is_cell() || !column.is_cell()) continue;
     grids[tier][row_index] = std::max(grids[tier][row_index], bins * channels(row));
     grids[tier][column_index] = std::max(grids[tier][column_index], bins * channels(column));
   }

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "core/machine.hpp"
+#include "core/format.hpp"
 #include "ninefold/errors.hpp"
 #include "solvers/cost_model.hpp"
 #include "solvers/reduced_solver.hpp"

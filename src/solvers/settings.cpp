@@ -11,7 +11,7 @@ namespace {
 double typical_edge_m(const Structure& structure) {
   double least = Bounds::infinity;
   for (const Component& component : structure.components) {
-    if (component.place != 5) continue;
+    if (!component.is_cell()) continue;
     std::vector<double> areas;
     areas.reserve(component.mesh.triangles.size());
     for (std::size_t t = 0; t < component.mesh.triangles.size(); ++t) {

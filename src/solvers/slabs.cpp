@@ -19,7 +19,7 @@ struct Cut {
 std::set<Cut> candidate_cuts(const Structure& structure) {
   std::set<Cut> cuts;
   for (const Component& component : structure.components) {
-    if (component.place != 5) continue;
+    if (!component.is_cell()) continue;
     for (const int axis : {0, 1}) {
       const int first = component.lower[axis], last = first + component.extent[axis];
       for (const auto& [from, to] :

@@ -23,7 +23,7 @@ std::vector<ArraySurvey> survey_arrays(const Model& model, const Structure& stru
     const Mesh& mesh = component.mesh;
     const Index triangles = std::ssize(mesh.triangles);
     survey.triangles += triangles * component.part_count;
-    if (component.place == 5) survey.cells += component.part_count;
+    if (component.is_cell()) survey.cells += component.part_count;
     if (Index& own = survey.component_triangles[component.place - 1]; own == 0) own = triangles;
     std::vector<Index>& on_edge = sharers.emplace_back(3 * triangles);
     for (const Edge& edge : find_edges(mesh)) {

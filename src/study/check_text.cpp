@@ -1,7 +1,6 @@
 #include <fmt/core.h>
 
-#include "core/duration.hpp"
-#include "core/machine.hpp"
+#include "core/format.hpp"
 #include "core/text.hpp"
 #include "study/check.hpp"
 

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "core/atomic_file.hpp"
-#include "core/duration.hpp"
+#include "core/format.hpp"
 #include "core/text.hpp"
 #include "ninefold/errors.hpp"
 #include "output/current_files.hpp"

@@ -5,7 +5,7 @@
 #include <cstring>
 #include <numeric>
 
-#include "core/duration.hpp"
+#include "core/format.hpp"
 #include "core/progress.hpp"
 #include "study/adaptive_sweep.hpp"
 #include "study/solve_frequency.hpp"

@@ -11,7 +11,7 @@
 #include <set>
 
 #include "core/atomic_file.hpp"
-#include "core/machine.hpp"
+#include "core/format.hpp"
 #include "ninefold/errors.hpp"
 #include "output/summary.hpp"
 

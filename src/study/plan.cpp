@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/format.hpp"
 #include "core/machine.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"

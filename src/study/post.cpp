@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "core/format.hpp"
 #include "core/machine.hpp"
 #include "core/text.hpp"
 #include "ninefold/run.hpp"

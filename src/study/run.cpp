@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "core/machine.hpp"
+#include "core/format.hpp"
 #include "core/text.hpp"
 #include "study/deliver.hpp"
 #include "study/doctor.hpp"

@@ -10,8 +10,6 @@
 namespace ninefold {
 namespace {
 
-int wrap(int index, int period) { return (index % period + period) % period; }
-
 /// Calls visit(point) for each point of a rectangle from (0, 0), x fastest.
 template <class Visit>
 void for_each_point(Site size, const Visit& visit) {
@@ -165,7 +163,7 @@ class Convolution<Real>::Planner {
   [[nodiscard]] Site mirrored(int stage, Site key) const {
     for (const int axis : {0, 1}) {
       const int period = owner_.stages_[stage].period[axis];
-      key[axis] = has_axis(stage, axis) ? wrap(-key[axis], period) : -key[axis];
+      key[axis] = has_axis(stage, axis) ? wrapped(-key[axis], period) : -key[axis];
     }
     return key;
   }
@@ -206,7 +204,7 @@ class Convolution<Real>::Planner {
     for (const auto& [step, block] : blocks) {
       const Site rest{has_axis(pair.stage, 0) ? 0 : step.x, has_axis(pair.stage, 1) ? 0 : step.y};
       if (rest != line) continue;
-      from[wrap(step.x, period.x) + period.x * wrap(step.y, period.y)] = block->data();
+      from[wrapped(step.x, period.x) + period.x * wrapped(step.y, period.y)] = block->data();
     }
     for_each_point(period, [&](Site bin) {
       const Site key = line + bin;

@@ -13,10 +13,10 @@ StorageSizes storage_sizes(const Structure& structure) {
   // A row of cells against every row, then the margins against everything.
   double cells = 0, first_level = 0;
   for (const Component& row : structure.components) {
-    if (row.place != 5) continue;
+    if (!row.is_cell()) continue;
     cells += static_cast<double>(row.size()) * row.part_count;
     for (const Component& column : structure.components) {
-      if (column.place != 5 || &column < &row) continue;
+      if (!column.is_cell() || &column < &row) continue;
       const int rows = &column == &row ? row.extent.y : row.extent.y + column.extent.y - 1;
       first_level +=
           static_cast<double>(rows) * row.size() * row.extent.x * column.size() * column.extent.x;

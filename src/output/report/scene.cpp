@@ -12,7 +12,6 @@ namespace ninefold::report {
 namespace {
 
 constexpr Index most_triangles = 120'000, triangles_beside_tiles = 40'000;
-constexpr int cell_place = 5;
 
 Index triangles_of(const Structure& structure, Index part) {
   return std::ssize(structure.component_of(structure.parts[part]).mesh.triangles);
@@ -65,7 +64,7 @@ Scene::Scene(const Structure& structure, std::vector<std::string>& notes) : stru
     if (steps[part] <= reach) {
       meshed_.push_back(part);
       triangles_ += triangles_of(structure, part);
-    } else if (structure.component_of(structure.parts[part]).place == cell_place) {
+    } else if (structure.component_of(structure.parts[part]).is_cell()) {
       tiles_.push_back(part);
     }
   }

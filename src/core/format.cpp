@@ -1,7 +1,8 @@
-#include "core/duration.hpp"
+#include "core/format.hpp"
 
 #include <fmt/core.h>
 
+#include <array>
 #include <cmath>
 
 namespace ninefold {
@@ -14,6 +15,13 @@ std::string format_duration(double seconds) {
   const double small = std::round(hours ? seconds / 60 : seconds);
   return fmt::format("{:.0f} {} {:.0f} {}", std::floor(small / 60), hours ? "h" : "min",
                      std::fmod(small, 60), hours ? "min" : "s");
+}
+
+std::string format_bytes(double bytes) {
+  constexpr std::array units{"B", "kB", "MB", "GB", "TB", "PB", "EB"};
+  std::size_t power = 0;
+  for (; bytes >= 999.5 && power + 1 < units.size(); ++power) bytes /= 1000;
+  return fmt::format("{:.3g} {}", bytes, units[power]);
 }
 
 }  // namespace ninefold
