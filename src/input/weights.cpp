@@ -97,6 +97,14 @@ std::optional<Column> column_named(std::string_view title) {
   return std::nullopt;
 }
 
+/// Whether a word, in lower case, speaks of phases or decibels.
+bool is_phase_or_level(std::string_view word, bool after_number) {
+  if (word.find("phase") != std::string_view::npos) return word != "phased";
+  if (after_number) return false;  // "30 dB" is a value, not a name
+  return word.ends_with("db") || word.ends_with("deg") || word.ends_with("rad") ||
+         column_named(word) == phase_deg || column_named(word) == phase_rad;
+}
+
 class Parser {
  public:
   Parser(std::string_view bytes, const std::string& name, Observer& observer)
@@ -228,9 +236,39 @@ class Parser {
     if (layout_.width > 1) layout_.columns[im] = next;
   }
 
+  /// A title or a comment that speaks of other columns than the assumed ones is likely a header
+  /// that was not understood.
+  void refuse_other_names() const {
+    constexpr std::string_view letters = "abcdefghijklmnopqrstuvwxyz";
+    const std::string lowered = lower_case({text_.data(), rows_[0].text.data()});
+    const std::string_view above = lowered;
+    bool has_re = false;
+    for (std::size_t end = 0;;) {
+      const std::size_t start = above.find_first_of(letters, end);
+      if (start == std::string_view::npos) return;
+      const std::size_t before = above.substr(0, start).find_last_not_of(' ');
+      const bool after_number = before < start && above[before] >= '0' && above[before] <= '9';
+      end = std::min(above.find_first_not_of(letters, start), above.size());
+      const std::string_view word = above.substr(start, end - start);
+      const std::optional<Column> column = column_named(word);
+      has_re = has_re || column == re;
+      const bool is_size = column == magnitude && !word.starts_with("weight");
+      if (is_phase_or_level(word, after_number) || (column == im && !has_re) ||
+          (is_size && layout_.width > 1)) {
+        fail({static_cast<int>(std::ranges::count(above.substr(0, start), '\n')) + 1},
+             fmt::format("this line speaks of {}, but does not name the columns in a known way. {}",
+                         in_quotes(word), header_advice));
+      }
+    }
+  }
+
   /// Refuses a table with no header that looks like something other than re and im.
   void check_assumed_columns() const {
-    if (layout_.width == 1) return;
+    refuse_other_names();
+    if (layout_.width == 1) {
+      observer_.note(name_ + ": the column has no name; it is read as amplitudes.");
+      return;
+    }
     bool counts = layout_.width == 2 && rows_.size() > 2;
     double largest_re = 0, largest_im = 0;
     for (std::size_t row = 0; row < rows_.size(); ++row) {

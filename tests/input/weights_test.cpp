@@ -27,6 +27,7 @@ TEST(Weights, EveryWayOfSavingATableGivesTheSameWeights) {
            "\xEF\xBB\xBFPort,Real,Imag\r\n3,-0.5,0\r\n1,1,0\r\n2,0,1E-1\r\n,,\r\n",
            as_utf16("Imag\tReal\r\n0\t1\r\n0,1\t0\r\n0\t-0,5\r\n"),
            "sep=;\nWeights of 3 May;;\n\nport;Amplitude;Phase (deg)\n1;1;0\n2;0,1;90\n3;0,5;180\n",
+           "# Phased array, -30 dB, steered by 20 deg\n# real and imaginary\n1 0\n0 0.1\n-0.5 0\n",
            "Weights\n1;0\n0;0,1\n-0,5;0\n",
            "\"re\",\"im\"\n\"1\",\"0\"\n\"0\",\"0,1\"\n\"\u22120,5\",\"0\"\n",
            "# magnitude phase\n  1   0\n  0.1  90\n# last\n  0.5  -180\n",
@@ -38,7 +39,9 @@ TEST(Weights, EveryWayOfSavingATableGivesTheSameWeights) {
     for (std::size_t i = 0; i < weights.size(); ++i)
       EXPECT_LT(std::abs(weights[i] - expected[i]), 1e-12) << table;
   }
-  EXPECT_EQ(parse("amplitude\n1\n-2\n"), (std::vector<Complex>{1, -2}));
+  for (const std::string title : {"amplitude", "# amplitude taper", "Taylor 30 dB"}) {
+    EXPECT_EQ(parse(title + "\n1\n-2\n"), (std::vector<Complex>{1, -2})) << title;
+  }
 }
 
 TEST(Weights, WhatCouldBeMisreadIsRefusedWithItsLine) {
@@ -54,6 +57,11 @@ TEST(Weights, WhatCouldBeMisreadIsRefusedWithItsLine) {
            {"port,re,im\n0,1,0\n1,1,0\n", "numbered from 1"},
            {"re,phase\n1,0\n", "more than once"},
            {"magnitude,fase\n1,0\n", "fase"},
+           {"PhaseShift\n0\n90\n", "w.csv:1: this line speaks of \"phaseshift\""},
+           {"Beam 1\nGain (dB)\n0\n-3\n", "w.csv:2: this line speaks of \"db\""},
+           {"# element mag phase\n1 1 0\n2 1 1.57\n", "w.csv:1: this line speaks of \"mag\""},
+           {"mag and phase\n1 0\n1 1.57\n", "speaks of \"mag\""},
+           {"# element imag real\n1 1 0\n2 0 1\n", "speaks of \"imag\""},
            {"a,b\n1,0\n", "w.csv:1:"},
            {"1,O\n1,0\n", "w.csv:1:"},
            {"1,0\n1,90\n1,180\n", "magnitudes and phases"},
