@@ -27,6 +27,7 @@ constexpr auto element_cards = [] {
                                      {"cquad4", quadrangle, 4},
                                      {"cquadr", quadrangle, 4},
                                      {"cquad8", quadrangle, 4, true},
+                                     {"cquad9", quadrangle, 4, true},
                                      {"cshear", quadrangle, 4},
                                      {"cquad", quadrangle, 4, true},
                                      {"cbar", line, 2},
@@ -183,6 +184,11 @@ class NastranReader {
       } else {
         builder_.add_element(element);
       }
+    } else if (name_.starts_with("ctr") || name_.starts_with("cq") || name_.starts_with("cplst")) {
+      fail(
+          fmt::format("surface elements of the kind {} are not supported. Export the mesh with "
+                      "CTRIA3 or CQUAD4.",
+                      in_quotes(name_)));
     } else if (name_.starts_with('=')) {
       fail("cards that repeat others with = are not supported. Export every card in full.");
     }

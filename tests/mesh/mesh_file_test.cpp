@@ -162,6 +162,13 @@ TEST(MeshFile, DamageIsNamedWithItsPlace) {
   expect_refusal("", "m.msh", "empty");
 }
 
+TEST(MeshFile, NoNastranSurfaceIsLeftOut) {
+  const std::string nastran = sample(samples[7]);
+  expect_two_squares(read_mesh(replaced(nastran, "CQUAD4", "CQUAD9"), "m"));
+  expect_refusal(replaced(nastran, "CQUAD4", "CQUADX"), "m", ":9: surface elements of the kind");
+  expect_refusal(replaced(nastran, "ctria6", "ctriax6"), "m", "\"ctriax6\" are not supported");
+}
+
 TEST(MeshFile, SaysWhatItConvertedOrLeftOut) {
   const std::string with_volume =
       replaced(sample(samples[1]), "$Elements\n7\n", "$Elements\n8\n9 4 2 0 1 1 2 6 15\n");
