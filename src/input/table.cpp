@@ -42,6 +42,7 @@ std::string described(const TomlNode& node) {
 /// The power of ten of a unit with an SI prefix, such as 9 for "GHz".
 std::optional<int> prefix_power(std::string_view symbol, std::string_view unit) {
   if (symbol.empty()) return 0;
+  if (symbol == "f") return std::nullopt;  // femto as likely as farad
   const std::string_view tail = symbol.substr(symbol.size() - std::min(unit.size(), symbol.size()));
   if (equal_ignoring_case(tail, unit)) {
     symbol.remove_suffix(unit.size());

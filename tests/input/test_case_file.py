@@ -130,6 +130,7 @@ MISTAKES = [
     ("[2, 3]", "[2, 3]\nsurface_impedance = [-1, 0]", "out of range"),
     ("[2, 3]", "[2, 3]\nedges_per_wavelength = 20", "only for a STEP file"),
     ("= 200", '= 200\nload = {capacitance = "1 pH"}', "2.4 pF"),
+    ("= 200", '= 200\nload = {capacitance = "100f"}', '"100f".*2.4 pF'),
     ("= 200", '= 200\n[[array.port]]\nname = "y"\nload = "open"', 'no port "y"'),
     ("= 200", '= 200\n[solver]\nmethod = "gmers"', 'mean "gmres"'),
 ]
