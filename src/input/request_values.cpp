@@ -86,8 +86,9 @@ Frequencies read_frequencies(const Table& table) {
 
   const auto sweep = table.find("sweep");
   const auto tolerance = table.find("tolerance");
+  const double sweep_tolerance = tolerance && sweep ? tolerance->number(1e-6, 0.1) : 1e-3;
   if (sweep && sweep->choice({"discrete", "adaptive"}) == 1) {
-    result.sweep_tolerance = tolerance ? tolerance->number(1e-6, 0.1) : 1e-3;
+    result.sweep_tolerance = sweep_tolerance;
   } else if (tolerance && !sweep) {
     tolerance->fail(
         "this is the tolerance of an adaptive sweep. Add sweep = \"adaptive\", or move it to "

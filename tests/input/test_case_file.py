@@ -105,6 +105,7 @@ MISTAKES = [
     ('"mm"', "mm", "case.toml:1: .*in quotes"),
     ("unit", "My array\nunit", "case.toml:1: .*title with #"),
     ("unit", "a" + ".a" * 100_000 + " = 1\nunit", "too many dots"),
+    ("[3e9]", '[3e9]\nsweep = "discrete"\ntolerance = 5', "frequency.tolerance: 5 is out of range"),
     ("18.4", "18,4", "list of 4.*not commas"),
     ("= 200", "= 200,5", "decimal comma"),
     ("[50, 40]", "[50; 40]", "with commas"),
