@@ -203,9 +203,18 @@ Table Table::parse(std::string_view bytes, const std::string& name) {
                                        "is the case file.",
                                        max_toml_bytes / 1'000'000));
   }
-  const auto document = std::make_shared<const Value::Document>(
-      Value::Document{name, parse_toml_tree(decode_text(bytes, name), name)});
-  return Table({document, &document->root, ""});
+  const std::string text = decode_text(bytes, name);
+  try {
+    const auto document =
+        std::make_shared<const Value::Document>(Value::Document{name, parse_toml_tree(text, name)});
+    return Table({document, &document->root, ""});
+  } catch (const InputError& error) {
+    // In some code pages, the second byte of a character is that of a backslash.
+    if (!needs_code_page(bytes)) throw;
+    throw InputError(
+        "", fmt::format("{} The file is not UTF-8, which may be the cause: save it as UTF-8 first.",
+                        error.what()));
+  }
 }
 
 Value Table::child(const TomlNode& node, std::string_view key) const {

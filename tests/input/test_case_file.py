@@ -85,6 +85,11 @@ def test_guessed_code_page_is_reported(tmp_path):
         assert ("Windows-1252" in done.stderr) == (encoding == "cp1252")
 
 
+def test_code_page_that_breaks_the_syntax_is_named(tmp_path):
+    case = bowtie_case(array='name = "表"').encode("cp932")
+    assert re.search("not valid TOML.*save it as UTF-8", CaseFolder(tmp_path).refusal(case))
+
+
 def test_script_is_never_run(tmp_path):
     folder = CaseFolder(tmp_path)
     for name in ("cell.geo", "script.msh", "cell.msh.opt"):
