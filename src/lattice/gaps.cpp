@@ -1,7 +1,9 @@
 #include <fmt/core.h>
 
 #include <map>
+#include <optional>
 #include <set>
+#include <string>
 #include <unordered_map>
 
 #include "lattice/builder.hpp"
@@ -15,8 +17,10 @@ struct Hit {
   int component;
   Site step;
   const ComponentEdge* edge;
-  Vec3 middle;  ///< in the template
-  double length;
+  Segment ends;  ///< in the template
+
+  [[nodiscard]] Vec3 middle() const { return (ends[0] + ends[1]) / 2; }
+  [[nodiscard]] double length() const { return norm(ends[1] - ends[0]); }
 };
 
 /// One of the triangles on an edge of the welded mesh.
@@ -32,6 +36,8 @@ struct Wing {
 struct PortPlan {
   const PortSpec* spec;
   std::vector<Hit> hits;
+  std::vector<Hit> partial_hits;  ///< edges that reach past an end of the port
+  std::optional<Segment> bypass;  ///< one of these that carries current
   bool on_wall = false;
   bool direction_failed = false;
   Index placed = 0, skipped = 0;
@@ -93,14 +99,18 @@ class GapPlacer {
         for (const ComponentEdge& edge : draft_.edges[c]) {
           const Vec3 a = component.mesh.vertices[edge.ends[0]] + shift;
           const Vec3 b = component.mesh.vertices[edge.ends[1]] + shift;
-          if (lies_on(spec, a, b)) port.hits.push_back({c, step, &edge, (a + b) / 2, norm(b - a)});
+          if (lies_on(spec, a, b)) {
+            port.hits.push_back({c, step, &edge, {a, b}});
+          } else if (lies_partly_on(spec, a, b)) {
+            port.partial_hits.push_back({c, step, &edge, {a, b}});
+          }
         }
       }
     }
     if (port.hits.empty()) refuse_no_edge(array.meshes[mesh], spec);
     port.on_wall = std::ranges::any_of(port.hits, [&](const Hit& hit) {
       if (!array.lattice) return false;
-      const auto [u, v] = array.lattice->coordinates(hit.middle - array.cell_origin);
+      const auto [u, v] = array.lattice->coordinates(hit.middle() - array.cell_origin);
       return std::min(std::abs(u - std::round(u)) * norm(array.lattice->a),
                       std::abs(v - std::round(v)) * norm(array.lattice->b)) <=
              2 * structure_.tolerance_m;
@@ -109,11 +119,27 @@ class GapPlacer {
   }
 
   /// Typed coordinates may be off by a hundredth of the edge.
+  [[nodiscard]] double slack_of(Vec3 a, Vec3 b) const {
+    return std::max(structure_.tolerance_m, 0.01 * norm(b - a));
+  }
+
   [[nodiscard]] bool lies_on(const PortSpec& spec, Vec3 a, Vec3 b) const {
-    const double slack = std::max(structure_.tolerance_m, 0.01 * norm(b - a));
+    const double slack = slack_of(a, b);
     return std::ranges::any_of(spec.segments, [&](const auto& segment) {
       return segment_distance(a, segment[0], segment[1]) <= slack &&
              segment_distance(b, segment[0], segment[1]) <= slack;
+    });
+  }
+
+  [[nodiscard]] bool lies_partly_on(const PortSpec& spec, Vec3 a, Vec3 b) const {
+    const double slack = slack_of(a, b);
+    return std::ranges::any_of(spec.segments, [&](const Segment& segment) {
+      const Vec3 span = segment[1] - segment[0], p = a - segment[0], q = b - segment[0];
+      if (norm(span) <= slack) return false;
+      const Vec3 along = unit(span);
+      if (std::max(norm(cross(p, along)), norm(cross(q, along))) > slack) return false;
+      const auto reach = [&](Vec3 end) { return std::clamp(dot(end, along), 0.0, norm(span)); };
+      return std::abs(reach(p) - reach(q)) > slack;
     });
   }
 
@@ -156,6 +182,13 @@ class GapPlacer {
     return wings;
   }
 
+  /// Those on an edge of a cell's port; none where the array has no such part.
+  [[nodiscard]] std::vector<Wing> wings_at(int array, Site cell, const Hit& hit) const {
+    const Site site = draft_.origins[array] + cell + hit.step;
+    const int part = structure_.components[hit.component].part_at(site);
+    return part < 0 ? std::vector<Wing>() : wings_of(part, *hit.edge);
+  }
+
   /// The cosine between `direction` and the way from the edge into the triangle.
   [[nodiscard]] double squareness(const Wing& wing, Vec3 direction) const {
     const int corner = wing.edge->corners[wing.slot];
@@ -187,12 +220,10 @@ class GapPlacer {
     std::set<std::pair<int, int>> seen;
     double width = 0;
     for (const Hit& hit : port.hits) {
-      const Site site = draft_.origins[array] + cell + hit.step;
-      const int part = structure_.components[hit.component].part_at(site);
-      if (part < 0) continue;
-      std::vector<Wing> wings = wings_of(part, *hit.edge);
+      std::vector<Wing> wings = wings_at(array, cell, hit);
+      if (wings.size() < 2) continue;
       const auto edge_identity = wings.front().identity();
-      if (wings.size() < 2 || !seen.insert(edge_identity).second) continue;
+      if (!seen.insert(edge_identity).second) continue;
       const auto measure = [&](const Wing& wing) { return squareness(wing, spec.direction); };
       std::ranges::sort(wings, std::greater(), measure);
       if (!(measure(wings[0]) - measure(wings[1]) > 1e-3)) {
@@ -201,8 +232,8 @@ class GapPlacer {
       }
       claim(wings.size() == 2 ? edge_identity : wings[0].identity(), spec);
       add_terms(wings[0], gap);
-      gap.position = gap.position + hit.length * hit.middle;
-      width += hit.length;
+      gap.position = gap.position + hit.length() * hit.middle();
+      width += hit.length();
       ++gap.edges;
     }
     if (gap.edges == 0) {
@@ -210,6 +241,9 @@ class GapPlacer {
       return;
     }
     ++port.placed;
+    for (const Hit& hit : port.partial_hits) {
+      if (!port.bypass && wings_at(array, cell, hit).size() > 1) port.bypass = hit.ends;
+    }
     gap.position = gap.position / width + draft_.model.arrays[array].position +
                    structure_.lattice.offset(cell);
     (spec.numbered ? structure_.ports : structure_.loads).push_back(std::move(gap));
@@ -224,7 +258,7 @@ class GapPlacer {
                                  owner->second->where));
   }
 
-  static void report(const PortPlan& port, Observer& observer) {
+  void report(const PortPlan& port, Observer& observer) const {
     const std::string& where = port.spec->where;
     if (port.direction_failed && (port.placed == 0 || !port.on_wall)) {
       throw InputError(where,
@@ -235,6 +269,13 @@ class GapPlacer {
       throw InputError(where,
                        "the port lies on a rim of the metal, where no current crosses. Move it to "
                        "edges with metal on both sides.");
+    }
+    if (port.bypass) {
+      observer.warning(
+          fmt::format("{}: the port covers only part of the edge from {} to {}, so that edge is no "
+                      "part of the gap and current passes there. End the port at a vertex.",
+                      where, draft_.model.describe(port.bypass->front()),
+                      draft_.model.describe(port.bypass->back())));
     }
     if (port.skipped > 0) {
       observer.note(fmt::format(

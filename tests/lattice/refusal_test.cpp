@@ -1,5 +1,8 @@
 #include <gtest/gtest.h>
 
+#include <string>
+#include <vector>
+
 #include "ninefold/errors.hpp"
 #include "support/models.hpp"
 
@@ -69,6 +72,23 @@ TEST(Refusal, MeshOutsideTheCell) {
 }
 
 TEST(Refusal, TooManyCells) { expect_refusal(connected_array({2000000, 2000000}), {"limit"}); }
+
+TEST(Port, ThatEndsWithinAnEdgeIsWarnedOfOnce) {
+  struct Listener : Observer {
+    std::vector<std::string> warnings;
+    void warning(std::string_view text) override { warnings.emplace_back(text); }
+  } listener;
+  const auto edges_up_to = [&](double y) {
+    const Model model = plate_with_port({0.5, 0.25, 0}, {0.5, y, 0}, {1, 0, 0});
+    return build_structure(model, listener).ports.front().edges;
+  };
+  EXPECT_EQ(edges_up_to(0.501), 1);
+  EXPECT_EQ(edges_up_to(0.9), 2);
+  EXPECT_TRUE(listener.warnings.empty());
+  EXPECT_EQ(edges_up_to(0.7), 1);
+  ASSERT_EQ(listener.warnings.size(), 1U);
+  EXPECT_NE(listener.warnings[0].find("(0.5, 0.75, 0) m"), std::string::npos);
+}
 
 TEST(WallPort, IsMissingWhereTheMetalEndsWhichIsSaidOnce) {
   struct Counter : Observer {
