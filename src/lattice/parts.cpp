@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <map>
 
 #include "lattice/builder.hpp"
@@ -23,23 +24,39 @@ void require_cell_limit(const Model& model) {
   }
 }
 
-/// The lattice of the largest array. Another may differ only along an axis with a count of one.
+[[noreturn]] void refuse_lattice(const ArraySpec& array, const ArraySpec& other) {
+  throw InputError(array.where,
+                   fmt::format("its lattice differs from that of array \"{}\". Arrays that are "
+                               "solved together need the same pitch or lattice; an array with "
+                               "another can be given as one body, without a pitch.",
+                               other.name));
+}
+
+/// Each vector is that of the largest array with several cells along it, or else of the largest.
+/// An array may differ only along an axis on which it has one cell.
 Lattice common_lattice(const Model& model, double tolerance_m) {
-  const ArraySpec* largest = nullptr;
+  std::vector<const ArraySpec*> arrays;
   for (const ArraySpec& array : model.arrays) {
-    if (array.lattice && (!largest || cell_count(array) > cell_count(*largest))) largest = &array;
+    if (array.lattice) arrays.push_back(&array);
   }
-  if (!largest) return {};
-  const Lattice lattice = *largest->lattice;
-  for (const ArraySpec& array : model.arrays) {
-    if (!array.lattice) continue;
-    for (const Site last : {Site{array.count.x - 1, 0}, Site{0, array.count.y - 1}}) {
-      if (norm(array.lattice->offset(last) - lattice.offset(last)) <= tolerance_m) continue;
-      throw InputError(array.where,
-                       fmt::format("its lattice differs from that of array \"{}\". Arrays that are "
-                                   "solved together need the same pitch or lattice; an array with "
-                                   "another can be given as one body, without a pitch.",
-                                   largest->name));
+  if (arrays.empty()) return {};
+  const auto source_of = [&](int axis) {
+    return *std::ranges::max_element(arrays, {}, [&](const ArraySpec* array) {
+      return std::pair(array->count[axis] > 1, cell_count(*array));
+    });
+  };
+  const std::array<const ArraySpec*, 2> sources{source_of(0), source_of(1)};
+  const Lattice lattice{sources[0]->lattice->a, sources[1]->lattice->b};
+  if (lattice.wall_spacing(0) < 1e-3 * norm(lattice.a) && sources[0] != sources[1]) {
+    refuse_lattice(*sources[1], *sources[0]);
+  }
+  for (const ArraySpec* array : arrays) {
+    for (const int axis : {0, 1}) {
+      Site last;
+      last[axis] = array->count[axis] - 1;
+      if (norm(array->lattice->offset(last) - lattice.offset(last)) > tolerance_m) {
+        refuse_lattice(*array, *sources[axis]);
+      }
     }
   }
   return lattice;

@@ -2,6 +2,7 @@
 
 #include <map>
 #include <set>
+#include <string>
 
 #include "ninefold/errors.hpp"
 #include "solvers/frequency_solver.hpp"
@@ -143,6 +144,20 @@ TEST(Storage, IsThatOfThePapersAppendix) {
   EXPECT_EQ(sizes.sparse, 16 * (a + b + c));
   EXPECT_LT(sizes.sparse, sizes.semi_sparse);
   EXPECT_LT(sizes.semi_sparse, sizes.full);
+}
+
+TEST(ARowAndAColumn, MayDifferInThePitchThatTheyDoNotUse) {
+  Mesh strip;
+  add_sheet(strip, {0, 0, 0}, {1, 0, 0}, {0, 0.2, 0}, 4, 1);
+  const PortSpec port = port_between({0.5, 0, 0}, {0.5, 0.2, 0}, {1, 0, 0});
+  Model model{.arrays = {array_of(strip, {port}, Lattice{}, {3, 1}),
+                         array_of(strip, {port}, Lattice{{1.5, 0, 0}, {0, 0.7, 0}}, {1, 2})}};
+  model.arrays[1].position = {0.3, 0.1, 0.5};
+  const Structure structure = structure_of(model);
+  Observer silent;
+  FrequencySolver solver(structure, frequency_hz, {Method::direct, 1e-4}, 5, silent);
+  EXPECT_LT(largest_difference(solver.solve_ports(0, 5), plain_scattering(model, frequency_hz)),
+            1e-4);
 }
 
 TEST(TouchingArrays, AreWeldedIntoOne) {

@@ -65,6 +65,14 @@ TEST(Refusal, ArraysOnTopOfEachOtherOrOnOtherLattices) {
   expect_refusal(model, {"lattice differs"});
 }
 
+TEST(Refusal, ARowAndAColumnThatRunTheSameWay) {
+  Model model = connected_array({2, 1});
+  model.arrays.push_back(connected_array({1, 2}).arrays[0]);
+  model.arrays[1].lattice = Lattice{{0, 1, 0}, {1, 0, 0}};
+  model.arrays[1].position = {0, 0, 2};
+  expect_refusal(model, {"lattice differs"});
+}
+
 TEST(Refusal, MeshOutsideTheCell) {
   Model model = connected_array({2, 2});
   model.arrays[0].cell_origin = {5, 0, 0};
