@@ -5,7 +5,7 @@
 
 namespace ninefold {
 
-/// The unit of length [m] that a STEP file declares, if it is one of the usual ones.
+/// The unit of length [m] that a STEP file declares for its geometry, if any.
 [[nodiscard]] std::optional<double> step_unit(std::string_view text);
 
 }  // namespace ninefold
