@@ -63,6 +63,13 @@ void refuse_keys(const Table& table, std::span<const std::string_view> keys,
   }
 }
 
+void refuse_idle_load(const Table& owner, std::span<const CellKind> kinds) {
+  const auto load = owner.find("load");
+  if (load && std::ranges::all_of(kinds, [](const CellKind& kind) { return kind.ports.empty(); })) {
+    load->fail("this cell has no port to load. Give its ports, or remove load.");
+  }
+}
+
 /// What a mesh brings with it, in metres.
 struct Source {
   TemplateMesh mesh;
@@ -114,7 +121,9 @@ class ArrayReader {
         observer_.warning(kind.where() + ": no cell is of this kind. Put its letter in the map.");
       }
       add_kind(kind, table, own, array);
+      refuse_idle_load(kind, {&array.kinds.back(), 1});
     }
+    refuse_idle_load(table, array.kinds);
     if (!used_step_) refuse_keys(table, density_keys, "a STEP file (an element has its own)");
     model_.arrays.push_back(std::move(array));
   }
@@ -159,7 +168,7 @@ class ArrayReader {
       if (owner.has("mesh")) element->fail("the cell is given twice. Keep either mesh or element.");
       refuse_keys(owner, file_keys, "a mesh file");
       ElementTemplate made = read_element(*element, frame_, observer_);
-      source = {.mesh = std::move(made.mesh), .ports = PortList(made.ports)};
+      source = {.mesh = std::move(made.mesh), .ports = PortList(array, made.ports)};
       source.ports.read(owner, model_.unit_m, {});
     } else {
       source = read_mesh_source(owner, array);
@@ -185,7 +194,7 @@ class ArrayReader {
     std::optional<double> mesh_unit_m;
     if (const auto value = setting("mesh_unit")) mesh_unit_m = read_unit(*value).metres;
 
-    Source source;
+    Source source{.ports = PortList(array)};
     if (is_step(bytes)) {
       used_step_ = true;
       refuse_keys(owner, std::span(file_keys).last(1), "a file that holds a mesh, not for STEP");
@@ -206,7 +215,8 @@ class ArrayReader {
     for (auto& [group, segments] : file.lines) {
       for (Segment& segment : segments) segment = {scale * segment[0], scale * segment[1]};
     }
-    source = {{name, std::move(file.mesh)}, std::move(file.lines)};
+    source.mesh = {name, std::move(file.mesh)};
+    source.lines = std::move(file.lines);
     source.ports.read(owner, model_.unit_m, source.lines);
     return source;
   }

@@ -87,8 +87,9 @@ std::string read_name(const Table& table, const std::string& otherwise) {
   return name;
 }
 
-PortList::PortList(const std::vector<PortSpec>& ports) {
-  for (const PortSpec& spec : ports) ports_.push_back({spec});
+PortList::PortList(const Table& array, const std::vector<PortSpec>& ports) {
+  read_ending(array, pattern_);
+  for (const PortSpec& spec : ports) ports_.push_back({spec, pattern_.ending, pattern_.load});
 }
 
 void PortList::read_ending(const Table& table, Port& port) {
@@ -136,6 +137,7 @@ void PortList::read(const Table& owner, double unit_m, const LineGroups& lines_m
                     "as a repeated cell, with count and pitch.",
                     max_ports_in_cell));
   }
+  read_ending(owner, pattern_);
   for (Port& port : ports_) read_ending(owner, port);
   std::vector<std::string> placed;
   for (const Table& table : tables) {
@@ -145,9 +147,8 @@ void PortList::read(const Table& owner, double unit_m, const LineGroups& lines_m
       change(table, name);
       continue;
     }
-    Port port{read_place(table, unit_m, lines_m)};
+    Port port{read_place(table, unit_m, lines_m), pattern_.ending, pattern_.load};
     port.spec.name = name;
-    read_ending(owner, port);
     read_ending(table, port);
     const auto same = std::ranges::find_if(
         ports_, [&](const Port& other) { return !name.empty() && other.spec.name == name; });
@@ -159,9 +160,6 @@ void PortList::read(const Table& owner, double unit_m, const LineGroups& lines_m
       table.at("name").fail("two ports of the cell have this name. Rename one.");
     }
     placed.push_back(name);
-  }
-  if (const auto load = owner.find("load"); load && ports_.empty()) {
-    load->fail("this cell has no port to load. Give its ports, or remove load.");
   }
 }
 

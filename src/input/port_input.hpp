@@ -1,7 +1,6 @@
 #pragma once
 
 #include <map>
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -19,8 +18,8 @@ class PortList {
   using LineGroups = std::map<std::string, std::vector<Segment>>;
 
   PortList() = default;
-  /// Starts from numbered ports.
-  explicit PortList(const std::vector<PortSpec>& ports);
+  /// These ports, and those that are added, have the array's `load` until they get another.
+  explicit PortList(const Table& array, const std::vector<PortSpec>& ports = {});
 
   /// Reads the `load` of an array or a kind of cell, and its [[port]] tables. One with a place adds
   /// a port, or replaces that of its name; one without changes the port of its name, or all.
@@ -40,6 +39,7 @@ class PortList {
   static void read_ending(const Table& table, Port& port);
   void change(const Table& table, const std::string& name);
 
+  Port pattern_;  ///< gives a new port its load
   std::vector<Port> ports_;
 };
 

@@ -113,6 +113,26 @@ cell.d.port = [{{load = "open"}}, {{name = "y", load = "none"}}]
     assert gaps == [[(1, "x"), (2, "y")], [(1, "y"), (2, "x")]]
 
 
+def test_load_of_an_array_reaches_the_ports_of_every_kind(tmp_path):
+    folder = CaseFolder(tmp_path)
+    folder.stl("cell.stl", GROUND, STRIP)
+    folder.stl("ground.stl", GROUND)
+    strip = "{from = [15, 13, 20], to = [15, 17, 20], direction = [1, 0, 0]}"
+    report = folder.check(f"""{HEAD}[[array]]
+mesh = "ground.stl"
+pitch = [30, 30]
+map = "Xabc"
+load = "short"
+cell.a = {{mesh = "cell.stl", port = {strip}}}
+cell.b = {{mesh = "cell.stl", port = {strip}, load = "none"}}
+cell.c.port = {{from = [10, 0, 0], to = [10, 10, 0], direction = [1, 0, 0]}}
+""")
+    cells = [[gap["cell"][0] for gap in report[key]] for key in ("port_table", "loads")]
+    assert cells == [[3], [2, 4]]
+    idle = f'{HEAD}[[array]]\nmesh = "ground.stl"\nload = "short"\n'
+    assert "no port to load" in folder.refusal(idle)
+
+
 # A hoop, 10 mm in radius and 2 mm wide, carries an even current while it is small.
 ANGLES = np.linspace(0, 2 * np.pi, 25)
 RIM = 10 * np.column_stack([np.cos(ANGLES), np.sin(ANGLES), 0 * ANGLES])
