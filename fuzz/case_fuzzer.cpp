@@ -12,7 +12,7 @@ ElementTemplate read_element(const Value& element, const MeshingFrame&, Observer
 bool is_step(std::string_view) { return false; }
 
 TemplateMesh read_step(std::string_view, const std::string&, std::optional<double>,
-                       std::vector<PortSpec>&, const Table& array, const MeshingFrame&, Observer&) {
+                       std::vector<Segment>&, const Table& array, const MeshingFrame&, Observer&) {
   array.fail("STEP files are not meshed here.");
 }
 

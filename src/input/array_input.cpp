@@ -75,7 +75,31 @@ struct Source {
   TemplateMesh mesh;
   PortList::LineGroups lines;
   PortList ports;
+  /// Of a STEP file: the ports' segments as given, each once, and where the mesher put them.
+  std::vector<Segment> feeds, meshed_feeds;
+
+  void add_feeds(const PortList& list) {
+    for (const PortSpec& port : list.specs()) {
+      for (const Segment& segment : port.segments) {
+        if (std::ranges::count(feeds, segment) == 0) feeds.push_back(segment);
+      }
+    }
+  }
+
+  /// The ports where they lie on this mesh.
+  [[nodiscard]] std::vector<PortSpec> placed(const PortList& list) const {
+    std::vector<PortSpec> specs = list.specs();
+    for (PortSpec& port : specs) {
+      for (Segment& segment : port.segments) {
+        const auto feed = std::ranges::find(feeds, segment);
+        if (feed != feeds.end()) segment = meshed_feeds[feed - feeds.begin()];
+      }
+    }
+    return specs;
+  }
 };
+
+bool has_own_mesh(const Table& kind) { return kind.has("mesh") || kind.has("element"); }
 
 class ArrayReader {
  public:
@@ -111,15 +135,21 @@ class ArrayReader {
                                                           : static_cast<int>(letters.find(letter)));
     }
 
-    used_step_ = false;
-    Source own = read_source(table, table);
-    array.meshes.push_back(std::move(own.mesh));
-    array.kinds.push_back({0, own.ports.specs()});
+    std::vector<Table> kinds;
     for (const char letter : letters.substr(1)) {
       const Table kind = table.at("cell").table().at({&letter, 1}).table();
+      kind.allow({"mesh", "element", "mesh_unit", "weld_distance", "port", "load"});
       if (map.letters.find(letter) == std::string::npos) {
         observer_.warning(kind.where() + ": no cell is of this kind. Put its letter in the map.");
       }
+      kinds.push_back(kind);
+    }
+
+    used_step_ = false;
+    Source own = read_source(table, table, kinds);
+    array.meshes.push_back(std::move(own.mesh));
+    array.kinds.push_back({0, own.placed(own.ports)});
+    for (const Table& kind : kinds) {
       add_kind(kind, table, own, array);
       refuse_idle_load(kind, {&array.kinds.back(), 1});
     }
@@ -147,21 +177,25 @@ class ArrayReader {
   }
 
   void add_kind(const Table& kind, const Table& table, const Source& own, ArraySpec& array) {
-    kind.allow({"mesh", "element", "mesh_unit", "weld_distance", "port", "load"});
-    if (kind.has("mesh") || kind.has("element")) {
-      Source source = read_source(kind, table);
-      array.kinds.push_back({static_cast<int>(array.meshes.size()), source.ports.specs()});
+    if (has_own_mesh(kind)) {
+      Source source = read_source(kind, table, {});
+      array.kinds.push_back({static_cast<int>(array.meshes.size()), source.placed(source.ports)});
       array.meshes.push_back(std::move(source.mesh));
       return;
     }
     refuse_keys(kind, file_keys, "a kind of cell with a mesh of its own");
-    PortList ports = own.ports;
-    ports.read(kind, model_.unit_m, own.lines);
-    array.kinds.push_back({0, ports.specs()});
+    array.kinds.push_back({0, own.placed(ports_of(kind, own))});
   }
 
-  /// `owner` is the array, or one of its kinds of cell.
-  Source read_source(const Table& owner, const Table& array) {
+  /// Of a kind of cell that has the array's mesh.
+  [[nodiscard]] PortList ports_of(const Table& kind, const Source& own) const {
+    PortList ports = own.ports;
+    ports.read(kind, model_.unit_m, own.lines);
+    return ports;
+  }
+
+  /// `owner` is the array, with its `kinds` of cell, or one of those.
+  Source read_source(const Table& owner, const Table& array, const std::vector<Table>& kinds) {
     const auto element = owner.find("element");
     Source source;
     if (element) {
@@ -171,7 +205,7 @@ class ArrayReader {
       source = {.mesh = std::move(made.mesh), .ports = PortList(array, made.ports)};
       source.ports.read(owner, model_.unit_m, {});
     } else {
-      source = read_mesh_source(owner, array);
+      source = read_mesh_source(owner, array, kinds);
     }
     const std::string where = owner.where(element ? "element" : "mesh");
     triangles_ += std::ssize(source.mesh.mesh.triangles);
@@ -184,7 +218,7 @@ class ArrayReader {
     return source;
   }
 
-  Source read_mesh_source(const Table& owner, const Table& array) {
+  Source read_mesh_source(const Table& owner, const Table& array, const std::vector<Table>& kinds) {
     const Value path = owner.at("mesh", R"("cell.msh" or element = {type = "dipole"})");
     const std::string& name = path.text();
     const std::string& bytes = files_.read(name, path.where(), max_mesh_bytes);
@@ -199,9 +233,13 @@ class ArrayReader {
       used_step_ = true;
       refuse_keys(owner, std::span(file_keys).last(1), "a file that holds a mesh, not for STEP");
       source.ports.read(owner, model_.unit_m, {});
-      std::vector<PortSpec> ports = source.ports.specs();
-      source.mesh = read_step(bytes, name, mesh_unit_m, ports, array, frame_, observer_);
-      source.ports.move_to(ports);
+      source.add_feeds(source.ports);
+      for (const Table& kind : kinds) {
+        if (!has_own_mesh(kind)) source.add_feeds(ports_of(kind, source));
+      }
+      source.meshed_feeds = source.feeds;
+      source.mesh =
+          read_step(bytes, name, mesh_unit_m, source.meshed_feeds, array, frame_, observer_);
       return source;
     }
     const double scale = mesh_unit_m.value_or(model_.unit_m);

@@ -111,7 +111,7 @@ bool is_step(std::string_view bytes) {
 }
 
 TemplateMesh read_step(std::string_view bytes, const std::string& name,
-                       std::optional<double> mesh_unit_m, std::vector<PortSpec>& ports,
+                       std::optional<double> mesh_unit_m, std::vector<Segment>& feeds,
                        const Table& array, const MeshingFrame& frame, Observer& observer) {
   MeshingPlan plan = read_plan(array, frame, name);
   const std::string text = decode_text(bytes, name);
@@ -130,15 +130,10 @@ TemplateMesh read_step(std::string_view bytes, const std::string& name,
   }
 
   plan.feeds_are_rounded = true;
-  for (const PortSpec& port : ports) {
-    plan.feeds.insert(plan.feeds.end(), port.segments.begin(), port.segments.end());
-  }
+  plan.feeds = feeds;
   MeshedTemplate meshed =
       mesh_step(text, mesh_unit_m ? *mesh_unit_m / *declared_m : 1, plan, observer);
-  auto feed = meshed.feeds.begin();
-  for (PortSpec& port : ports) {
-    for (Segment& segment : port.segments) segment = *feed++;
-  }
+  feeds = std::move(meshed.feeds);
   return {name, std::move(meshed.mesh)};
 }
 

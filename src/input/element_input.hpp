@@ -39,12 +39,12 @@ struct ElementTemplate {
 inline constexpr std::array<std::string_view, 2> density_keys{"edges_per_wavelength",
                                                               "feed_refinement"};
 
-/// Meshes the surfaces of a STEP file with the segments of `ports` as mesh edges. Lengths are in
-/// the unit that the file declares, unless `mesh_unit_m` replaces it. The ends of segments that
-/// nearly meet a corner, a rim or a surface are moved onto it.
+/// Meshes the surfaces of a STEP file with `feeds` as mesh edges. Lengths are in the unit that the
+/// file declares, unless `mesh_unit_m` replaces it. The ends of feeds that nearly meet a corner, a
+/// rim or a surface are moved onto it.
 [[nodiscard]] TemplateMesh read_step(std::string_view bytes, const std::string& name,
-                                     std::optional<double> mesh_unit_m,
-                                     std::vector<PortSpec>& ports, const Table& array,
-                                     const MeshingFrame& frame, Observer& observer);
+                                     std::optional<double> mesh_unit_m, std::vector<Segment>& feeds,
+                                     const Table& array, const MeshingFrame& frame,
+                                     Observer& observer);
 
 }  // namespace ninefold

@@ -173,8 +173,4 @@ std::vector<PortSpec> PortList::specs() const {
   return result;
 }
 
-void PortList::move_to(const std::vector<PortSpec>& moved) {
-  for (std::size_t i = 0; i < ports_.size(); ++i) ports_[i].spec.segments = moved[i].segments;
-}
-
 }  // namespace ninefold

@@ -26,8 +26,6 @@ class PortList {
   void read(const Table& owner, double unit_m, const LineGroups& lines_m);
 
   [[nodiscard]] std::vector<PortSpec> specs() const;
-  /// Takes the places of `specs()` after a mesher has adjusted them.
-  void move_to(const std::vector<PortSpec>& moved);
 
  private:
   enum class Ending { numbered, terminated, loaded };

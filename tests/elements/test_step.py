@@ -82,6 +82,15 @@ def test_a_skewed_lattice_and_a_port_inside_a_sheet(tmp_path, bowtie):
     assert report["port_table"][1]["edges"] >= 5
 
 
+def test_a_port_that_a_kind_of_cell_adds_is_meshed_too(tmp_path, bowtie):
+    port = "from = [30, 10, 0.02], to = [30, 25, 0], direction = [1, 0, 0], load = 'open'"
+    keys = f"pitch = [50, 40]\nmap = 'Xd'\ncell.d.port = {{{port}}}"
+    report = check(step_case(tmp_path, bowtie, keys=keys))
+    (load,) = report["loads"]
+    assert report["ports"] == 2
+    assert load["position_m"] == pytest.approx([0.08, 0.0175, 0], abs=1e-9)
+
+
 def test_the_files_own_unit_holds_unless_mesh_unit_replaces_it(tmp_path, bowtie):
     def width_m(step, keys=""):
         port = "from = [0, 0, 0], to = [0, 0.02, 0], direction = [1, 0, 0]"
