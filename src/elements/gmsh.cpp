@@ -244,7 +244,7 @@ std::vector<Entities> fragment(Entities all) {
 
 void fragment_all() {
   Entities all = entities(surface);
-  for (const Entity line : free_curves()) all.push_back(line);
+  for (const Entity line : free_entities(curve)) all.push_back(line);
   fragment(all);
 }
 
@@ -259,15 +259,15 @@ Entities entities(int dimension) {
   return as_entities(list);
 }
 
-Entities free_curves() {
-  Entities lines = entities(curve);
-  std::erase_if(lines, [](Entity line) {
-    Returned<int> surfaces, ends;
-    call(NINEFOLD_GMSH(ModelGetAdjacencies), line.dimension, line.tag, &surfaces.data,
-         &surfaces.size, &ends.data, &ends.size);
-    return surfaces.size > 0;
+Entities free_entities(int dimension) {
+  Entities list = entities(dimension);
+  std::erase_if(list, [](Entity entity) {
+    Returned<int> above, below;
+    call(NINEFOLD_GMSH(ModelGetAdjacencies), entity.dimension, entity.tag, &above.data, &above.size,
+         &below.data, &below.size);
+    return above.size > 0;
   });
-  return lines;
+  return list;
 }
 
 Bounds bounds(Entity entity) {

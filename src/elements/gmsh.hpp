@@ -48,8 +48,8 @@ void remove(Entities unwanted, bool with_boundaries);
 
 // Asking about it. Call `entities` after a change, before any of the others.
 [[nodiscard]] Entities entities(int dimension);
-/// The curves that bound no surface.
-[[nodiscard]] Entities free_curves();
+/// The curves that bound no surface, or the points that end no curve.
+[[nodiscard]] Entities free_entities(int dimension);
 [[nodiscard]] Bounds bounds(Entity entity);
 [[nodiscard]] double area(Entity face);
 /// `count` points of a curve at equal steps of its parameter, both ends included.

@@ -243,7 +243,8 @@ MeshedTemplate mesh_step(std::string_view bytes, double scale, const MeshingPlan
     }
     // A solid is its skin. Curves and points that belong to no surface are dropped.
     gmsh::remove(gmsh::entities(gmsh::volume), /*with_boundaries=*/false);
-    gmsh::remove(gmsh::free_curves(), /*with_boundaries=*/true);
+    gmsh::remove(gmsh::free_entities(gmsh::curve), /*with_boundaries=*/true);
+    gmsh::remove(gmsh::free_entities(gmsh::point), /*with_boundaries=*/false);
     // A full circle gets as many edges as a wavelength.
     gmsh::set("Mesh.MeshSizeFromCurvature", plan.density.edges_per_wavelength);
   };

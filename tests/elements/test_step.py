@@ -11,8 +11,9 @@ from element_runs import PROJECT, check, ninefold, solve
 BOWTIE = "from = [25, 18.4, 25], to = [25, 21.6, 25], direction = [1, 0, 0], impedance = 200"
 
 
-def export(model, folder, rounding=0):
-    source, path = PROJECT / "tests/elements/cad" / f"{model}.geo", folder / f"{model}.step"
+def export(model, folder, rounding=0, extra=""):
+    source, path = folder / f"{model}.geo", folder / f"{model}.step"
+    source.write_text((PROJECT / "tests/elements/cad" / source.name).read_text() + extra)
     line = ["gmsh", "-0", "-setnumber", "rounding", str(rounding), source, "-o", path]
     subprocess.run(line, check=True, capture_output=True)
     return path.read_text()
@@ -50,6 +51,12 @@ def test_rounded_walls_and_ports_are_made_exact(tmp_path, bowtie, rounding):
     assert rounded["findings"] == []
     assert rounded["arrays"][0]["free_edges"] == exact["arrays"][0]["free_edges"]
     assert rounded["port_table"][0]["position_m"] == pytest.approx([0.025, 0.02, 0.025], abs=1e-9)
+
+
+def test_a_stray_point_does_not_draw_a_port_to_it(tmp_path):
+    step = export("bowtie", tmp_path, extra="Point(1000) = {25.1, 18.4, 25};\n")
+    report = check(step_case(tmp_path, step))
+    assert report["port_table"][0]["position_m"] == pytest.approx([0.025, 0.02, 0.025], abs=1e-9)
 
 
 def edge_uses(preview):
