@@ -119,6 +119,7 @@ Shape patch_shape(const Dimensions& size) {
 
 Shape bowtie_shape(const Dimensions& size) {
   size.require_below("width", size.cell().y, "the pitch across the bow-tie");
+  size.require_below("feed_width", size.cell().y, "the pitch across the bow-tie");
   const double z = size["height"], end = size["width"] / 2, waist = size["feed_width"] / 2;
   Shape shape{.feeds = {feed_across(z * along_z, 2 * waist * along_y, along_x)}};
   for (const double wall : {-size.cell().x / 2, size.cell().x / 2}) {

@@ -2,9 +2,11 @@
 #include <gtest/gtest.h>
 
 #include <fstream>
+#include <map>
 #include <random>
 #include <set>
 #include <sstream>
+#include <string>
 
 #include "elements/element.hpp"
 #include "input/element_input.hpp"
@@ -207,6 +209,7 @@ TEST(Elements, RefuseWhatCannotBeBuiltAndNameTheKey) {
       {"type = 'patch', length = 10, feed_offset = 5", rectangular, "Give at most 4.98"},
       {"type = 'bowtie'", alone, "Give the array a pitch"},
       {"type = 'bowtie'", skewed, "needs a rectangular lattice"},
+      {"type = 'bowtie', feed_width = 25", rectangular, "element.feed_width: 25 is too large"},
       {"type = 'vivaldi', aperture = 21", rectangular, "element.aperture: 21 is too large"},
       {"type = 'vivaldi', height = 3", rectangular, "element.height: 3 is too small"},
       {"type = 'tslot', gap = 15", rectangular, ", the default, is too large"},
