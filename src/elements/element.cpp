@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "elements/shapes.hpp"
-#include "elements/walls.hpp"
 #include "ninefold/errors.hpp"
 
 namespace ninefold {
@@ -67,8 +66,8 @@ Face ground_plane(const Element& element, const Shape& shape, const Lattice& cel
                     "{:.6g}.",
                     margin / element.unit_m, least / element.unit_m, most / element.unit_m));
   }
-  const auto spacing = wall_spacing(cell);
-  const Vec3 a = (1 + 2 * margin / spacing[0]) * cell.a, b = (1 + 2 * margin / spacing[1]) * cell.b;
+  const Vec3 a = (1 + 2 * margin / cell.wall_spacing(0)) * cell.a;
+  const Vec3 b = (1 + 2 * margin / cell.wall_spacing(1)) * cell.b;
   Face ground{parallelogram(-0.5 * (a + b), a, b)};
   if (!element.bare)
     ground.insert(ground.end(), shape.ground_holes.begin(), shape.ground_holes.end());
@@ -95,7 +94,7 @@ Mesh floor_of(const Mesh& mesh, double tolerance) {
 
 MeshedElement mesh_element(const Element& element, MeshingPlan plan, Observer& observer) {
   const Lattice cell = cell_of(element, plan);
-  const double pitch = std::ranges::min(wall_spacing(cell));
+  const double pitch = std::min(cell.wall_spacing(0), cell.wall_spacing(1));
   const bool turned = element.polarization == Polarization::y;
   const Vec3 span = turned ? Vec3{cell.b.y, cell.a.x} : Vec3{cell.a.x, cell.b.y};
   Shape shape = element.type->shape(Dimensions(element, pitch, span));

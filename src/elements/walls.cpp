@@ -54,13 +54,8 @@ bool are_twins(const WallCurve& one, Vec3 shift, const WallCurve& other, double 
 
 }  // namespace
 
-std::array<double, 2> wall_spacing(const Lattice& lattice) {
-  const double area = norm(cross(lattice.a, lattice.b));
-  return {area / norm(lattice.b), area / norm(lattice.a)};
-}
-
 double Walls::offset(Vec3 point, int axis, int wall) const {
-  return (lattice.coordinates(point - origin)[axis] - wall) * wall_spacing(lattice)[axis];
+  return (lattice.coordinates(point - origin)[axis] - wall) * lattice.wall_spacing(axis);
 }
 
 void Walls::align(Mesh& mesh) const {
@@ -71,7 +66,7 @@ void Walls::align(Mesh& mesh) const {
       for (const int wall : {0, 1}) {
         const double off = offset(vertex, axis, wall);
         if (std::abs(off) > tolerance) continue;
-        vertex = vertex - off / wall_spacing(lattice)[axis] * step;
+        vertex = vertex - off / lattice.wall_spacing(axis) * step;
         in_wall[wall].push_back(&vertex);
       }
     }

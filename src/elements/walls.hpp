@@ -5,9 +5,6 @@
 
 namespace ninefold {
 
-/// The distances between opposite walls.
-[[nodiscard]] std::array<double, 2> wall_spacing(const Lattice& lattice);
-
 /// The four walls of a cell, acting on Gmsh's model. Cut, imprint, then match.
 struct Walls {
   Lattice lattice;

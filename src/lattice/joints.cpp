@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include <numeric>
+#include <string>
 
 #include "core/disjoint_sets.hpp"
 #include "lattice/builder.hpp"
@@ -16,8 +16,6 @@ struct Contact {
   Coupling coupling;
   std::vector<std::array<int, 2>> edges;
 };
-
-using Segment = std::array<Vec3, 2>;
 
 Segment segment_of(const Mesh& mesh, const Edge& edge, Vec3 shift = {}) {
   return {mesh.vertices[edge.ends[0]] + shift, mesh.vertices[edge.ends[1]] + shift};

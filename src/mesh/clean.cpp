@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <string>
 
 #include "core/text.hpp"
 #include "ninefold/errors.hpp"
@@ -66,26 +67,6 @@ class PointWelder {
   std::vector<Vec3> points_;
 };
 
-double side_length(const Triangle& triangle, int facing_corner) {
-  return norm(triangle[(facing_corner + 1) % 3] - triangle[(facing_corner + 2) % 3]);
-}
-
-/// As `weld_tolerance`, but an edge of negligible length is one to be welded away.
-double default_weld_distance(const Mesh& mesh) {
-  std::vector<double> lengths;
-  lengths.reserve(3 * mesh.triangles.size());
-  for (std::size_t index = 0; index < mesh.triangles.size(); ++index) {
-    for (int side = 0; side < 3; ++side) lengths.push_back(side_length(mesh.triangle(index), side));
-  }
-  const auto median = lengths.begin() + std::ssize(lengths) / 2;
-  std::ranges::nth_element(lengths, median);
-  double distance = 1e-3 * *median;
-  for (const double length : lengths) {
-    if (length > negligible * *median) distance = std::min(distance, 0.1 * length);
-  }
-  return distance;
-}
-
 /// Gives each used vertex the number that `renumber(position)` returns, in the order of the file.
 /// Returns how many were used.
 template <class Renumber>
@@ -115,7 +96,7 @@ void drop_unused_vertices(Mesh& mesh) {
 
 void weld(MeshFile& file, const std::string& name, std::optional<double> weld_distance) {
   Mesh& mesh = file.mesh;
-  const double reach = weld_distance ? *weld_distance : default_weld_distance(mesh);
+  const double reach = weld_distance ? *weld_distance : weld_tolerance(mesh);
   PointWelder welder(reach, mesh.vertices.size());
   const std::int64_t used = renumber_vertices(mesh, [&](Vec3 point) {
     if (reach < 1e-15 * std::max(norm(point), 1e-15)) {
@@ -137,11 +118,11 @@ std::string place_of(const MeshFile& file, std::size_t triangle) {
 }
 
 int longest_side(const Triangle& triangle) {
-  return std::ranges::max({0, 1, 2}, {}, [&](int side) { return side_length(triangle, side); });
+  return std::ranges::max({0, 1, 2}, {}, [&](int side) { return triangle.side(side); });
 }
 
 bool has_no_area(const Triangle& triangle) {
-  const double longest = side_length(triangle, longest_side(triangle));
+  const double longest = triangle.side(longest_side(triangle));
   return norm(triangle.span()) <= negligible * longest * longest;
 }
 

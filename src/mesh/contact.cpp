@@ -7,9 +7,7 @@ namespace {
 
 int next(int corner, int steps = 1) { return (corner + steps) % 3; }
 
-double longest_edge(const Triangle& t) {
-  return std::max({norm(t[1] - t[0]), norm(t[2] - t[1]), norm(t[0] - t[2])});
-}
+double longest_edge(const Triangle& t) { return std::max({t.side(0), t.side(1), t.side(2)}); }
 
 bool has_corner(const Triangle& triangle, Vec3 point, double tolerance) {
   return std::ranges::any_of(triangle.corners, [&](Vec3 corner) {

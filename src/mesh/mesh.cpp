@@ -30,17 +30,23 @@ Bounds bounds_of(const Mesh& mesh) {
 
 double weld_tolerance(const Mesh& mesh) {
   std::vector<double> lengths;
+  lengths.reserve(3 * mesh.triangles.size());
   for (std::size_t index = 0; index < mesh.triangles.size(); ++index) {
     const Triangle triangle = mesh.triangle(index);
     for (int corner = 0; corner < 3; ++corner) {
-      const double length = norm(triangle[corner] - triangle[(corner + 1) % 3]);
+      const double length = triangle.side(corner);
       if (length > 0) lengths.push_back(length);
     }
   }
   if (lengths.empty()) return 0;
   const auto median = lengths.begin() + std::ssize(lengths) / 2;
   std::ranges::nth_element(lengths, median);
-  return std::min(1e-3 * *median, 0.1 * std::ranges::min(lengths));
+  double tolerance = 1e-3 * *median;
+  for (const double length : lengths) {
+    const bool is_rounding = length <= 1e-5 * *median;  // such an edge is to be welded away
+    if (!is_rounding) tolerance = std::min(tolerance, 0.1 * length);
+  }
+  return tolerance;
 }
 
 }  // namespace ninefold
