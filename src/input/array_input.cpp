@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cctype>
 
-#include "core/text.hpp"
 #include "input/cell_map.hpp"
 #include "input/element_input.hpp"
 #include "input/lengths.hpp"

@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
-
 #include "core/text.hpp"
 #include "input/lengths.hpp"
 #include "lattice/structure.hpp"

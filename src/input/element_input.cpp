@@ -6,6 +6,7 @@
 #include "elements/element.hpp"
 #include "elements/step_check.hpp"
 #include "elements/step_unit.hpp"
+#include "input/port_input.hpp"
 #include "ninefold/errors.hpp"
 
 namespace ninefold {
@@ -92,7 +93,7 @@ ElementTemplate read_element(const Value& element, const MeshingFrame& frame, Ob
         static_cast<Polarization>(value->choice(std::span(names).first(type.polarizations)));
   }
   if (const auto value = table.find("impedance")) {
-    wanted.impedance_ohm = value->quantity("ohm", 1e-3, 1e9);
+    wanted.impedance_ohm = read_impedance(*value);
   }
   read_ground(table, wanted);
 
@@ -102,11 +103,10 @@ ElementTemplate read_element(const Value& element, const MeshingFrame& frame, Ob
 }
 
 bool is_step(std::string_view bytes) {
-  constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF", magic = "ISO-10303-21";
-  if (bytes.starts_with(byte_order_mark)) bytes.remove_prefix(byte_order_mark.size());
-  // Blanks may come first, and in UTF-16 every other byte is zero.
+  constexpr std::string_view magic = "ISO-10303-21";
+  // A byte-order mark and blanks may come first, and in UTF-16 every other byte is zero.
   std::string head(bytes.substr(0, 256));
-  std::erase_if(head, [](unsigned char c) { return c <= ' ' || c >= 0xFE; });
+  std::erase_if(head, [](unsigned char c) { return c <= ' ' || c >= 0x80; });
   return equal_ignoring_case(std::string_view(head).substr(0, magic.size()), magic);
 }
 

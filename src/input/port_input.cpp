@@ -75,6 +75,8 @@ PortSpec read_place(const Table& table, double unit_m, const PortList::LineGroup
 
 }  // namespace
 
+double read_impedance(const Value& value) { return value.quantity("ohm", 1e-6, 1e9); }
+
 std::string read_name(const Table& table, const std::string& otherwise) {
   constexpr std::size_t longest = 200;
   const auto value = table.find("name");
@@ -94,7 +96,7 @@ PortList::PortList(const Table& array, const std::vector<PortSpec>& ports) {
 
 void PortList::read_ending(const Table& table, Port& port) {
   if (const auto impedance = table.find("impedance")) {
-    port.spec.load.resistance_ohm = impedance->quantity("ohm", 1e-6, 1e9);
+    port.spec.load.resistance_ohm = read_impedance(*impedance);
   }
   const auto load = table.find("load");
   if (!load) return;

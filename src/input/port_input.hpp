@@ -41,6 +41,9 @@ class PortList {
   std::vector<Port> ports_;
 };
 
+/// The reference impedance of a port [ohm].
+[[nodiscard]] double read_impedance(const Value& value);
+
 /// The `name` of a table, or `otherwise`.
 [[nodiscard]] std::string read_name(const Table& table, const std::string& otherwise);
 

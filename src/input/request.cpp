@@ -17,8 +17,8 @@ bool read_flag(const Table& table, std::string_view key) {
   return value && value->boolean();
 }
 
-std::string read_name(const Table& table, const std::string& fallback,
-                      std::set<std::string>& taken) {
+std::string read_unique_name(const Table& table, const std::string& fallback,
+                             std::set<std::string>& taken) {
   constexpr std::size_t longest = 500;
   const auto value = table.find("name");
   std::string name = value ? value->text() : fallback;
@@ -199,16 +199,17 @@ Request read_outputs(const Table& root, Files& files, const FarFieldRequest& def
   for (const Table& table : limited_tables(root, "excitation")) {
     table.allow({"name", "port", "steer", "weights", "plane_wave", "taper", "array", "cell_port",
                  "currents"});
-    std::string name = read_name(table, fmt::format("excitation{}", names.size() + 1), names);
+    std::string name =
+        read_unique_name(table, fmt::format("excitation{}", names.size() + 1), names);
     request.excitations.push_back(read_excitation(table, std::move(name), files, observer));
   }
   names.clear();
   for (const Table& table : limited_tables(root, "scan")) {
     table.allow({"name", "theta", "phi", "taper", "array", "cell_port", "all_ports"});
-    request.scans.push_back({table.where(),
-                             read_name(table, fmt::format("scan{}", names.size() + 1), names),
-                             read_angles(table, {.phi_deg = {0}}), read_aperture(table),
-                             read_flag(table, "all_ports")});
+    request.scans.push_back(
+        {table.where(), read_unique_name(table, fmt::format("scan{}", names.size() + 1), names),
+         read_angles(table, {.phi_deg = {0}}), read_aperture(table),
+         read_flag(table, "all_ports")});
   }
   if (const auto network = root.find("network")) {
     const Table table = network->table();

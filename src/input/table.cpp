@@ -106,7 +106,6 @@ void Value::expected(std::string_view what) const {
 }
 
 bool Value::is_number() const { return node_->type == Type::number; }
-bool Value::is_boolean() const { return node_->type == Type::boolean; }
 bool Value::is_text() const { return node_->type == Type::text; }
 bool Value::is_list() const { return node_->type == Type::list; }
 bool Value::is_table() const { return node_->type == Type::table; }
@@ -152,7 +151,7 @@ double Value::quantity(std::string_view unit, double least, double most) const {
 }
 
 bool Value::boolean() const {
-  if (!is_boolean()) expected("true or false, without quotes");
+  if (node_->type != Type::boolean) expected("true or false, without quotes");
   return node_->number != 0;
 }
 

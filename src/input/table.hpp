@@ -30,7 +30,6 @@ class Value {
   [[noreturn]] void fail(const std::string& message) const;
 
   [[nodiscard]] bool is_number() const;
-  [[nodiscard]] bool is_boolean() const;
   [[nodiscard]] bool is_text() const;
   [[nodiscard]] bool is_list() const;
   [[nodiscard]] bool is_table() const;
