@@ -16,8 +16,8 @@ def ninefold(*words, status=0, env=None):
     return done
 
 
-def check(case, *options, env=None):
-    return json.loads(ninefold("check", case, "--json", *options, env=env).stdout)
+def check(case, *options, status=0, env=None):
+    return json.loads(ninefold("check", case, "--json", *options, status=status, env=env).stdout)
 
 
 def solve(case):

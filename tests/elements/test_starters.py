@@ -106,7 +106,9 @@ def test_gmsh_is_not_linked_and_ignores_the_users_settings(tmp_path):
     ],
 )
 def test_examples_are_sound(path, ports, least, most):
-    report = check(PROJECT / "examples" / f"{path}.toml", "--memory", "1000GB")
+    # A limit that no case meets makes the outcome the same on every machine.
+    report = check(PROJECT / "examples" / f"{path}.toml", "--memory", "20kB", status=2)
+    assert "of memory" in report["refusal"]
     assert report["findings"] == []
     assert report["ports"] == ports
     assert least <= report["unknowns"] <= most
