@@ -14,6 +14,8 @@ namespace {
 
 constexpr std::size_t max_columns = 256, max_rows = 2'000'000;
 
+constexpr std::string_view letters = "abcdefghijklmnopqrstuvwxyz";
+
 enum Column { port, re, im, magnitude, magnitude_db, phase_deg, phase_rad, column_kinds };
 
 constexpr std::string_view header_advice =
@@ -86,6 +88,9 @@ std::optional<Column> column_named(std::string_view title) {
       " magnitudedb magdb amplitudedb ampdb db ",
       " phase phasedeg phasedegrees angle angledeg deg degrees ",
       " phaserad phaseradians anglerad rad radians "};
+  // "-30 dB" is a value, not a name.
+  const std::size_t start = lower_case(title).find_first_of(letters);
+  if (parse_number(trimmed(title.substr(0, start)))) return std::nullopt;
   std::string word = " ";
   for (const char letter : lower_case(title)) {
     if (letter >= 'a' && letter <= 'z') word += letter;
@@ -239,7 +244,6 @@ class Parser {
   /// A title or a comment that speaks of other columns than the assumed ones is likely a header
   /// that was not understood.
   void refuse_other_names() const {
-    constexpr std::string_view letters = "abcdefghijklmnopqrstuvwxyz";
     const std::string lowered = lower_case({text_.data(), rows_[0].text.data()});
     const std::string_view above = lowered;
     bool has_re = false;

@@ -39,7 +39,7 @@ TEST(Weights, EveryWayOfSavingATableGivesTheSameWeights) {
     for (std::size_t i = 0; i < weights.size(); ++i)
       EXPECT_LT(std::abs(weights[i] - expected[i]), 1e-12) << table;
   }
-  for (const std::string title : {"amplitude", "# amplitude taper", "Taylor 30 dB"}) {
+  for (const std::string title : {"amplitude", "# amplitude taper", "Taylor 30 dB", "# -30dB"}) {
     EXPECT_EQ(parse(title + "\n1\n-2\n"), (std::vector<Complex>{1, -2})) << title;
   }
 }
