@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <iterator>
+
 #include "core/progress.hpp"
 #include "output/text_file.hpp"
 #include "output/vtu.hpp"
@@ -22,22 +25,11 @@ std::vector<VtuField> current_fields(const std::vector<CurrentDensity>& densitie
           {"J_im", 3, std::move(imaginary)}};
 }
 
-std::string currents_file(const Structure& structure, const AssembledMesh& assembled,
-                          const Matrix& currents) {
+std::string currents_file(const Structure& structure, const Mesh& mesh, ConstMatrixView currents) {
   const std::vector<CurrentDensity> densities = triangle_currents(structure, currents);
   std::vector<VtuField> cell_fields = current_fields(densities);
-  std::vector<int> parts, places, arrays;
-  for (const int part : assembled.parts) {
-    const Component& component = structure.component_of(structure.parts[part]);
-    parts.push_back(part + 1);
-    places.push_back(component.place);
-    arrays.push_back(component.array + 1);
-  }
-  cell_fields.push_back({"part", 1, std::move(parts)});
-  cell_fields.push_back({"component", 1, std::move(places)});
-  cell_fields.push_back({"array", 1, std::move(arrays)});
-  return vtu_file(assembled.mesh, current_fields(vertex_currents(assembled.mesh, densities)),
-                  cell_fields);
+  std::ranges::move(part_fields(structure), std::back_inserter(cell_fields));
+  return vtu_file(mesh, current_fields(vertex_currents(mesh, densities)), cell_fields);
 }
 
 }  // namespace
@@ -49,15 +41,15 @@ void write_current_files(const Results& results, const Request& request,
   Progress progress(observer, "Writing currents",
                     static_cast<double>(wanted * std::ssize(results.run().solved)));
   std::filesystem::create_directory(folder / "currents");
-  const AssembledMesh assembled = assemble_mesh(results.structure());
+  const Mesh mesh = welded_mesh(results.structure());
   const std::vector<std::string> stems = file_stems(results.request().excitation_names);
   for (const Index place : results.run().solved) {
     for (Index row = 0; row < std::ssize(stems); ++row) {
       if (!request.excitations[row].currents) continue;
       const std::string name =
           fmt::format("{}_{:.11g}MHz.vtu", stems[row], results.run().frequencies_hz[place] / 1e6);
-      write_file(folder / "currents" / name, currents_file(results.structure(), assembled,
-                                                           results.currents(place, row).value()));
+      write_file(folder / "currents" / name,
+                 currents_file(results.structure(), mesh, results.currents(place, row).value()));
       progress.advance(1);
     }
   }

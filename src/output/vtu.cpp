@@ -7,34 +7,10 @@
 #include <cstdint>
 #include <stdexcept>
 
+#include "output/base64.hpp"
+
 namespace ninefold {
 namespace {
-
-void append_base64(std::string& out, std::string_view bytes) {
-  constexpr std::string_view digits =
-      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  for (std::size_t at = 0; at < bytes.size(); at += 3) {
-    const std::size_t count = std::min<std::size_t>(3, bytes.size() - at);
-    unsigned group = 0;
-    for (std::size_t i = 0; i < 3; ++i) {
-      group = group << 8 | (i < count ? static_cast<unsigned char>(bytes[at + i]) : 0);
-    }
-    for (std::size_t i = 0; i < 4; ++i)
-      out += i <= count ? digits[group >> (18 - 6 * i) & 63] : '=';
-  }
-}
-
-std::string attribute_text(std::string_view text) {
-  std::string result;
-  for (const char letter : text) {
-    if (std::string_view("<>&\"'").find(letter) != std::string_view::npos) {
-      result += fmt::format("&#{};", static_cast<int>(letter));
-    } else {
-      result += static_cast<unsigned char>(letter) < ' ' ? ' ' : letter;
-    }
-  }
-  return result;
-}
 
 template <class T>
 void append_array(std::string& out, std::string_view name, int components,
@@ -43,22 +19,20 @@ void append_array(std::string& out, std::string_view name, int components,
   const std::string_view type = std::is_same_v<Number, double> ? "Float64"
                                 : sizeof(Number) == 1          ? "UInt8"
                                                                : "Int32";
-  out += fmt::format(R"(<DataArray type="{}" Name="{}"{} format="binary">)", type,
-                     attribute_text(name),
+  out += fmt::format(R"(<DataArray type="{}" Name="{}"{} format="binary">)", type, name,
                      components > 1 ? fmt::format(R"( NumberOfComponents="{}")", components) : "");
   const std::uint64_t size = sizeof(T) * values.size();
   std::string block(reinterpret_cast<const char*>(&size), sizeof size);
   block.append(reinterpret_cast<const char*>(values.data()), size);
-  append_base64(out, block);
+  append_base64(out, std::as_bytes(std::span(block)));
   out += "</DataArray>\n";
 }
 
 void append_fields(std::string& out, std::string_view tag, const std::vector<VtuField>& fields,
                    std::size_t count) {
   const auto shown = std::ranges::find(fields, 1, &VtuField::components);
-  out += shown == fields.end()
-             ? fmt::format("<{}>\n", tag)
-             : fmt::format("<{} Scalars=\"{}\">\n", tag, attribute_text(shown->name));
+  out += shown == fields.end() ? fmt::format("<{}>\n", tag)
+                               : fmt::format("<{} Scalars=\"{}\">\n", tag, shown->name);
   for (const VtuField& field : fields) {
     std::visit(
         [&](const auto& values) {
@@ -73,6 +47,20 @@ void append_fields(std::string& out, std::string_view tag, const std::vector<Vtu
 }
 
 }  // namespace
+
+std::vector<VtuField> part_fields(const Structure& structure) {
+  std::vector<int> places, arrays, parts;
+  for (int number = 1; const Part& part : structure.parts) {
+    const Component& component = structure.component_of(part);
+    const std::size_t end = parts.size() + component.mesh.triangles.size();
+    places.resize(end, component.place);
+    arrays.resize(end, component.array + 1);
+    parts.resize(end, number++);
+  }
+  return {{"component", 1, std::move(places)},
+          {"array", 1, std::move(arrays)},
+          {"part", 1, std::move(parts)}};
+}
 
 std::string vtu_file(const Mesh& mesh, const std::vector<VtuField>& point_fields,
                      const std::vector<VtuField>& cell_fields) {

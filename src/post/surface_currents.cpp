@@ -5,32 +5,47 @@
 
 namespace ninefold {
 
-AssembledMesh assemble_mesh(const Structure& structure) {
-  AssembledMesh result;
-  std::vector<Bounds> points;
-  for (int number = 0; const Part& part : structure.parts) {
+Mesh placed_mesh(const Structure& structure) {
+  Mesh result;
+  for (const Part& part : structure.parts) {
     const Mesh& mesh = structure.component_of(part).mesh;
-    const int base = static_cast<int>(points.size());
+    const int base = static_cast<int>(result.vertices.size());
     for (const Vec3 vertex : mesh.vertices)
-      points.emplace_back().add(vertex + structure.lattice.offset(part.site));
+      result.vertices.push_back(vertex + structure.lattice.offset(part.site));
     for (const auto& [a, b, c] : mesh.triangles)
-      result.mesh.triangles.push_back({base + a, base + b, base + c});
-    result.parts.resize(result.mesh.triangles.size(), number++);
+      result.triangles.push_back({base + a, base + b, base + c});
   }
+  return result;
+}
+
+Mesh welded_mesh(const Structure& structure) {
+  Mesh result = placed_mesh(structure);
+  std::vector<Bounds> points;
+  points.reserve(result.vertices.size());
+  for (const Vec3 vertex : result.vertices) points.push_back({vertex, vertex});
+  result.vertices.clear();
   const BoxTree tree(points);
   std::vector<int> welded(points.size(), -1);
   for (std::size_t point = 0; point < points.size(); ++point) {
     if (welded[point] >= 0) continue;
-    const int vertex = welded[point] = static_cast<int>(result.mesh.vertices.size());
-    result.mesh.vertices.push_back(points[point].low);
+    const int vertex = welded[point] = static_cast<int>(result.vertices.size());
+    result.vertices.push_back(points[point].low);
     tree.near(points[point], structure.tolerance_m, [&](int other) {
       if (welded[other] < 0) welded[other] = vertex;
     });
   }
-  for (auto& triangle : result.mesh.triangles) {
+  for (auto& triangle : result.triangles) {
     for (int& vertex : triangle) vertex = welded[vertex];
   }
   return result;
+}
+
+std::vector<Index> first_triangles(const Structure& structure) {
+  std::vector<Index> first{0};
+  first.reserve(structure.parts.size() + 1);
+  for (const Part& part : structure.parts)
+    first.push_back(first.back() + std::ssize(structure.component_of(part).mesh.triangles));
+  return first;
 }
 
 std::vector<CurrentDensity> triangle_currents(const Structure& structure,

@@ -7,18 +7,19 @@
 
 namespace ninefold {
 
-/// The triangles of all parts, part after part, with the vertices on the walls welded.
-struct AssembledMesh {
-  Mesh mesh;
-  std::vector<int> parts;  ///< of each triangle
-};
+/// The triangles of all parts where they stand, part after part. Each part has its own vertices.
+[[nodiscard]] Mesh placed_mesh(const Structure& structure);
 
-[[nodiscard]] AssembledMesh assemble_mesh(const Structure& structure);
+/// The same triangles, with the vertices on the walls welded.
+[[nodiscard]] Mesh welded_mesh(const Structure& structure);
+
+/// Where each part starts among those triangles, and at the end their number.
+[[nodiscard]] std::vector<Index> first_triangles(const Structure& structure);
 
 /// J [A/m], as x, y and z.
 using CurrentDensity = std::array<Complex, 3>;
 
-/// At the centroid of each triangle of the assembled mesh, for one row of currents.
+/// At the centroid of each of those triangles, for one row of currents.
 [[nodiscard]] std::vector<CurrentDensity> triangle_currents(const Structure& structure,
                                                             ConstMatrixView currents);
 

@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
+#include "output/base64.hpp"
 #include "post/field_quantities.hpp"
 
 namespace ninefold::report {
@@ -36,18 +37,9 @@ Json Json::object(std::initializer_list<std::pair<std::string_view, Json>> membe
 }
 
 Json Json::base64(std::span<const std::byte> bytes) {
-  constexpr std::string_view digits =
-      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
   Json result;
   result.text_ = '"';
-  for (std::size_t first = 0; first < bytes.size(); first += 3) {
-    const std::size_t count = std::min<std::size_t>(3, bytes.size() - first);
-    unsigned bits = 0;
-    for (std::size_t i = 0; i < count; ++i)
-      bits |= std::to_integer<unsigned>(bytes[first + i]) << (16 - 8 * i);
-    for (std::size_t i = 0; i < 4; ++i)
-      result.text_ += i <= count ? digits[bits >> (18 - 6 * i) & 63] : '=';
-  }
+  append_base64(result.text_, bytes);
   result.text_ += '"';
   return result;
 }

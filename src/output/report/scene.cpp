@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <map>
-#include <numeric>
 
 #include "post/field_quantities.hpp"
 #include "post/surface_currents.hpp"
@@ -94,9 +93,7 @@ Json Scene::geometry() const {
 
 Json Scene::currents(ConstMatrixView coefficients) const {
   const std::vector<CurrentDensity> densities = triangle_currents(structure_, coefficients);
-  std::vector<Index> first{0};
-  for (Index part = 0; part < std::ssize(structure_.parts); ++part)
-    first.push_back(first.back() + triangles_of(structure_, part));
+  const std::vector<Index> first = first_triangles(structure_);
   const auto squared = [&](Index triangle) {
     const auto& [x, y, z] = densities[triangle];
     return std::norm(x) + std::norm(y) + std::norm(z);
