@@ -9,8 +9,11 @@
 #include "cli/new_command.hpp"
 #include "cli/report_command.hpp"
 #include "cli/sizes.hpp"
+#include "core/text.hpp"
+#include "elements/element.hpp"
 #include "ninefold/run.hpp"
 #include "ninefold/version.hpp"
+#include "solvers/options.hpp"
 #include "study/run.hpp"
 
 namespace ninefold {
@@ -51,8 +54,7 @@ void add_case(CLI::App& command, Arguments& given) {
   command.add_option("case", given.file, "The case file")->required()->type_name("CASE.toml");
   command
       .add_option_function<std::string>(
-          "--solver", [&run](const std::string& name) { run.solver = name; },
-          "auto, dense, rybicki, gmres or direct")
+          "--solver", [&run](const std::string& name) { run.solver = name; }, listed(method_names))
       ->type_name("NAME");
   command
       .add_option_function<double>(
@@ -102,9 +104,7 @@ void add_check(CLI::App& app, Arguments& given) {
 
 void add_new(CLI::App& app, Arguments& given) {
   CLI::App& command = *app.add_subcommand("new", "Write a commented case that runs as it is");
-  command
-      .add_option("element", given.element,
-                  "dipole, monopole, patch, bowtie, vivaldi, tslot or bor")
+  command.add_option("element", given.element, listed(element_names()))
       ->required()
       ->type_name("ELEMENT");
   command.add_option("folder", given.folder, "Where to write case.toml")

@@ -6,6 +6,7 @@
 
 #include "core/parallel.hpp"
 #include "post/loewner_weights.hpp"
+#include "post/network.hpp"
 
 namespace ninefold {
 namespace {
@@ -54,14 +55,6 @@ struct Group {
   Matrix samples;                   ///< times exp(+j k distance), one under another
   std::vector<LoewnerWeights> weights;
 };
-
-void symmetrise(Matrix& s) {
-  for (Index col = 0; col < s.cols(); ++col) {
-    for (Index row = 0; row < col; ++row) {
-      s(row, col) = s(col, row) = 0.5 * (s(row, col) + s(col, row));
-    }
-  }
-}
 
 }  // namespace
 

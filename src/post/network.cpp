@@ -1,7 +1,7 @@
 #include "post/network.hpp"
 
 #include "core/linalg.hpp"
-#include "solvers/iteration.hpp"
+#include "solvers/port_voltages.hpp"
 
 namespace ninefold {
 namespace {
@@ -40,6 +40,14 @@ Matrix impedance_matrix(const Matrix& s, const std::vector<double>& references_o
 
 Matrix admittance_matrix(const Matrix& s, const std::vector<double>& references_ohm) {
   return cayley_transform(s, references_ohm, -1);
+}
+
+void symmetrise(Matrix& s) {
+  for (Index col = 0; col < s.cols(); ++col) {
+    for (Index row = 0; row < col; ++row) {
+      s(row, col) = s(col, row) = 0.5 * (s(row, col) + s(col, row));
+    }
+  }
 }
 
 Matrix reflected_waves(const Matrix& s, ConstMatrixView incident) {

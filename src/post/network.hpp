@@ -14,6 +14,9 @@ namespace ninefold {
 /// Y [S] = inverse(Z).
 [[nodiscard]] Matrix admittance_matrix(const Matrix& s, const std::vector<double>& references_ohm);
 
+/// S becomes the mean of itself and its transpose, which is no further from the true, reciprocal S.
+void symmetrise(Matrix& s);
+
 /// b = S a.
 [[nodiscard]] Matrix reflected_waves(const Matrix& s, ConstMatrixView incident);
 

@@ -7,6 +7,7 @@
 
 #include "core/format.hpp"
 #include "core/progress.hpp"
+#include "post/network.hpp"
 #include "study/adaptive_sweep.hpp"
 #include "study/solve_frequency.hpp"
 
@@ -18,15 +19,6 @@ namespace fs = std::filesystem;
 std::string format_frequency(double hertz) {
   return hertz >= 1e9 ? fmt::format("{:.6g} GHz", hertz / 1e9)
                       : fmt::format("{:.6g} MHz", hertz / 1e6);
-}
-
-/// The mean of S and its transpose, which is no further from the true, reciprocal S.
-Matrix symmetrised(Matrix s) {
-  for (Index col = 0; col < s.cols(); ++col) {
-    for (Index row = 0; row < col; ++row)
-      s(row, col) = s(col, row) = (s(row, col) + s(col, row)) / 2.0;
-  }
-  return s;
 }
 
 std::vector<Index> broadcast(Cluster& cluster, const std::vector<Index>& places) {
@@ -73,8 +65,11 @@ class FrequencyLoop {
     do {
       solve(round);
       context_.on_first_rank([&] {
-        for (const Index place : round)
-          sampler->add(place, symmetrised(context_.solution(place).s()));
+        for (const Index place : round) {
+          Matrix s = context_.solution(place).s();
+          symmetrise(s);
+          sampler->add(place, std::move(s));
+        }
         round = sampler->next(context_.cluster.size());
         sweep_.error_estimate = sampler->error_estimate();
       });

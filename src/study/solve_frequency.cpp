@@ -4,6 +4,7 @@
 
 #include "core/linalg.hpp"
 #include "core/progress.hpp"
+#include "efie/transform.hpp"
 #include "post/losses.hpp"
 #include "study/observers.hpp"
 
@@ -59,14 +60,14 @@ void solve_plane_waves(const FrequencyJob& job, FrequencySolver& solver, Matrix&
   }
 }
 
-/// By reciprocity, the field sent back is -j k eta / (4 pi) times the voltages of the received
+/// By reciprocity, the field sent back is the radiation factor times the voltages of the received
 /// polarisation times the currents.
 void solve_monostatic(const FrequencyJob& job, Share share, FrequencySolver& solver, Matrix& fields,
                       Observer& observer) {
   const std::vector<Direction> directions = job.plan.request.monostatic.directions();
   const Index begin = share.first(fields.rows()), end = begin + share.size(fields.rows());
   const Index batch = std::max<Index>(1, solver.batch_size() / 2);
-  const Complex scale(0, -wavenumber(job.frequency_hz) * eta0 / (4 * pi));
+  const Complex scale = radiation_factor(wavenumber(job.frequency_hz));
   if (begin == end) return;
   Progress progress(observer, "Monostatic directions", static_cast<double>(end - begin));
   for (Index first = begin; first < end; first += batch) {
