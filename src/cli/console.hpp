@@ -11,7 +11,7 @@ namespace ninefold {
 /// then in a log; a phase that ends quickly shows none.
 class Console : public Observer {
  public:
-  explicit Console(bool quiet = false);
+  explicit Console(bool quiet);
   ~Console() override;
 
   void note(std::string_view text) override;

@@ -12,7 +12,7 @@
 namespace ninefold {
 
 inline constexpr std::string_view results_file_name = "results.h5";
-/// Rises only if an earlier release could misread the file.
+/// Rises with every change to the layout. The reader keeps opening the earlier ones.
 inline constexpr Index results_format_version = 1;
 
 /// A TOML file, with the bytes of the files that it names.

@@ -1,6 +1,5 @@
 #include "post/taper.hpp"
 
-#include <algorithm>
 #include <cmath>
 
 #include "core/types.hpp"

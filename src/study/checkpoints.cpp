@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <span>
+
 #include "core/progress.hpp"
 #include "ninefold/errors.hpp"
 #include "ninefold/version.hpp"

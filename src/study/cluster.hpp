@@ -11,7 +11,7 @@ namespace ninefold {
 class Transport;
 
 /// The processes that share a run. Every rank makes the same calls in the same order. Only rank 0
-/// should write files and show progress. With one rank, each call just does the work.
+/// publishes results and shows progress. With one rank, each call just does the work.
 ///
 ///     int main() {
 ///       Cluster cluster;

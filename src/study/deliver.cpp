@@ -57,10 +57,9 @@ void deliver(const OutputFolder& folder, const Request& request, double work_byt
   write_report_page(staging / report_file_name, plots, summary);
   write_file(staging / summary_file_name, summary);
   folder.publish();
-  const fs::path report = folder.path() / "report.html";
-  observer.note(fmt::format("Done in {}. The results are in {}{}",
+  observer.note(fmt::format("Done in {}. The results are in {}; for the plots, open {}",
                             format_duration(command.seconds()), folder.path().string(),
-                            fs::exists(report) ? "; for the plots, open " + report.string() : ""));
+                            (folder.path() / report_file_name).string()));
 }
 
 }  // namespace ninefold

@@ -1,5 +1,7 @@
 #include "output/report/page.hpp"
 
+#include <string>
+
 #include "core/atomic_file.hpp"
 
 // The assembler copies the files in; as literals they would take the compiler minutes.
