@@ -3,19 +3,11 @@
 #include "output/report/packing.hpp"
 #include "output/results.hpp"
 
-/// The plots that follow from S. Each says in `notes` what it leaves out.
 namespace ninefold::report {
 
-/// The ports, S against frequency, and the TARC of each of `excitations`.
+/// The ports, S against frequency, and the TARC of each of `excitations`. Says in `notes` what it
+/// leaves out.
 [[nodiscard]] Json network_data(const Results& results, const std::vector<Excitation>& excitations,
                                 std::vector<std::string>& notes);
-
-/// The request's scans at some solved places; without any, that of a uniform beam of all ports.
-[[nodiscard]] Json scan_data(const Results& results, const Request& request,
-                             const std::vector<Index>& places, std::vector<std::string>& notes);
-
-/// The monostatic radar cross-section at some solved places, or null.
-[[nodiscard]] Json monostatic_data(const Results& results, const std::vector<Index>& places,
-                                   std::vector<std::string>& notes);
 
 }  // namespace ninefold::report

@@ -6,6 +6,7 @@
 
 #include "core/progress.hpp"
 #include "output/report/network_data.hpp"
+#include "output/report/scan_data.hpp"
 #include "output/report/scene.hpp"
 #include "post/field_quantities.hpp"
 #include "post/network.hpp"
