@@ -7,6 +7,7 @@
 #include "core/atomic_file.hpp"
 #include "core/text.hpp"
 #include "study/check.hpp"
+#include "study/options.hpp"
 #include "study/preview.hpp"
 
 namespace ninefold {

@@ -1,6 +1,6 @@
 #include "cli/report_command.hpp"
 
-#include "study/plan.hpp"
+#include "study/options.hpp"
 #include "study/report.hpp"
 
 namespace ninefold {

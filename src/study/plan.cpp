@@ -4,11 +4,9 @@
 
 #include "core/format.hpp"
 #include "core/machine.hpp"
-#include "core/parallel.hpp"
-#include "core/text.hpp"
 #include "ninefold/errors.hpp"
-#include "output/analysis.hpp"
 #include "study/adaptive_sweep.hpp"
+#include "study/needs.hpp"
 
 namespace ninefold {
 namespace {
@@ -52,78 +50,6 @@ double bytes_beside_solver(const Plan& plan, const Structure& structure) {
 }
 
 }  // namespace
-
-void apply_options(const RunOptions& options, Case& input) {
-  if (options.solver) {
-    const auto* name = std::ranges::find(method_names, lower_case(*options.solver));
-    if (name == method_names.end()) {
-      throw InputError(
-          "--solver", fmt::format("{} is not known.{} Use {}.", in_quotes(*options.solver),
-                                  suggestion(*options.solver, method_names), listed(method_names)));
-    }
-    input.solver.method = static_cast<Method>(name - method_names.begin());
-  }
-  if (options.tolerance) {
-    if (!(*options.tolerance >= min_tolerance && *options.tolerance <= max_tolerance)) {
-      throw InputError("--tolerance",
-                       fmt::format("{} is out of range. Give a value from {} to {}.",
-                                   *options.tolerance, min_tolerance, max_tolerance));
-    }
-    input.solver.tolerance = *options.tolerance;
-  }
-  if (!(options.memory_bytes >= 0))
-    throw InputError("--memory", "this must be a size, such as 8GB.");
-  if (options.memory_bytes > 0) input.solver.memory_bytes = options.memory_bytes;
-}
-
-ThreadScope::ThreadScope(int threads) : before_(thread_count()) {
-  constexpr int most = 1024;
-  if (threads < 0 || threads > most) {
-    throw InputError(
-        "--threads",
-        fmt::format("{} is out of range. Give 1 to {}, or 0 for all cores.", threads, most));
-  }
-  if (threads > 0) set_thread_count(threads);
-}
-
-ThreadScope::~ThreadScope() { set_thread_count(before_); }
-
-OutputNeeds output_needs(const Request& request, const Structure& structure, Index frequencies,
-                         Index solves) {
-  const double ports = static_cast<double>(structure.ports.size());
-  const double excitations = static_cast<double>(request.excitations.size());
-  const FarFieldRequest& far_field = request.far_field;
-  const double angles = static_cast<double>(far_field.angles.size());
-  const double directions = angles + static_cast<double>(far_field.uv.points().size());
-  double triangles = 0, scan_directions = 0, scan_rows = 0;
-  for (const Part& part : structure.parts)
-    triangles += std::ssize(structure.component_of(part).mesh.triangles);
-  for (const Scan& scan : request.scans) {
-    scan_directions = std::max(scan_directions, static_cast<double>(scan.angles.size()));
-    scan_rows += static_cast<double>(scan.angles.size()) * (scan.all_ports ? 1 + ports : 1);
-  }
-  const auto currents =
-      static_cast<double>(std::ranges::count_if(request.excitations, &Excitation::currents));
-  const double patterns = far_field.element_patterns ? ports : 0;
-
-  // Bytes for each of these, in memory and in the files, from their layouts.
-  constexpr double direction_bytes = 100, vtu_memory = 600, vtu_disk = 60, csv_row = 100,
-                   pattern_row = 40;
-  constexpr double s_entry = 34 + complex_bytes;
-  const double networks =
-      1 + static_cast<int>(request.z_matrix) + static_cast<int>(request.y_matrix);
-  return {.memory_bytes = 6 * complex_bytes * ports * ports +
-                          3 * complex_bytes * structure.coefficients +
-                          direction_bytes * (directions + scan_directions) +
-                          (currents > 0 ? vtu_memory * triangles : 0),
-          .disk_bytes =
-              frequencies * (networks * s_entry * ports * ports +
-                             csv_row * (excitations * ports + scan_rows)) +
-              solves *
-                  (csv_row * excitations * directions + complex_bytes * patterns * angles +
-                   pattern_row * std::ssize(far_field.formats) * (excitations + patterns) * angles +
-                   vtu_disk * currents * triangles)};
-}
 
 double work_bytes_within(double free_bytes) {
   return std::clamp(free_bytes / 4, 1e6, StoredSolution::default_work_bytes);

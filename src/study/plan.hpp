@@ -1,36 +1,11 @@
 #pragma once
 
 #include "input/case.hpp"
-#include "ninefold/run.hpp"
 #include "output/solution.hpp"
 #include "solvers/forecast.hpp"
 
 /// The steps of a run before its work, which `check` takes too.
 namespace ninefold {
-
-/// Puts the solver, tolerance and memory of the options in place of the case's. Throws InputError
-/// for an option that is out of range.
-void apply_options(const RunOptions& options, Case& input);
-
-/// Sets the number of threads for its lifetime; 0 leaves it as it is.
-class ThreadScope {
- public:
-  explicit ThreadScope(int threads);
-  ThreadScope(const ThreadScope&) = delete;
-  ThreadScope& operator=(const ThreadScope&) = delete;
-  ~ThreadScope();
-
- private:
-  int before_;
-};
-
-/// What the outputs of a request need, once the solver is gone.
-struct OutputNeeds {
-  double memory_bytes = 0;  ///< that no batching reduces
-  double disk_bytes = 0;    ///< at least
-};
-[[nodiscard]] OutputNeeds output_needs(const Request& request, const Structure& structure,
-                                       Index frequencies, Index solves);
 
 /// The size of the buffers for far fields, where this much memory is left for them.
 [[nodiscard]] double work_bytes_within(double free_bytes);

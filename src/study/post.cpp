@@ -5,7 +5,9 @@
 #include "core/text.hpp"
 #include "ninefold/run.hpp"
 #include "study/deliver.hpp"
+#include "study/needs.hpp"
 #include "study/observers.hpp"
+#include "study/options.hpp"
 #include "study/plan.hpp"
 
 namespace ninefold {

@@ -8,6 +8,7 @@
 #include "study/doctor.hpp"
 #include "study/frequency_loop.hpp"
 #include "study/observers.hpp"
+#include "study/options.hpp"
 
 namespace ninefold {
 namespace {
