@@ -146,9 +146,9 @@ fs::path results_file(const fs::path& path) {
 
 }  // namespace
 
-Results::Results(const fs::path& path, double work_bytes)
+Results::Results(const fs::path& path, double spare_bytes)
     : path_(results_file(path)),
-      work_bytes_(work_bytes),
+      spare_bytes_(spare_bytes),
       root_(open_results(path_)),
       run_(load_run(root_)),
       request_(load_request(root_)),
@@ -166,7 +166,7 @@ Matrix Results::network(Index place, const std::string& name) const {
 }
 
 StoredSolution Results::solution(Index place) const {
-  return {root_.group(fmt::format("solutions/{}", place)), structure_, work_bytes_};
+  return {root_.group(fmt::format("solutions/{}", place)), structure_, spare_bytes_};
 }
 
 Analysis Results::analysis(Index place) const {

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "core/machine.hpp"
 #include "output/analysis.hpp"
 
 /// The file results.h5. A frequency is named by its place in the list of all that were asked for.
@@ -48,9 +49,9 @@ struct RequestRecord {
 /// Reads a finished run. Whatever is missing, damaged or from a later format throws InputError.
 class Results {
  public:
-  /// From a folder of results, or the file itself.
+  /// From a folder of results, or the file itself. `spare_bytes` is for its solutions.
   explicit Results(const std::filesystem::path& path,
-                   double work_bytes = StoredSolution::default_work_bytes);
+                   double spare_bytes = available_memory_bytes() / 2);
   Results(const Results&) = delete;
   Results& operator=(const Results&) = delete;
 
@@ -84,7 +85,7 @@ class Results {
  private:
   friend class ResultsWriter;
   std::filesystem::path path_;
-  double work_bytes_;
+  double spare_bytes_;
   h5::Group root_;
   RunRecord run_;
   RequestRecord request_;

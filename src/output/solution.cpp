@@ -4,6 +4,16 @@
 #include "ninefold/errors.hpp"
 
 namespace ninefold {
+namespace {
+
+/// Batches of few rows make slow products, so a large structure gets larger buffers.
+double work_bytes_within(double spare_bytes, const Structure& structure) {
+  constexpr double ample_bytes = 256e6, ample_rows = 128;
+  const double row_bytes = static_cast<double>(structure.coefficients) * sizeof(Complex);
+  return std::clamp(spare_bytes / 4, 1e6, std::max(ample_bytes, ample_rows * row_bytes));
+}
+
+}  // namespace
 
 void store_modes(const h5::Group& group, const RadiatingModes& modes, double tolerance) {
   const h5::Group target = group.add_group("modes");
@@ -29,11 +39,11 @@ std::unique_ptr<RadiatingModes> load_modes(const h5::Group& group, const Structu
                                           std::move(bases));
 }
 
-StoredSolution::StoredSolution(h5::Group group, const Structure& structure, double work_bytes)
+StoredSolution::StoredSolution(h5::Group group, const Structure& structure, double spare_bytes)
     : group_(std::move(group)),
       structure_(&structure),
       frequency_hz_(group_.number("frequency_hz")),
-      work_bytes_(work_bytes),
+      work_bytes_(work_bytes_within(spare_bytes, structure)),
       ports_(std::ssize(structure.ports)),
       has_modes_(group_.has("modes")) {}
 

@@ -41,14 +41,12 @@ void store_modes(const h5::Group& group, const RadiatingModes& modes, double tol
 
 class StoredSolution {
  public:
-  static constexpr double default_work_bytes = 256e6;
-
-  /// The structure must outlive this. `work_bytes` is about the size of its largest buffers.
-  StoredSolution(h5::Group group, const Structure& structure,
-                 double work_bytes = default_work_bytes);
+  /// The structure must outlive this. Its buffers together keep within about `spare_bytes`.
+  StoredSolution(h5::Group group, const Structure& structure, double spare_bytes);
 
   [[nodiscard]] const Structure& structure() const { return *structure_; }
   [[nodiscard]] double frequency_hz() const { return frequency_hz_; }
+  /// About the size of its largest buffers.
   [[nodiscard]] double work_bytes() const { return work_bytes_; }
   /// Of its currents and amplitudes, and so of what is worth storing of a pattern.
   [[nodiscard]] h5::Type precision() const { return group_.dataset("currents").type(); }

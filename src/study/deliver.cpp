@@ -32,11 +32,11 @@ void protect_inputs(const fs::path& input_file, const Files& files, const fs::pa
   }
 }
 
-void deliver(const OutputFolder& folder, const Request& request, double work_bytes, Effort effort,
+void deliver(const OutputFolder& folder, const Request& request, double spare_bytes, Effort effort,
              const Stopwatch& command, Observer& observer) {
   const Stopwatch writing;
   const fs::path staging = folder.work().staging();
-  const Results results(staging, work_bytes);
+  const Results results(staging, spare_bytes);
   for (const auto& [kind, wanted] :
        {std::pair('s', true), {'z', request.z_matrix}, {'y', request.y_matrix}}) {
     if (wanted && !results.structure().ports.empty())

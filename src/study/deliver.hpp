@@ -13,7 +13,7 @@ void protect_inputs(const std::filesystem::path& input_file, const Files& files,
 
 /// The end of `run` and `post`: from the staged results.h5, which answers `request`, writes all
 /// other files and publishes them. `command` has run since the command began.
-void deliver(const OutputFolder& folder, const Request& request, double work_bytes, Effort effort,
+void deliver(const OutputFolder& folder, const Request& request, double spare_bytes, Effort effort,
              const Stopwatch& command, Observer& observer);
 
 }  // namespace ninefold

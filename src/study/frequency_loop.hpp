@@ -17,7 +17,7 @@ struct RunContext {
 
   /// Of a place that has a checkpoint.
   [[nodiscard]] StoredSolution solution(Index place) const {
-    return {h5::Group::open(checkpoints.file(place)), structure, plan.work_bytes};
+    return {h5::Group::open(checkpoints.file(place)), structure, plan.spare_bytes};
   }
   /// Runs a step on rank 0 while the others wait, and shares its failure.
   void on_first_rank(const std::function<void()>& step) const {

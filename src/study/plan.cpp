@@ -51,10 +51,6 @@ double bytes_beside_solver(const Plan& plan, const Structure& structure) {
 
 }  // namespace
 
-double work_bytes_within(double free_bytes) {
-  return std::clamp(free_bytes / 4, 1e6, StoredSolution::default_work_bytes);
-}
-
 void add_default_excitation(Request& request, const Structure& structure) {
   if (!request.excitations.empty()) return;
   if (structure.ports.empty()) {
@@ -100,7 +96,7 @@ Plan plan_run(const Case& input, const Structure& structure, int local_ranks) {
   if (input.solver.memory_bytes > 0)
     plan.memory_limit_bytes = std::min(plan.memory_limit_bytes, input.solver.memory_bytes);
   plan.solver.memory_bytes = std::max(1.0, plan.memory_limit_bytes - beside);
-  plan.work_bytes = work_bytes_within(plan.memory_limit_bytes - after);
+  plan.spare_bytes = plan.memory_limit_bytes - after;
   plan.forecast =
       forecast(structure, frequencies.values_hz.back(), plan.solver, plan.right_hand_sides);
   if (count > 1 && plan.forecast.bytes <= plan.solver.memory_bytes) {

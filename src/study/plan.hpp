@@ -7,9 +7,6 @@
 /// The steps of a run before its work, which `check` takes too.
 namespace ninefold {
 
-/// The size of the buffers for far fields, where this much memory is left for them.
-[[nodiscard]] double work_bytes_within(double free_bytes);
-
 /// A request with no excitation gets one, so that every run has a pattern and currents to show.
 void add_default_excitation(Request& request, const Structure& structure);
 
@@ -26,8 +23,8 @@ struct Plan {
   Forecast forecast;
   double solver_bytes = 0;  ///< the solver's own peak
   double memory_limit_bytes = 0;
-  double work_bytes = 0;  ///< for StoredSolution
-  double disk_bytes = 0;  ///< at least
+  double spare_bytes = 0;  ///< for the buffers of StoredSolution
+  double disk_bytes = 0;   ///< at least
 };
 
 /// Throws InputError for a request that does not suit the arrays. `local_ranks` share this machine.

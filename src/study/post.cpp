@@ -52,9 +52,8 @@ fs::path post(const fs::path& results, const fs::path& extra_file, const PostOpt
   const Stopwatch command;
   const ThreadScope threads(options.threads);
   WarningLog log(observer);
-  const double memory_bytes = available_memory_bytes(),
-               work_bytes = work_bytes_within(memory_bytes / 2);
-  const Results source(results, work_bytes);
+  const double memory_bytes = available_memory_bytes(), spare_bytes = memory_bytes / 2;
+  const Results source(results, spare_bytes);
   const RunRecord& run = source.run();
 
   const std::string name = extra_file.string();
@@ -94,7 +93,7 @@ fs::path post(const fs::path& results, const fs::path& extra_file, const PostOpt
   Effort effort{.far_field_seconds = analysing.seconds()};
   writer.finish(log.warnings());
   effort.write_seconds = command.seconds() - effort.far_field_seconds;
-  deliver(folder, request, work_bytes, effort, command, log);
+  deliver(folder, request, spare_bytes, effort, command, log);
   return out;
 }
 

@@ -138,7 +138,7 @@ fs::path run(const std::function<Case(Observer&)>& read, const RunOptions& optio
   context.on_first_rank([&] {
     writer->finish(log.warnings());
     effort.write_seconds = after_solving.seconds() - effort.far_field_seconds;
-    deliver(*folder, plan.request, plan.work_bytes, effort, command, log);
+    deliver(*folder, plan.request, plan.spare_bytes, effort, command, log);
     std::error_code ignored;
     fs::remove_all(work.checkpoints(), ignored);
   });

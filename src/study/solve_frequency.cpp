@@ -182,7 +182,8 @@ void solve_frequency(const FrequencyJob& job, Cluster& cluster, Observer& observ
     write_solution(job, job.file, modes.get(), [&](const SolutionWriter& writer) {
       Solved sum = nothing_solved(job);
       for (Share share{0, shares}; share.index < shares; ++share.index) {
-        const StoredSolution solution(h5::Group::open(share_file(share.index)), job.structure);
+        const StoredSolution solution(h5::Group::open(share_file(share.index)), job.structure,
+                                      job.plan.spare_bytes);
         writer.copy_ports(solution, share.first(ports), share.size(ports));
         add_share(solution.all(), sum);
         fs::remove(share_file(share.index));
