@@ -11,6 +11,7 @@
 #include <system_error>
 
 #include "core/atomic_file.hpp"
+#include "core/parallel.hpp"
 #include "ninefold/errors.hpp"
 
 namespace ninefold::h5 {
@@ -149,7 +150,18 @@ Matrix Dataset::read_as_columns(Index first_row, Index count) const {
 }
 
 Matrix Dataset::read(Index first_row, Index count) const {
-  return transposed(read_as_columns(first_row, count).view());
+  Matrix result(count, row_size());
+  const auto read_as = [&]<class T>(T /*number*/) {
+    Dense<T> buffer(result.cols(), count);
+    transfer(Way::in, type_of<T>, buffer.data(), first_row, count, 0, result.cols());
+    const Index chunk = std::max<Index>(32, (Index{1} << 18) / (count + 1));
+    parallel_ranges(result.cols(), chunk, [&](Index first, Index last) {
+      transpose(buffer.view().rows_from(first, last - first),
+                result.view().columns(first, last - first));
+    });
+  };
+  type_ == Type::complex64 ? read_as(std::complex<float>()) : read_as(Complex());
+  return result;
 }
 
 Group Group::root(const std::filesystem::path& path, bool writing) {

@@ -104,30 +104,36 @@ LatticeSum::LatticeSum(const Component& component, std::span<const PhaseStep> st
 }
 
 void LatticeSum::operator()(
-    MatrixView vectors,
+    ConstMatrixView vectors, Scratch& scratch,
     const std::function<void(std::span<const Index>, const Complex*)>& visit) const {
-  const Index length = vectors.rows;
-  Matrix grid(length, Index{grid_.x} * grid_.y);
-  std::vector<const Complex*> from(grid.cols());
-  std::vector<Complex*> to(grid.cols());
-  for (Index point = 0; point < grid.cols(); ++point) to[point] = grid.column(point);
-  parallel_for(vectors.cols, [&](Index part) {
-    for (Index i = 0; i < length; ++i) vectors(i, part) *= corrections_[part];
-    from[points_[part]] = vectors.column(part);
+  const Index parts = std::ssize(points_), points = Index{grid_.x} * grid_.y;
+  const Index width = vectors.cols / parts, length = vectors.rows * width;
+  const MatrixView room = scratch.view(length, points + parts);
+  const MatrixView grid = room.columns(0, points), corrected = room.columns(points, parts);
+  std::vector<const Complex*> from(points);
+  std::vector<Complex*> to(points);
+  for (Index point = 0; point < points; ++point) to[point] = grid.column(point);
+  parallel_for(parts, [&](Index part) {
+    Complex* next = corrected.column(part);
+    from[points_[part]] = next;
+    const double correction = corrections_[part];
+    for (Index col = part * width; col < (part + 1) * width; ++col) {
+      for (Index row = 0; row < vectors.rows; ++row) *next++ = correction * vectors(row, col);
+    }
   });
   GridFft<double>(grid_.x, grid_.y, FftSign::plus)(from, to, length);
 
   parallel_for(std::ssize(patches_), [&](Index index) {
     const Patch& patch = patches_[index];
-    Matrix near(length, std::ssize(patch.points));
-    for (Index i = 0; i < near.cols(); ++i) {
+    thread_local Scratch near_room;
+    const MatrixView near = near_room.view(length, std::ssize(patch.points));
+    for (Index i = 0; i < near.cols; ++i) {
       std::copy_n(grid.column(patch.points[i]), length, near.column(i));
     }
     parallel_ranges(std::ssize(patch.steps), 64, [&](Index first, Index last) {
-      thread_local Matrix sums;
-      if (sums.size() < length * (last - first)) sums = Matrix(length, 64);
-      const MatrixView some{sums.data(), length, last - first, length};
-      multiply<double>(1, as_real(near.view()), Op::none,
+      thread_local Scratch sums_room;
+      const MatrixView some = sums_room.view(length, last - first);
+      multiply<double>(1, as_real(near), Op::none,
                        patch.weights.view().columns(first, last - first), Op::none, 0,
                        as_real(some));
       for (Index i = first; i < last; ++i) visit(patch.steps[i], some.column(i - first));

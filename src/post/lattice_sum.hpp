@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "lattice/structure.hpp"
+#include "post/scratch.hpp"
 
 namespace ninefold {
 
@@ -21,9 +22,9 @@ class LatticeSum {
 
   [[nodiscard]] Site centre() const { return centre_; }
 
-  /// `vectors` has a column for each part, and is overwritten. visit(steps, sum) gets each sum
-  /// with the numbers of the steps that have it, on any thread.
-  void operator()(MatrixView vectors,
+  /// A part's vector is an equal share of the columns of `vectors`, one column after another.
+  /// visit(steps, sum) gets each sum with the numbers of the steps that have it, on any thread.
+  void operator()(ConstMatrixView vectors, Scratch& scratch,
                   const std::function<void(std::span<const Index>, const Complex*)>& visit) const;
 
  private:

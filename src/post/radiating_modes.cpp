@@ -120,7 +120,7 @@ RadiatingModes::Evaluator::Evaluator(const RadiatingModes& modes,
 
 RadiatingModes::Evaluator::~Evaluator() = default;
 
-FarFields RadiatingModes::Evaluator::operator()(ConstMatrixView amplitudes) const {
+FarFields RadiatingModes::Evaluator::operator()(ConstMatrixView amplitudes) {
   FarFields result{Matrix(amplitudes.rows, direction_count_),
                    Matrix(amplitudes.rows, direction_count_)};
   constexpr Index most_rows = 32, group = 16;
@@ -128,13 +128,11 @@ FarFields RadiatingModes::Evaluator::operator()(ConstMatrixView amplitudes) cons
     const Index rows = std::min(most_rows, amplitudes.rows - top);
     for (const Source& source : sources_) {
       const Index modes = source.fields.rows();
-      Matrix packed(amplitudes.block(top, source.first_amplitude, rows, modes * source.parts));
-      source.sum({packed.data(), rows * modes, source.parts, rows * modes},
-                 [&](std::span<const Index> directions, const Complex* sum) {
+      source.sum(amplitudes.block(top, source.first_amplitude, rows, modes * source.parts),
+                 scratch_, [&](std::span<const Index> directions, const Complex* sum) {
                    parallel_ranges(std::ssize(directions), group, [&](Index first, Index last) {
-                     thread_local Matrix own;
-                     if (own.rows() < modes) own = Matrix(modes, 2 * group);
-                     const MatrixView some = own.view().block(0, 0, modes, 2 * (last - first));
+                     thread_local Scratch own;
+                     const MatrixView some = own.view(modes, 2 * (last - first));
                      for (Index i = first; i < last; ++i)
                        copy(source.fields.view().columns(2 * directions[i], 2),
                             some.columns(2 * (i - first), 2));

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "efie/radiation.hpp"
+#include "post/scratch.hpp"
 
 namespace ninefold {
 
@@ -33,12 +34,13 @@ class RadiatingModes {
     ~Evaluator();
     /// The sum over the lattice is a non-uniform FFT: the cost is excitations x directions x modes
     /// of one cell, whatever the size of the array.
-    [[nodiscard]] FarFields operator()(ConstMatrixView amplitudes) const;
+    [[nodiscard]] FarFields operator()(ConstMatrixView amplitudes);
 
    private:
     struct Source;
     std::vector<Source> sources_;
     Index direction_count_;
+    Scratch scratch_;  ///< of the lattice sums
   };
 
  private:

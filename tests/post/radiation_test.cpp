@@ -126,7 +126,7 @@ TEST(Patterns, KeepTenTimesTheToleranceByEverySolverAndThroughTheModes) {
     const FarFields exact = far_fields(structure, frequency_hz, exact_currents, sphere.directions);
     for (const double tolerance : {1e-2, 1e-4, 1e-7}) {
       const RadiatingModes modes(structure, frequency_hz, tolerance);
-      const RadiatingModes::Evaluator evaluate(modes, sphere.directions);
+      RadiatingModes::Evaluator evaluate(modes, sphere.directions);
       EXPECT_LT(relative_difference(evaluate(modes.amplitudes(exact_currents)), exact), tolerance)
           << "pitch " << pitch;
       if (tolerance < 1e-4) continue;
