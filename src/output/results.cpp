@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/atomic_file.hpp"
 #include "ninefold/errors.hpp"
 #include "ninefold/version.hpp"
 #include "output/stored_structure.hpp"
@@ -182,7 +183,9 @@ std::optional<Matrix> Results::currents(Index place, Index excitation) const {
 
 ResultsWriter::ResultsWriter(const fs::path& file, const Structure& structure, const RunRecord& run,
                              const Request& request)
-    : root_(h5::Group::create(file)), references_ohm_(reference_impedances(structure.ports)) {
+    : file_(file),
+      root_(h5::Group::create(file)),
+      references_ohm_(reference_impedances(structure.ports)) {
   root_.set_text("format", std::string(format_name));
   root_.set_integer("format_version", results_format_version);
   root_.set_text("ninefold_version", std::string(version()));
@@ -229,7 +232,12 @@ void ResultsWriter::add_solution(Index place, const h5::Group& checkpoint) const
   root_.copy(checkpoint, fmt::format("solutions/{}", place));
 }
 
+void ResultsWriter::start_flush() {
+  flushed_ = std::async(std::launch::async, flush_to_disk, file_);
+}
+
 void ResultsWriter::finish(const std::vector<std::string>& warnings) {
+  if (flushed_.valid()) flushed_.get();
   root_.put_texts("warnings", warnings);
   root_.close();
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <future>
 #include <map>
 #include <optional>
 #include <string>
@@ -108,14 +109,18 @@ class ResultsWriter {
   /// Each solved place needs a group in this, named by its number, that `analyse` has filled.
   [[nodiscard]] h5::Group analyses() const { return root_.group("analyses"); }
 
+  /// Sends what has been written to the disk meanwhile, so that `finish` has less to wait for.
+  void start_flush();
   void finish(const std::vector<std::string>& warnings);
 
  private:
   ResultsWriter(const std::filesystem::path& file, const Structure& structure, const RunRecord& run,
                 const Request& request);
 
+  std::filesystem::path file_;
   h5::Group root_;
   std::vector<double> references_ohm_;
+  std::future<void> flushed_;
 };
 
 }  // namespace ninefold

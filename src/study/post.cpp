@@ -84,6 +84,7 @@ fs::path post(const fs::path& results, const fs::path& extra_file, const PostOpt
                        source, request);
   for (Index place = 0; place < std::ssize(run.frequencies_hz); ++place)
     writer.add_network(place, source.network(place));
+  writer.start_flush();
   const Stopwatch analysing;
   for (Index i = 0; i < std::ssize(run.solved); ++i) {
     StepObserver step(log, "Far fields", i, std::ssize(run.solved));

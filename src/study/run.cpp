@@ -131,6 +131,7 @@ fs::path run(const std::function<Case(Observer&)>& read, const RunOptions& optio
                    StoredInput{input.name, input.text, input.files.contents()}, structure,
                    record_of(plan, sweep), plan.request);
     add_solutions(context, sweep, *writer);
+    writer->start_flush();
   });
   const Stopwatch analysing;
   add_analyses(context, sweep.solved, writer);
