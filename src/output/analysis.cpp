@@ -251,6 +251,16 @@ Matrix Analysis::reflected(Index excitation) const {
   return group_.dataset("reflected").read(excitation, 1);
 }
 
+Matrix Analysis::incident(std::span<const Index> excitations) const {
+  const h5::Dataset all = group_.dataset("incident");
+  Matrix result(std::ssize(excitations), all.row_size());
+  for (Index row = 0; row < result.rows(); ++row) {
+    const Matrix waves = all.read(excitations[row], 1);
+    copy(waves.view(), result.view().rows_from(row, 1));
+  }
+  return result;
+}
+
 FarFields Analysis::far_field(Index excitation) const {
   return read_fields(group_.group("far_field"), excitation);
 }

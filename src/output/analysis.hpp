@@ -39,6 +39,8 @@ class Analysis {
   /// Waves [sqrt(W)] into and out of the ports, as one row.
   [[nodiscard]] Matrix incident(Index excitation) const;
   [[nodiscard]] Matrix reflected(Index excitation) const;
+  /// A row for each.
+  [[nodiscard]] Matrix incident(std::span<const Index> excitations) const;
   /// On the grid of theta and phi, and on that of u and v.
   [[nodiscard]] FarFields far_field(Index excitation) const;
   [[nodiscard]] FarFields uv_far_field(Index excitation) const;

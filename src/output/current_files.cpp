@@ -36,22 +36,23 @@ std::string currents_file(const Structure& structure, const Mesh& mesh, ConstMat
 
 void write_current_files(const Results& results, const Request& request,
                          const std::filesystem::path& folder, Observer& observer) {
-  const Index wanted = std::ranges::count_if(request.excitations, &Excitation::currents);
-  if (wanted == 0) return;
+  std::vector<Index> wanted;
+  for (Index row = 0; row < std::ssize(request.excitations); ++row) {
+    if (request.excitations[row].currents) wanted.push_back(row);
+  }
+  if (wanted.empty()) return;
   Progress progress(observer, "Writing currents",
-                    static_cast<double>(wanted * std::ssize(results.run().solved)));
+                    static_cast<double>(wanted.size() * results.run().solved.size()));
   std::filesystem::create_directory(folder / "currents");
   const Mesh mesh = welded_mesh(results.structure());
   const std::vector<std::string> stems = file_stems(results.request().excitation_names);
   for (const Index place : results.run().solved) {
-    for (Index row = 0; row < std::ssize(stems); ++row) {
-      if (!request.excitations[row].currents) continue;
-      const std::string name =
-          fmt::format("{}_{:.11g}MHz.vtu", stems[row], results.run().frequencies_hz[place] / 1e6);
-      write_file(folder / "currents" / name,
-                 currents_file(results.structure(), mesh, results.currents(place, row).value()));
+    const double megahertz = results.run().frequencies_hz[place] / 1e6;
+    results.visit_currents(place, wanted, [&](Index i, ConstMatrixView currents) {
+      const std::string name = fmt::format("{}_{:.11g}MHz.vtu", stems[wanted[i]], megahertz);
+      write_file(folder / "currents" / name, currents_file(results.structure(), mesh, currents));
       progress.advance(1);
-    }
+    });
   }
   progress.finish();
 }

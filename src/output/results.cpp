@@ -174,11 +174,26 @@ Analysis Results::analysis(Index place) const {
   return Analysis(root_.group(fmt::format("analyses/{}", place)));
 }
 
-std::optional<Matrix> Results::currents(Index place, Index excitation) const {
+bool Results::has_currents(Index place) const {
+  return !is_post() || solution(place).has_port_currents();
+}
+
+void Results::visit_currents(Index place, std::span<const Index> excitations,
+                             const std::function<void(Index, ConstMatrixView)>& visit) const {
   const StoredSolution solved = solution(place);
-  if (!is_post()) return solved.excitation_currents(excitation, 1);
-  if (!solved.has_port_currents()) return std::nullopt;
-  return solved.currents(analysis(place).incident(excitation));
+  const Index count = std::ssize(excitations);
+  if (!is_post()) {
+    for (Index i = 0; i < count; ++i) visit(i, solved.excitation_currents(excitations[i], 1));
+    return;
+  }
+  // Each batch reads the currents of all ports.
+  const Index batch = rows_within(solved.work_bytes(), structure_.coefficients);
+  for (Index first = 0; first < count; first += batch) {
+    const auto some = excitations.subspan(first, std::min(batch, count - first));
+    const Matrix currents = solved.currents(analysis(place).incident(some));
+    for (Index row = 0; row < currents.rows(); ++row)
+      visit(first + row, currents.view().rows_from(row, 1));
+  }
 }
 
 ResultsWriter::ResultsWriter(const fs::path& file, const Structure& structure, const RunRecord& run,

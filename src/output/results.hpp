@@ -1,9 +1,11 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <future>
 #include <map>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -79,9 +81,13 @@ class Results {
   /// At a solved place. They must not outlive this.
   [[nodiscard]] StoredSolution solution(Index place) const;
   [[nodiscard]] Analysis analysis(Index place) const;
-  /// One row, for an excitation of `request`. None after a `post` of a run that did not keep the
-  /// currents of its ports; those of the run's own excitations are always in the solution.
-  [[nodiscard]] std::optional<Matrix> currents(Index place, Index excitation) const;
+
+  /// False after a `post` of a run that did not keep the currents of its ports; those of the run's
+  /// own excitations are always in the solution.
+  [[nodiscard]] bool has_currents(Index place) const;
+  /// Calls visit(i, currents) with the one row of excitations[i] of `request`, for each i in turn.
+  void visit_currents(Index place, std::span<const Index> excitations,
+                      const std::function<void(Index, ConstMatrixView)>& visit) const;
 
  private:
   friend class ResultsWriter;

@@ -113,6 +113,20 @@ def test_currents_are_welded_and_radiate_the_far_field(bench):
         assert abs(value - mean).max() < 1e-6 * abs(on_cells).max()
 
 
+def test_post_gives_each_excitation_its_own_currents(bench):
+    beams = excitation("a", "port = 3\ncurrents = true") + excitation("b", "port = 2")
+    beams += excitation("c", "steer = {theta = 40}\ncurrents = true")
+    run, post = bench.run(dipoles(3, 1) + beams), bench.post(beams)
+    assert post.summary["files"] == run.summary["files"]
+    for name in "ac":
+        direct, summed = (
+            meshio.read(one.path / f"currents/{name}_3000MHz.vtu").cell_data["J_re"][0]
+            for one in (run, post)
+        )
+        # Both come from currents of single precision.
+        assert abs(summed - direct).max() < 1e-5 * abs(direct).max()
+
+
 def test_names_stay_text(bench):
     names = ["=1+1", "@SUM(A1)", "../../up", "/abs", 'a,"b"\nc', "</script><b>", "a/b", "a_b", "Å"]
     array = "-<x>&\"'"

@@ -107,13 +107,15 @@ Json views_at(const Results& results, Index place, const std::vector<Index>& exc
   const Index count = std::ssize(excitations);
   std::vector<Json> currents(count);
   Matrix sources;
-  for (Index row = 0; row < count; ++row) {
-    const std::optional<Matrix> known = results.currents(place, excitations[row]);
-    if (known) currents[row] = scene.currents(*known);
-    const Matrix source = known ? solution.sources_of_currents(*known)
-                                : solution.sources_of_waves(analysis.incident(excitations[row]));
-    if (row == 0) sources = Matrix(count, source.cols());
-    copy(source.view(), sources.view().block(row, 0, 1, source.cols()));
+  if (results.has_currents(place)) {
+    results.visit_currents(place, excitations, [&](Index row, ConstMatrixView known) {
+      currents[row] = scene.currents(known);
+      const Matrix source = solution.sources_of_currents(known);
+      if (row == 0) sources = Matrix(count, source.cols());
+      copy(source.view(), sources.view().rows_from(row, 1));
+    });
+  } else {
+    sources = solution.sources_of_waves(analysis.incident(excitations));
   }
   const FarFields fields = solution.radiate(sources, grid.directions);
   const std::vector<Figures> figures = analysis.figures();
