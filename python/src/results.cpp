@@ -3,6 +3,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "bindings.hpp"
+#include "core/parallel.hpp"
 #include "output/results.hpp"
 
 namespace ninefold::python {
@@ -29,11 +30,24 @@ std::vector<double> radiated_power(const Results& results, Index place,
   const SphereGrid grid(bounds_of(results.structure()), solution.frequency_hz());
   std::vector<double> power_w(waves.shape(0), undefined);
   if (grid.order() > max_sphere_order) return power_w;
-  const FarFields fields = solution.far_fields(view_of(waves), grid.sample_directions());
-  for (Index row = 0; row < std::ssize(power_w); ++row) {
-    power_w[row] = SpherePattern(grid, fields, row).radiated_power();
-  }
+  const auto integrate = [&](Index first, const FarFields& fields) {
+    parallel_for(fields.theta.rows(), [&](Index row) {
+      power_w[first + row] = SpherePattern(grid, fields, row).radiated_power();
+    });
+  };
+  solution.far_fields(view_of(waves), grid.sample_directions(), integrate);
   return power_w;
+}
+
+FarFields fields_of_waves(const Results& results, Index place, ConstMatrixView waves,
+                          const AngleGrid& angles) {
+  FarFields all{Matrix(waves.rows, angles.size()), Matrix(waves.rows, angles.size())};
+  const auto keep = [&](Index first, const FarFields& fields) {
+    copy(fields.theta.view(), all.theta.view().rows_from(first, fields.theta.rows()));
+    copy(fields.phi.view(), all.phi.view().rows_from(first, fields.phi.rows()));
+  };
+  results.solution(place).far_fields(waves, angles.directions(), keep);
+  return all;
 }
 
 }  // namespace
@@ -56,9 +70,8 @@ void bind_results(nb::module_& module) {
            [](Self self, Index place, const MatrixArgument& waves, std::vector<double> theta_deg,
               std::vector<double> phi_deg) {
              const AngleGrid angles{std::move(theta_deg), std::move(phi_deg)};
-             return to_tuple(without_gil([&] {
-               return self.solution(place).far_fields(view_of(waves), angles.directions());
-             }));
+             return to_tuple(
+                 without_gil([&] { return fields_of_waves(self, place, view_of(waves), angles); }));
            })
       .def("fields_of_excitation",
            [](Self self, Index place, Index excitation) {

@@ -119,9 +119,15 @@ Matrix StoredSolution::sources_of_currents(ConstMatrixView currents) const {
   return has_modes_ ? modes().amplitudes(currents) : Matrix(currents);
 }
 
-FarFields StoredSolution::far_fields(ConstMatrixView waves,
-                                     std::span<const Direction> directions) const {
-  return radiate(sources_of_waves(waves), directions);
+void StoredSolution::far_fields(
+    ConstMatrixView waves, std::span<const Direction> directions,
+    const std::function<void(Index first_row, const FarFields&)>& receive) const {
+  const Index batch =
+      rows_within(work_bytes_, 2 * port_rows(has_modes_).row_size() + 4 * std::ssize(directions));
+  for (Index first = 0; first < waves.rows; first += batch) {
+    const ConstMatrixView some = waves.rows_from(first, std::min(batch, waves.rows - first));
+    receive(first, radiate(sources_of_waves(some), directions));
+  }
 }
 
 StoredSolution::Radiator StoredSolution::radiator(std::span<const Direction> directions) const {

@@ -65,8 +65,9 @@ class StoredSolution {
   /// For incident waves [sqrt(W)] with a row for each excitation and a column for each port. These
   /// throw InputError if what they need of the ports was not stored.
   [[nodiscard]] Matrix currents(ConstMatrixView waves) const;
-  [[nodiscard]] FarFields far_fields(ConstMatrixView waves,
-                                     std::span<const Direction> directions) const;
+  /// Their fields in all directions, a batch of rows at a time.
+  void far_fields(ConstMatrixView waves, std::span<const Direction> directions,
+                  const std::function<void(Index first_row, const FarFields&)>& receive) const;
 
   /// A far field is linear in its sources: mode amplitudes where there are modes, else currents.
   [[nodiscard]] Matrix sources_of_waves(ConstMatrixView waves) const;

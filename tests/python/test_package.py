@@ -93,6 +93,15 @@ def test_pattern_of_any_weights_equals_a_solve_and_conserves_power():
     np.testing.assert_allclose(one.e_theta, stored.e_theta[10:11, [0, 15]], atol=1e-3)
 
 
+def test_many_beams_pass_in_batches_and_keep_their_rows(bowties):
+    # On 65,341 directions a batch holds about 60 beams.
+    angles, ports = (np.arange(181), np.arange(361)), np.arange(70) % 6
+    few = bowties.pattern(np.eye(6), *angles, frequency_hz=3e9)
+    many = bowties.pattern(np.eye(6)[ports], *angles, frequency_hz=3e9)
+    assert abs(many.e_phi - few.e_phi[ports]).max() < 1e-9
+    np.testing.assert_allclose(many.radiated_w, few.accepted_w[ports], rtol=2e-3)
+
+
 def test_adaptive_sweep_has_patterns_where_it_solved():
     band = {"start": 2e9, "stop": 4e9, "count": 41, "sweep": "adaptive", "pinned": [2.55e9]}
     results = ninefold.run(dipoles((2, 1), band))
