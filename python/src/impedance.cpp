@@ -2,11 +2,15 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include <algorithm>
+#include <map>
 #include <mutex>
+#include <span>
 #include <tuple>
 
 #include "bindings.hpp"
 #include "input/case.hpp"
+#include "post/network.hpp"
 #include "solvers/forecast.hpp"
 #include "solvers/settings.hpp"
 #include "solvers/system.hpp"
@@ -19,9 +23,9 @@ class WeldedImpedance {
  public:
   WeldedImpedance(const Case& input, double frequency_hz, bool terminated, Observer& observer)
       : structure_(build_structure(input.model, observer)),
-        unknowns_(unknown_coefficients(structure_)) {
+        unknowns_(unknown_coefficients(structure_)),
+        references_ohm_(reference_impedances(structure_.ports)) {
     for (Gap& port : structure_.ports) {
-      references_ohm_.push_back(port.load.resistance_ohm.value_or(0));
       if (!terminated) port.load = {};
     }
     SolverOptions options = input.solver;
@@ -55,19 +59,27 @@ class WeldedImpedance {
     return result;
   }
 
-  /// The voltages of 1 V in each port, as a sparse matrix: its values, unknowns and ports.
+  /// The voltages of 1 V in each port, as a sparse matrix: its values, unknowns and ports. Entries
+  /// in the same place add up.
   [[nodiscard]] auto port_voltages() const {
+    std::map<Index, std::span<const Index>> other_halves;
+    for (const std::vector<Index>& joint : structure_.joints)
+      other_halves[joint.front()] = std::span(joint).subspan(1);
     std::vector<double> values;
     std::vector<Index> rows, columns;
     for (Index port = 0; port < std::ssize(structure_.ports); ++port) {
-      Matrix voltages(1, structure_.coefficients);
-      for (const auto& [at, weight] : structure_.ports[port].terms) voltages(0, at) += weight;
-      fold_joints(structure_, voltages.view());
-      for (Index i = 0; i < size(); ++i) {
-        if (voltages(0, unknowns_[i]) == 0.0) continue;
-        values.push_back(voltages(0, unknowns_[i]).real());
-        rows.push_back(i);
+      const auto add = [&](Index coefficient, double value) {
+        values.push_back(value);
+        rows.push_back(std::ranges::lower_bound(unknowns_, coefficient) - unknowns_.begin());
         columns.push_back(port);
+      };
+      for (const Gap::Term& term : structure_.ports[port].terms) {
+        // As in `fold_joints`, the voltage of a joint's first half is taken off the others'.
+        if (const auto found = other_halves.find(term.coefficient); found != other_halves.end()) {
+          for (const Index half : found->second) add(half, -term.weight);
+        } else {
+          add(term.coefficient, term.weight);
+        }
       }
     }
     return std::tuple(values, rows, columns);
