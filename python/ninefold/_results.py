@@ -44,8 +44,7 @@ class Results:
         self.ports: list[Port] = [Port(*row) for row in self._file.ports]
         self.excitations: list[str] = self._file.excitations
         self.warnings: list[str] = self._file.warnings
-        summary = self.folder / "summary.json"
-        self.summary: dict[str, Any] = json.loads(summary.read_bytes()) if summary.exists() else {}
+        self.summary: dict[str, Any] = _read_summary(self.folder / "summary.json")
 
     def __repr__(self) -> str:
         sizes = f"{len(self.ports)} ports, {len(self.frequencies_hz)} frequencies"
@@ -148,6 +147,21 @@ class Results:
                 f"{self.frequencies_hz[nearest]:.10g} Hz. In an adaptive sweep, pin it."
             )
         return [nearest], ()
+
+
+def _read_summary(file: Path) -> dict[str, Any]:
+    try:
+        summary = json.loads(file.read_bytes())
+    except FileNotFoundError:
+        return {}
+    except (OSError, ValueError):
+        summary = None
+    if not isinstance(summary, dict):
+        raise InputError(
+            f"{file}: the file is damaged, or cannot be read. "
+            "Copy it again, or remove it to load the results without it."
+        )
+    return summary
 
 
 def _angles(name: str, values: ArrayLike) -> NDArray[np.float64]:

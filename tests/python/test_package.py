@@ -164,6 +164,16 @@ def test_mistakes_are_named(bowties, mistake, words):
         mistake(bowties)
 
 
+def test_damaged_summary_is_named_and_a_missing_one_is_empty(tmp_path):
+    ninefold.run(dipoles((1, 1)), tmp_path)
+    for content in (b'{"ports": ', b"\xff\x00\xfe", b"[]"):
+        (tmp_path / "summary.json").write_bytes(content)
+        with pytest.raises(ninefold.InputError, match="summary.json: the file is damaged"):
+            ninefold.load(tmp_path)
+    (tmp_path / "summary.json").unlink()
+    assert ninefold.load(tmp_path).summary == {}
+
+
 def test_warnings_reach_the_caller_and_the_results():
     with pytest.warns(ninefold.NinefoldWarning, match="rough") as caught:
         results = ninefold.run(dipoles((1, 1), 10e9))
