@@ -7,6 +7,7 @@
 #include <cerrno>
 #include <cmath>
 #include <functional>
+#include <mutex>
 #include <numeric>
 #include <system_error>
 
@@ -15,6 +16,12 @@
 #include "ninefold/errors.hpp"
 
 namespace ninefold::h5 {
+namespace {
+
+/// Held round every call of HDF5, which most builds do not make safe for threads.
+std::recursive_mutex library_mutex;
+
+}  // namespace
 
 static_assert(std::is_same_v<hid_t, std::int64_t>);
 
@@ -29,6 +36,7 @@ struct Object::Handle {
   Handle(const Handle&) = delete;
   Handle& operator=(const Handle&) = delete;
   ~Handle() {
+    const std::scoped_lock lock(library_mutex);
     if (id >= 0) H5Idec_ref(id);
   }
 };
@@ -101,6 +109,7 @@ Index Dataset::row_size() const {
 
 void Dataset::transfer(Way way, Type type, void* data, Index first_row, Index rows, Index first_col,
                        Index cols) const {
+  const std::scoped_lock lock(library_mutex);
   if (rows == 0 || cols == 0) return;
   std::vector<hsize_t> start(shape_.size()), count = sizes(shape_);
   start[0] = first_row;
@@ -165,6 +174,7 @@ Matrix Dataset::read(Index first_row, Index count) const {
 }
 
 Group Group::root(const std::filesystem::path& path, bool writing) {
+  const std::scoped_lock lock(library_mutex);
   // At exit HDF5 would close again, and crash on, a file that a full disk kept it from closing.
   H5dont_atexit();
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
@@ -188,8 +198,11 @@ Group Group::create(const std::filesystem::path& path) { return root(path, true)
 Group Group::open(const std::filesystem::path& path) { return root(path, false); }
 
 void Group::close() {
-  check(H5Fflush(id(), H5F_SCOPE_GLOBAL), "");
-  check(H5Fclose(std::exchange(handle_->id, -1)), "");
+  {
+    const std::scoped_lock lock(library_mutex);
+    check(H5Fflush(id(), H5F_SCOPE_GLOBAL), "");
+    check(H5Fclose(std::exchange(handle_->id, -1)), "");
+  }
   flush_to_disk(file_->path);
 }
 
@@ -210,6 +223,7 @@ std::vector<Group::Member> Group::members() const {
 }
 
 void Group::verify() const {
+  const std::scoped_lock lock(library_mutex);
   for (const auto& [name, is_group] : members()) {
     if (is_group) {
       group(name).verify();
@@ -231,6 +245,7 @@ void Group::verify() const {
 }
 
 bool Group::has(const std::string& name) const {
+  const std::scoped_lock lock(library_mutex);
   const htri_t found = H5Lexists(id(), name.c_str(), H5P_DEFAULT);
   check(found, name);
   return found > 0;
@@ -243,15 +258,18 @@ Group Group::with(std::int64_t group_id, const std::string& name) const {
 }
 
 Group Group::add_group(const std::string& name) const {
+  const std::scoped_lock lock(library_mutex);
   return with(H5Gcreate2(id(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT), name);
 }
 
 Group Group::group(const std::string& name) const {
+  const std::scoped_lock lock(library_mutex);
   return with(H5Gopen2(id(), name.c_str(), H5P_DEFAULT), name);
 }
 
 // H5Ocopy would do this, but it crashes when the disk is full.
 void Group::copy(const Group& from, const std::string& name) const {
+  const std::scoped_lock lock(library_mutex);
   const Group target = add_group(name);
   H5O_info_t info{};
 #if H5_VERSION_GE(1, 12, 0)
@@ -317,12 +335,14 @@ Dataset Group::add_typed(const std::string& name, std::int64_t type, const Shape
 }
 
 Dataset Group::add(const std::string& name, Type type, const Shape& shape) const {
+  const std::scoped_lock lock(library_mutex);
   Dataset result = add_typed(name, native(type), shape);
   result.type_ = type;
   return result;
 }
 
 Dataset Group::dataset(const std::string& name, Index rows, Index row_size) const {
+  const std::scoped_lock lock(library_mutex);
   Dataset result;
   result.file_ = file_;
   result.handle_ = own(H5Dopen2(id(), name.c_str(), H5P_DEFAULT), name);
@@ -365,6 +385,7 @@ std::shared_ptr<Object::Handle> Group::text_type(std::size_t width) const {
 }
 
 void Group::put_texts(const std::string& name, const std::vector<std::string>& texts) const {
+  const std::scoped_lock lock(library_mutex);
   std::size_t width = 1;
   for (const std::string& item : texts) width = std::max(width, item.size());
   std::string padded;
@@ -375,6 +396,7 @@ void Group::put_texts(const std::string& name, const std::vector<std::string>& t
 }
 
 std::vector<std::string> Group::get_texts(const std::string& name, Index count) const {
+  const std::scoped_lock lock(library_mutex);
   const Dataset data = dataset(name, count, 1);
   const std::size_t width = H5Tget_size(own(H5Dget_type(data.id()), name)->id);
   std::string padded(data.shape()[0] * width, '\0');
@@ -396,18 +418,22 @@ void Group::set(const std::string& name, std::int64_t type, const void* value) c
 }
 
 void Group::set_number(const std::string& name, double value) const {
+  const std::scoped_lock lock(library_mutex);
   set(name, native(Type::float64), &value);
 }
 
 void Group::set_integer(const std::string& name, Index value) const {
+  const std::scoped_lock lock(library_mutex);
   set(name, native(Type::int64), &value);
 }
 
 void Group::set_text(const std::string& name, const std::string& value) const {
+  const std::scoped_lock lock(library_mutex);
   set(name, text_type(std::max<std::size_t>(1, value.size()))->id, value.c_str());
 }
 
 bool Group::has_attribute(const std::string& name) const {
+  const std::scoped_lock lock(library_mutex);
   const htri_t found = H5Aexists(id(), name.c_str());
   check(found, name);
   return found > 0;
@@ -420,6 +446,7 @@ std::shared_ptr<Object::Handle> Group::attribute(const std::string& name) const 
 }
 
 double Group::number(const std::string& name) const {
+  const std::scoped_lock lock(library_mutex);
   double value = 0;
   check(H5Aread(attribute(name)->id, native(Type::float64), &value), name);
   return value;
@@ -432,6 +459,7 @@ Index Group::integer(const std::string& name, Index least, Index most) const {
 }
 
 std::string Group::text(const std::string& name) const {
+  const std::scoped_lock lock(library_mutex);
   const auto source = attribute(name);
   std::string value(H5Tget_size(own(H5Aget_type(source->id), name)->id), '\0');
   check(H5Aread(source->id, text_type(value.size())->id, value.data()), name);

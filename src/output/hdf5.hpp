@@ -9,7 +9,8 @@
 #include "core/matrix.hpp"
 
 /// As much of HDF5 as the results need. Data and metadata carry checksums. A failure throws
-/// InputError for a file that is read, and std::system_error for one that is written.
+/// InputError for a file that is read, and std::system_error for one that is written. Calls from
+/// several threads take turns.
 namespace ninefold::h5 {
 
 /// A complex number is the compound {r, i}, as h5py has it.

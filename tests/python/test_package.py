@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import meshio
@@ -100,6 +101,13 @@ def test_many_beams_pass_in_batches_and_keep_their_rows(bowties):
     many = bowties.pattern(np.eye(6)[ports], *angles, frequency_hz=3e9)
     assert abs(many.e_phi - few.e_phi[ports]).max() < 1e-9
     np.testing.assert_allclose(many.radiated_w, few.accepted_w[ports], rtol=2e-3)
+
+
+def test_threads_read_the_same_results(bowties):
+    weights = np.tile(np.eye(6), (4, 1))
+    with ThreadPoolExecutor(4) as pool:
+        fields = list(pool.map(lambda row: bowties.pattern(row, frequency_hz=3e9).e_phi, weights))
+    np.testing.assert_allclose(fields, bowties.pattern(weights, frequency_hz=3e9).e_phi, atol=1e-9)
 
 
 def test_adaptive_sweep_has_patterns_where_it_solved():
