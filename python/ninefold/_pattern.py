@@ -44,5 +44,6 @@ class Pattern:
 
     def _gain_dbi(self, power_w: ArrayLike) -> NDArray[np.float64]:
         squared = np.abs(self.e_theta) ** 2 + np.abs(self.e_phi) ** 2
-        ratio = 2 * np.pi * squared / (_core.eta0 * np.asarray(power_w)[..., None, None])
+        power = np.asarray(power_w)[..., None, None]
+        ratio = 2 * np.pi * squared / (_core.eta0 * np.where(power > 0, power, np.nan))
         return np.asarray(10 * np.log10(np.maximum(ratio, 1e-30)))

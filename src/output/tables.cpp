@@ -32,8 +32,7 @@ void add_active(CsvFile& file, const Gap& gap, Index port, Complex incident, Com
 /// Directivity, gain and realised gain. A plane wave's figures leave the last two undefined.
 void add_gains(CsvFile& file, double intensity, const Figures& figures) {
   const double incident_w = std::isnan(figures.accepted_w) ? undefined : 1;
-  file.numbers({gain_dbi(intensity, figures.radiated_w),
-                gain_dbi(intensity, figures.radiated_w / figures.efficiency),
+  file.numbers({gain_dbi(intensity, figures.radiated_w), gain_dbi(intensity, figures.accepted_w),
                 gain_dbi(intensity, incident_w)});
 }
 
@@ -67,7 +66,7 @@ void write_far_field(const Results& results, bool uv, const fs::path& folder, Ob
           "e_lhcp_re,e_lhcp_im,co_realized_gain_dbi,cross_realized_gain_dbi,axial_ratio_db" +
           (with_rcs ? ",rcs_dbsm" : ""));
   Progress progress(
-      observer, "writing " + name,
+      observer, "Writing " + name,
       static_cast<double>(results.run().solved.size() * request.excitation_names.size()));
   for (const Index place : results.run().solved) {
     const Analysis analysis = results.analysis(place);
@@ -228,8 +227,7 @@ class ScanTables {
     const double reflected_w = wave_power(reflected, 0);
     file_
         .numbers({std::sqrt(reflected_w), decibels(reflected_w),
-                  reflected_w < 1 ? gain_dbi(intensity, 1 - reflected_w) : undefined,
-                  gain_dbi(intensity, 1)})
+                  gain_dbi(intensity, 1 - reflected_w), gain_dbi(intensity, 1)})
         .exact({central + 1.0})
         .complex({reflection(central)})
         .numbers({decibels(std::norm(reflection(central)))})

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "post/sphere_pattern.hpp"
+#include "post/beam.hpp"
 
 /// What follows from rE [V] in one direction.
 namespace ninefold {
@@ -13,8 +13,9 @@ namespace ninefold {
 }
 
 /// Directivity for the radiated power, gain for the accepted, and realised gain for the incident.
+/// Undefined where that power is not positive.
 [[nodiscard]] inline double gain_dbi(double intensity_w_sr, double power_w) {
-  return decibels(4 * pi * intensity_w_sr / power_w);
+  return power_w > 0 ? decibels(4 * pi * intensity_w_sr / power_w) : undefined;
 }
 
 /// The cross-section [m^2] that takes a power from a plane wave of 1 V/m.

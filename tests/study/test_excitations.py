@@ -208,7 +208,9 @@ def test_efficiency_of_lossy_metal_in_run_and_post(bench):
     balance = run["radiated_power_w"] / run["accepted_power_w"]
     assert run["efficiency"] == pytest.approx(balance, abs=2e-4)
     loss_db = 10 * np.log10(run["efficiency"])
-    assert run["gain_dbi"] == pytest.approx(run["directivity_dbi"] + loss_db)
+    assert run["gain_dbi"] == pytest.approx(run["directivity_dbi"] + loss_db, abs=2e-3)
+    mismatch_db = 10 * np.log10(run["accepted_power_w"])
+    assert run["gain_dbi"] == pytest.approx(run["realized_gain_dbi"] - mismatch_db, abs=1e-6)
     assert bench.post(beam).table("excitations")["efficiency"] == pytest.approx(balance, abs=1e-5)
     assert "port_currents" in bench.refusal(beam + "currents = true", post_of="out")
 
