@@ -4,11 +4,12 @@
 #include "core/machine.hpp"
 #include "core/text.hpp"
 #include "ninefold/run.hpp"
+#include "study/analyses.hpp"
 #include "study/deliver.hpp"
 #include "study/needs.hpp"
-#include "study/observers.hpp"
 #include "study/options.hpp"
 #include "study/plan.hpp"
+#include "study/warning_log.hpp"
 
 namespace ninefold {
 namespace {
@@ -86,11 +87,9 @@ fs::path post(const fs::path& results, const fs::path& extra_file, const PostOpt
     writer.add_network(place, source.network(place));
   writer.start_flush();
   const Stopwatch analysing;
-  for (Index i = 0; i < std::ssize(run.solved); ++i) {
-    StepObserver step(log, "Far fields", i, std::ssize(run.solved));
-    analyse(source.solution(run.solved[i]), {request, run.array_names, false},
-            writer.analyses().add_group(std::to_string(run.solved[i])), step);
-  }
+  analyse_places(
+      run.solved, [&](Index place) { return source.solution(place); },
+      {request, run.array_names, false}, writer.analyses(), log);
   Effort effort{.far_field_seconds = analysing.seconds()};
   writer.finish(log.warnings());
   effort.write_seconds = command.seconds() - effort.far_field_seconds;

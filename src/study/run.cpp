@@ -4,11 +4,12 @@
 
 #include "core/format.hpp"
 #include "core/text.hpp"
+#include "study/analyses.hpp"
 #include "study/deliver.hpp"
 #include "study/doctor.hpp"
 #include "study/frequency_loop.hpp"
-#include "study/observers.hpp"
 #include "study/options.hpp"
+#include "study/warning_log.hpp"
 
 namespace ninefold {
 namespace {
@@ -50,21 +51,29 @@ void add_analyses(const RunContext& context, const std::vector<Index>& solved,
   const auto file_of = [&](Index rank) {
     return context.work.scratch() / fmt::format("analyses-{}.h5", rank);
   };
+  const auto places_of = [&](Index rank) {
+    std::vector<Index> places;
+    for (Index i = rank; i < count; i += ranks) places.push_back(solved[i]);
+    return places;
+  };
   context.cluster.together([&] {
     const Index rank = context.cluster.rank();
     h5::Group target = writer ? writer->analyses() : h5::Group::create(file_of(rank));
-    for (Index i = rank; i < count; i += ranks) {
-      StepObserver step(context.observer, "Far fields", i, count);
-      analyse(context.solution(solved[i]), {context.plan.request, context.plan.array_names, true},
-              target.add_group(std::to_string(solved[i])), step);
-    }
-    if (!writer) target.close();
+    WarningLog log(context.observer);
+    analyse_places(
+        places_of(rank), [&](Index place) { return context.solution(place); },
+        {context.plan.request, context.plan.array_names, true}, target, log);
+    if (writer) return;
+    target.put_texts("warnings", log.warnings());
+    target.close();
   });
   context.on_first_rank([&] {
     for (Index rank = 1; rank < std::min(ranks, count); ++rank) {
       const h5::Group source = h5::Group::open(file_of(rank));
-      for (Index i = rank; i < count; i += ranks) {
-        const std::string name = std::to_string(solved[i]);
+      for (const std::string& warning : source.get_texts("warnings"))
+        context.observer.warning(warning);
+      for (const Index place : places_of(rank)) {
+        const std::string name = std::to_string(place);
         writer->analyses().copy(source.group(name), name);
       }
     }

@@ -6,7 +6,7 @@
 #include "core/progress.hpp"
 #include "efie/transform.hpp"
 #include "post/losses.hpp"
-#include "study/observers.hpp"
+#include "study/warning_log.hpp"
 
 namespace ninefold {
 namespace {

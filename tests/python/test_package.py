@@ -189,6 +189,13 @@ def test_warnings_reach_the_caller_and_the_results():
     assert results.warnings == [str(caught[0].message)]
 
 
+def test_far_fields_of_several_frequencies_are_one_phase_that_ends():
+    calls = []
+    ninefold.run(dipoles((1, 1), [2e9, 3e9]), progress=lambda *call: calls.append(call))
+    fractions = [fraction for phase, fraction in calls if phase == "Far fields"]
+    assert fractions == sorted(fractions) and (fractions[0], fractions[-1]) == (0, 1)
+
+
 def test_temporary_folder_lasts_as_long_as_the_results():
     results = ninefold.run(dipoles())
     folder = results.folder

@@ -59,6 +59,15 @@ def test_ranks_give_the_answer_of_one(bench, frequency, ranks, limit):
     assert_same(shared, alone, limit)
 
 
+def test_warning_of_another_ranks_far_fields_reaches_the_results(bench):
+    # 12 m is 120 wavelengths at the second frequency, which rank 1 analyses, and 40 at the first.
+    case = dipoles(1, 1, "values = [1e9, 3e9]")
+    case += dipoles(1, 1, None, "far", "position = [12000, 0, 0]")
+    assert messages_of(launch(bench, case)).count("too many wavelengths") == 1
+    warnings = Output(bench.path / "out").summary["warnings"]
+    assert any("too many wavelengths" in warning for warning in warnings)
+
+
 def ranks_of(job):
     tasks = Path(f"/proc/{job.pid}/task").iterdir()
     return sorted(int(pid) for task in tasks for pid in (task / "children").read_text().split())
