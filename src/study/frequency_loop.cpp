@@ -89,41 +89,48 @@ class FrequencyLoop {
                          [&](Index place) { return saved_[place] == 0; });
     sweep_.effort.frequencies_resumed += std::ssize(places) - std::ssize(missing);
     sweep_.solved.insert(sweep_.solved.end(), places.begin(), places.end());
-    const auto job = [&](Index i) {
-      return FrequencyJob{context_.structure, context_.plan, frequencies_.values_hz[missing[i]],
-                          context_.work.scratch(), context_.checkpoints.file(missing[i])};
-    };
-    Cluster& cluster = context_.cluster;
-    if (frequencies_.values_hz.size() == 1 && !missing.empty() && cluster.size() > 1) {
-      solve_frequency(job(0), cluster, context_.observer);
+    if (frequencies_.values_hz.size() == 1 && !missing.empty() && context_.cluster.size() > 1) {
+      solve_frequency(job(missing[0]), context_.cluster, context_.observer);
       context_.on_first_rank([&] { record(missing[0], true); });
       return;
     }
-    std::vector<Index> awaited = missing;
-    cluster.together([&] {
-      for (Index i = 0; i < std::ssize(missing); ++i) {
-        if (!claim(missing[i])) continue;
-        try {
-          solve_frequency(job(i), context_.observer);
-        } catch (...) {
-          // The other ranks then stop after the frequency that they have in hand.
-          std::error_code ignored;
-          for (const Index place : missing) fs::create_directory(claim_of(place), ignored);
-          throw;
-        }
-        if (cluster.rank() != 0) continue;
-        std::erase_if(awaited, [&](Index place) {
-          const bool is_solved =
-              place == missing[i] || (cluster.size() > 1 && place < missing[i] &&
-                                      fs::exists(context_.checkpoints.file(place)));
-          if (is_solved) record(place, place == missing[i]);
-          return is_solved;
-        });
-      }
-    });
+    context_.cluster.together([&] { solve_unclaimed(missing); });
     context_.on_first_rank([&] {
-      for (const Index place : awaited) record(place, false);
+      for (const Index place : awaited_) record(place, false);
     });
+    awaited_.clear();
+  }
+
+  /// Solves each of the places that no other rank has taken by then.
+  void solve_unclaimed(const std::vector<Index>& places) {
+    try {
+      for (const Index place : places) solve_or_await(place);
+    } catch (...) {
+      // The other ranks then stop after the frequency that they have in hand.
+      std::error_code ignored;
+      for (const Index place : places) fs::create_directory(claim_of(place), ignored);
+      throw;
+    }
+  }
+
+  void solve_or_await(Index place) {
+    if (!claim(place)) {
+      awaited_.push_back(place);
+      return;
+    }
+    solve_frequency(job(place), context_.observer);
+    if (context_.cluster.rank() != 0) return;
+    std::erase_if(awaited_, [&](Index other) {
+      const bool is_solved = fs::exists(context_.checkpoints.file(other));
+      if (is_solved) record(other, false);
+      return is_solved;
+    });
+    record(place, true);
+  }
+
+  [[nodiscard]] FrequencyJob job(Index place) const {
+    return {context_.structure, context_.plan, frequencies_.values_hz[place],
+            context_.work.scratch(), context_.checkpoints.file(place)};
   }
 
   [[nodiscard]] fs::path claim_of(Index place) const {
@@ -169,6 +176,7 @@ class FrequencyLoop {
   const RunContext& context_;
   const Frequencies& frequencies_;
   std::string saved_;
+  std::vector<Index> awaited_;  ///< taken by other ranks, and not yet recorded
   Sweep sweep_;
   Stopwatch watch_;
   double last_note_s_ = 0;
