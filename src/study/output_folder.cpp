@@ -65,13 +65,14 @@ bool is_same_file(int descriptor, const fs::path& path) {
 
 }  // namespace
 
-OutputFolder::OutputFolder(fs::path path) : path_(std::move(path)), work_(path_) {
+OutputFolder::OutputFolder(fs::path path, std::string_view other_way)
+    : path_(std::move(path)), work_(path_) {
   try {
     for (fs::path folder = fs::absolute(path_); !fs::exists(fs::symlink_status(folder));
          folder = folder.parent_path()) {
       made_.push_back(folder);
     }
-    lock();
+    lock(other_way);
     fs::remove_all(work_.scratch());
     fs::create_directories(work_.staging());
   } catch (const std::system_error& error) {
@@ -79,12 +80,12 @@ OutputFolder::OutputFolder(fs::path path) : path_(std::move(path)), work_(path_)
     if (error.code() == std::errc::no_space_on_device) throw;
     throw InputError(
         path_.string(),
-        fmt::format("this cannot be the folder of the results: {}. Give another with --out.",
-                    error.code().message()));
+        fmt::format("this cannot be the folder of the results: {}. Correct that, or {}.",
+                    error.code().message(), other_way));
   }
 }
 
-void OutputFolder::lock() {
+void OutputFolder::lock(std::string_view other_way) {
   const fs::path file = work_.root / "lock";
   // A command that is just ending removes the file, perhaps after it was opened here.
   while (lock_ < 0) {
@@ -95,9 +96,8 @@ void OutputFolder::lock() {
     if (flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
       close(descriptor);
       throw std::runtime_error(
-          fmt::format("{}: another run is writing to this folder. Wait for it to end, or give "
-                      "another folder with --out.",
-                      path_.string()));
+          fmt::format("{}: another run is writing to this folder. Wait for it to end, or {}.",
+                      path_.string(), other_way));
     }
     if (is_same_file(descriptor, file)) {
       lock_ = descriptor;

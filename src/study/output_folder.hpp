@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace ninefold {
@@ -24,8 +25,9 @@ struct WorkFolders {
 class OutputFolder {
  public:
   /// Throws InputError if the folder cannot be made or written to, and std::runtime_error if
-  /// another command holds it.
-  explicit OutputFolder(std::filesystem::path path);
+  /// another command holds it. Their messages offer `other_way`.
+  explicit OutputFolder(std::filesystem::path path,
+                        std::string_view other_way = "give another folder with --out");
   OutputFolder(const OutputFolder&) = delete;
   OutputFolder& operator=(const OutputFolder&) = delete;
   /// Leaves nothing of its own but checkpoints, and no folder that it made for nothing.
@@ -41,7 +43,7 @@ class OutputFolder {
   void publish() const;
 
  private:
-  void lock();
+  void lock(std::string_view other_way);
   void tidy() noexcept;
 
   std::filesystem::path path_;

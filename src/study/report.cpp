@@ -72,7 +72,7 @@ std::string report_plots(const Results& results, Observer& observer) {
 fs::path write_report(const fs::path& results, Observer& observer) {
   const Results source(results);
   const fs::path folder = source.path().has_parent_path() ? source.path().parent_path() : ".";
-  const OutputFolder lock(folder);
+  const OutputFolder lock(folder, "copy the results to another folder");
   fs::path file = folder / report_file_name;
   write_report_page(file, report_plots(source, observer),
                     later_summary(source, folder / summary_file_name, observer));

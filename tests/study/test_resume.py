@@ -1,5 +1,6 @@
 """Runs that are killed, run out of disk, meet another run or follow a different one."""
 
+import fcntl
 import json
 import resource
 import signal
@@ -84,6 +85,15 @@ def test_two_runs_cannot_share_a_folder(bench):
         first.send_signal(signal.SIGCONT)
     first.communicate()
     assert first.returncode == 0
+
+
+def test_report_in_a_busy_folder_offers_no_option_that_it_lacks(bench):
+    work = bench.run(dipoles(1, 1)).path / ".ninefold"
+    work.mkdir()
+    with open(work / "lock", "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        message = bench.command("report", "out", status=1)
+    assert "another run" in message and "--out" not in message
 
 
 def test_full_disk_leaves_earlier_results_and_loses_no_frequency(bench):
