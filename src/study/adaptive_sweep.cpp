@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <functional>
 #include <limits>
 #include <map>
 #include <set>
@@ -22,7 +23,6 @@ constexpr double unknown = std::numeric_limits<double>::infinity();
 
 /// The error is taken to be this many times the disagreement between models.
 constexpr double safety = 2;
-constexpr Index first_round = 6;
 
 /// More samples than this are spread over several models, which share `overlap` at each end.
 constexpr Index most_in_a_model = 40, overlap = 8;
@@ -32,6 +32,9 @@ constexpr Index most_in_a_model = 40, overlap = 8;
 constexpr Index most_ports_in_full = 16, glances = 4;
 
 using Places = std::vector<Index>;
+
+/// How many frequencies a thread gives to a model at once.
+Index chunk_for(Index ports) { return ports > most_ports_in_full ? 8 : 64; }
 
 }  // namespace
 
@@ -101,7 +104,7 @@ struct AdaptiveSweep::State {
   /// Hands rising, unsolved places to their models, a few at a time and on all threads.
   void visit(const Places& places, const Visit& body) {
     build_models();
-    const Index chunk = std::ssize(port_positions) > most_ports_in_full ? 8 : 64;
+    const Index chunk = chunk_for(std::ssize(port_positions));
     Progress progress(*observer, "sweep model", std::ssize(places));
     for (const Span& span : spans) {
       const std::span served(std::ranges::lower_bound(places, span.first),
@@ -210,6 +213,11 @@ struct AdaptiveSweep::State {
         std::ranges::max(gains) - 1));
   }
 };
+
+Index AdaptiveSweep::most_modelled(Index ports, Index frequencies) {
+  // An estimate compares two fits at each frequency in hand; the end holds one at all of them.
+  return std::max(frequencies, 2 * std::min(frequencies, chunk_for(ports) * thread_count()));
+}
 
 double AdaptiveSweep::sample_tolerance(double tolerance, double solver_tolerance) {
   return std::min(solver_tolerance, std::max(tolerance / 10, min_tolerance));

@@ -19,6 +19,12 @@ namespace ninefold {
 ///     std::vector<Matrix> s = sweep.finish();
 class AdaptiveSweep {
  public:
+  /// It solves at least so many frequencies, if the list has them.
+  static constexpr Index first_round = 6;
+
+  /// The most S matrices of its model that it holds at once, on the present threads.
+  [[nodiscard]] static Index most_modelled(Index ports, Index frequencies);
+
   /// The tolerance to solve the samples to: the solver's own, or less where the sweep's needs it.
   [[nodiscard]] static double sample_tolerance(double tolerance, double solver_tolerance);
 

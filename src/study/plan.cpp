@@ -86,7 +86,8 @@ Plan plan_run(const Case& input, const Structure& structure, int local_ranks) {
                         5 * complex_bytes * plan.request.monostatic.size();
   const OutputNeeds needs =
       output_needs(plan.request, structure, count, adaptive ? std::max<Index>(1, pinned) : count);
-  const double after = needs.memory_bytes + samples_bytes + (adaptive ? s_bytes * count : 0);
+  const double after = needs.memory_bytes + samples_bytes +
+                       (adaptive ? s_bytes * AdaptiveSweep::most_modelled(ports, count) : 0);
   plan.disk_bytes = needs.disk_bytes + (plan.storage.currents
                                             ? complex_bytes / 2 * ports * structure.coefficients *
                                                   (adaptive ? 1 : count)

@@ -6,6 +6,7 @@
 #include <set>
 #include <string>
 
+#include "core/parallel.hpp"
 #include "support/matrices.hpp"
 #include "support/point_dipoles.hpp"
 
@@ -162,6 +163,16 @@ TEST(AdaptiveSweep, TakesOnePathForOneOrTwoWorkersAndFeedsMore) {
   const Outcome many = run(trial);
   EXPECT_EQ(many.solved.size() % 7, 0U);
   EXPECT_LE(many.error, 1e-3);
+}
+
+TEST(AdaptiveSweep, CountsTheMatricesOfEveryThread) {
+  const int threads = thread_count();
+  set_thread_count(2);
+  EXPECT_EQ(AdaptiveSweep::most_modelled(162, 500), 500);
+  set_thread_count(40);
+  EXPECT_EQ(AdaptiveSweep::most_modelled(162, 500), 40 * 16);
+  EXPECT_EQ(AdaptiveSweep::most_modelled(162, 100), 2 * 100);
+  set_thread_count(threads);
 }
 
 TEST(AdaptiveSweep, WarnsWhereTheModelIsNotPassive) {
