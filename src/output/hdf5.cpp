@@ -244,6 +244,16 @@ void Group::verify() const {
   }
 }
 
+double Group::stored_bytes() const {
+  const std::scoped_lock lock(library_mutex);
+  double total = 0;
+  for (const auto& [name, is_group] : members()) {
+    total += is_group ? group(name).stored_bytes()
+                      : static_cast<double>(H5Dget_storage_size(dataset(name).id()));
+  }
+  return total;
+}
+
 bool Group::has(const std::string& name) const {
   const std::scoped_lock lock(library_mutex);
   const htri_t found = H5Lexists(id(), name.c_str(), H5P_DEFAULT);

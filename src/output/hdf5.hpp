@@ -79,6 +79,8 @@ class Group : public Object {
   void close();
   /// Reads everything in and below this group, so that every checksum is checked.
   void verify() const;
+  /// The disk that the datasets in and below this group take.
+  [[nodiscard]] double stored_bytes() const;
 
   [[nodiscard]] bool has(const std::string& name) const;
   [[nodiscard]] Group add_group(const std::string& name) const;

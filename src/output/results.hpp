@@ -60,6 +60,8 @@ class Results {
 
   /// Checks the whole file now; otherwise each part is checked as it is read.
   void verify() const { root_.verify(); }
+  /// The disk that all solutions take, which `post` copies.
+  [[nodiscard]] double solution_bytes() const { return root_.group("solutions").stored_bytes(); }
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   [[nodiscard]] const Structure& structure() const { return structure_; }

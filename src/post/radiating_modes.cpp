@@ -1,5 +1,7 @@
 #include "post/radiating_modes.hpp"
 
+#include <atomic>
+
 #include "core/linalg.hpp"
 #include "core/parallel.hpp"
 #include "efie/transform.hpp"
@@ -47,6 +49,18 @@ RadiatingModes::RadiatingModes(const Structure& structure, double frequency_hz, 
       frequency_hz_(frequency_hz),
       tolerance_(tolerance),
       bases_(std::move(bases)) {}
+
+Index RadiatingModes::least_size(const Structure& structure, double frequency_hz,
+                                 double tolerance) {
+  std::atomic<Index> total = 0;
+  parallel_for(std::ssize(structure.components), [&](Index c) {
+    const Component& component = structure.components[c];
+    if (component.part_count == 1) return;
+    total += component.part_count *
+             radiating_basis(component, wavenumber(frequency_hz), tolerance).cols();
+  });
+  return total.load();
+}
 
 Index RadiatingModes::size() const {
   Index total = 0;

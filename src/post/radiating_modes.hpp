@@ -18,6 +18,11 @@ class RadiatingModes {
   RadiatingModes(const Structure& structure, double frequency_hz, double tolerance,
                  std::vector<RealMatrix> bases);
 
+  /// A lower bound on `size`. It leaves out the components that stand only once, which may be large
+  /// and slow to work out.
+  [[nodiscard]] static Index least_size(const Structure& structure, double frequency_hz,
+                                        double tolerance);
+
   /// For each component, orthonormal columns of its functions' coefficients.
   [[nodiscard]] const std::vector<RealMatrix>& bases() const { return bases_; }
 

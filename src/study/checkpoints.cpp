@@ -84,4 +84,13 @@ std::string Checkpoints::open(Index count, Observer& observer) const {
   return whole;
 }
 
+double Checkpoints::bytes() const {
+  double total = 0;
+  std::error_code missing;
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder_, missing)) {
+    if (entry.is_regular_file()) total += static_cast<double>(entry.file_size());
+  }
+  return total;
+}
+
 }  // namespace ninefold

@@ -23,6 +23,9 @@ class Checkpoints {
   /// left it whole. Says what it found.
   [[nodiscard]] std::string open(Index count, Observer& observer) const;
 
+  /// The disk that an earlier run's take.
+  [[nodiscard]] double bytes() const;
+
   [[nodiscard]] std::filesystem::path file(Index place) const {
     return folder_ / (std::to_string(place) + ".h5");
   }

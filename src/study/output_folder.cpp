@@ -177,7 +177,8 @@ void require_disk_space(const fs::path& folder, double bytes) {
   throw InputError(
       folder.string(),
       fmt::format("the results need at least {} of disk space, and {} is free. Make room, give "
-                  "another folder with --out, or ask for fewer frequencies or directions.",
+                  "another folder with --out, ask for fewer frequencies or directions, or have the "
+                  "run keep less under [store].",
                   format_bytes(bytes), format_bytes(static_cast<double>(space.available))));
 }
 

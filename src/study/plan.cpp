@@ -49,6 +49,24 @@ double bytes_beside_solver(const Plan& plan, const Structure& structure) {
          std::min(ports * row, 1.25 * SolutionWriter::buffer_bytes);
 }
 
+/// The least disk that so many solutions take. The modes are counted, at the middle frequency, only
+/// where they may take much and the solver fits.
+double solution_bytes(const Plan& plan, const Structure& structure, Index solves) {
+  const auto ports = static_cast<double>(structure.ports.size());
+  const auto coefficients = static_cast<double>(structure.coefficients);
+  const double number_bytes =
+      complex_bytes / (plan.storage.precision == h5::Type::complex64 ? 2 : 1);
+  double port_numbers = plan.storage.currents ? coefficients : 0;
+  if (plan.storage.modes && number_bytes * ports * coefficients * solves > small_store_bytes &&
+      plan.forecast.bytes <= plan.memory_limit_bytes) {
+    const std::vector<double>& hertz = plan.request.frequencies.values_hz;
+    port_numbers += static_cast<double>(RadiatingModes::least_size(
+        structure, hertz[(hertz.size() - 1) / 2], plan.storage.mode_tolerance));
+  }
+  const double numbers = ports * port_numbers + coefficients * std::ssize(plan.request.excitations);
+  return solves * (number_bytes * numbers + complex_bytes * ports * ports);
+}
+
 }  // namespace
 
 void add_default_excitation(Request& request, const Structure& structure) {
@@ -84,14 +102,11 @@ Plan plan_run(const Case& input, const Structure& structure, int local_ranks) {
   const double samples_bytes = adaptive ? 3 * s_bytes * plan.solves : 0;
   const double beside = bytes_beside_solver(plan, structure) + samples_bytes +
                         5 * complex_bytes * plan.request.monostatic.size();
-  const OutputNeeds needs =
-      output_needs(plan.request, structure, count, adaptive ? std::max<Index>(1, pinned) : count);
+  const Index least_solves =
+      adaptive ? std::min(count, std::max(AdaptiveSweep::first_round, pinned)) : count;
+  const OutputNeeds needs = output_needs(plan.request, structure, count, least_solves);
   const double after = needs.memory_bytes + samples_bytes +
                        (adaptive ? s_bytes * AdaptiveSweep::most_modelled(ports, count) : 0);
-  plan.disk_bytes = needs.disk_bytes + (plan.storage.currents
-                                            ? complex_bytes / 2 * ports * structure.coefficients *
-                                                  (adaptive ? 1 : count)
-                                            : 0);
 
   plan.memory_limit_bytes = available_memory_bytes() / local_ranks;
   if (input.solver.memory_bytes > 0)
@@ -107,6 +122,8 @@ Plan plan_run(const Case& input, const Structure& structure, int local_ranks) {
   }
   plan.solver_bytes = plan.forecast.bytes;
   plan.forecast.bytes = std::max(plan.forecast.bytes + beside, after);
+  // The checkpoints stay until results.h5, with its copy of them, is published.
+  plan.disk_bytes = needs.disk_bytes + 2 * solution_bytes(plan, structure, least_solves);
   return plan;
 }
 

@@ -24,7 +24,7 @@ struct Plan {
   double solver_bytes = 0;  ///< the solver's own peak
   double memory_limit_bytes = 0;
   double spare_bytes = 0;  ///< for the buffers of StoredSolution
-  double disk_bytes = 0;   ///< at least
+  double disk_bytes = 0;   ///< at least, with the checkpoints
 };
 
 /// Throws InputError for a request that does not suit the arrays. `local_ranks` share this machine.

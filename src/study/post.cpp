@@ -80,7 +80,7 @@ fs::path post(const fs::path& results, const fs::path& extra_file, const PostOpt
   for (const std::string& warning : source.warnings()) log.warning(warning);
 
   const OutputFolder folder(out);
-  require_disk_space(out, needs.disk_bytes);
+  require_disk_space(out, needs.disk_bytes + source.solution_bytes());
   ResultsWriter writer(folder.work().staging() / results_file_name, {name, text, files.contents()},
                        source, request);
   for (Index place = 0; place < std::ssize(run.frequencies_hz); ++place)

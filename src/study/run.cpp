@@ -119,7 +119,7 @@ fs::path run(const std::function<Case(Observer&)>& read, const RunOptions& optio
   std::optional<OutputFolder> folder;
   context.on_first_rank([&] {
     folder.emplace(out);
-    require_disk_space(out, plan.disk_bytes);
+    require_disk_space(out, plan.disk_bytes - checkpoints.bytes());
     log.note(introduction(input, structure, plan));
   });
   cluster.together([&] {

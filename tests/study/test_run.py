@@ -177,6 +177,20 @@ def test_results_larger_than_the_disk_are_refused(bench):
     assert "disk space" in bench.refusal(case)
 
 
+def test_disk_forecast_has_what_is_kept_of_the_ports_twice(bench):
+    """Once in results.h5, and once in the checkpoints."""
+
+    def disk(patterns, currents):
+        store = f"[store]\nport_patterns = {patterns}\nport_currents = {currents}\n"
+        return bench.check(dipoles(32, 32, "values = [2.9e9, 3e9, 3.1e9]") + store)["disk_bytes"]
+
+    # Of one number for each port and dipole, at each frequency. A dipole has 11 functions.
+    number_bytes = 2 * 8 * 1024 * 1024 * 3
+    bare = disk("false", "false")
+    assert disk("false", "true") - bare == 11 * number_bytes
+    assert (disk("true", "false") - bare) / number_bytes in range(3, 12)
+
+
 def test_tolerance_out_of_reach_ends_with_status_1(bench):
     bench.write("case.toml", dipoles(2, 2, "values = [1e3]"))
     message = bench.command("run", "case.toml", "--out", "out", "--tolerance", "1e-8", status=1)

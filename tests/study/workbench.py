@@ -124,6 +124,11 @@ class Workbench:
         self.write("case.toml", case)
         return Output(self.path / out, self.command("run", "case.toml", "--out", out, *options))
 
+    def check(self, case):
+        self.write("case.toml", case)
+        line = [COMMAND, "check", "case.toml", "--json"]
+        return json.loads(subprocess.check_output(line, cwd=self.path))
+
     def post(self, extra, source="out", out="post"):
         self.write("extra.toml", extra)
         return Output(self.path / out, self.command("post", source, "extra.toml", "--out", out))
