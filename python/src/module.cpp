@@ -5,6 +5,9 @@
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
+#include <map>
+#include <string>
+
 #include "bindings.hpp"
 #include "input/case.hpp"
 #include "ninefold/run.hpp"

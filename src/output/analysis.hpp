@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 #include "input/request.hpp"
 #include "output/solution.hpp"
 #include "post/beam.hpp"

@@ -117,7 +117,7 @@ class ResultsWriter {
   /// Each solved place needs a group in this, named by its number, that `analyse` has filled.
   [[nodiscard]] h5::Group analyses() const { return root_.group("analyses"); }
 
-  /// Sends what has been written to the disk meanwhile, so that `finish` has less to wait for.
+  /// Flushes what is written so far in the background, so that `finish` has less to wait for.
   void start_flush();
   void finish(const std::vector<std::string>& warnings);
 

@@ -42,7 +42,6 @@ Mesh welded_mesh(const Structure& structure) {
 
 std::vector<Index> first_triangles(const Structure& structure) {
   std::vector<Index> first{0};
-  first.reserve(structure.parts.size() + 1);
   for (const Part& part : structure.parts)
     first.push_back(first.back() + std::ssize(structure.component_of(part).mesh.triangles));
   return first;

@@ -23,7 +23,7 @@ class Checkpoints {
   /// left it whole. Says what it found.
   [[nodiscard]] std::string open(Index count, Observer& observer) const;
 
-  /// The disk that an earlier run's take.
+  /// The disk that those from an earlier run take.
   [[nodiscard]] double bytes() const;
 
   [[nodiscard]] std::filesystem::path file(Index place) const {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 #include "input/case.hpp"
 #include "output/solution.hpp"
 #include "solvers/forecast.hpp"

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 #include "output/results.hpp"
 
 namespace ninefold {

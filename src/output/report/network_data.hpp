@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 #include "output/report/packing.hpp"
 #include "output/results.hpp"
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+
 #include "lattice/structure.hpp"
 #include "output/report/packing.hpp"
 
