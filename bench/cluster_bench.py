@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from sweep_cases import solve, write_case
+from workloads import solve, write_case
 
 LEAST_GAIN = 1.7
 MPIRUN = "mpirun --allow-run-as-root --oversubscribe --mca oob_tcp_if_include lo --mca pml ob1"
@@ -19,9 +19,10 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as folder:
             case = write_case(Path(folder), "bor-3x3", CELLS, SWEEP)
             start = time.perf_counter()
-            s, summary = solve(case, "--threads", "1", launcher=launcher)
+            results = solve(case, "--threads", "1", launcher=launcher)
             seconds.append(time.perf_counter() - start)
-            answers.append(s)
+        answers.append(results.s)
+        summary = results.summary
         print(f"{summary['ranks']} rank(s): {seconds[-1]:.1f} s, {summary['seconds']}", flush=True)
     gain, difference = seconds[0] / seconds[1], np.abs(answers[0] - answers[1]).max()
     print(f"Two ranks are {gain:.2f} times as fast; S differs by {difference:.1e}.")

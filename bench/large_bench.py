@@ -1,48 +1,61 @@
 """Every port of the large arrays: cost, memory, and S against an independent answer."""
 
-import json
-from collections.abc import Callable
+import tempfile
+from pathlib import Path
 
-from workloads import ROOT, Run, run, run_bor
+from workloads import ROOT, Measurement, measure, measure_bor
+
+CASES = ROOT / "bench/cases"
+MOST_DIFFERENCE = 2e-4  # the tolerance, and as much again for the reference
+MOST_PATTERN_SHARE = 0.25
 
 
-def reference_error(name: str, result: Run) -> float | None:
-    """The largest difference from the stored column of S."""
-    path = ROOT / f"bench/cases/{name}.expected.json"
-    if not path.exists():
-        return None
-    entries = json.loads(path.read_text())["frequencies"][0]["s"]
-    return float(
-        max(abs(result.scattering[i - 1, j - 1] - complex(a, b)) for i, j, a, b in entries)
+def measure_twin() -> Measurement:
+    with tempfile.TemporaryDirectory() as out:
+        return measure(CASES / "twin-9x9.toml", Path(out), "--solver", "direct")
+
+
+def report(
+    name: str, run: Measurement, most_teraflop: float, most_gigabytes: float, *, reference: bool
+) -> list[str]:
+    """Prints a row, and returns the targets that it misses."""
+    results, summary = run.results, run.results.summary
+    missed, difference = [], "no reference"
+    if not (run.teraflop <= most_teraflop and results.gigabytes <= most_gigabytes):
+        missed.append(f"{name} in {most_teraflop} TFlop and {most_gigabytes} GB")
+    if reference:
+        distance = results.distance_from(CASES / f"{name}.expected.json")
+        difference = f"{distance:.1e}"
+        if not distance <= MOST_DIFFERENCE:
+            missed.append(f"{name} within {MOST_DIFFERENCE:.0e} of its reference")
+    print(
+        f"| {name} | {summary['unknowns']:,} | {summary['ports']} | {run.seconds:.0f} "
+        f"| {run.flop_rate / 1e9:.0f} | {run.teraflop:.1f} | {results.gigabytes:.1f} "
+        f"| {summary['error_estimate']:.1e} | {difference} |",
+        flush=True,
     )
+    return missed
 
 
 def main() -> None:
-    cases: dict[str, tuple[Callable[[], Run], float, float]] = {
-        "bor-12x12": (lambda: run_bor(12, "direct"), 3, 3),
-        "twin-9x9": (lambda: run(ROOT / "bench/cases/twin-9x9.toml", "direct"), 5, 9.5),
-        "bor-32x32": (lambda: run_bor(32, "direct"), 40, 8),
-    }
-    missed = []
     print("| Case | Unknowns | Ports | s | GFlop/s | TFlop | GB | Estimate | Off reference |")
-    for name, (solve, most_teraflop, most_gigabytes) in cases.items():
-        result = solve()
-        summary, error = result.summary, reference_error(name, result)
-        print(
-            f"| {name} | {summary['unknowns']:,} | {summary['ports']} | {result.seconds:.0f} "
-            f"| {result.flop_rate / 1e9:.0f} | {result.teraflop:.1f} | {result.gigabytes:.1f} "
-            f"| {summary['error_estimate']:.1e} | {'' if error is None else f'{error:.1e}'} |",
-            flush=True,
-        )
-        if result.teraflop > most_teraflop or result.gigabytes > most_gigabytes:
-            missed.append(f"{name} in {most_teraflop} TFlop and {most_gigabytes} GB")
-        if error is not None and not error <= 2e-4:
-            missed.append(f"{name} within 2e-4 of its reference")
+    missed = report("bor-12x12", measure_bor(12, "direct"), 3, 3, reference=True)
+    missed += report("twin-9x9", measure_twin(), 5, 9.5, reference=False)
+    run = measure_bor(32, "direct")
+    missed += report("bor-32x32", run, 20, 8, reference=True)
 
-    seconds = run_bor(32, "direct").summary["seconds"]
+    seconds = run.results.summary["seconds"]
     share = seconds["far_field"] / seconds["solve"]
-    print(f"\nbor-32x32: {seconds}; its 992 patterns take {share:.2f} of the solve.")
-    if share > 0.25:
-        missed.append("the patterns in a quarter of the solve")
+    print(
+        f"\nbor-32x32: {seconds}\nOf the whole command's {run.teraflop:.1f} TFlop, the "
+        f"{run.results.summary['ports']} patterns take "
+        f"{seconds['far_field'] * run.flop_rate / 1e12:.1f}: {share:.2f} of the solve."
+    )
+    if not share <= MOST_PATTERN_SHARE:
+        missed.append(f"the patterns in {MOST_PATTERN_SHARE} of the solve")
     if missed:
         raise SystemExit("; ".join(missed))
+
+
+if __name__ == "__main__":
+    main()

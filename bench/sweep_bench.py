@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from sweep_cases import solve, write_case
+from workloads import solve, write_case
 
 MOST_SOLVES = 30
 # The case, its cells, and the first and last frequency [GHz] and their count.
@@ -23,11 +23,12 @@ def main() -> None:
     for name, cells, start, stop, count in ARRAYS:
         band = f"start = {start}e9\nstop = {stop}e9\ncount = {count}\n"
         with tempfile.TemporaryDirectory() as folder:
-            exact, _ = solve(write_case(Path(folder), name, cells, band))
+            exact = solve(write_case(Path(folder), name, cells, band)).s
             for tolerance in (1e-2, 1e-3):
                 sweep = f'{band}sweep = "adaptive"\ntolerance = {tolerance}'
-                s, summary = solve(write_case(Path(folder), name, cells, sweep))
-                error, solves = np.abs(s - exact).max(), summary["frequencies_solved"]
+                results = solve(write_case(Path(folder), name, cells, sweep))
+                summary = results.summary
+                error, solves = np.abs(results.s - exact).max(), summary["frequencies_solved"]
                 print(
                     f"{name.split('-')[0]:8} {cells[0]} x {cells[1]} {start:5} to {stop:<3}"
                     f"{count:12} {tolerance:10.0e} {solves:7} "

@@ -1,10 +1,14 @@
-"""The arrays that the benchmarks solve, and how a run's cost is taken."""
+"""The arrays that the benchmarks solve, what a run leaves, and how its cost is taken."""
 
+import csv
 import functools
 import json
+import re
+import shutil
 import subprocess
 import tempfile
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,6 +18,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 ROOT = Path(__file__).resolve().parents[1]
+COMMAND = ROOT / "build/ninefold"
+TEST_CASES = ROOT / "tests/cases"
+KEPT_RESULTS = ROOT / "build/bench"
 SPHERE = """
 [far_field]
 theta = {start = 0, stop = 180, count = 91}
@@ -21,60 +28,133 @@ phi = {start = 0, stop = 358, count = 180}
 element_patterns = true
 """
 
+Rows = list[dict[str, str]]
+
 
 @dataclass(frozen=True)
-class Run:
+class Results:
+    frequencies_hz: NDArray[np.float64]
+    solved: NDArray[np.bool_]
+    s: NDArray[np.complex128]  # [frequency, port, port]
     summary: dict[str, Any]
+    excitations: dict[str, dict[str, str]]  # the last row of each in excitations.csv
+
+    @property
+    def gigabytes(self) -> float:
+        return float(self.summary["peak_memory_bytes"]) / 1e9
+
+    def broadside(self, title: str) -> float:
+        return float(self.excitations["broadside"][title])
+
+    def distance_from(self, expected: Path) -> float:
+        """The largest difference from the stored entries of S at the first frequency, or NaN."""
+        differences = [
+            self.s[0, i - 1, j - 1] - complex(real, imaginary)
+            for i, j, real, imaginary in read_reference(expected)["s"]
+        ]
+        return float(np.abs(differences).max())
+
+
+@dataclass(frozen=True)
+class Measurement:
+    results: Results
     seconds: float
     flop_rate: float
-    scattering: NDArray[np.complex128]
 
     @property
     def teraflop(self) -> float:
         """Wall time times the zgemm rate, so that it carries between machines."""
         return self.seconds * self.flop_rate / 1e12
 
-    @property
-    def gigabytes(self) -> float:
-        return float(self.summary["peak_memory_bytes"]) / 1e9
+
+def read_reference(expected: Path) -> dict[str, Any]:
+    """The first frequency of a stored answer."""
+    return dict(json.loads(expected.read_text())["frequencies"][0])
+
+
+def read_rows(table: Path) -> Rows:
+    with table.open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def column(rows: Rows, title: str, **where: float) -> NDArray[np.float64]:
+    """Of the rows that have the given values in other columns."""
+    chosen = (row for row in rows if all(float(row[key]) == where[key] for key in where))
+    return np.array([float(row[title]) for row in chosen])
+
+
+def read_results(out: Path) -> Results:
+    summary = json.loads((out / "summary.json").read_text())
+    excitations = {row["excitation"]: row for row in read_rows(out / "excitations.csv")}
+    with h5py.File(out / "results.h5") as file:
+        solved = file["solved"][()] != 0
+        return Results(file["frequency_hz"][()], solved, file["s"][()], summary, excitations)
 
 
 def json_of(program: str, *arguments: str | Path) -> dict[str, Any]:
-    result: dict[str, Any] = json.loads(
-        subprocess.check_output([ROOT / "build" / program, *arguments])
-    )
-    return result
+    return dict(json.loads(subprocess.check_output([ROOT / "build" / program, *arguments])))
 
 
-def flop_rate() -> float:
-    return float(json_of("bench_measure", "rate")["flop_rate"])
+def storage_bytes(case: Path) -> dict[str, float]:
+    """`full`, `semi_sparse` and `sparse`; also of a case that is too large for this machine."""
+    line: list[str | Path] = [COMMAND, "check", case, "--json", "--quiet"]
+    done = subprocess.run(line, capture_output=True, text=True)
+    if not done.stdout:
+        raise SystemExit(f"status {done.returncode}: {done.stderr}")
+    return dict(json.loads(done.stdout)["storage_bytes"])
 
 
-def write_bor(folder: Path, side: int, extra: str = "") -> Path:
-    """The connected bodies of revolution, `side` by `side`."""
-    text = (ROOT / "tests/cases/bor-3x3.toml").read_text().partition("[far_field]")[0]
-    text = text.replace("[3, 3]", f"[{side}, {side}]")
-    text = text.replace('"bor.msh"', json.dumps(str(ROOT / "tests/cases/bor.msh")))
+def write_case(
+    folder: Path,
+    name: str,
+    cells: tuple[int, int],
+    frequency: str = "",
+    *,
+    extra: str = "",
+    among: Path = TEST_CASES,
+) -> Path:
+    """A case's arrays with other counts, at its own frequencies unless `frequency` gives keys for
+    others. `extra` takes the place of its far field and all that follows."""
+    text = (among / f"{name}.toml").read_text().partition("[far_field]")[0]
+    for mesh in re.findall(r'mesh = "(.*)"', text):
+        shutil.copy(among / mesh, folder)
+    text = re.sub(r"count = \[.*", f"count = {list(cells)}", text)
+    if frequency:
+        text = re.sub(r"values = .*", frequency, text)
     (folder / "case.toml").write_text(text + extra)
     return folder / "case.toml"
 
 
-def run(case: Path, solver: str) -> Run:
+def run_command(case: Path, out: Path, *options: str, launcher: Sequence[str] = ()) -> float:
+    """Returns the wall time [s]. A failure is a miss, with the command's message."""
+    line: list[str | Path] = [*launcher, COMMAND, "run", case, "--out", out, "--quiet", *options]
+    start = time.monotonic()
+    done = subprocess.run(line, capture_output=True, text=True)
+    if done.returncode != 0:
+        raise SystemExit(f"status {done.returncode}: {done.stderr}")
+    return time.monotonic() - start
+
+
+def solve(case: Path, *options: str, launcher: Sequence[str] = ()) -> Results:
+    with tempfile.TemporaryDirectory() as out:
+        run_command(case, Path(out), *options, launcher=launcher)
+        return read_results(Path(out))
+
+
+def measure(case: Path, out: Path, *options: str) -> Measurement:
     """The rate is the better of one before and one after, which makes the cost the higher."""
-    with tempfile.TemporaryDirectory() as folder:
-        out = Path(folder) / "out"
-        before, start = flop_rate(), time.monotonic()
-        command = [str(ROOT / "build/ninefold"), "run", str(case), "--out", str(out)]
-        subprocess.run([*command, "--solver", solver], check=True, capture_output=True)
-        seconds = time.monotonic() - start
-        with h5py.File(out / "results.h5") as results:
-            scattering = results["s"][0]
-        summary = json.loads((out / "summary.json").read_text())
-    return Run(summary, seconds, max(before, flop_rate()), scattering)
+    before = json_of("bench_measure", "rate")["flop_rate"]
+    seconds = run_command(case, out, *options)
+    after = json_of("bench_measure", "rate")["flop_rate"]
+    results = read_results(out)
+    if results.summary["frequencies_resumed"]:  # then the time is only a part of the cost
+        return measure(case, out, *options)
+    return Measurement(results, seconds, max(before, after))
 
 
 @functools.cache
-def run_bor(side: int, solver: str) -> Run:
-    """All ports; for the largest also all their patterns, on a 2 degree sphere."""
+def measure_bor(side: int, solver: str) -> Measurement:
+    """All ports of the bodies of revolution; at 32 by 32 also their patterns on the sphere."""
     with tempfile.TemporaryDirectory() as folder:
-        return run(write_bor(Path(folder), side, SPHERE if side == 32 else ""), solver)
+        case = write_case(Path(folder), "bor-3x3", (side, side), extra=SPHERE if side == 32 else "")
+        return measure(case, Path(folder) / "out", "--solver", solver)
