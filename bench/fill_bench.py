@@ -71,3 +71,7 @@ def main() -> None:
     print(f"\nninefold is {ratio:.1f} times as fast.")
     if ratio < LEAST_RATIO:
         raise SystemExit(f"a fill {LEAST_RATIO} times as fast as bempp-cl's")
+
+
+if __name__ == "__main__":
+    main()

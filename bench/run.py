@@ -1,6 +1,7 @@
 """Runs the benchmarks that are named, or all: `fill` is fill_bench.py."""
 
 import importlib
+import subprocess
 import sys
 from pathlib import Path
 
@@ -17,7 +18,7 @@ def main() -> None:
         print(f"\n## {name}\n", flush=True)
         try:
             importlib.import_module(f"{name}_bench").main()
-        except SystemExit as miss:
+        except (SystemExit, subprocess.CalledProcessError) as miss:
             print(f"Missed: {miss}", flush=True)
             missed.append(name)
     if missed:

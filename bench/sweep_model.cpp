@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
 #include <string>
 
 #include "../tests/support/point_dipoles.hpp"
@@ -38,7 +39,8 @@ int main(int count, char** words) try {
   for (std::size_t at = 0; at < hz.size(); ++at) {
     const Matrix exact = dipoles.s(hz[at]);
     for (Index i = 0; i < exact.size(); ++i) {
-      error = std::max(error, std::abs(exact.data()[i] - model[at].data()[i]));
+      const double difference = std::abs(exact.data()[i] - model[at].data()[i]);
+      if (difference > error || std::isnan(difference)) error = difference;
     }
   }
   fmt::print("{} {} {} {} {} {}\n", dipoles.positions.size(), solves, error, seconds,
