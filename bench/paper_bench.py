@@ -1,0 +1,101 @@
+"""usage: paper_bench.py [bor] [twin] [storage]
+
+The studies of examples/paper, or those that are named. Each keeps its results in build/bench and
+draws its figure in docs/images; paper_figures.py draws them again without solving.
+"""
+
+import json
+import sys
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import paper_figures as figures
+from workloads import (
+    ROOT,
+    Rows,
+    column,
+    measure,
+    read_results,
+    read_rows,
+    run_command,
+    storage_bytes,
+    write_case,
+)
+
+EXAMPLES = ROOT / "examples/paper"
+MOST_TERAFLOP, MOST_GIGABYTES = 20, 8
+STORAGE_SIDES = (2, 4, 8, 16, 32, 64)
+
+
+def scan_limit(scan: Rows, phi_deg: float) -> str:
+    """The angle [degrees] at which TARC first rises to its limit, between the scan's steps."""
+    theta, tarc_db = (column(scan, title, phi_deg=phi_deg) for title in ("theta_deg", "tarc_db"))
+    below = tarc_db < figures.TARC_LIMIT_DB
+    if below.all():
+        return f"beyond {theta[-1]:g}"
+    if not below[0]:
+        return "nowhere"
+    crossing = below.argmin() + np.array([-1, 0])
+    return f"{np.interp(figures.TARC_LIMIT_DB, tarc_db[crossing], theta[crossing]):.1f}"
+
+
+def bor() -> list[str]:
+    run = measure(EXAMPLES / "bor-32x32.toml", figures.BOR_RESULTS)
+    results, scan = run.results, read_rows(figures.BOR_RESULTS / "scan.csv")
+    limits = " | ".join(scan_limit(scan, phi_deg) for phi_deg in figures.PLANES.values())
+    print("| Case | Unknowns | s | GFlop/s | TFlop | GB | dBi | TARC below -10 dB to, E | H |")
+    print(
+        f"| bor-32x32 | {results.summary['unknowns']:,} | {run.seconds:.0f} "
+        f"| {run.flop_rate / 1e9:.0f} | {run.teraflop:.1f} | {results.gigabytes:.1f} "
+        f"| {results.broadside('directivity_dbi'):.2f} | {limits} |"
+    )
+    holds = run.teraflop <= MOST_TERAFLOP and results.gigabytes <= MOST_GIGABYTES
+    return [] if holds else [f"bor-32x32 in {MOST_TERAFLOP} TFlop and {MOST_GIGABYTES} GB"]
+
+
+def twin() -> list[str]:
+    """A broken sweep resumes; the seconds and memory are then those of the rest."""
+    seconds = run_command(EXAMPLES / "twin-9x9.toml", figures.TWIN_RESULTS)
+    results = read_results(figures.TWIN_RESULTS)
+    summary = results.summary
+    print("| Case | Unknowns | Frequencies | Solves | Of them resumed | s | GB | Estimate |")
+    print(
+        f"| twin-9x9 | {summary['unknowns']:,} | {summary['frequencies']} "
+        f"| {summary['frequencies_solved']} | {summary['frequencies_resumed']} | {seconds:.0f} "
+        f"| {results.gigabytes:.1f} | {summary['error_estimate']:.1e} |"
+    )
+    return []
+
+
+def storage() -> list[str]:
+    print(f"| Cells | {' | '.join(f'{title}, GB' for title in figures.STORAGE_TITLES.values())} |")
+    table = []
+    for side in STORAGE_SIDES:
+        with tempfile.TemporaryDirectory() as folder:
+            case = write_case(Path(folder), "bor-32x32", (side, side), among=EXAMPLES)
+            sizes = storage_bytes(case)
+        table.append({"side": side, **sizes})
+        row = " | ".join(f"{sizes[kind] / 1e9:,.2f}" for kind in figures.STORAGE_TITLES)
+        print(f"| {side} x {side} | {row} |", flush=True)
+    figures.STORAGE_RESULTS.parent.mkdir(parents=True, exist_ok=True)
+    figures.STORAGE_RESULTS.write_text(json.dumps(table, indent=2))
+    return []
+
+
+def main(names: Sequence[str] = ()) -> None:
+    steps = {"bor": bor, "twin": twin, "storage": storage}
+    if not set(names) <= set(steps):
+        raise SystemExit(f"The steps are: {' '.join(steps)}")
+    missed = []
+    for name in names or steps:
+        missed += steps[name]()
+        figures.main([name])
+        print(flush=True)
+    if missed:
+        raise SystemExit("; ".join(missed))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
