@@ -95,13 +95,13 @@ template <class Real>
 GridFft<Real>::GridFft(int nx, int ny, FftSign sign)
     : nx_(nx),
       ny_(ny),
-      tile_(std::clamp<Index>(32768 / (nx_ * ny_) / 8 * 8, 8, 32) * sizeof(double) / sizeof(Real)) {
+      tile_(std::clamp<Index>(32768 / (nx_ * ny_) / 8 * 8, 8, 32) * sizeof(double) / sizeof(Real)),
+      mirror_(sign == FftSign::minus ? 1 : -1) {
   const auto buffer = make_buffer<Scalar>(row_stride() * ny_);
   const auto plan = [&](int size, Index count, Index stride) {
     const std::scoped_lock lock(planner_lock());
     return Fftw<Real>::plan(1, &size, count, to_fftw(buffer.get()), nullptr, stride, 1,
-                            to_fftw(buffer.get()), nullptr, stride, 1,
-                            sign == FftSign::minus ? FFTW_FORWARD : FFTW_BACKWARD,
+                            to_fftw(buffer.get()), nullptr, stride, 1, FFTW_FORWARD,
                             FFTW_ESTIMATE | FFTW_NO_BUFFERING);
   };
   const auto destroy = [](typename Fftw<Real>::Plan done) {
@@ -148,10 +148,13 @@ void GridFft<Real>::operator()(const std::vector<const Scalar*>& from, const std
       }
       if (ny_ > 1) execute(along_y_, at(0, 0));
       for (const Index y : wanted) {
-        if (!x_first) along_x(y);
+        const Index bin_y = wrapped(mirror_ * y, ny_);
+        if (!x_first) along_x(bin_y);
         for (Index x = 0; x < nx_; ++x) {
           prefetch(to, x + nx_ * y, first);
-          if (To* target = to[x + nx_ * y]) convert(at(x, y), count, scale, add, target + first);
+          const Index bin_x = mirror_ > 0 || x == 0 ? x : nx_ - x;
+          if (To* target = to[x + nx_ * y])
+            convert(at(bin_x, bin_y), count, scale, add, target + first);
         }
       }
     }

@@ -32,6 +32,9 @@ class GridFft {
   [[nodiscard]] Index row_stride() const { return (nx_ + 1) * tile_; }
 
   Index nx_, ny_, tile_;
+  /// -1 for the sign `plus`, which is `minus` read backwards. Some of FFTW's estimated plans for
+  /// `plus` take twice as long.
+  Index mirror_;
   std::shared_ptr<void> along_x_, along_y_;  ///< FFTW's plans
 };
 

@@ -57,6 +57,11 @@ void add_gram(View<const double> a, View<double> gram) {
               1, gram.data, leading(gram.stride));
 }
 
+void add_gram(View<const float> a, View<float> gram) {
+  cblas_ssyrk(CblasColMajor, CblasUpper, CblasTrans, a.cols, a.rows, 1, a.data, leading(a.stride),
+              1, gram.data, leading(gram.stride));
+}
+
 std::vector<double> column_norms(View<const double> matrix) {
   std::vector<double> norms(matrix.cols);
   for (Index col = 0; col < matrix.cols; ++col)

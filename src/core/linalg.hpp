@@ -39,6 +39,7 @@ template <class Real>
 
 /// Adds a^T a to the upper triangle of `gram`.
 void add_gram(View<const double> a, View<double> gram);
+void add_gram(View<const float> a, View<float> gram);
 
 [[nodiscard]] std::vector<double> column_norms(View<const double> matrix);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <random>
 #include <span>
 
@@ -43,18 +44,42 @@ class Sketch {
     return result;
   }
 
-  /// The upper triangle of Re(Sum w^2 v v^H) for the chosen entries of the vectors, each scaled.
-  [[nodiscard]] RealMatrix gram(std::span<const double> scales) const {
-    const Index length = std::ssize(scales);
-    RealMatrix result(length, length);
+  /// The upper triangle of Re(Sum w^2 v v^H) for the vectors with each entry scaled. It is summed
+  /// in single precision if that resolves norms as small as `cutoff`.
+  [[nodiscard]] RealMatrix gram(std::span<const double> scales, double cutoff = 0) const {
+    constexpr double resolved = 100 * std::numeric_limits<float>::epsilon();
+    if (cutoff == 0 || square(cutoff) < resolved * largest_diagonal(scales))
+      return gram_in<double>(scales);
+    RealMatrix result(sums_.rows(), sums_.rows());
+    copy(gram_in<float>(scales).view(), result.view());
+    return result;
+  }
+
+ private:
+  [[nodiscard]] double largest_diagonal(std::span<const double> scales) const {
+    std::vector<double> diagonal(scales.size());
+    for (Index col = 0; col < sums_.cols(); ++col) {
+      for (Index i = 0; i < sums_.rows(); ++i)
+        diagonal[i] += square(sums_(i, col).real()) + square(sums_(i, col).imag());
+    }
+    double largest = 0;
+    for (Index i = 0; i < sums_.rows(); ++i)
+      largest = std::max(largest, square(scales[i]) * diagonal[i]);
+    return largest / copies;
+  }
+
+  template <class Sum>
+  [[nodiscard]] Dense<Sum> gram_in(std::span<const double> scales) const {
+    const Index length = sums_.rows();
+    Dense<Sum> result(length, length);
     constexpr Index chunk = 256;
-    Matrix rows(std::min(chunk, sums_.cols()), length);
+    Dense<std::complex<Sum>> rows(std::min(chunk, sums_.cols()), length);
     for (Index first = 0; first < sums_.cols(); first += chunk) {
       const Index count = std::min(chunk, sums_.cols() - first);
-      const MatrixView some = rows.view().block(0, 0, count, length);
+      const auto some = rows.view().block(0, 0, count, length);
       transpose(sums_.view().block(0, first, length, count), some);
       for (Index i = 0; i < length; ++i) {
-        const double scale = scales[i] / std::sqrt(copies);
+        const auto scale = static_cast<Sum>(scales[i] / std::sqrt(copies));
         for (Index row = 0; row < count; ++row) some(row, i) *= scale;
       }
       add_gram(as_real(some), result.view());
@@ -62,7 +87,6 @@ class Sketch {
     return result;
   }
 
- private:
   static constexpr int copies = 3;
   Dense<Scalar> sums_;
 };

@@ -50,7 +50,8 @@ struct Edge {
 [[nodiscard]] Bounds bounds_of(const Mesh& mesh);
 
 /// The distance within which two vertices are the same: a thousandth of the median edge, and at
-/// most a tenth of the shortest. The mesh need not be welded.
+/// most a tenth of the shortest, but for those below 1e-5 of the median. The mesh need not be
+/// welded.
 [[nodiscard]] double weld_tolerance(const Mesh& mesh);
 
 }  // namespace ninefold

@@ -252,7 +252,7 @@ Forecast reduced_forecast(const Structure& structure, double frequency_hz, const
   Cost reduced{.fill = probes.flops,
                .factorisation = 0.6 * full.factorisation,
                .steps = 2.5,
-               .best_batch = 64};
+               .best_batch = 128};
   double columns = 0, entries = 0;
   for (const Component& component : structure.components) {
     const double size = std::min<double>(component.size(), 38 * digits(settings.reduced.accuracy));

@@ -134,8 +134,10 @@ bool ReducedSolver::factorise(const Settings& settings, const Probes& probes, Ob
   SkeletonOptions options{settings.reduced.cutoff, settings.reduced.single_precision,
                           reduction_.amplitudes()};
   // Weak functions count as if they had this current, in the matrix scaled to a unit diagonal, so
-  // that refinement converges for them too.
-  const double least = 5 * std::sqrt(options.cutoff);
+  // that refinement converges for them too. On a wider array their errors add up, and there are
+  // more ports to pay for closer factors.
+  const double parts = std::ssize(system_.structure().parts);
+  const double least = std::max(5.0, 0.3 * std::sqrt(parts)) * std::sqrt(options.cutoff);
   const BlockStore& store = system_.store();
   for (int c = 0; c < std::ssize(options.currents); ++c) {
     const Matrix& self = store.whole({c, c});

@@ -8,10 +8,16 @@ namespace {
 
 constexpr int most_steps = 30;
 
-Matrix scaled(double factor, ConstMatrixView from) {
-  Matrix result(from.rows, from.cols);
-  add_to(result.view(), factor, from);
-  return result;
+/// to = factor from, on all threads.
+void set_scaled(MatrixView to, double factor, ConstMatrixView from) {
+  parallel_ranges(to.cols, 1024, [&](Index first, Index last) {
+    for (Index col = first; col < last; ++col) {
+      const double* source = as_real(from).column(col);
+      double* target = as_real(to).column(col);
+#pragma omp simd
+      for (Index i = 0; i < 2 * to.rows; ++i) target[i] = factor * source[i];
+    }
+  });
 }
 
 Error size_of(const System& system, ConstMatrixView change, ConstMatrixView currents) {
@@ -49,12 +55,6 @@ Matrix random_current(const System& system) {
   return current;
 }
 
-Matrix residual_of(System& system, ConstMatrixView currents, ConstMatrixView voltages) {
-  Matrix residual = scaled(-1, voltages);
-  system.add_product(currents, residual.view());
-  return residual;
-}
-
 }  // namespace
 
 void add_to(MatrixView to, double factor, ConstMatrixView from) {
@@ -70,7 +70,9 @@ void add_to(MatrixView to, double factor, ConstMatrixView from) {
 
 Matrix excess(System& system, const Inverse& inverse, ConstMatrixView currents,
               ConstMatrixView voltages) {
-  Matrix residual = residual_of(system, currents, voltages);
+  Matrix residual(voltages.rows, voltages.cols);
+  set_scaled(residual.view(), -1, voltages);
+  system.add_product(currents, residual.view());
   inverse.apply(residual.view());
   return residual;
 }
@@ -140,25 +142,32 @@ Contraction measure_contraction(System& system, const Inverse& inverse, ConstMat
 
 Solution refine(System& system, const Inverse& inverse, const Contraction& contraction,
                 ConstMatrixView voltages, const Error& allowed) {
-  Solution solution{scaled(1, voltages), contraction.first.times(10)};
+  Solution solution{Matrix(voltages.rows, voltages.cols), contraction.first.times(10)};
+  set_scaled(solution.currents.view(), 1, voltages);
   inverse.apply(solution.currents.view());
   solution.error.currents += contraction.ratio;
   if (contraction.steps(allowed) == 0 && solution.error.over(allowed) < 1) return solution;
+  // The first correction can be the last only with its residual, which is not worth keeping where
+  // the trial was far from that.
+  const bool one_may_do = contraction.steps(allowed.times(2)) <= 1;
+  Matrix change(voltages.rows, voltages.cols);
   double previous = 1;
   for (int step = 0; step < most_steps; ++step) {
-    const Matrix residual = residual_of(system, solution.currents, voltages);
-    Matrix change = scaled(1, residual);
+    set_scaled(change.view(), -1, voltages);
+    system.add_product(solution.currents, change.view());
+    const Matrix residual = step == 0 && one_may_do ? change : Matrix();
     inverse.apply(change.view());
     add_to(solution.currents.view(), -1, change);
     const Error size = size_of(system, change, solution.currents);
     const double ratio = size.currents / previous;
     solution.error = contraction.left_after(step, size, ratio);
-    if (step == 0) {
+    previous = size.currents;
+    if (step == 0 && ratio < 0.7 && !one_may_do) continue;
+    if (step == 0 && one_may_do) {
       const double seen = second_order_error(change, residual);
       solution.error.scattering = worse(solution.error.scattering / 2, 1.5 * seen);
     }
     if (solution.error.over(allowed) <= 1 || !(ratio < 0.7)) break;
-    previous = size.currents;
   }
   return solution;
 }

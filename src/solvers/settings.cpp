@@ -62,8 +62,7 @@ Settings first_settings(const Structure& structure, double frequency_hz, Method 
   }
   // The factors alone miss S by ten or twenty times cutoff / strength. Two corrections of such
   // factors cost less than closer factors would. Their errors add up across an array, so GMRES
-  // needs
-  // closer ones on a wider array.
+  // needs closer ones on a wider array.
   const double miss = method == Method::gmres
                           ? std::min(1e-2, 0.11 / std::sqrt(structure.parts.size()))
                           : std::clamp(0.12 * std::sqrt(tolerance), 5e-4, 3e-3);

@@ -162,15 +162,25 @@ void SkeletonSelector<Real>::make_blocks() {
       transpose(kept.view(), bases[tier].emplace_back(kept.cols(), kept.rows()).view());
     }
   }
-  blocks_.resize(store_.index().couplings().size());
+  const std::vector<Coupling>& couplings = store_.index().couplings();
+  const auto size_of = [&](int component) { return std::ssize(leaves_[component].kept); };
+  Index total = 0;
+  for (const Coupling& coupling : couplings)
+    total += size_of(coupling.row) * size_of(coupling.column);
+  entries_ = Dense<Scalar>(total, 1);
+  for (Scalar* next = entries_.data(); const Coupling& coupling : couplings) {
+    const Index rows = size_of(coupling.row), columns = size_of(coupling.column);
+    blocks_.push_back({std::exchange(next, next + rows * columns), rows, columns, rows});
+  }
   parallel_for(std::ssize(blocks_), [&](Index number) {
-    const Coupling& coupling = store_.index().couplings()[number];
+    const Coupling& coupling = couplings[number];
     if (coupling.is_self()) return;
     const auto [entries, tier, op] = store_.block(coupling);
-    blocks_[number] =
+    const Dense<Scalar> block =
         tier == 0
             ? pick<Scalar>(*entries, leaves_[coupling.row].kept, leaves_[coupling.column].kept)
             : sandwich<Real>(bases[tier][coupling.row], *entries, op, bases[tier][coupling.column]);
+    copy(as_real(block.view()), as_real(blocks_[number]));
   });
 }
 
@@ -274,7 +284,8 @@ Interpolation SkeletonSelector<Real>::for_box(const BoxHierarchy::Kind& kind,
     scales.push_back(minus == Unknown::none ? scale_of(plus)
                                             : std::sqrt(scale_of(plus) * scale_of(minus)));
   }
-  return interpolate(sketch.gram(scales), scales, cutoff_ * loosening(kind.part_count));
+  const double cutoff = cutoff_ * loosening(kind.part_count);
+  return interpolate(sketch.gram(scales, cutoff), scales, cutoff);
 }
 
 template <class Real>

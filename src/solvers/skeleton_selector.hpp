@@ -58,9 +58,7 @@ class SkeletonSelector {
                                                     Index size) const;
   [[nodiscard]] std::vector<PartTerms> kept_terms(std::span<const Unknown> unknowns) const;
   [[nodiscard]] auto block_of() const {
-    return [this](const Coupling& coupling) -> const Dense<Scalar>& {
-      return blocks_[store_.index().find(coupling)];
-    };
+    return [this](const Coupling& coupling) { return blocks_[store_.index().find(coupling)]; };
   }
 
   const BlockStore& store_;
@@ -69,7 +67,8 @@ class SkeletonSelector {
   double cutoff_;
   std::vector<std::vector<double>> scales_;  ///< of each function of each component
   std::vector<Leaf> leaves_;
-  std::vector<Dense<Scalar>> blocks_;
+  Dense<Scalar> entries_;  ///< of all blocks: they are read at random, and this gets huge pages
+  std::vector<View<Scalar>> blocks_;
 };
 
 }  // namespace ninefold

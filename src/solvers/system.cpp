@@ -62,9 +62,7 @@ void System::reset_products(const Products& products) {
 
 Matrix System::entries(std::span<const Unknown> rows, std::span<const Unknown> columns) const {
   Matrix result(std::ssize(rows), std::ssize(columns));
-  const auto block_of = [&](const Coupling& coupling) -> const Matrix& {
-    return store_.whole(coupling);
-  };
+  const auto block_of = [&](const Coupling& coupling) { return store_.whole(coupling).view(); };
   add_entries(block_of, terms_by_part(structure(), rows), terms_by_part(structure(), columns),
               result.view());
   add_loads(loads_, rows, columns, result.view());

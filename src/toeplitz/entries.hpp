@@ -48,19 +48,19 @@ struct PartTerms {
   return result;
 }
 
-/// Adds to `out` the entries between `rows` and `column`. block_of(coupling) gives the block of the
-/// coupling or of its reverse, whichever is stored.
+/// Adds to `out` the entries between `rows` and `column`. block_of(coupling) gives a view of the
+/// block of the coupling or of its reverse, whichever is stored.
 template <class T, class BlockOf>
 void add_entries(const BlockOf& block_of, std::span<const PartTerms> rows, const PartTerms& column,
                  View<T> out) {
   using Real = typename T::value_type;
   for (const PartTerms& row : rows) {
     const Coupling coupling{row.component, column.component, row.site - column.site};
-    const auto& block = block_of(coupling);
-    const Index row_step = coupling.is_stored() ? 1 : block.rows();
-    const Index column_step = coupling.is_stored() ? block.rows() : 1;
+    const auto block = block_of(coupling);
+    const Index row_step = coupling.is_stored() ? 1 : block.stride;
+    const Index column_step = coupling.is_stored() ? block.stride : 1;
     for (const auto& [index, place, sign] : column.terms) {
-      const auto* from = block.data() + index * column_step;
+      const auto* from = block.data + index * column_step;
       T* to = out.column(place);
       for (const PartTerms::Term& term : row.terms) {
         to[term.place] +=
