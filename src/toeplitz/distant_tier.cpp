@@ -83,9 +83,9 @@ class TierFiller {
   /// check each block.
   static constexpr Index mixtures = 68, checks = 4;
 
-  [[nodiscard]] Matrix by_quadrature(Index block) const {
+  [[nodiscard]] Matrix by_quadrature(const BlockIntegrator& integrator, Index block) const {
     const Coupling& coupling = couplings_[block];
-    Matrix z = integrator_.block(coupling);
+    Matrix z = integrator.block(coupling);
     for (Index col = 0; col < z.cols(); ++col) {
       for (Index row = 0; row < z.rows(); ++row)
         z(row, col) *= scales_[coupling.row][row] * scales_[coupling.column][col];
@@ -93,10 +93,12 @@ class TierFiller {
     return z;
   }
 
-  /// A pair's blocks go by points from the nearest on for which these agree with quadrature.
+  /// A pair's blocks go by points from the nearest on for which these agree with quadrature. Both
+  /// take closer rules than the fill, whose own error would hide the difference.
   void prepare_points() {
-    points_.emplace(structure_, integrator_.k(), couplings_, point_accuracy(options_),
-                    options_.quadrature);
+    const double quadrature = options_.quadrature / 5;
+    const BlockIntegrator closer(structure_, integrator_.k() / wavenumber(1), quadrature);
+    points_.emplace(structure_, integrator_.k(), couplings_, point_accuracy(options_), quadrature);
     for (int c = 0; c < std::ssize(scales_); ++c) {
       RealMatrix& weights = weights_.emplace_back(points_->weights(c));
       for (Index col = 0; col < weights.cols(); ++col) {
@@ -108,16 +110,17 @@ class TierFiller {
       mixed_weights_.push_back(product<double>(weights, Op::none, signs, Op::none));
     }
     parallel_for(std::ssize(pairs_), [&](Index pair) {
-      const auto first =
-          std::ranges::find_if(pairs_[pair], [&](Index block) { return points_agree(block); });
-      std::for_each(first, pairs_[pair].end(), [&](Index block) { by_points_[block] = 1; });
+      const std::vector<Index>& blocks = pairs_[pair];
+      std::size_t first = 0;
+      while (first < blocks.size() && !points_agree(closer, blocks[first])) first += first / 2 + 1;
+      for (; first < blocks.size(); ++first) by_points_[blocks[first]] = 1;
     });
   }
 
-  [[nodiscard]] bool points_agree(Index block) const {
+  [[nodiscard]] bool points_agree(const BlockIntegrator& closer, Index block) const {
     const Coupling& coupling = couplings_[block];
-    const Matrix expected =
-        times_real(by_quadrature(block), mixtures_[coupling.column].view().columns(0, checks));
+    const Matrix expected = times_real(by_quadrature(closer, block),
+                                       mixtures_[coupling.column].view().columns(0, checks));
     Matrix error = transposed(
         times_real(
             points_->fields(coupling, mixed_weights_[coupling.column].view().columns(0, checks)),
@@ -180,7 +183,7 @@ class TierFiller {
     integrated_.resize(couplings_.size());
     parallel_for(std::ssize(samples), [&](Index i) {
       if (by_points_[samples[i].block] == 0)
-        integrated_[samples[i].block] = by_quadrature(samples[i].block);
+        integrated_[samples[i].block] = by_quadrature(integrator_, samples[i].block);
     });
     bases_.resize(scales_.size());
     parallel_for(std::ssize(bases_), [&](Index c) { bases_[c] = find_basis(c, samples); });
@@ -210,7 +213,8 @@ class TierFiller {
     if (by_points_[i] != 0) {
       if (auto core = core_by_points(coupling)) return core;
     }
-    const Matrix z = integrated_[i].size() > 0 ? std::move(integrated_[i]) : by_quadrature(i);
+    const Matrix z =
+        integrated_[i].size() > 0 ? std::move(integrated_[i]) : by_quadrature(integrator_, i);
     Matrix core = sandwich<double>(bases_[coupling.row], z, Op::none, bases_[coupling.column]);
     // The bases are orthonormal, so the norm that the core lacks is exactly that of its error.
     if (!holds((1 - 1e-13) * squared_norm(z) - squared_norm(core))) return std::nullopt;
