@@ -18,7 +18,8 @@ double digits(double cutoff) { return -std::log10(cutoff); }
 /// strength.
 double leaf_rank(const Component& component, double cutoff) {
   const double size = component.size();
-  return std::min(size, 3.4 * (digits(cutoff) + 0.5) * std::sqrt(size));
+  return std::min(
+      {size, 0.26 * digits(cutoff) * size, 3.4 * (digits(cutoff) + 0.5) * std::sqrt(size)});
 }
 
 /// The columns of a component's blocks in a tier.
@@ -171,7 +172,7 @@ double add_skeleton(Cost& cost, const Structure& structure, const Settings& sett
         exposed_rank(structure, boxes, kind, cutoff * loosening(kind.part_count));
     const double k = exposed < 0 ? 0
                      : is_leaf   ? leaf_rank(first, cutoff)
-                                 : std::min(n, 0.31 * exposed + 0.1 * n);
+                                 : std::min(n, 0.28 * exposed + 0.1 * n);
     const double r = n - k;
     kept.push_back(k);
     cost.factorisation += 10 * r * r * r + 14 * k * r * r + 10 * k * k * r + 2000 * n * n;
@@ -181,8 +182,8 @@ double add_skeleton(Cost& cost, const Structure& structure, const Settings& sett
     level_entries[kind.height] += k * k;
     largest = std::max(largest, n);
   }
-  return entry_bytes *
-         (2 * std::ranges::max(level_entries) + 2 * square(largest) * std::min(thread_count(), 4));
+  return entry_bytes * 1.8 *
+         (std::ranges::max(level_entries) + square(largest) * std::min(thread_count(), 4));
 }
 
 }  // namespace
@@ -250,8 +251,8 @@ Forecast reduced_forecast(const Structure& structure, double frequency_hz, const
 
   const double precision = settings.products.single_precision ? 0.5 : 1;
   Cost reduced{.fill = probes.flops,
-               .factorisation = 0.6 * full.factorisation,
-               .steps = 2.5,
+               .factorisation = 0.8 * full.factorisation,
+               .steps = 2.2,
                .best_batch = 128};
   double columns = 0, entries = 0;
   for (const Component& component : structure.components) {
@@ -259,11 +260,11 @@ Forecast reduced_forecast(const Structure& structure, double frequency_hz, const
     columns += size * component.part_count;
     entries += square(size) * component.part_count;
   }
-  reduced.step = 600 * precision * entries + 300.0 * structure.coefficients;
+  reduced.step = 400 * precision * entries + 300.0 * structure.coefficients;
   reduced.solving_bytes = entry_bytes * entries * (3 + 14 * precision);
   reduced.factorising_bytes =
       std::max(probes.bytes, full.store_bytes + 1.5 * reduced.solving_bytes);
-  reduced.row_bytes = entry_bytes * (2.0 * structure.coefficients + (4 + 10 * precision) * columns);
+  reduced.row_bytes = entry_bytes * (1.8 * structure.coefficients + (2 + 10 * precision) * columns);
   Forecast result = reduced.forecast(Method::direct, ports, memory_bytes);
   if (excitations > ports)
     result.flops += full.forecast(Method::gmres, excitations - ports, memory_bytes).flops;

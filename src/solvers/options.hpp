@@ -22,6 +22,7 @@ struct SolverOptions {
   /// What the solver may use; 0 for all that is available.
   double memory_bytes = 0;
   /// Whether `direct` solves the ports in a reduced basis; by default, where that is cheaper.
+  /// Tests set it, to hold that path against a dense solve on small arrays.
   std::optional<bool> reduces;
 };
 
