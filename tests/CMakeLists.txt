@@ -8,7 +8,6 @@ file(GLOB support_sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(test_support STATIC ${support_sources})
 target_compile_options(test_support PRIVATE -O2)
 target_include_directories(test_support PUBLIC .)
-target_compile_definitions(test_support PUBLIC NINEFOLD_TEST_CASES="tests/cases")
 target_link_libraries(test_support PUBLIC ninefold_objects GTest::gtest_main)
 
 # One program for each folder of *_test.cpp files; all run from the project's root.

@@ -2,16 +2,13 @@
 
 import json
 import subprocess
-from pathlib import Path
 
 import skrf
-
-PROJECT = Path(__file__).parents[2]
-NINEFOLD = PROJECT / "build" / "ninefold"
+from project import COMMAND
 
 
 def ninefold(*words, status=0, env=None):
-    done = subprocess.run([NINEFOLD, *words], capture_output=True, text=True, env=env)
+    done = subprocess.run([COMMAND, *words], capture_output=True, text=True, env=env)
     assert done.returncode == status, done.stderr
     return done
 

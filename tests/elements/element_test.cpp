@@ -11,6 +11,7 @@
 #include "elements/element.hpp"
 #include "input/element_input.hpp"
 #include "ninefold/errors.hpp"
+#include "support/messages.hpp"
 
 namespace ninefold {
 namespace {
@@ -215,14 +216,8 @@ TEST(Elements, RefuseWhatCannotBeBuiltAndNameTheKey) {
       {"type = 'tslot', gap = 15", rectangular, ", the default, is too large"},
       {"type = 'bor', facets = 6", rectangular, "multiple of 4"}};
   for (const auto& [keys, frame, expected] : cases) {
-    try {
-      make(keys, frame);
-      ADD_FAILURE() << keys << " was accepted";
-    } catch (const InputError& error) {
-      const std::string message = error.what();
-      EXPECT_TRUE(message.starts_with("case.toml:1: element")) << message;
-      EXPECT_NE(message.find(expected), std::string::npos) << message;
-    }
+    const std::string message = test::expect_error([&] { return make(keys, frame); }, {expected});
+    EXPECT_TRUE(message.starts_with("case.toml:1: element")) << message;
   }
 }
 

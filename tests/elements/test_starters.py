@@ -6,7 +6,8 @@ import subprocess
 
 import numpy as np
 import pytest
-from element_runs import NINEFOLD, PROJECT, check, ninefold, solve
+from element_runs import check, ninefold, solve
+from project import COMMAND, ROOT
 
 MATCHED_GHZ = {
     "dipole": 3.3,
@@ -84,7 +85,7 @@ def test_bare_cells_join_their_neighbours(tmp_path, name):
 
 
 def test_gmsh_is_not_linked_and_ignores_the_users_settings(tmp_path):
-    libraries = subprocess.check_output(["ldd", NINEFOLD], text=True)
+    libraries = subprocess.check_output(["ldd", COMMAND], text=True)
     assert "libc.so" in libraries and "gmsh" not in libraries
     case = element_case(tmp_path, 'type = "bowtie"', "pitch = [50, 50]", 3)
     home = tmp_path / "home"
@@ -107,7 +108,7 @@ def test_gmsh_is_not_linked_and_ignores_the_users_settings(tmp_path):
 )
 def test_examples_are_sound(path, ports, least, most):
     # A limit that no case meets makes the outcome the same on every machine.
-    report = check(PROJECT / "examples" / f"{path}.toml", "--memory", "20kB", status=2)
+    report = check(ROOT / "examples" / f"{path}.toml", "--memory", "20kB", status=2)
     assert "of memory" in report["refusal"]
     assert report["findings"] == []
     assert report["ports"] == ports

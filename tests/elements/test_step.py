@@ -6,14 +6,15 @@ import subprocess
 import meshio
 import numpy as np
 import pytest
-from element_runs import PROJECT, check, ninefold, solve
+from element_runs import check, ninefold, solve
+from project import CASES, ROOT
 
 BOWTIE = "from = [25, 18.4, 25], to = [25, 21.6, 25], direction = [1, 0, 0], impedance = 200"
 
 
 def export(model, folder, rounding=0, extra=""):
     source, path = folder / f"{model}.geo", folder / f"{model}.step"
-    source.write_text((PROJECT / "tests/elements/cad" / source.name).read_text() + extra)
+    source.write_text((ROOT / "tests/elements/cad" / source.name).read_text() + extra)
     line = ["gmsh", "-0", "-setnumber", "rounding", str(rounding), source, "-o", path]
     subprocess.run(line, check=True, capture_output=True)
     return path.read_text()
@@ -36,7 +37,7 @@ def step_case(folder, step, port=BOWTIE, keys="count = [2, 3]\npitch = [50, 40]"
 
 def test_the_bow_ties_give_the_reference_answer(tmp_path, bowtie):
     keys = "count = [2, 3]\npitch = [50, 40]\nedges_per_wavelength = 14\nfeed_refinement = 2"
-    expected = json.loads((PROJECT / "tests/cases/bowtie-2x3.expected.json").read_text())
+    expected = json.loads((CASES / "bowtie-2x3.expected.json").read_text())
     solved = solve(step_case(tmp_path, bowtie, keys=keys))
     for s, want in zip(solved, expected["frequencies"], strict=True):
         # The reference has another mesh of the same density.

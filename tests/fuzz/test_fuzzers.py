@@ -1,11 +1,10 @@
 """A short, seeded run of every libFuzzer target under the sanitizers."""
 
 import subprocess
-from pathlib import Path
 
 import pytest
+from project import ROOT
 
-ROOT = Path(__file__).parents[2]
 RUNS = 2000
 
 

@@ -3,21 +3,13 @@
 import json
 import re
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import skrf
+from project import CASES, COMMAND
+from sheets import stl_text
 
-ROOT = Path(__file__).parents[2]
-CASES = ROOT / "tests/cases"
 HEAD = 'unit = "mm"\n[frequency]\nvalues = [3e9]\n'
-
-
-def plate(corner, u, v, nu=1, nv=1):
-    """Triangles, as an array of their corners, of a parallelogram of nu by nv patches."""
-    steps = np.array([u, v]) / [[nu], [nv]]
-    halves = np.array([[[0, 0], [1, 0], [1, 1]], [[0, 0], [1, 1], [0, 1]]])
-    return np.concatenate([corner + (halves + at) @ steps for at in np.ndindex(nu, nv)])
 
 
 class CaseFolder:
@@ -25,18 +17,12 @@ class CaseFolder:
         self.path = path
 
     def stl(self, name, *parts):
-        facets = (
-            "facet normal 0 0 0\nouter loop\n"
-            + "".join(f"vertex {x} {y} {z}\n" for x, y, z in triangle)
-            + "endloop\nendfacet\n"
-            for triangle in np.concatenate(parts)
-        )
-        (self.path / name).write_text("solid\n" + "".join(facets) + "endsolid\n")
+        (self.path / name).write_text(stl_text(np.concatenate(parts)))
 
     def command(self, word, case, *options):
         (self.path / "case.toml").write_bytes(case if isinstance(case, bytes) else case.encode())
         return subprocess.run(
-            [ROOT / "build/ninefold", word, "case.toml", "--threads", "1", *options],
+            [COMMAND, word, "case.toml", "--threads", "1", *options],
             cwd=self.path,
             capture_output=True,
             text=True,

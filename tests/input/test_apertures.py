@@ -5,7 +5,8 @@ import itertools
 
 import numpy as np
 import pytest
-from case_folder import HEAD, CaseFolder, bowtie_case, bowtie_reference, plate
+from case_folder import HEAD, CaseFolder, bowtie_case, bowtie_reference
+from sheets import plate
 
 OMEGA = 2 * np.pi * 3e9
 RLC = 'resistance = 120, inductance = "4 nH", capacitance = "0.3 pF"'

@@ -6,7 +6,8 @@ import shutil
 import meshio
 import numpy as np
 import pytest
-from case_folder import CASES, HEAD, CaseFolder, bowtie_case, bowtie_reference
+from case_folder import HEAD, CaseFolder, bowtie_case, bowtie_reference
+from project import CASES
 
 CASE = bowtie_case()
 

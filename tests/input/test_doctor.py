@@ -3,7 +3,9 @@
 import meshio
 import numpy as np
 import pytest
-from case_folder import CASES, HEAD, CaseFolder, bowtie_case, plate
+from case_folder import HEAD, CaseFolder, bowtie_case
+from project import CASES
+from sheets import plate
 
 GROUND = plate([0, 0, 0], [20, 0, 0], [0, 20, 0], 4, 4)
 PORT = "port = {from = [5, 0, 0], to = [5, 5, 0], direction = [1, 0, 0]}\n"

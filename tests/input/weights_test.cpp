@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "ninefold/errors.hpp"
+#include "support/messages.hpp"
 
 namespace ninefold {
 namespace {
@@ -68,12 +69,7 @@ TEST(Weights, WhatCouldBeMisreadIsRefusedWithItsLine) {
            {"1,0.5\n2,1\n3,0.5\n", "ports and weights"},
            {"1,2,3,4\n", "4 columns"},
        }) {
-    try {
-      (void)parse(table);
-      ADD_FAILURE() << "accepted: " << table;
-    } catch (const InputError& error) {
-      EXPECT_NE(std::string(error.what()).find(message), std::string::npos) << error.what();
-    }
+    test::expect_error([&] { return parse(table); }, {message});
   }
 }
 

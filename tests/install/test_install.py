@@ -7,12 +7,11 @@ import subprocess
 import sys
 import sysconfig
 import venv
-from pathlib import Path
 
 import pytest
 import skrf
+from project import CASES, ROOT
 
-ROOT = Path(__file__).parents[2]
 MPIRUN = "mpirun --allow-run-as-root --oversubscribe --mca oob_tcp_if_include lo --mca pml ob1"
 MPIRUN += " --mca btl self,vader -n 2"
 DIPOLE_OHM = 62.856 - 21.935j  # converged, on this mesh
@@ -22,7 +21,7 @@ DIPOLE_OHM = 62.856 - 21.935j  # converged, on this mesh
 def call(tmp_path):
     """Runs a command in a folder that holds the case of a dipole."""
     for name in ("dipole.toml", "dipole.msh"):
-        shutil.copy(ROOT / "tests/cases" / name, tmp_path)
+        shutil.copy(CASES / name, tmp_path)
 
     def run(*words):
         environment = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}

@@ -3,21 +3,14 @@
 #include <string>
 #include <vector>
 
-#include "ninefold/errors.hpp"
+#include "support/messages.hpp"
 #include "support/models.hpp"
 
 namespace ninefold::test {
 namespace {
 
 void expect_refusal(const Model& model, const std::vector<std::string>& words) {
-  try {
-    (void)structure_of(model);
-    ADD_FAILURE() << "accepted, though it should say: " << words.front();
-  } catch (const InputError& error) {
-    for (const std::string& word : words) {
-      EXPECT_NE(std::string(error.what()).find(word), std::string::npos) << error.what();
-    }
-  }
+  expect_error([&] { return structure_of(model); }, words);
 }
 
 Model plate_with_port(Vec3 from, Vec3 to, Vec3 direction, Site count = {2, 2}) {
@@ -82,10 +75,7 @@ TEST(Refusal, MeshOutsideTheCell) {
 TEST(Refusal, TooManyCells) { expect_refusal(connected_array({2000000, 2000000}), {"limit"}); }
 
 TEST(Port, ThatEndsWithinAnEdgeIsWarnedOfOnce) {
-  struct Listener : Observer {
-    std::vector<std::string> warnings;
-    void warning(std::string_view text) override { warnings.emplace_back(text); }
-  } listener;
+  Listener listener;
   const auto edges_up_to = [&](double y) {
     const Model model = plate_with_port({0.5, 0.25, 0}, {0.5, y, 0}, {1, 0, 0});
     return build_structure(model, listener).ports.front().edges;
@@ -99,13 +89,10 @@ TEST(Port, ThatEndsWithinAnEdgeIsWarnedOfOnce) {
 }
 
 TEST(WallPort, IsMissingWhereTheMetalEndsWhichIsSaidOnce) {
-  struct Counter : Observer {
-    int notes = 0;
-    void note(std::string_view /*text*/) override { ++notes; }
-  } counter;
+  Listener listener;
   const Structure structure =
-      build_structure(plate_with_port({1, 0.25, 0}, {1, 0.75, 0}, {1, 0, 0}, {3, 2}), counter);
-  EXPECT_EQ(counter.notes, 1);
+      build_structure(plate_with_port({1, 0.25, 0}, {1, 0.75, 0}, {1, 0, 0}, {3, 2}), listener);
+  EXPECT_EQ(listener.notes.size(), 1U);
   ASSERT_EQ(structure.ports.size(), 4U);
   EXPECT_EQ(structure.ports[2].cell, (Site{0, 1}));
   EXPECT_EQ(structure.ports[2].edges, 2);

@@ -10,6 +10,7 @@
 
 #include "input/files.hpp"
 #include "ninefold/errors.hpp"
+#include "support/messages.hpp"
 
 namespace ninefold {
 namespace {
@@ -38,13 +39,8 @@ void expect_two_squares(const MeshFile& file) {
 }
 
 void expect_refusal(const std::string& bytes, const std::string& name, const std::string& words) {
-  try {
-    (void)read_mesh(bytes, name);
-    ADD_FAILURE() << "not refused: " << words;
-  } catch (const InputError& error) {
-    const std::string message = error.what();
-    EXPECT_TRUE(message.starts_with(name) && message.find(words) != std::string::npos) << message;
-  }
+  const std::string message = test::expect_error([&] { return read_mesh(bytes, name); }, {words});
+  EXPECT_TRUE(message.starts_with(name)) << message;
 }
 
 std::string replaced(std::string text, const std::string& from, const std::string& to) {

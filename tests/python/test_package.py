@@ -9,17 +9,15 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import meshio
 import ninefold
 import numpy as np
 import pytest
 import skrf
+from project import CASES, COMMAND, ROOT
 from scipy.sparse.linalg import LinearOperator, gmres
 
-ROOT = Path(__file__).parents[2]
-CASES = ROOT / "tests/cases"
 GAP = {"from": [25, 24, 0], "to": [25, 26, 0], "direction": [1, 0, 0]}
 
 
@@ -36,7 +34,7 @@ def dipoles(count=(3, 2), frequency=3e9, x=(2, 10, 18, 25, 32, 40, 48), port=GAP
 
 
 def command(*words):
-    return subprocess.run([ROOT / "build/ninefold", *words], capture_output=True, text=True)
+    return subprocess.run([COMMAND, *words], capture_output=True, text=True)
 
 
 @pytest.fixture(scope="module")

@@ -8,6 +8,7 @@
 #include "solvers/frequency_solver.hpp"
 #include "solvers/reduced_solver.hpp"
 #include "support/matrices.hpp"
+#include "support/messages.hpp"
 #include "support/models.hpp"
 
 namespace ninefold::test {
@@ -46,11 +47,6 @@ TEST(Reduction, KeepsTheSolutionThatItWasFittedToOnRandomArrays) {
   EXPECT_LT(kept, all);
 }
 
-struct Notes : Observer {
-  int count = 0;
-  void note(std::string_view /*text*/) override { ++count; }
-};
-
 struct Answer {
   Matrix scattering, patterns, scattered;
   double estimate;
@@ -79,7 +75,7 @@ TEST(ReducedSolver, KeepsTheToleranceAndOwnsUpToItsError) {
   model.arrays[0].cell_kinds[8] = ArraySpec::no_cell;
   const Structure structure = structure_of(model);
   for (const double pitch : {0.2, 0.7}) {
-    Notes fallbacks;
+    Listener fallbacks;
     const Answer exact = solve(structure, pitch * speed_of_light, {Method::dense, 1e-7}, fallbacks);
     for (const double tolerance : {1e-2, 1e-4, 1e-6}) {
       SCOPED_TRACE(testing::Message() << "pitch " << pitch << ", tolerance " << tolerance);
@@ -92,7 +88,7 @@ TEST(ReducedSolver, KeepsTheToleranceAndOwnsUpToItsError) {
       EXPECT_LE(largest_difference(found.scattered, exact.scattered),
                 10 * tolerance * largest_entry(exact.scattered));
     }
-    EXPECT_EQ(fallbacks.count, 0);
+    EXPECT_TRUE(fallbacks.notes.empty());
   }
 }
 

@@ -7,6 +7,7 @@
 #include "solvers/rybicki.hpp"
 #include "solvers/skeleton.hpp"
 #include "support/matrices.hpp"
+#include "support/messages.hpp"
 #include "support/models.hpp"
 
 namespace ninefold::test {
@@ -113,12 +114,9 @@ TEST(Skeleton, AFixedCutoffIsCaughtAtLowFrequency) {
 TEST(Solvers, SayWhatTheyReachedWhenTheToleranceIsOutOfReach) {
   const Structure structure = structure_of(connected_array({2, 2}));
   for (const Method method : methods) {
-    try {
-      (void)solve(structure, 1e-9 * speed_of_light, {method, 1e-6});
-      ADD_FAILURE() << name_of(method);
-    } catch (const AccuracyError& error) {
-      EXPECT_NE(std::string(error.what()).find("reached"), std::string::npos) << error.what();
-    }
+    SCOPED_TRACE(name_of(method));
+    expect_error<AccuracyError>(
+        [&] { return solve(structure, 1e-9 * speed_of_light, {method, 1e-6}); }, {"reached"});
   }
 }
 

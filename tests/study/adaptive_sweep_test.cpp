@@ -8,6 +8,7 @@
 
 #include "core/parallel.hpp"
 #include "support/matrices.hpp"
+#include "support/messages.hpp"
 #include "support/point_dipoles.hpp"
 
 namespace ninefold {
@@ -15,11 +16,6 @@ namespace {
 
 using test::PointDipoles;
 using test::three_to_nine_ghz;
-
-struct Warnings : Observer {
-  std::string text;
-  void warning(std::string_view more) override { text += more; }
-};
 
 struct Trial {
   std::function<Matrix(double)> network;
@@ -49,8 +45,8 @@ Trial one_port(const std::function<Complex(double)>& reflection) {
 }
 
 Outcome run(const Trial& trial) {
-  Warnings warnings;
-  AdaptiveSweep sweep(trial.hz, trial.tolerance, 1e-4, trial.pinned, trial.positions, warnings);
+  test::Listener listener;
+  AdaptiveSweep sweep(trial.hz, trial.tolerance, 1e-4, trial.pinned, trial.positions, listener);
   Outcome outcome;
   for (auto round = sweep.next(trial.workers); !round.empty(); round = sweep.next(trial.workers)) {
     for (const Index place : round) {
@@ -69,7 +65,7 @@ Outcome run(const Trial& trial) {
     outcome.error = std::max(outcome.error, error);
   }
   outcome.estimate = sweep.error_estimate();
-  outcome.warnings = warnings.text;
+  for (const std::string& warning : listener.warnings) outcome.warnings += warning;
   return outcome;
 }
 

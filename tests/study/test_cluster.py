@@ -9,7 +9,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from workbench import COMMAND, Output, dipoles, excitation
+from project import COMMAND
+from workbench import Output, dipoles, excitation
 
 BAND = "start = 1.5e9\nstop = 4.5e9\ncount = 25\n"
 BEAM = excitation("beam", "steer = {theta = 20, phi = 0}")

@@ -3,8 +3,9 @@
 import h5py
 import numpy as np
 import pytest
+from project import CASES
 from scipy.signal import windows
-from workbench import CASES, ETA, LIGHT, SPHERE, dipoles, excitation, sphere_power
+from workbench import ETA, LIGHT, SPHERE, dipoles, excitation, sphere_power
 
 NX, NY = 6, 5
 K = 2 * np.pi * 3e9 / LIGHT

@@ -6,8 +6,9 @@ import meshio
 import numpy as np
 import pytest
 from graspfile.cut import GraspCut
+from project import CASES
 from py4cst.ffs import Parser
-from workbench import CASES, ETA, LIGHT, dipoles, excitation, sphere_power
+from workbench import ETA, LIGHT, dipoles, excitation, sphere_power
 
 THETA, PHI = np.arange(0, 181, 3), np.arange(0, 361, 20)
 FREQUENCIES = [2.5e9, 3e9]

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
 from report_page import ReportPage
-from workbench import dipoles, excitation, rectangle
+from sheets import rectangle
+from workbench import dipoles, excitation
 
 NAME = "</script><b>"
 BEAM = '<a href="x">&amp;%{x}<!--'

@@ -7,7 +7,8 @@ import signal
 import time
 
 import pytest
-from workbench import dipoles, excitation, rectangle
+from sheets import rectangle
+from workbench import dipoles, excitation
 
 BAND = "start = 1.5e9\nstop = 4.5e9\ncount = 24\n"
 SWEEP = dipoles(4, 3, BAND)

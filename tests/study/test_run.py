@@ -6,7 +6,8 @@ import json
 import h5py
 import numpy as np
 import pytest
-from workbench import CASES, Output, dipoles, excitation
+from project import CASES
+from workbench import Output, dipoles, excitation
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy.spatial import ConvexHull
 from scipy.special import lpmv, spherical_jn, spherical_yn
-from workbench import ETA, LIGHT, dipoles, excitation, rectangle
+from sheets import rectangle
+from workbench import ETA, LIGHT, dipoles, excitation
 
 
 def sphere(points):

@@ -5,24 +5,15 @@ import json
 import shutil
 import signal
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import skrf
+from project import CASES, COMMAND
+from sheets import rectangle, stl_text
 
-ROOT = Path(__file__).parents[2]
-COMMAND = ROOT / "build/ninefold"
-CASES = ROOT / "tests/cases"
 ETA = 376.730313668
 LIGHT = 299792458.0
 SPHERE = "theta = {start = 0, stop = 180, step = 2}\nphi = {start = 0, stop = 360, step = 10}\n"
-
-
-def rectangle(x0, x1, y0, y1, nx, ny):
-    """The corners of triangles that cover a rectangle of the plane z = 0."""
-    halves = np.array([[[0, 0, 0], [1, 0, 0], [1, 1, 0]], [[0, 0, 0], [1, 1, 0], [0, 1, 0]]])
-    step = np.array([(x1 - x0) / nx, (y1 - y0) / ny, 0])
-    return np.concatenate([[x0, y0, 0] + (halves + at) * step for at in np.ndindex(nx, ny, 1)])
 
 
 def dipoles(nx, ny, frequency="values = [3e9]", name="dipoles", extra="", impedance=70):
@@ -96,12 +87,7 @@ class Workbench:
         shutil.copy(CASES / "bowtie.msh", path)
 
     def stl(self, name, triangles):
-        lines = ["solid"]
-        for triangle in triangles:
-            lines += ["facet normal 0 0 0", "outer loop"]
-            lines += [f"vertex {x} {y} {z}" for x, y, z in triangle]
-            lines += ["endloop", "endfacet"]
-        self.write(name, "\n".join([*lines, "endsolid", ""]))
+        self.write(name, stl_text(triangles))
 
     def write(self, name, content):
         (self.path / name).write_bytes(content.encode() if isinstance(content, str) else content)

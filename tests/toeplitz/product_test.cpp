@@ -87,5 +87,21 @@ TEST(Compression, ShrinksTheStoreAndKeepsTheProduct) {
   }
 }
 
+TEST(Compression, KeepsTheProductWhereMarginsAndOtherCellsShareTheCellsBlocks) {
+  Model model = connected_array({8, 4}, 3);
+  ArraySpec& array = model.arrays[0];
+  array.meshes.push_back(array.meshes[0]);
+  array.kinds.push_back({.mesh = 1});
+  array.cell_kinds.assign(32, 0);
+  array.cell_kinds[0] = array.cell_kinds[12] = ArraySpec::no_cell;
+  array.cell_kinds[5] = array.cell_kinds[18] = 1;
+  const Structure structure = structure_of(model);
+  EXPECT_LT(Grouping(structure, true).structure().components.size(), 3U);
+  for (const double compression : {1e-4, 1e-6}) {
+    EXPECT_LT(product_error(structure, compression, {1e9}), 3 * compression);
+    EXPECT_LT(product_error(structure, compression, {1}), 3 * compression);
+  }
+}
+
 }  // namespace
 }  // namespace ninefold::test
