@@ -10,6 +10,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "core/parallel.hpp"
 #include "ninefold/errors.hpp"
 
 namespace ninefold {
@@ -25,6 +26,11 @@ int leading(Index stride) { return static_cast<int>(std::max<Index>(stride, 1));
 
 void require_success(int info, const char* job) {
   if (info != 0) throw AccuracyError(std::string(job) + " failed: LAPACK " + std::to_string(info));
+}
+
+void require_regular(int info) {
+  if (info != 0)
+    throw AccuracyError("the matrix is singular; the frequency may be too low for this mesh");
 }
 
 }  // namespace
@@ -71,10 +77,8 @@ std::vector<double> column_norms(View<const double> matrix) {
 
 Lu::Lu(Matrix matrix) : factors_(std::move(matrix)), pivots_(factors_.rows()) {
   const Index n = factors_.rows();
-  if (LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, n, n, factors_.data(), leading(n), pivots_.data()) !=
-      0) {
-    throw AccuracyError("the matrix is singular; the frequency may be too low for this mesh");
-  }
+  require_regular(
+      LAPACKE_zgetrf_work(LAPACK_COL_MAJOR, n, n, factors_.data(), leading(n), pivots_.data()));
 }
 
 void Lu::solve(MatrixView b) const {
@@ -91,6 +95,20 @@ Matrix Lu::inverse() && {
                                       pivots_.data(), work.data(), work.size()),
                   "an inversion");
   return std::move(factors_);
+}
+
+Matrix symmetric_inverse(Matrix matrix) {
+  constexpr int panel = 64;
+  const Index n = matrix.rows();
+  Matrix work(n + panel + 1, panel + 3);
+  std::vector<int> pivots(n);
+  require_regular(LAPACKE_zsytrf_work(LAPACK_COL_MAJOR, 'L', n, matrix.data(), leading(n),
+                                      pivots.data(), work.data(), work.size()));
+  require_success(LAPACKE_zsytri2x_work(LAPACK_COL_MAJOR, 'L', n, matrix.data(), leading(n),
+                                        pivots.data(), work.data(), panel),
+                  "an inversion");
+  for_upper_triangle(n, [&](Index i, Index j) { matrix(i, j) = matrix(j, i); });
+  return matrix;
 }
 
 RealMatrix least_squares(RealMatrix a, const RealMatrix& b) {

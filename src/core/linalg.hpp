@@ -59,6 +59,10 @@ class Lu {
   std::vector<int> pivots_;
 };
 
+/// For a matrix that equals its transpose, in half the work of `Lu`. Only the lower triangle is
+/// read. Throws AccuracyError if the matrix is singular.
+[[nodiscard]] Matrix symmetric_inverse(Matrix matrix);
+
 /// The x that minimises |a x - b|, for a tall `a` of full rank.
 [[nodiscard]] RealMatrix least_squares(RealMatrix a, const RealMatrix& b);
 

@@ -25,11 +25,9 @@ Elimination<Real>::Elimination(Matrix& box, const RealMatrix& interpolation)
     }
   });
   multiply<double>(0.5, as_real(sum), Op::none, t, Op::none, 0, as_real(term));
-  for_upper_triangle(r, [&](Index i, Index j) {
-    redundant(i, j) = redundant(j, i) = redundant(i, j) - term(i, j) - term(j, i);
-  });
+  for_upper_triangle(r, [&](Index i, Index j) { redundant(j, i) -= term(i, j) + term(j, i); });
 
-  const Matrix inverse = Lu(std::move(redundant)).inverse();
+  const Matrix inverse = symmetric_inverse(std::move(redundant));
   const MatrixView gain_transposed = box.view().block(k, 0, r, k);
   multiply<Complex>(1, inverse, Op::none, coupling, Op::transpose, 0, gain_transposed);
   inverse_ = Dense<Scalar>(r, r);

@@ -17,6 +17,18 @@ TEST(Lu, SolvesWhatWasMultiplied) {
 
 TEST(Lu, RefusesASingularMatrix) { EXPECT_THROW(Lu(Matrix(3, 3)), AccuracyError); }
 
+TEST(SymmetricInverse, EqualsThatOfLuAlsoWithNoDiagonalToPivotOn) {
+  for (const Index size : {0, 2, 63, 64, 65, 129, 300}) {
+    Matrix a = random_matrix(size, size, 3);
+    for (Index col = 0; col < size; ++col) {
+      for (Index row = 0; row < col; ++row) a(row, col) = a(col, row);
+      a(col, col) = 0;
+    }
+    EXPECT_LT(largest_difference(symmetric_inverse(a), Lu(a).inverse()), 1e-10) << size;
+  }
+  EXPECT_THROW((void)symmetric_inverse(Matrix(3, 3)), AccuracyError);
+}
+
 TEST(Interpolation, FindsTheRankAndReproducesTheDroppedColumns) {
   const Matrix left = random_matrix(15, 6, 3), right = random_matrix(3, 20, 4);
   const auto a = product<double>(as_real(left.view()), Op::none, as_real(right.view()), Op::none);
