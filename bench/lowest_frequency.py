@@ -25,8 +25,8 @@ TOLERANCE, REFERENCE_TOLERANCE = 1e-4, 1e-6
 REFERENCE_UNCERTAINTY = 3e-6  # its tolerance, and what the fit leaves out
 REFERENCE_HZ = (1e9, 3e8, 1e8)  # (k edge)^2 is above 1e-6, so rounding is harmless
 STEPS_HZ = (1e9, 1e8, 1e7, 1e6, 1e5, 1e4, 1e3)
-# The shortest edges [wavelengths] of the README's Limits. A solver must answer at ten times these.
-STATED_LIMITS = {"dense": 1e-6, "direct": 1 / 4000}
+# The shortest edges [wavelengths] of the README's Limits. A solver must answer down to these.
+STATED_LIMITS = {"dense": 1 / 400_000, "direct": 1 / 4000}
 REFUSALS = ("not the tolerance", "the frequency may be too low")
 
 
@@ -128,7 +128,7 @@ def lowest_frequency_misses(folder: Path) -> list[str]:
                 if not any(words in str(failure) for words in REFUSALS):
                     raise
                 outcome = "refused"
-                if edge >= 10 * limit:
+                if edge >= limit:
                     missed.append(f"an answer from {solver} at edges of {edge:.1e} wavelengths")
             else:
                 error = np.abs(s - reference(frequency_hz)).max()
