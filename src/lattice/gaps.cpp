@@ -74,8 +74,21 @@ class GapPlacer {
         for (int port = 0; PortPlan & found : plans[kind]) place(index, cell, port++, found);
       }
     }
+    // Kinds of cell may share a port's table, which then gets one note.
+    std::map<std::string, std::pair<Index, Index>> skipped_of_all;
     for (const auto& [kind, ports] : plans) {
-      for (const PortPlan& port : ports) report(port, observer);
+      for (const PortPlan& port : ports) {
+        report(port, observer);
+        auto& [skipped, all] = skipped_of_all[port.spec->where];
+        skipped += port.skipped;
+        all += port.skipped + port.placed;
+      }
+    }
+    for (const auto& [where, cells] : skipped_of_all) {
+      if (cells.first == 0) continue;
+      observer.note(fmt::format(
+          "{}: {} of {} cells have no metal across this port, so they have no such port.", where,
+          cells.first, cells.second));
     }
   }
 
@@ -276,11 +289,6 @@ class GapPlacer {
                       "part of the gap and current passes there. End the port at a vertex.",
                       where, draft_.model.describe(port.bypass->front()),
                       draft_.model.describe(port.bypass->back())));
-    }
-    if (port.skipped > 0) {
-      observer.note(fmt::format(
-          "{}: {} of {} cells have no metal across this port, so they have no such port.", where,
-          port.skipped, port.skipped + port.placed));
     }
   }
 

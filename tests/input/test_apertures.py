@@ -47,6 +47,15 @@ def port(x=0, y=0):
     )
 
 
+def test_cells_that_lack_a_port_on_the_wall_are_counted_over_all_kinds(tmp_path):
+    folder = CaseFolder(tmp_path)
+    folder.stl("cell.stl", GROUND, STRIP)
+    array = 'mesh = "cell.stl"\npitch = [30, 30]\nmap = ["dXd", "XXX"]\ncell.d.load = "open"\n'
+    done = folder.command("check", f"{HEAD}[[array]]\n{array}{port(15)}")
+    assert done.stderr.count("have no metal") == 1
+    assert "2 of 6 cells have no metal" in done.stderr
+
+
 @pytest.fixture(scope="module")
 def welded_aperture(tmp_path_factory):
     """S of the aperture, put together here and solved as one body."""
