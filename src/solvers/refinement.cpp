@@ -8,16 +8,21 @@ namespace {
 
 constexpr int most_steps = 30;
 
-/// to = factor from, on all threads.
-void set_scaled(MatrixView to, double factor, ConstMatrixView from) {
+/// to = combined(to, from) for each real and each imaginary part, on all threads.
+template <class Combined>
+void combine(MatrixView to, ConstMatrixView from, const Combined& combined) {
   parallel_ranges(to.cols, 1024, [&](Index first, Index last) {
     for (Index col = first; col < last; ++col) {
       const double* source = as_real(from).column(col);
       double* target = as_real(to).column(col);
 #pragma omp simd
-      for (Index i = 0; i < 2 * to.rows; ++i) target[i] = factor * source[i];
+      for (Index i = 0; i < 2 * to.rows; ++i) target[i] = combined(target[i], source[i]);
     }
   });
+}
+
+void set_scaled(MatrixView to, double factor, ConstMatrixView from) {
+  combine(to, from, [factor](double /*old*/, double value) { return factor * value; });
 }
 
 Error size_of(const System& system, ConstMatrixView change, ConstMatrixView currents) {
@@ -58,14 +63,7 @@ Matrix random_current(const System& system) {
 }  // namespace
 
 void add_to(MatrixView to, double factor, ConstMatrixView from) {
-  parallel_ranges(to.cols, 1024, [&](Index first, Index last) {
-    for (Index col = first; col < last; ++col) {
-      const double* source = as_real(from).column(col);
-      double* target = as_real(to).column(col);
-#pragma omp simd
-      for (Index i = 0; i < 2 * to.rows; ++i) target[i] += factor * source[i];
-    }
-  });
+  combine(to, from, [factor](double old, double value) { return old + factor * value; });
 }
 
 Matrix excess(System& system, const Inverse& inverse, ConstMatrixView currents,
