@@ -4,7 +4,9 @@ The studies of examples/paper, or those that are named. Each keeps its results i
 draws its figure in docs/images; paper_figures.py draws them again without solving.
 """
 
+import itertools
 import json
+import re
 import sys
 import tempfile
 from collections.abc import Sequence
@@ -14,18 +16,21 @@ import numpy as np
 import paper_figures as figures
 from workloads import (
     ROOT,
+    Results,
     Rows,
     column,
     measure,
     read_results,
     read_rows,
     run_command,
+    solve,
     storage_bytes,
     write_case,
 )
 
 EXAMPLES = ROOT / "examples/paper"
 MOST_TERAFLOP, MOST_GIGABYTES = 20, 8
+SWEEP_TOLERANCE, GAPS_CHECKED = 1e-2, 5
 STORAGE_SIDES = (2, 4, 8, 16, 32, 64)
 
 
@@ -55,6 +60,33 @@ def bor() -> list[str]:
     return [] if holds else [f"bor-32x32 in {MOST_TERAFLOP} TFlop and {MOST_GIGABYTES} GB"]
 
 
+def doubtful_places(sweep: Results) -> list[int]:
+    """Where the model should be worst: within the widest gaps between samples, and within those
+    where S bends most, weighted by the distance from a sample."""
+    solved = np.flatnonzero(sweep.solved)
+    distances = np.abs(np.arange(len(sweep.s))[:, None] - solved).min(axis=1)
+    bends = np.pad(np.abs(np.diff(sweep.s, 2, axis=0)).max(axis=(1, 2)), 1)
+    places = set()
+    for doubt in (distances, bends * distances):
+        peaks = [low + doubt[low:high].argmax() for low, high in itertools.pairwise(solved)]
+        places.update(sorted(peaks, key=doubt.item)[-GAPS_CHECKED:])
+    return sorted(int(place) for place in places if not sweep.solved[place])
+
+
+def sweep_misses(sweep: Results) -> list[str]:
+    """Solves some modelled frequencies, and the highest, which sets the mesh."""
+    places = [*doubtful_places(sweep), -1]
+    hertz = sweep.frequencies_hz[places].tolist()
+    text = (EXAMPLES / "twin-9x9.toml").read_text()
+    with tempfile.TemporaryDirectory() as folder:
+        case = Path(folder) / "case.toml"
+        case.write_text(re.sub(r"(?s)start = .*?\n\n", f"values = {hertz}\n\n", text, count=1))
+        errors = np.abs(solve(case).s - sweep.s[places]).max(axis=(1, 2))
+    for frequency_hz, error in zip(hertz, errors, strict=True):
+        print(f"At {frequency_hz / 1e9:.3f} GHz the sweep is {error:.1e} from a solve.")
+    return [] if errors.max() <= SWEEP_TOLERANCE else [f"the sweep within {SWEEP_TOLERANCE}"]
+
+
 def twin() -> list[str]:
     """A broken sweep resumes; the seconds and memory are then those of the rest."""
     seconds = run_command(EXAMPLES / "twin-9x9.toml", figures.TWIN_RESULTS)
@@ -66,7 +98,7 @@ def twin() -> list[str]:
         f"| {summary['frequencies_solved']} | {summary['frequencies_resumed']} | {seconds:.0f} "
         f"| {results.gigabytes:.1f} | {summary['error_estimate']:.1e} |"
     )
-    return []
+    return sweep_misses(results)
 
 
 def storage() -> list[str]:

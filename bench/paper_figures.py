@@ -99,6 +99,8 @@ def twin_figure() -> Figure:
             decibels = 20 * np.log10(np.abs(results.s[:, i - 1, j - 1]))
             axes.plot(gigahertz, decibels, ".-", markevery=solved, label=f"S({i}, {j}): {label}")
         axes.set_xlim(gigahertz[0], gigahertz[-1])
+        low, high = axes.get_ylim()
+        axes.set_ylim(low - 0.25 * (high - low), high)  # room for the legend
         finish(axes, title, "Frequency (GHz)", "|S| (dB)")
     return figure
 
