@@ -24,7 +24,7 @@ template <>
 struct Fftw<double> {
   using Plan = fftw_plan;
   using Number = fftw_complex;
-  static constexpr auto plan = fftw_plan_many_dft;
+  static constexpr auto plan = fftw_plan_guru_dft;
   static constexpr auto execute = fftw_execute_dft;
   static constexpr auto destroy = fftw_destroy_plan;
 };
@@ -32,7 +32,7 @@ template <>
 struct Fftw<float> {
   using Plan = fftwf_plan;
   using Number = fftwf_complex;
-  static constexpr auto plan = fftwf_plan_many_dft;
+  static constexpr auto plan = fftwf_plan_guru_dft;
   static constexpr auto execute = fftwf_execute_dft;
   static constexpr auto destroy = fftwf_destroy_plan;
 };
@@ -79,6 +79,23 @@ void prefetch(const std::vector<T*>& points, Index point, Index first) {
   for (const int byte : {0, 64, 127}) __builtin_prefetch(tile + byte);
 }
 
+/// Coprime factors, as few as keep within the sizes for which FFTW has straight code.
+std::vector<int> coprime_factors(int size) {
+  constexpr int straight = 16;
+  std::vector<int> factors;
+  for (int prime = 2; size > 1; ++prime) {
+    int power = 1;
+    for (; size % prime == 0; size /= prime) power *= prime;
+    if (power == 1) continue;
+    if (!factors.empty() && factors.back() * power <= straight) {
+      factors.back() *= power;
+    } else {
+      factors.push_back(power);
+    }
+  }
+  return factors;
+}
+
 }  // namespace
 
 int fast_fft_size(int size) {
@@ -96,20 +113,38 @@ GridFft<Real>::GridFft(int nx, int ny, FftSign sign)
     : nx_(nx),
       ny_(ny),
       tile_(std::clamp<Index>(32768 / (nx_ * ny_) / 8 * 8, 8, 32) * sizeof(double) / sizeof(Real)),
-      mirror_(sign == FftSign::minus ? 1 : -1) {
+      x_(make_axis(nx, tile_, tile_, sign)),
+      y_(make_axis(ny, row_stride(), nx_ * tile_, sign)) {}
+
+/// Good and Thomas: with its points reordered, a transform is one over a grid of coprime factors,
+/// with no twiddle factors between them. FFTW then works in place, on many transforms at once.
+template <class Real>
+auto GridFft<Real>::make_axis(int size, Index stride, Index count, FftSign sign) const -> Axis {
+  Axis axis{std::vector<Index>(size), std::vector<Index>(size)};
+  std::vector<fftw_iodim> factors;
+  for (const int factor : coprime_factors(size)) {
+    factors.push_back({factor, static_cast<int>(stride), static_cast<int>(stride)});
+    for (int i = 0; i < size; ++i) {
+      int digit = 0;
+      while ((i - digit * (size / factor)) % factor != 0) ++digit;
+      axis.in[i] += digit * stride;
+      // The sign `plus` is `minus` read backwards, for which FFTW's estimated plans are faster.
+      axis.out[i] += wrapped(sign == FftSign::minus ? i : -i, factor) * stride;
+    }
+    stride *= factor;
+  }
   const auto buffer = make_buffer<Scalar>(row_stride() * ny_);
-  const auto plan = [&](int size, Index count, Index stride) {
-    const std::scoped_lock lock(planner_lock());
-    return Fftw<Real>::plan(1, &size, count, to_fftw(buffer.get()), nullptr, stride, 1,
-                            to_fftw(buffer.get()), nullptr, stride, 1, FFTW_FORWARD,
-                            FFTW_ESTIMATE | FFTW_NO_BUFFERING);
-  };
+  const fftw_iodim many{static_cast<int>(count), 1, 1};
   const auto destroy = [](typename Fftw<Real>::Plan done) {
     const std::scoped_lock lock(planner_lock());
     Fftw<Real>::destroy(done);
   };
-  along_x_.reset(plan(nx, tile_, tile_), destroy);
-  along_y_.reset(plan(ny, nx_ * tile_, row_stride()), destroy);
+  const std::scoped_lock lock(planner_lock());
+  axis.plan.reset(
+      Fftw<Real>::plan(std::ssize(factors), factors.data(), 1, &many, to_fftw(buffer.get()),
+                       to_fftw(buffer.get()), FFTW_FORWARD, FFTW_ESTIMATE | FFTW_NO_BUFFERING),
+      destroy);
+  return axis;
 }
 
 template <class Real>
@@ -130,9 +165,8 @@ void GridFft<Real>::operator()(const std::vector<const Scalar*>& from, const std
 
   parallel_ranges(length, 16 * tile_, [&](Index begin, Index end) {
     const auto buffer = make_buffer<Scalar>(row_stride() * ny_);
-    const auto at = [&](Index x, Index y) { return buffer.get() + y * row_stride() + x * tile_; };
-    const auto along_x = [&](Index y) {
-      if (nx_ > 1) execute(along_x_, at(0, y));
+    const auto along_x = [&](Index row) {
+      if (nx_ > 1) execute(x_.plan, buffer.get() + row);
     };
     for (Index first = begin; first < end; first += tile_) {
       const Index count = std::min(tile_, end - first);
@@ -141,20 +175,19 @@ void GridFft<Real>::operator()(const std::vector<const Scalar*>& from, const std
           const Scalar* source = from[x + nx_ * y];
           prefetch(from, x + nx_ * y, first);
           const Index copied = source ? count : 0;
-          if (source) convert(source + first, count, Real{1}, false, at(x, y));
-          std::fill_n(at(x, y) + copied, tile_ - copied, 0);
+          Scalar* target = buffer.get() + x_.in[x] + y_.in[y];
+          if (source) convert(source + first, count, Real{1}, false, target);
+          std::fill_n(target + copied, tile_ - copied, 0);
         }
-        if (x_first && std::ranges::binary_search(given, y)) along_x(y);
+        if (x_first && std::ranges::binary_search(given, y)) along_x(y_.in[y]);
       }
-      if (ny_ > 1) execute(along_y_, at(0, 0));
+      if (ny_ > 1) execute(y_.plan, buffer.get());
       for (const Index y : wanted) {
-        const Index bin_y = wrapped(mirror_ * y, ny_);
-        if (!x_first) along_x(bin_y);
+        if (!x_first) along_x(y_.out[y]);
         for (Index x = 0; x < nx_; ++x) {
           prefetch(to, x + nx_ * y, first);
-          const Index bin_x = mirror_ > 0 || x == 0 ? x : nx_ - x;
           if (To* target = to[x + nx_ * y])
-            convert(at(bin_x, bin_y), count, scale, add, target + first);
+            convert(buffer.get() + x_.out[x] + y_.out[y], count, scale, add, target + first);
         }
       }
     }

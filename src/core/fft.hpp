@@ -29,13 +29,16 @@ class GridFft {
                   Real scale = 1, bool add = false) const;
 
  private:
+  struct Axis {
+    std::vector<Index> in, out;  ///< the place in the buffer of each point, and of its result
+    std::shared_ptr<void> plan;  ///< FFTW's
+  };
+
   [[nodiscard]] Index row_stride() const { return (nx_ + 1) * tile_; }
+  [[nodiscard]] Axis make_axis(int size, Index stride, Index count, FftSign sign) const;
 
   Index nx_, ny_, tile_;
-  /// -1 for the sign `plus`, which is `minus` read backwards. Some of FFTW's estimated plans for
-  /// `plus` take twice as long.
-  Index mirror_;
-  std::shared_ptr<void> along_x_, along_y_;  ///< FFTW's plans
+  Axis x_, y_;
 };
 
 }  // namespace ninefold

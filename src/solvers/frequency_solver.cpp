@@ -34,7 +34,7 @@ struct FrequencySolver::State {
   [[nodiscard]] double allowed() const {
     return options.tolerance - std::min(matrix_error, fill_share * options.tolerance);
   }
-  /// A pattern's error, relative to its peak, is less than the currents'.
+  /// A pattern's error, relative to its peak, is about the currents'.
   [[nodiscard]] Error allowed_for_ports() const { return Error{1, 10}.times(allowed()); }
   [[nodiscard]] bool is_approximate() const {
     return plan.method == Method::direct || plan.method == Method::gmres;

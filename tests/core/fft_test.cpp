@@ -5,27 +5,40 @@
 #include "support/matrices.hpp"
 
 namespace ninefold::test {
+namespace {
 
-TEST(GridFft, EqualsThePlainSumForBothSigns) {
-  constexpr int nx = 6, ny = 5, points = nx * ny, missing = 7;
+void expect_plain_sum(int nx, int ny, FftSign sign, int rows_given) {
+  constexpr int missing = 1;
   constexpr double scale = 0.5;
+  const int points = nx * ny;
+  const double turn = sign == FftSign::minus ? -2 * pi : 2 * pi;
+  const auto is_given = [&](int point) { return point != missing && point < nx * rows_given; };
   const Matrix values = random_matrix(3, points, 1);
-  for (const auto& [sign, turn] : {std::pair{FftSign::minus, -2 * pi}, {FftSign::plus, 2 * pi}}) {
-    Matrix found(3, points), expected(3, points);
-    std::vector<const Complex*> from;
-    std::vector<Complex*> to;
-    for (int bin = 0; bin < points; ++bin) {
-      from.push_back(bin == missing ? nullptr : values.column(bin));
-      to.push_back(found.column(bin));
-      for (int point = 0; point < points; ++point) {
-        if (point == missing) continue;
-        const int along_x = (bin % nx) * (point % nx), along_y = (bin / nx) * (point / nx);
-        const Complex factor = std::polar(scale, turn * along_x / nx + turn * along_y / ny);
-        for (Index row = 0; row < 3; ++row) expected(row, bin) += factor * values(row, point);
-      }
+  Matrix found(3, points), expected(3, points);
+  std::vector<const Complex*> from;
+  std::vector<Complex*> to;
+  for (int bin = 0; bin < points; ++bin) {
+    from.push_back(is_given(bin) ? values.column(bin) : nullptr);
+    // The last row is not wanted, so that each order of the two passes is taken.
+    to.push_back(ny == 1 || bin < points - nx ? found.column(bin) : nullptr);
+    for (int point = 0; to.back() != nullptr && point < points; ++point) {
+      if (!is_given(point)) continue;
+      const int along_x = (bin % nx) * (point % nx) % nx, along_y = (bin / nx) * (point / nx) % ny;
+      const Complex factor = std::polar(scale, turn * along_x / nx + turn * along_y / ny);
+      for (Index row = 0; row < 3; ++row) expected(row, bin) += factor * values(row, point);
     }
-    GridFft<double>(nx, ny, sign)(from, to, 3, scale);
-    EXPECT_LT(largest_difference(found, expected), 1e-13);
+  }
+  GridFft<double>(nx, ny, sign)(from, to, 3, scale);
+  EXPECT_LT(largest_difference(found, expected), 1e-13) << nx << " by " << ny;
+}
+
+}  // namespace
+
+TEST(GridFft, EqualsThePlainSumForOneToThreeCoprimeFactors) {
+  for (const auto& [nx, ny] : {std::pair{6, 5}, {70, 3}, {4, 36}, {20, 21}, {140, 1}, {1, 54}}) {
+    for (const FftSign sign : {FftSign::minus, FftSign::plus}) {
+      for (const int rows_given : {ny, (ny + 1) / 2}) expect_plain_sum(nx, ny, sign, rows_given);
+    }
   }
 }
 
