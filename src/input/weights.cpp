@@ -244,7 +244,8 @@ class Parser {
   /// A title or a comment that speaks of other columns than the assumed ones is likely a header
   /// that was not understood.
   void refuse_other_names() const {
-    const std::string lowered = lower_case({text_.data(), rows_[0].text.data()});
+    const std::string lowered =
+        lower_case(std::string_view(text_).substr(0, rows_[0].text.data() - text_.data()));
     const std::string_view above = lowered;
     bool has_re = false;
     for (std::size_t end = 0;;) {

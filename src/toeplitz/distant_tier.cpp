@@ -2,7 +2,6 @@
 
 #include <map>
 #include <numeric>
-
 #include <random>
 
 #include "core/even_sampler.hpp"
@@ -38,7 +37,6 @@ class TierFiller {
              Progress& progress)
       : integrator_(integrator),
         structure_(integrator.structure()),
-
         couplings_(couplings),
         scales_(scales),
         options_(options),
@@ -74,7 +72,6 @@ class TierFiller {
       progress_.advance(distant_share(options_) * integrator_.work(couplings_[i]));
     });
     result.bases = std::move(bases_);
-
     return result;
   }
 
@@ -223,7 +220,6 @@ class TierFiller {
 
   const BlockIntegrator& integrator_;
   const Structure& structure_;
-
   const std::vector<Coupling>& couplings_;
   const std::vector<std::vector<double>>& scales_;
   const FillOptions& options_;

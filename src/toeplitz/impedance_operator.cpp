@@ -17,6 +17,7 @@ class ImpedanceOperator::Tiers {
     const Grouping& grouping = store.grouping();
     for (const Part& part : parts_) places_.push_back(grouping.part_of(part));
     std::vector<Index> sizes;
+    sizes.reserve(structure.components.size());
     for (const Component& component : structure.components) sizes.push_back(component.size());
     tiers_.push_back({Convolution<Real>(structure, sizes, store.kernels(0), expected_rows)});
     for (int tier = 1; tier < tier_count; ++tier) {
