@@ -79,7 +79,7 @@ void prefetch(const std::vector<T*>& points, Index point, Index first) {
   for (const int byte : {0, 64, 127}) __builtin_prefetch(tile + byte);
 }
 
-/// Coprime factors, as few as keep within the sizes for which FFTW has straight code.
+/// Coprime factors, with small ones merged up to a size for which FFTW has straight code.
 std::vector<int> coprime_factors(int size) {
   constexpr int straight = 16;
   std::vector<int> factors;

@@ -7,8 +7,8 @@
 namespace ninefold::test {
 namespace {
 
-void expect_plain_sum(int nx, int ny, FftSign sign, int rows_given) {
-  constexpr int missing = 1;
+void expect_plain_sum(int nx, int ny, FftSign sign, int rows_given, int rows_wanted) {
+  constexpr int missing = 7;
   constexpr double scale = 0.5;
   const int points = nx * ny;
   const double turn = sign == FftSign::minus ? -2 * pi : 2 * pi;
@@ -19,8 +19,7 @@ void expect_plain_sum(int nx, int ny, FftSign sign, int rows_given) {
   std::vector<Complex*> to;
   for (int bin = 0; bin < points; ++bin) {
     from.push_back(is_given(bin) ? values.column(bin) : nullptr);
-    // The last row is not wanted, so that each order of the two passes is taken.
-    to.push_back(ny == 1 || bin < points - nx ? found.column(bin) : nullptr);
+    to.push_back(bin < nx * rows_wanted ? found.column(bin) : nullptr);
     for (int point = 0; to.back() != nullptr && point < points; ++point) {
       if (!is_given(point)) continue;
       const int along_x = (bin % nx) * (point % nx) % nx, along_y = (bin / nx) * (point / nx) % ny;
@@ -37,7 +36,10 @@ void expect_plain_sum(int nx, int ny, FftSign sign, int rows_given) {
 TEST(GridFft, EqualsThePlainSumForOneToThreeCoprimeFactors) {
   for (const auto& [nx, ny] : {std::pair{6, 5}, {70, 3}, {4, 36}, {20, 21}, {140, 1}, {1, 54}}) {
     for (const FftSign sign : {FftSign::minus, FftSign::plus}) {
-      for (const int rows_given : {ny, (ny + 1) / 2}) expect_plain_sum(nx, ny, sign, rows_given);
+      // Fewer rows given than wanted, or the reverse, takes each order of the two passes.
+      const int half = (ny + 1) / 2;
+      for (const auto& [given, wanted] : {std::pair{ny, ny}, {half, ny}, {ny, half}})
+        expect_plain_sum(nx, ny, sign, given, wanted);
     }
   }
 }
