@@ -6,7 +6,6 @@ draws its figure in docs/images; paper_figures.py draws them again without solvi
 
 import itertools
 import json
-import re
 import sys
 import tempfile
 from collections.abc import Sequence
@@ -77,10 +76,8 @@ def sweep_misses(sweep: Results) -> list[str]:
     """Solves some modelled frequencies, and the highest, which sets the mesh."""
     places = [*doubtful_places(sweep), -1]
     hertz = sweep.frequencies_hz[places].tolist()
-    text = (EXAMPLES / "twin-9x9.toml").read_text()
     with tempfile.TemporaryDirectory() as folder:
-        case = Path(folder) / "case.toml"
-        case.write_text(re.sub(r"(?s)start = .*?\n\n", f"values = {hertz}\n\n", text, count=1))
+        case = write_case(Path(folder), "twin-9x9", (9, 9), f"values = {hertz}", among=EXAMPLES)
         errors = np.abs(solve(case).s - sweep.s[places]).max(axis=(1, 2))
     for frequency_hz, error in zip(hertz, errors, strict=True):
         print(f"At {frequency_hz / 1e9:.3f} GHz the sweep is {error:.1e} from a solve.")

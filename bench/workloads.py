@@ -120,7 +120,7 @@ def write_case(
         shutil.copy(among / mesh, folder)
     text = re.sub(r"count = \[.*", f"count = {list(cells)}", text)
     if frequency:
-        text = re.sub(r"values = .*", frequency, text)
+        text = re.sub(r"(?s)(?<=\[frequency\]\n).*?(?=\n\n)", frequency, text)
     (folder / "case.toml").write_text(text + extra)
     return folder / "case.toml"
 
