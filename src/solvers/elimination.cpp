@@ -3,6 +3,39 @@
 #include "core/parallel.hpp"
 
 namespace ninefold {
+namespace {
+
+/// The redundant unknowns hardly radiate, so their block can resonate by chance, and single
+/// precision then loses the square of the gain. This detunes it by a small change to one diagonal
+/// entry (Sherman-Morrison), which refinement corrects like any other error of the factors.
+void detune(const std::vector<double>& diagonal, const RealMatrix& t, MatrixView inverse,
+            MatrixView gain_transposed) {
+  constexpr double most_change = 0.01;
+  // Unknowns of unlike scales raise the gain harmlessly, and T as much.
+  double most_gain = 300;
+  for (Index i = 0; i < t.size(); ++i) most_gain = std::max(most_gain, 300 * std::abs(t.data()[i]));
+  Index worst = 0;
+  double largest = square(most_gain);
+  for (Index col = 0; col < gain_transposed.cols; ++col) {
+    for (Index row = 0; row < gain_transposed.rows; ++row) {
+      if (std::norm(gain_transposed(row, col)) <= largest) continue;
+      largest = std::norm(gain_transposed(row, col));
+      worst = row;
+    }
+  }
+  if (largest == square(most_gain)) return;
+  const Complex pivot = inverse(worst, worst);
+  const double cut =
+      std::min(std::sqrt(largest) / most_gain, 1 + most_change * diagonal[worst] * std::abs(pivot));
+  if (!(cut > 1)) return;
+  const Matrix mode(inverse.columns(worst, 1));
+  for (const MatrixView rows : {inverse, gain_transposed}) {
+    multiply<Complex>((1 / cut - 1) / pivot, mode, Op::none, Matrix(rows.rows_from(worst, 1)),
+                      Op::none, 1, rows);
+  }
+}
+
+}  // namespace
 
 template <class Real>
 Elimination<Real>::Elimination(Matrix& box, const RealMatrix& interpolation)
@@ -27,9 +60,12 @@ Elimination<Real>::Elimination(Matrix& box, const RealMatrix& interpolation)
   multiply<double>(0.5, as_real(sum), Op::none, t, Op::none, 0, as_real(term));
   for_upper_triangle(r, [&](Index i, Index j) { redundant(j, i) -= term(i, j) + term(j, i); });
 
-  const Matrix inverse = symmetric_inverse(std::move(redundant));
+  std::vector<double> diagonal(r);
+  for (Index i = 0; i < r; ++i) diagonal[i] = std::abs(redundant(i, i));
+  Matrix inverse = symmetric_inverse(std::move(redundant));
   const MatrixView gain_transposed = box.view().block(k, 0, r, k);
   multiply<Complex>(1, inverse, Op::none, coupling, Op::transpose, 0, gain_transposed);
+  if constexpr (std::is_same_v<Real, float>) detune(diagonal, t, inverse.view(), gain_transposed);
   inverse_ = Dense<Scalar>(r, r);
   copy(inverse.view(), inverse_.view());
   gain_ = Dense<Scalar>(k, r);
