@@ -1,3 +1,4 @@
+#include <numeric>
 #include <random>
 
 #include "core/linalg.hpp"
@@ -25,12 +26,19 @@ void set_scaled(MatrixView to, double factor, ConstMatrixView from) {
   combine(to, from, [factor](double /*old*/, double value) { return factor * value; });
 }
 
-Error size_of(const System& system, ConstMatrixView change, ConstMatrixView currents) {
-  Error size;
-  const std::vector<double> changes = system.norms(change), norms = system.norms(currents);
+/// For each row, the norm of the change over that of the currents.
+std::vector<double> relative_norms(const System& system, ConstMatrixView change,
+                                   ConstMatrixView currents) {
+  std::vector<double> changes = system.norms(change);
+  const std::vector<double> norms = system.norms(currents);
   for (Index row = 0; row < change.rows; ++row) {
-    if (changes[row] != 0) size.currents = worse(size.currents, changes[row] / norms[row]);
+    if (changes[row] != 0) changes[row] /= norms[row];
   }
+  return changes;
+}
+
+Error size_of(const System& system, ConstMatrixView change, const std::vector<double>& norms) {
+  Error size{0, std::accumulate(norms.begin(), norms.end(), 0.0, worse)};
   for (const Gap& port : system.structure().ports) {
     for (Index row = 0; row < change.rows; ++row) {
       size.scattering =
@@ -59,6 +67,74 @@ Matrix random_current(const System& system) {
   close_joints(system.structure(), current.view());
   return current;
 }
+
+struct Refiner {
+  System& system;
+  const Inverse& inverse;
+  const Contraction& contraction;
+  Error allowed;
+
+  /// Corrects the currents from step `first` on, after a correction of the size `previous`. Returns
+  /// the error that is left.
+  Error correct(MatrixView currents, ConstMatrixView voltages, int first, double previous) const {
+    // The first correction can be the last only with its residual, which is not worth keeping where
+    // the trial was far from that.
+    const bool one_may_do = contraction.steps(allowed.times(4)) <= 1;
+    Matrix change(voltages.rows, voltages.cols);
+    for (int step = first;; ++step) {
+      set_scaled(change.view(), -1, voltages);
+      system.add_product(currents, change.view());
+      Matrix residual = step == 0 && one_may_do ? change : Matrix();
+      inverse.apply(change.view());
+      add_to(currents, -1, change);
+      const std::vector<double> norms = relative_norms(system, change, currents);
+      const Error size = size_of(system, change, norms);
+      const double ratio = size.currents / std::exchange(previous, size.currents);
+      Error error = contraction.left_after(step, size, ratio);
+      if (step == 0 && ratio < 0.7 && !one_may_do) continue;
+      if (step == 0 && one_may_do) {
+        const double seen = second_order_error(change, std::exchange(residual, {}));
+        error.scattering = worse(error.scattering / 2, 1.5 * seen);
+      }
+      if (error.over(allowed) <= 1 || !(ratio < 0.7) || step + 1 == most_steps) return error;
+
+      // Ports at an array's rim are slower than the rest, and go on alone.
+      std::vector<int> slow;
+      const double left_share = error.currents / size.currents;
+      Error done{error.scattering};
+      for (int row = 0; row < currents.rows; ++row) {
+        if (left_share * norms[row] > allowed.currents) {
+          slow.push_back(row);
+        } else {
+          done.currents = std::max(done.currents, left_share * norms[row]);
+        }
+      }
+      if (done.over(allowed) > 1 || 3 * std::ssize(slow) > 2 * currents.rows) continue;
+      change = {};
+      error = correct_rows(currents, voltages, slow, step + 1, previous);
+      return {worse(error.scattering, done.scattering), worse(error.currents, done.currents)};
+    }
+  }
+
+  Error correct_rows(MatrixView currents, ConstMatrixView voltages, const std::vector<int>& rows,
+                     int first, double previous) const {
+    Matrix some(std::ssize(rows), currents.cols), drives(some.rows(), some.cols());
+    const auto for_each_entry = [&](const auto& visit) {
+      parallel_ranges(some.cols(), 1024, [&](Index begin, Index end) {
+        for (Index col = begin; col < end; ++col) {
+          for (Index i = 0; i < some.rows(); ++i) visit(i, col);
+        }
+      });
+    };
+    for_each_entry([&](Index i, Index col) {
+      some(i, col) = currents(rows[i], col);
+      drives(i, col) = voltages(rows[i], col);
+    });
+    const Error error = correct(some.view(), drives, first, previous);
+    for_each_entry([&](Index i, Index col) { currents(rows[i], col) = some(i, col); });
+    return error;
+  }
+};
 
 }  // namespace
 
@@ -112,7 +188,8 @@ Contraction measure_contraction(System& system, const Inverse& inverse, ConstMat
   while (sizes.size() < 3) {
     const Matrix change = excess(system, inverse, currents, all_voltages);
     add_to(currents.view(), -1, change);
-    sizes.push_back(size_of(system, change.view().rows_from(0, rows), driven));
+    const ConstMatrixView of_driven = change.view().rows_from(0, rows);
+    sizes.push_back(size_of(system, of_driven, relative_norms(system, of_driven, driven)));
     strays.push_back(system.norms(stray).front());
     // Far below any tolerance, the next corrections would be the product's own rounding.
     if (strays.back() < 1e-7 * strays.front() && sizes.back().currents < 1e-7) break;
@@ -145,28 +222,8 @@ Solution refine(System& system, const Inverse& inverse, const Contraction& contr
   inverse.apply(solution.currents.view());
   solution.error.currents += contraction.ratio;
   if (contraction.steps(allowed) == 0 && solution.error.over(allowed) < 1) return solution;
-  // The first correction can be the last only with its residual, which is not worth keeping where
-  // the trial was far from that.
-  const bool one_may_do = contraction.steps(allowed.times(2)) <= 1;
-  Matrix change(voltages.rows, voltages.cols);
-  double previous = 1;
-  for (int step = 0; step < most_steps; ++step) {
-    set_scaled(change.view(), -1, voltages);
-    system.add_product(solution.currents, change.view());
-    const Matrix residual = step == 0 && one_may_do ? change : Matrix();
-    inverse.apply(change.view());
-    add_to(solution.currents.view(), -1, change);
-    const Error size = size_of(system, change, solution.currents);
-    const double ratio = size.currents / previous;
-    solution.error = contraction.left_after(step, size, ratio);
-    previous = size.currents;
-    if (step == 0 && ratio < 0.7 && !one_may_do) continue;
-    if (step == 0 && one_may_do) {
-      const double seen = second_order_error(change, residual);
-      solution.error.scattering = worse(solution.error.scattering / 2, 1.5 * seen);
-    }
-    if (solution.error.over(allowed) <= 1 || !(ratio < 0.7)) break;
-  }
+  solution.error = Refiner{system, inverse, contraction, allowed}.correct(solution.currents.view(),
+                                                                          voltages, 0, 1);
   return solution;
 }
 
