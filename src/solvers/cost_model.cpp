@@ -3,7 +3,7 @@
 #include "core/machine.hpp"
 #include "solvers/box_hierarchy.hpp"
 #include "solvers/iteration.hpp"
-#include "solvers/reduced_solver.hpp"
+#include "solvers/probes.hpp"
 #include "solvers/slabs.hpp"
 
 // The factors in this file are fitted to the runs of `make bench`.
@@ -212,7 +212,8 @@ Cost estimate_cost(const Structure& structure, double frequency_hz, Method metho
   Cost cost{.fill = blocks.fill,
             .step = is_exact ? 0 : blocks.product,
             .steps = steps,
-            .store_bytes = blocks.store_bytes};
+            .store_bytes = blocks.store_bytes,
+            .spectra_bytes = blocks.spectra_bytes};
   cost.solving_bytes = program_bytes + 100 * columns + blocks.store_bytes;
   double passing_bytes = 0;
   if (method == Method::dense) {
@@ -242,7 +243,8 @@ Cost estimate_cost(const Structure& structure, double frequency_hz, Method metho
 }
 
 Forecast reduced_forecast(const Structure& structure, double frequency_hz, const Settings& settings,
-                          Index excitations, double memory_bytes) {
+                          Index excitations, double memory_bytes,
+                          std::optional<double> excerpt_share) {
   const Index rows = Probes(structure).rows(),
               ports = std::min(excitations, std::ssize(structure.ports));
   Cost full = estimate_cost(structure, frequency_hz, Method::gmres, settings);
@@ -264,11 +266,22 @@ Forecast reduced_forecast(const Structure& structure, double frequency_hz, const
   reduced.solving_bytes = entry_bytes * entries * (3 + 14 * precision);
   reduced.factorising_bytes =
       std::max(probes.bytes, full.store_bytes + 1.5 * reduced.solving_bytes);
+  if (excerpt_share) {
+    // The excerpt costs its share for more rows; the check takes a few products and vectors.
+    const double checks = rows - Probes(structure).fitting;
+    reduced.fill = full.fill + 1.5 * *excerpt_share * probes.flops + 5 * full.step * (checks + 12);
+    if (excitations == ports) {
+      reduced.factorising_bytes = std::max(full.store_bytes + 1.5 * reduced.solving_bytes,
+                                           full.store_bytes + full.spectra_bytes +
+                                               reduced.solving_bytes + checks * full.row_bytes / 2);
+    }
+  }
   reduced.row_bytes = entry_bytes * (1.8 * structure.coefficients + (2 + 10 * precision) * columns);
   Forecast result = reduced.forecast(Method::direct, ports, memory_bytes);
   if (excitations > ports)
     result.flops += full.forecast(Method::gmres, excitations - ports, memory_bytes).flops;
   result.reduces = true;
+  result.takes_excerpt = excerpt_share.has_value();
   return result;
 }
 

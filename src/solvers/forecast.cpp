@@ -3,11 +3,18 @@
 #include <fmt/core.h>
 
 #include "core/format.hpp"
+#include "lattice/excerpt.hpp"
 #include "ninefold/errors.hpp"
 #include "solvers/cost_model.hpp"
-#include "solvers/reduced_solver.hpp"
+#include "solvers/probes.hpp"
 
 namespace ninefold {
+namespace {
+
+/// A larger excerpt, with its check, costs more than the whole array's probes.
+constexpr double most_excerpt_share = 0.4;
+
+}  // namespace
 
 Forecast forecast(const Structure& structure, double frequency_hz, const SolverOptions& options,
                   Index excitations) {
@@ -26,10 +33,12 @@ Forecast forecast(const Structure& structure, double frequency_hz, const SolverO
         options.reduces.value_or(std::min(excitations, std::ssize(structure.ports)) > 4 * probes &&
                                  settings.loop_strength > 1e-3 && options.tolerance >= 1e-6);
     if (may_reduce) {
+      const double share =
+          static_cast<double>(excerpt_size(structure, ExcerptProbes::run)) / structure.parts.size();
       choices.push_back(reduced_forecast(
           structure, frequency_hz,
           first_settings(structure, frequency_hz, Method::gmres, options.tolerance, probes),
-          excitations, memory));
+          excitations, memory, share < most_excerpt_share ? std::optional(share) : std::nullopt));
       if (options.reduces.has_value()) continue;
     }
     choices.push_back(estimate_cost(structure, frequency_hz, method, settings)

@@ -15,6 +15,8 @@ struct Forecast {
   Index batch = 1;                ///< excitations to solve at once
   /// For `direct`: GMRES solves a few probes and any other voltages, and a ReducedSolver the ports.
   bool reduces = false;
+  /// Its basis is fitted to an excerpt, so that the ports need no factors of the full system.
+  bool takes_excerpt = false;
 
   /// How the full system is solved.
   [[nodiscard]] Method full_method() const { return reduces ? Method::gmres : method; }

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/format.hpp"
 #include "core/machine.hpp"
 #include "core/progress.hpp"
 #include "ninefold/errors.hpp"
@@ -134,14 +135,48 @@ struct FrequencySolver::State {
     }
   }
 
+  /// Null if the basis does not hold in the whole array.
+  [[nodiscard]] std::unique_ptr<ReducedSolver> reduce_from_excerpt() {
+    const Excerpt excerpt = excerpt_of(structure, ExcerptProbes::run);
+    // Currents err by up to five times the tolerance.
+    const SolverOptions own{Method::gmres, 0.12 * settings.reduced.accuracy, options.memory_bytes};
+    Observer silent;
+    Matrix currents;
+    try {
+      currents = FrequencySolver(excerpt.structure, frequency_hz, own, ExcerptProbes::rows, silent)
+                     .solve(ExcerptProbes::voltages(excerpt.structure, frequency_hz));
+    } catch (const AccuracyError&) {
+      return nullptr;  // the whole array says why, if it fails too
+    }
+    ExcerptProbes::balance(currents.view());
+    return ReducedSolver::make(*system, frequency_hz, settings, {currents, &excerpt}, {},
+                               allowed_for_ports(), observer);
+  }
+
+  /// The plan left no room for factors of the full system.
+  void do_without_excerpt() {
+    plan = reduced_forecast(structure, frequency_hz, settings, excitations, memory_limit(options));
+    if (plan.bytes <= memory_limit(options)) return;
+    give_up(1, fmt::format("a reduced basis does not hold, and factors of the whole array need "
+                           "about {}. Loosen the tolerance, or allow more memory.",
+                           format_bytes(plan.bytes)));
+  }
+
   /// Fills again, more accurately, if the ports turn out to resonate sharply.
   void prepare() {
     const Stopwatch watch;
-    const Index drives = plan.reduces ? Probes(structure).fitting + Probes::checking : 0;
+    const Probes probes(structure);
     Matrix tried;
     for (;;) {
+      reduced.reset();
       fill();
-      tried = factorise_and_try(plan.reduces);
+      if (plan.takes_excerpt) reduced = reduce_from_excerpt();
+      if (plan.takes_excerpt && !reduced) {
+        do_without_excerpt();
+        observer.note("A basis from a smaller array did not hold; fitting one to the whole array.");
+      }
+      tried = reduced ? reduced->trial_currents() : factorise_and_try(plan.reduces);
+      const Index drives = plan.reduces && !reduced ? probes.fitting + Probes::checking : 0;
       const double ratio =
           std::max(1.0, reactive_ratio(structure, frequency_hz,
                                        tried.view().rows_from(drives, tried.rows() - drives)));
@@ -163,8 +198,11 @@ struct FrequencySolver::State {
     if (plan.reduces) {
       inverse.reset();
       return_free_memory();
-      reduced = ReducedSolver::make(*system, frequency_hz, settings, tried, allowed_for_ports(),
-                                    observer);
+      if (!reduced) {
+        reduced = ReducedSolver::make(*system, frequency_hz, settings,
+                                      {tried.view().rows_from(0, probes.fitting)},
+                                      probes.checks_in(tried), allowed_for_ports(), observer);
+      }
       reduced ? system.reset() : stop_reducing();
       return_free_memory();
     }
@@ -193,6 +231,7 @@ struct FrequencySolver::State {
       Solution solution = reduced->solve(ports, allowed_for_ports());
       statistics.solve_seconds += watch.seconds();
       if (solution.error.over(allowed_for_ports()) <= 1) return solution;
+      if (plan.takes_excerpt) do_without_excerpt();
       stop_reducing();
     }
     return solve_in_batches(port_voltages(structure, ports), allowed_for_ports());

@@ -22,12 +22,19 @@ Matrix port_voltages(const Structure& structure, std::span<const Index> ports) {
   return voltages;
 }
 
+Matrix random_phases(Index rows, Index columns) {
+  std::mt19937 random(rows);
+  Matrix phases(rows, columns);
+  std::generate_n(phases.data(), phases.size(),
+                  [&] { return std::polar(1.0, 2 * pi * random() / std::mt19937::max()); });
+  return phases;
+}
+
 void drive_at_random(const Structure& structure, MatrixView voltages) {
-  std::mt19937 random(voltages.rows);
-  for (const Gap& port : structure.ports) {
-    for (Index row = 0; row < voltages.rows; ++row) {
-      drive(port, std::polar(1.0, 2 * pi * random() / std::mt19937::max()), voltages, row);
-    }
+  const Matrix waves = random_phases(voltages.rows, std::ssize(structure.ports));
+  for (Index port = 0; port < waves.cols(); ++port) {
+    for (Index row = 0; row < waves.rows(); ++row)
+      drive(structure.ports[port], waves(row, port), voltages, row);
   }
 }
 

@@ -15,6 +15,9 @@ namespace ninefold {
 /// Row i drives ports[i] with 1 W incident: a source of sqrt(8 Z0).
 [[nodiscard]] Matrix port_voltages(const Structure& structure, std::span<const Index> ports);
 
+/// Numbers of magnitude 1, the same at every call.
+[[nodiscard]] Matrix random_phases(Index rows, Index columns);
+
 /// Adds 1 W at every port to each row, in random phases that are the same at every call.
 void drive_at_random(const Structure& structure, MatrixView voltages);
 

@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "core/linalg.hpp"
-#include "efie/radiation.hpp"
+#include "solvers/two_level.hpp"
 
 namespace ninefold {
 namespace {
@@ -11,21 +11,10 @@ namespace {
 /// The most of what is allowed that the basis may use; refinement has the rest.
 constexpr double basis_share = 0.5;
 
-/// A spiral that covers the sphere evenly.
-std::vector<Direction> spread_directions() {
-  constexpr int count = 400;
-  std::vector<Direction> directions;
-  directions.reserve(count);
-  for (int i = 0; i < count; ++i) {
-    directions.push_back({std::acos(1 - (2 * i + 1.0) / count), pi * (3 - std::sqrt(5.0)) * i});
-  }
-  return directions;
-}
-
 /// The largest far field of each row.
 std::vector<double> pattern_peaks(const Structure& structure, double frequency_hz,
                                   ConstMatrixView currents) {
-  const auto [theta, phi] = far_fields(structure, frequency_hz, currents, spread_directions());
+  const auto [theta, phi] = far_fields(structure, frequency_hz, currents, spread_directions(400));
   std::vector<double> peaks(currents.rows);
   for (Index i = 0; i < theta.size(); ++i) {
     double& peak = peaks[i % currents.rows];
@@ -80,42 +69,37 @@ System::Products products_for(const Settings& settings, const Structure& structu
 
 }  // namespace
 
-Probes::Probes(const Structure& structure)
-    : fitting(structure.parts.size() < 400 ? 6 : 4), ports(trial_ports(structure, 4)) {}
-
-Matrix Probes::voltages(const Structure& structure) const {
-  Matrix voltages(rows(), structure.coefficients);
-  drive_at_random(structure, voltages.view().rows_from(0, fitting + checking));
-  copy(port_voltages(structure, ports).view(),
-       voltages.view().rows_from(fitting + checking, std::ssize(ports)));
-  return voltages;
-}
-
 ReducedSolver::ReducedSolver(const System& full, double frequency_hz, const Settings& settings,
-                             ConstMatrixView samples, double accuracy)
+                             const Samples& samples, double accuracy)
     : reduction_(full, samples, accuracy, settings.loop_strength),
       system_({reduction_.structure(), full.store(), reduction_.bases()}, frequency_hz,
               products_for(settings, full.structure())) {}
 
 std::unique_ptr<ReducedSolver> ReducedSolver::make(System& full, double frequency_hz,
-                                                   const Settings& settings,
-                                                   ConstMatrixView currents, const Error& allowed,
+                                                   const Settings& settings, const Samples& samples,
+                                                   ConstMatrixView checks, const Error& allowed,
                                                    Observer& observer) {
   const Probes probes(full.structure());
-  const ConstMatrixView exact = currents.rows_from(probes.fitting, probes.rows() - probes.fitting);
+  Matrix worked_out;
   for (const double closer : {1, 4}) {
-    auto solver = std::make_unique<ReducedSolver>(full, frequency_hz, settings,
-                                                  currents.rows_from(0, probes.fitting),
+    auto solver = std::make_unique<ReducedSolver>(full, frequency_hz, settings, samples,
                                                   settings.reduced.accuracy / closer);
     const Reduction& reduction = solver->reduction_;
+    if (checks.rows == 0) {
+      if (!solver->factorise(settings, probes, observer)) break;
+      worked_out = solver->solve_in_full(
+          full, settings, probes.checks_in(probes.voltages(full.structure())), observer);
+      if (worked_out.rows() == 0) break;
+      checks = worked_out;
+    }
 
     // What the basis lacks of a solution is orthogonal to it through Z. Making it so also removes
     // most of the probes' own error.
-    Matrix lacking(exact), field(exact.rows, exact.cols);
-    add_to(lacking.view(), -1, reduction.expand(reduction.reduce_currents(exact)));
+    Matrix lacking(checks), field(checks.rows, checks.cols);
+    add_to(lacking.view(), -1, reduction.expand(reduction.reduce_currents(checks)));
     full.add_product(lacking, field.view());
     full.reset_products(settings.products);
-    if (!solver->factorise(settings, probes, observer)) break;
+    if (!solver->inverse_ && !solver->factorise(settings, probes, observer)) break;
     const Solution held = refine(solver->system_, *solver->inverse_, solver->contraction_,
                                  reduction.reduce_voltages(field), {allowed.scattering / 10, 0.1});
     add_to(lacking.view(), -1, reduction.expand(held.currents));
@@ -124,7 +108,7 @@ std::unique_ptr<ReducedSolver> ReducedSolver::make(System& full, double frequenc
     solver->lacking_ = {scattering_error(full.structure(), lacking) + held.error.scattering,
                         pattern_error(full.structure(), frequency_hz,
                                       lacking.view().rows_from(Probes::checking, ports),
-                                      exact.rows_from(Probes::checking, ports))};
+                                      checks.rows_from(Probes::checking, ports))};
     if (solver->lacking_.over(allowed) <= basis_share) return solver;
   }
   return nullptr;
@@ -137,7 +121,7 @@ bool ReducedSolver::factorise(const Settings& settings, const Probes& probes, Ob
   // that refinement converges for them too. On a wider array their errors add up, and there are
   // more ports to pay for closer factors.
   const double parts = std::ssize(system_.structure().parts);
-  const double least = std::max(5.0, 0.3 * std::sqrt(parts)) * std::sqrt(options.cutoff);
+  const double least = std::max(5.0, 0.4 * std::sqrt(parts)) * std::sqrt(options.cutoff);
   const BlockStore& store = system_.store();
   for (int c = 0; c < std::ssize(options.currents); ++c) {
     const Matrix& self = store.whole({c, c});
@@ -157,6 +141,22 @@ bool ReducedSolver::factorise(const Settings& settings, const Probes& probes, Ob
     options.single_precision = false;
   }
   return false;
+}
+
+Matrix ReducedSolver::solve_in_full(System& full, const Settings& settings,
+                                    ConstMatrixView voltages, Observer& observer) {
+  const Error in_basis{Bounds::infinity, settings.reduced.accuracy}, rest{Bounds::infinity, 0.1};
+  Matrix currents = reduction_.expand(
+      refine(system_, *inverse_, contraction_, reduction_.reduce_voltages(voltages), in_basis)
+          .currents);
+  const TwoLevelInverse inverse(full, settings, reduction_, *inverse_);
+  Matrix excess(voltages.rows, voltages.cols);
+  add_to(excess.view(), -1, voltages);
+  full.add_product(currents, excess.view());
+  const Solution error = gmres(full, inverse, excess, rest, observer);
+  if (error.error.over(rest) > 1) return {};
+  add_to(currents.view(), -1, error.currents);
+  return currents;
 }
 
 Solution ReducedSolver::solve(std::span<const Index> ports, const Error& allowed) {

@@ -3,44 +3,36 @@
 #include <memory>
 
 #include "solvers/iteration.hpp"
+#include "solvers/probes.hpp"
 #include "solvers/reduction.hpp"
 #include "solvers/settings.hpp"
 
 namespace ninefold {
 
-/// The few excitations that the full system solves so that a reduced one can solve all ports. Their
-/// rows are: random drives of all ports that the basis is fitted to, more that check it, and single
-/// ports that check it too.
-struct Probes {
-  static constexpr Index checking = 2;
-  Index fitting = 0;
-  std::vector<Index> ports;
-
-  explicit Probes(const Structure& structure);
-
-  [[nodiscard]] Index rows() const { return fitting + checking + std::ssize(ports); }
-  [[nodiscard]] Matrix voltages(const Structure& structure) const;
-};
-
 /// Solves ports in a basis that is fitted to their currents.
 class ReducedSolver {
  public:
-  /// From the probes' `currents` in the full system. Null if it finds no basis and factors that
-  /// keep within `allowed`. The full structure and the observer must outlive the result.
-  [[nodiscard]] static std::unique_ptr<ReducedSolver> make(System& full, double frequency_hz,
-                                                           const Settings& settings,
-                                                           ConstMatrixView currents,
-                                                           const Error& allowed,
-                                                           Observer& observer);
+  /// Null if it finds no basis and factors that keep within `allowed`. `checks` are the currents of
+  /// the checking probes in the full system; if it has no rows, they are worked out here. The full
+  /// structure must outlive the result.
+  [[nodiscard]] static std::unique_ptr<ReducedSolver> make(
+      System& full, double frequency_hz, const Settings& settings, const Samples& samples,
+      ConstMatrixView checks, const Error& allowed, Observer& observer);
+
+  /// The currents in the full structure of the probes' single ports.
+  [[nodiscard]] Matrix trial_currents() const { return reduction_.expand(contraction_.currents); }
 
   /// Currents of the full structure. The error includes that of the basis.
   [[nodiscard]] Solution solve(std::span<const Index> ports, const Error& allowed);
 
   ReducedSolver(const System& full, double frequency_hz, const Settings& settings,
-                ConstMatrixView samples, double accuracy);
+                const Samples& samples, double accuracy);
 
  private:
   [[nodiscard]] bool factorise(const Settings& settings, const Probes& probes, Observer& observer);
+  /// The currents in the full system; empty if the iteration fails.
+  [[nodiscard]] Matrix solve_in_full(System& full, const Settings& settings,
+                                     ConstMatrixView voltages, Observer& observer);
 
   Reduction reduction_;
   System system_;

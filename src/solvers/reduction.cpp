@@ -21,18 +21,18 @@ struct Combination {
 
 class Reduction::Builder {
  public:
-  Builder(Reduction& owner, const System& system, ConstMatrixView samples, double accuracy,
+  Builder(Reduction& owner, const System& system, const Samples& samples, double accuracy,
           double loop_strength)
       : owner_(owner),
         full_(system.structure()),
         store_(system.store()),
-        samples_(as_real(samples)),
+        sampled_(samples.excerpt != nullptr ? samples.excerpt->structure : full_),
+        excerpt_(samples.excerpt),
+        samples_(as_real(samples.currents)),
         damping_(0.15 * loop_strength),
         in_gap_(gap_functions(full_)),
         anchors_(full_.components.size()) {
-    double sum = 0;
-    for (const double norm : system.norms(samples)) sum += square(norm);
-    bound_ = accuracy * std::sqrt(sum / std::max(full_.parts.size(), full_.ports.size()));
+    bound_ = accuracy * mean_part_norm();
 
     for (std::size_t c = 0; c < anchors_.size(); ++c) {
       for (int f = 0; f < full_.components[c].whole_count; ++f) {
@@ -52,9 +52,34 @@ class Reduction::Builder {
   }
 
  private:
-  /// The samples of a function in one part, real and imaginary parts apart.
+  /// In the norm of System, over all samples.
+  [[nodiscard]] double mean_part_norm() const {
+    double sum = 0;
+    for (const Part& part : sampled_.parts) {
+      for (Index col = part.first; const double scale : store_.scales(part.component)) {
+        for (Index i = 0; i < samples_.rows; ++i) sum += square(samples_(i, col) / scale);
+        ++col;
+      }
+    }
+    return std::sqrt(sum / std::max(sampled_.parts.size(), sampled_.ports.size()));
+  }
+
+  /// A wall's meetings of which there are samples, with the parts of the sampled structure.
+  [[nodiscard]] auto sampled_meetings(const Wall& wall) const {
+    auto meetings = wall.meetings;
+    if (excerpt_ == nullptr) return meetings;
+    for (auto& meeting : meetings) {
+      for (Wall::Member& member : meeting) member.part = excerpt_->places[member.part];
+    }
+    std::erase_if(meetings, [](const auto& meeting) {
+      return std::ranges::count(meeting, Excerpt::dropped, &Wall::Member::part) > 0;
+    });
+    return meetings;
+  }
+
+  /// The samples of a function in one sampled part, real and imaginary parts apart.
   void add_samples(int part, int function, double factor, double* to) const {
-    const double* from = samples_.column(full_.parts[part].first + function);
+    const double* from = samples_.column(sampled_.parts[part].first + function);
     for (Index i = 0; i < samples_.rows; ++i) to[i] += factor * from[i];
   }
 
@@ -64,14 +89,15 @@ class Reduction::Builder {
     RealMatrix modes(1, 1);
     modes(0, 0) = 1;
     if (!wall.is_gap) {
-      RealMatrix samples(samples_.rows * std::ssize(wall.meetings), edges);
+      const auto meetings = sampled_meetings(wall);
+      RealMatrix samples(samples_.rows * std::ssize(meetings), edges);
       for (Index edge = 0; edge < edges; ++edge) {
         roots[edge] = 0;
         for (const Wall::Side& side : wall.sides) {
           roots[edge] =
               std::max(roots[edge], 1 / store_.scales(side.component)[side.functions[edge]]);
         }
-        for (Index row = 0; const auto& meeting : wall.meetings) {
+        for (Index row = 0; const auto& meeting : meetings) {
           // Where more than two halves meet, a mixture of them stands for all.
           for (double share = 1; const auto& [part, side] : std::span(meeting).subspan(1)) {
             add_samples(part, wall.sides[side].functions[edge], share * roots[edge],
@@ -139,7 +165,7 @@ class Reduction::Builder {
   /// anchors that left their charge at the wall. So each anchor takes along the inner currents that
   /// it induces in a part alone, and the rest have modes for each sign of the reactance.
   void fit_component(int c) {
-    const Component& component = full_.components[c];
+    const Component& component = sampled_.components[c];
     const std::vector<double>& scales = store_.scales(c);
     const std::vector<Combination>& anchors = anchors_[c];
     std::vector<Combination> inner;
@@ -251,6 +277,8 @@ class Reduction::Builder {
   Reduction& owner_;
   const Structure& full_;
   const BlockStore& store_;
+  const Structure& sampled_;
+  const Excerpt* excerpt_;
   View<const double> samples_;
   double damping_;    ///< of the inner currents that resonate in a part alone
   double bound_ = 0;  ///< on what a part may lose of all samples
@@ -259,7 +287,7 @@ class Reduction::Builder {
   std::vector<std::vector<std::pair<int, Index>>> joints_;  ///< parts and their anchors
 };
 
-Reduction::Reduction(const System& full, ConstMatrixView samples, double accuracy,
+Reduction::Reduction(const System& full, const Samples& samples, double accuracy,
                      double loop_strength)
     : full_(&full.structure()) {
   const Builder builder(*this, full, samples, accuracy, loop_strength);

@@ -2,9 +2,16 @@
 
 #include <vector>
 
+#include "lattice/excerpt.hpp"
 #include "solvers/system.hpp"
 
 namespace ninefold {
+
+/// Currents that a basis is fitted to.
+struct Samples {
+  ConstMatrixView currents;
+  const Excerpt* excerpt = nullptr;  ///< where they flow, if not in the whole structure
+};
 
 /// A few real combinations of each component's functions, which hold the currents of some samples.
 /// They are continuous across the walls, so they form a smaller structure with the same parts and
@@ -13,7 +20,7 @@ class Reduction {
  public:
   /// Each part keeps its share of the `samples` to within `accuracy` of the mean part's, in the
   /// norm of System; `loop_strength` is that of Settings. The full structure must outlive this.
-  Reduction(const System& full, ConstMatrixView samples, double accuracy, double loop_strength);
+  Reduction(const System& full, const Samples& samples, double accuracy, double loop_strength);
 
   [[nodiscard]] const Structure& structure() const { return structure_; }
   /// B of each component: a column for each function of the reduced structure.

@@ -68,7 +68,10 @@ Settings first_settings(const Structure& structure, double frequency_hz, Method 
                           : std::clamp(0.12 * std::sqrt(tolerance), 5e-4, 3e-3);
   settings.skeleton.cutoff = miss * strength;
   settings.skeleton.single_precision = strength > 0.01 && is_tame;
-  settings.reduced = {std::min(0.045 * std::sqrt(tolerance), 5e-3), std::min(1 * tolerance, 3e-4),
+  // Very many ports pay for factors so close that one correction does for most of them.
+  const double closeness = structure.ports.size() > 600 ? 0.25 : 1;
+  settings.reduced = {std::min(0.045 * std::sqrt(tolerance), 5e-3),
+                      std::min(closeness * tolerance, 3e-4),
                       settings.skeleton.single_precision && tolerance > 2e-5};
   return settings;
 }

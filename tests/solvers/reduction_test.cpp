@@ -5,8 +5,10 @@
 #include "core/linalg.hpp"
 #include "efie/radiation.hpp"
 #include "solvers/dense.hpp"
+#include "solvers/forecast.hpp"
 #include "solvers/frequency_solver.hpp"
 #include "solvers/reduced_solver.hpp"
+#include "solvers/two_level.hpp"
 #include "support/matrices.hpp"
 #include "support/messages.hpp"
 #include "support/models.hpp"
@@ -31,8 +33,8 @@ TEST(Reduction, KeepsTheSolutionThatItWasFittedToOnRandomArrays) {
         plane_wave_voltages(structure, frequency_hz, {&from, 1}).view().rows_from(0, 1));
     const Matrix exact = solve_densely(full, voltages);
 
-    const Reduction reduction(full, product(random_matrix(12, 1, seed), Op::none, exact, Op::none),
-                              1e-6, 1);
+    const Matrix samples = product(random_matrix(12, 1, seed), Op::none, exact, Op::none);
+    const Reduction reduction(full, {samples}, 1e-6, 1);
     const System reduced({reduction.structure(), full.store(), reduction.bases()}, frequency_hz,
                          {});
     const Matrix found =
@@ -69,14 +71,11 @@ Answer solve(const Structure& structure, double frequency_hz, const SolverOption
   return answer;
 }
 
-TEST(ReducedSolver, KeepsTheToleranceAndOwnsUpToItsError) {
-  Model model = connected_array({6, 5}, 5);
-  model.arrays[0].cell_kinds.assign(30, 0);
-  model.arrays[0].cell_kinds[8] = ArraySpec::no_cell;
-  const Structure structure = structure_of(model);
+void expect_reduction_within_tolerance(const Structure& structure, Method plain) {
   for (const double pitch : {0.2, 0.7}) {
     Listener fallbacks;
-    const Answer exact = solve(structure, pitch * speed_of_light, {Method::dense, 1e-7}, fallbacks);
+    const Answer exact =
+        solve(structure, pitch * speed_of_light, {plain, 1e-7, 0, false}, fallbacks);
     for (const double tolerance : {1e-2, 1e-4, 1e-6}) {
       SCOPED_TRACE(testing::Message() << "pitch " << pitch << ", tolerance " << tolerance);
       const Answer found =
@@ -88,7 +87,51 @@ TEST(ReducedSolver, KeepsTheToleranceAndOwnsUpToItsError) {
       EXPECT_LE(largest_difference(found.scattered, exact.scattered),
                 10 * tolerance * largest_entry(exact.scattered));
     }
-    EXPECT_TRUE(fallbacks.notes.empty());
+    EXPECT_EQ(fallbacks.notes, std::vector<std::string>());
+  }
+}
+
+TEST(ReducedSolver, KeepsTheToleranceAndOwnsUpToItsError) {
+  Model model = connected_array({6, 5}, 5);
+  model.arrays[0].cell_kinds.assign(30, 0);
+  model.arrays[0].cell_kinds[8] = ArraySpec::no_cell;
+  expect_reduction_within_tolerance(structure_of(model), Method::dense);
+}
+
+TEST(ReducedSolver, KeepsTheToleranceWithABasisFromAnExcerpt) {
+  const Structure structure = structure_of(connected_array({2, 28}, 5));
+  ASSERT_TRUE(
+      forecast(structure, speed_of_light / 2, {Method::direct, 1e-4, 0, true}, 56).takes_excerpt);
+  expect_reduction_within_tolerance(structure, Method::rybicki);
+}
+
+TEST(TwoLevelInverse, FindsWhatABasisLacks) {
+  const Structure structure = structure_of(connected_array({6, 5}, 5));
+  const Probes probes(structure);
+  const Matrix voltages = probes.voltages(structure);
+  Observer silent;
+  for (const double pitch : {0.05, 0.2, 0.7}) {
+    const double frequency_hz = pitch * speed_of_light;
+    const Settings settings = first_settings(structure, frequency_hz, Method::gmres, 1e-4, 1);
+    System full(structure, frequency_hz, {.quadrature = 1e-3}, {}, silent);
+    const Matrix exact = solve_densely(full, voltages);
+    const Reduction reduction(full, {exact.view().rows_from(0, probes.fitting)}, 1e-2,
+                              settings.loop_strength);
+    const System reduced({reduction.structure(), full.store(), reduction.bases()}, frequency_hz,
+                         {});
+    Matrix lacking = exact, excess(exact.rows(), exact.cols());
+    add_to(lacking.view(), -1,
+           reduction.expand(solve_densely(reduced, reduction.reduce_voltages(voltages))));
+    full.add_product(lacking, excess.view());
+
+    const DenseInverse coarse(reduced);
+    Solution found = gmres(full, TwoLevelInverse(full, settings, reduction, coarse), excess,
+                           {Bounds::infinity, 0.1}, silent);
+    EXPECT_LE(found.error.currents, 0.1) << "pitch " << pitch;
+    add_to(found.currents.view(), -1, lacking);
+    const std::vector<double> errors = full.norms(found.currents), norms = full.norms(lacking);
+    for (std::size_t row = 0; row < norms.size(); ++row)
+      EXPECT_LT(errors[row], 0.1 * norms[row]) << "pitch " << pitch;
   }
 }
 
@@ -99,18 +142,20 @@ TEST(ReducedSolver, RejectsABasisThatWasFittedToOtherCurrents) {
   const Settings settings = first_settings(structure, frequency_hz, Method::gmres, 1e-4, 1);
   Observer silent;
   System full(structure, frequency_hz, settings.fill, settings.products, silent);
-  Matrix currents = solve_densely(full, probes.voltages(structure));
-  const auto holds = [&] {
-    return ReducedSolver::make(full, frequency_hz, settings, currents, {1e-4, 1e-3}, silent) !=
-           nullptr;
-  };
-  EXPECT_TRUE(holds());
-
+  const Matrix currents = solve_densely(full, probes.voltages(structure));
   Matrix uniform(probes.fitting, structure.coefficients);
   std::fill_n(uniform.data(), uniform.size(), 1);
   close_joints(structure, uniform.view());
-  copy(uniform.view(), currents.view().rows_from(0, probes.fitting));
-  EXPECT_FALSE(holds());
+
+  // With the checking probes' currents, and left to work them out.
+  for (const ConstMatrixView checks : {probes.checks_in(currents), ConstMatrixView()}) {
+    const auto holds = [&](ConstMatrixView samples) {
+      return ReducedSolver::make(full, frequency_hz, settings, {samples}, checks, {1e-4, 1e-3},
+                                 silent) != nullptr;
+    };
+    EXPECT_TRUE(holds(currents.view().rows_from(0, probes.fitting)));
+    EXPECT_FALSE(holds(uniform));
+  }
 }
 
 }  // namespace
