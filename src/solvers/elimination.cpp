@@ -5,9 +5,9 @@
 namespace ninefold {
 namespace {
 
-/// The redundant unknowns hardly radiate, so their block can resonate by chance, and single
-/// precision then loses the square of the gain. This detunes it by a small change to one diagonal
-/// entry (Sherman-Morrison), which refinement corrects like any other error of the factors.
+/// Where the redundant block resonates, single precision loses the square of the gain. This detunes
+/// it by a small change to one diagonal entry (Sherman-Morrison), which refinement corrects like
+/// any other error of the factors.
 void detune(const std::vector<double>& diagonal, const RealMatrix& t, MatrixView inverse,
             MatrixView gain_transposed) {
   constexpr double most_change = 0.01;

@@ -140,11 +140,11 @@ struct FrequencySolver::State {
     const Excerpt excerpt = excerpt_of(structure, ExcerptProbes::run);
     // Currents err by up to five times the tolerance.
     const SolverOptions own{Method::gmres, 0.12 * settings.reduced.accuracy, options.memory_bytes};
-    Observer silent;
     Matrix currents;
     try {
-      currents = FrequencySolver(excerpt.structure, frequency_hz, own, ExcerptProbes::rows, silent)
-                     .solve(ExcerptProbes::voltages(excerpt.structure, frequency_hz));
+      currents =
+          FrequencySolver(excerpt.structure, frequency_hz, own, ExcerptProbes::rows, observer)
+              .solve(ExcerptProbes::voltages(excerpt.structure, frequency_hz));
     } catch (const AccuracyError&) {
       return nullptr;  // the whole array says why, if it fails too
     }

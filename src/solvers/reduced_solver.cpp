@@ -80,23 +80,23 @@ std::unique_ptr<ReducedSolver> ReducedSolver::make(System& full, double frequenc
                                                    ConstMatrixView checks, const Error& allowed,
                                                    Observer& observer) {
   const Probes probes(full.structure());
-  Matrix worked_out;
   for (const double closer : {1, 4}) {
     auto solver = std::make_unique<ReducedSolver>(full, frequency_hz, settings, samples,
                                                   settings.reduced.accuracy / closer);
     const Reduction& reduction = solver->reduction_;
+    Matrix worked_out;
     if (checks.rows == 0) {
       if (!solver->factorise(settings, probes, observer)) break;
       worked_out = solver->solve_in_full(
           full, settings, probes.checks_in(probes.voltages(full.structure())), observer);
       if (worked_out.rows() == 0) break;
-      checks = worked_out;
     }
+    const ConstMatrixView exact = checks.rows == 0 ? worked_out : checks;
 
     // What the basis lacks of a solution is orthogonal to it through Z. Making it so also removes
     // most of the probes' own error.
-    Matrix lacking(checks), field(checks.rows, checks.cols);
-    add_to(lacking.view(), -1, reduction.expand(reduction.reduce_currents(checks)));
+    Matrix lacking(exact), field(exact.rows, exact.cols);
+    add_to(lacking.view(), -1, reduction.expand(reduction.reduce_currents(exact)));
     full.add_product(lacking, field.view());
     full.reset_products(settings.products);
     if (!solver->inverse_ && !solver->factorise(settings, probes, observer)) break;
@@ -108,7 +108,7 @@ std::unique_ptr<ReducedSolver> ReducedSolver::make(System& full, double frequenc
     solver->lacking_ = {scattering_error(full.structure(), lacking) + held.error.scattering,
                         pattern_error(full.structure(), frequency_hz,
                                       lacking.view().rows_from(Probes::checking, ports),
-                                      checks.rows_from(Probes::checking, ports))};
+                                      exact.rows_from(Probes::checking, ports))};
     if (solver->lacking_.over(allowed) <= basis_share) return solver;
   }
   return nullptr;
@@ -149,7 +149,7 @@ Matrix ReducedSolver::solve_in_full(System& full, const Settings& settings,
   Matrix currents = reduction_.expand(
       refine(system_, *inverse_, contraction_, reduction_.reduce_voltages(voltages), in_basis)
           .currents);
-  const TwoLevelInverse inverse(full, settings, reduction_, *inverse_);
+  const TwoLevelInverse inverse(full, settings, reduction_, *inverse_, observer);
   Matrix excess(voltages.rows, voltages.cols);
   add_to(excess.view(), -1, voltages);
   full.add_product(currents, excess.view());

@@ -5,11 +5,12 @@
 namespace ninefold {
 
 TwoLevelInverse::TwoLevelInverse(System& full, const Settings& settings, const Reduction& reduction,
-                                 const Inverse& coarse)
-    : full_(&full), reduction_(&reduction), coarse_(&coarse) {
-  Observer silent;
-  local_ = skeletonise(full, {settings.loop_strength, settings.skeleton.single_precision}, silent);
-}
+                                 const Inverse& coarse, Observer& observer)
+    : full_(&full),
+      reduction_(&reduction),
+      coarse_(&coarse),
+      local_(skeletonise(full, {settings.loop_strength, settings.skeleton.single_precision},
+                         observer)) {}
 
 void TwoLevelInverse::apply(MatrixView vectors) const {
   Matrix excess(vectors.rows, vectors.cols);

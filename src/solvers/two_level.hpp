@@ -12,7 +12,7 @@ class TwoLevelInverse final : public Inverse {
  public:
   /// `coarse` inverts the reduced system. All must outlive this.
   TwoLevelInverse(System& full, const Settings& settings, const Reduction& reduction,
-                  const Inverse& coarse);
+                  const Inverse& coarse, Observer& observer);
 
   void apply(MatrixView vectors) const override;
 

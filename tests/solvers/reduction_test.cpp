@@ -125,7 +125,7 @@ TEST(TwoLevelInverse, FindsWhatABasisLacks) {
     full.add_product(lacking, excess.view());
 
     const DenseInverse coarse(reduced);
-    Solution found = gmres(full, TwoLevelInverse(full, settings, reduction, coarse), excess,
+    Solution found = gmres(full, TwoLevelInverse(full, settings, reduction, coarse, silent), excess,
                            {Bounds::infinity, 0.1}, silent);
     EXPECT_LE(found.error.currents, 0.1) << "pitch " << pitch;
     add_to(found.currents.view(), -1, lacking);
