@@ -276,7 +276,7 @@ Forecast reduced_forecast(const Structure& structure, double frequency_hz, const
                                                reduced.solving_bytes + checks * full.row_bytes / 2);
     }
   }
-  reduced.row_bytes = entry_bytes * (1.8 * structure.coefficients + (2 + 10 * precision) * columns);
+  reduced.row_bytes = entry_bytes * (1.8 * structure.coefficients + (3 + 13 * precision) * columns);
   Forecast result = reduced.forecast(Method::direct, ports, memory_bytes);
   if (excitations > ports)
     result.flops += full.forecast(Method::gmres, excitations - ports, memory_bytes).flops;
