@@ -10,6 +10,7 @@ import numpy as np
 from workloads import KEPT_RESULTS, Results, measure, write_case
 
 MOST_GIGABYTES, TOLERANCE = 22, 1e-4
+MEMORY_LIMIT = "20.3GB"  # about the least that the forecast accepts at 64 by 64
 MOST_IMBALANCE = 5e-3  # a pattern may err by 1e-3 of its peak, and its power by twice that
 DIRECTIVITY_SLACK_DB = 0.3
 
@@ -44,7 +45,7 @@ def main(side: int = 64) -> None:
     folder = KEPT_RESULTS / f"largest-{side}x{side}"
     folder.mkdir(parents=True, exist_ok=True)
     case = write_case(folder, "bor-3x3", (side, side), extra="[store]\nport_patterns = false\n")
-    run = measure(case, folder / "out", "--solver", "direct", "--memory", f"{MOST_GIGABYTES}GB")
+    run = measure(case, folder / "out", "--solver", "direct", "--memory", MEMORY_LIMIT)
     results, summary = run.results, run.results.summary
     print("| Cells | Solver | Unknowns | Ports | s | GFlop/s | TFlop | GB | Estimate | dBi |")
     print(
