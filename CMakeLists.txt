@@ -27,7 +27,8 @@ add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers -fno-
                     -fno-semantic-interposition $<$<BOOL:${NINEFOLD_WARNINGS_AS_ERRORS}>:-Werror>)
 
 # Each folder of src/ is a layer that may use only those before it.
-set(layers core mesh lattice efie toeplitz solvers post elements input output study)
+set(layers core mesh basis lattice elements case quadrature physics toeplitz solvers strategy
+           analysis files drivers)
 list(TRANSFORM layers REPLACE "(.+)" "src/\\1/*.cpp")
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${layers})
 add_library(ninefold_objects OBJECT ${sources})

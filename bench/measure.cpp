@@ -8,11 +8,11 @@
 #include <exception>
 #include <string_view>
 
+#include "case/case.hpp"
 #include "core/machine.hpp"
 #include "core/progress.hpp"
-#include "input/case.hpp"
-#include "solvers/frequency_solver.hpp"
-#include "solvers/settings.hpp"
+#include "strategy/frequency_solver.hpp"
+#include "strategy/settings.hpp"
 
 namespace ninefold {
 namespace {

@@ -4,8 +4,8 @@
 
 #include <span>
 
+#include "case/files.hpp"
 #include "core/progress.hpp"
-#include "input/files.hpp"
 #include "mesh/mesh_file.hpp"
 
 int main(int argc, char** argv) try {

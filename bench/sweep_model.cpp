@@ -8,9 +8,9 @@
 #include <string>
 
 #include "../tests/support/point_dipoles.hpp"
+#include "analysis/adaptive_sweep.hpp"
 #include "core/machine.hpp"
 #include "core/progress.hpp"
-#include "study/adaptive_sweep.hpp"
 
 int main(int count, char** words) try {
   using namespace ninefold;

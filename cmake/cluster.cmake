@@ -2,7 +2,7 @@
 include(GNUInstallDirs)
 file(RELATIVE_PATH module_folder
      ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/ninefold)
-set_source_files_properties(src/study/cluster.cpp PROPERTIES
+set_source_files_properties(src/drivers/cluster.cpp PROPERTIES
                             COMPILE_DEFINITIONS NINEFOLD_MODULE_FOLDER="${module_folder}")
 target_link_libraries(ninefold_objects PUBLIC ${CMAKE_DL_LIBS})
 

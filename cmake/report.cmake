@@ -40,8 +40,8 @@ if(NINEFOLD_PLOTLY_JS)
 else()
   find_plotly(plotly_js)
 endif()
-set(web_folder ${PROJECT_SOURCE_DIR}/src/output/report/web)
+set(web_folder ${PROJECT_SOURCE_DIR}/src/files/report/web)
 file(GLOB web_files CONFIGURE_DEPENDS ${web_folder}/*)
-set_source_files_properties(src/output/report/page.cpp PROPERTIES
+set_source_files_properties(src/files/report/page.cpp PROPERTIES
   COMPILE_DEFINITIONS "NINEFOLD_PLOTLY_JS=\"${plotly_js}\";NINEFOLD_WEB=\"${web_folder}/\""
   OBJECT_DEPENDS "${plotly_js};${web_files}")

@@ -14,11 +14,11 @@ add_compile_options(${sanitizers} -gline-tables-only -ffunction-sections -D_GLIB
 add_link_options(${sanitizers} -Wl,--gc-sections,-z,start-stop-gc)
 
 set(sources
-    core/text elements/step_check elements/step_unit lattice/model post/excitation
+    core/text elements/step_check elements/step_unit lattice/model analysis/excitation
     mesh/clean mesh/gmsh_reader mesh/mesh mesh/mesh_builder mesh/mesh_file mesh/nastran_reader
     mesh/scanner mesh/stl_reader
-    input/array_input input/case input/cell_map input/files input/lengths input/port_input
-    input/request input/request_values input/table input/toml_tree input/weights)
+    case/array_input case/case case/cell_map case/files case/lengths case/port_input
+    case/request case/request_values case/table case/toml_tree case/weights)
 list(TRANSFORM sources REPLACE "(.+)" "${root}/src/\\1.cpp")
 add_library(parsers STATIC ${sources})
 target_include_directories(parsers PUBLIC ${root}/include ${root}/src)

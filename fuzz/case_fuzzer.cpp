@@ -1,6 +1,6 @@
+#include "case/case.hpp"
+#include "case/element_input.hpp"
 #include "fuzz_target.hpp"
-#include "input/case.hpp"
-#include "input/element_input.hpp"
 
 // The mesher is no parser and takes seconds, so the target goes without it.
 namespace ninefold {

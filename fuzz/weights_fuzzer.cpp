@@ -1,7 +1,7 @@
 #include <algorithm>
 
+#include "case/weights.hpp"
 #include "fuzz_target.hpp"
-#include "input/weights.hpp"
 
 void parse_input(std::string_view bytes) {
   using ninefold::Complex;

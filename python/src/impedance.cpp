@@ -8,12 +8,12 @@
 #include <span>
 #include <tuple>
 
+#include "analysis/network.hpp"
 #include "bindings.hpp"
-#include "input/case.hpp"
-#include "post/network.hpp"
-#include "solvers/forecast.hpp"
-#include "solvers/settings.hpp"
+#include "case/case.hpp"
 #include "solvers/system.hpp"
+#include "strategy/forecast.hpp"
+#include "strategy/settings.hpp"
 
 namespace ninefold::python {
 namespace {

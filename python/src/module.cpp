@@ -9,10 +9,10 @@
 #include <string>
 
 #include "bindings.hpp"
-#include "input/case.hpp"
+#include "case/case.hpp"
+#include "drivers/run.hpp"
 #include "ninefold/run.hpp"
 #include "ninefold/version.hpp"
-#include "study/run.hpp"
 
 namespace ninefold::python {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "bindings.hpp"
 #include "core/parallel.hpp"
-#include "output/results.hpp"
+#include "files/results/results.hpp"
 
 namespace ninefold::python {
 namespace {

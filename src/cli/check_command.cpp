@@ -6,9 +6,9 @@
 
 #include "core/atomic_file.hpp"
 #include "core/text.hpp"
-#include "study/check.hpp"
-#include "study/options.hpp"
-#include "study/preview.hpp"
+#include "drivers/check.hpp"
+#include "drivers/options.hpp"
+#include "drivers/preview.hpp"
 
 namespace ninefold {
 

@@ -4,17 +4,17 @@
 #include <csignal>
 #include <cstdio>
 
+#include "case/solver_options.hpp"
 #include "cli/check_command.hpp"
 #include "cli/console.hpp"
 #include "cli/new_command.hpp"
 #include "cli/report_command.hpp"
 #include "cli/sizes.hpp"
 #include "core/text.hpp"
+#include "drivers/run.hpp"
 #include "elements/element.hpp"
 #include "ninefold/run.hpp"
 #include "ninefold/version.hpp"
-#include "solvers/options.hpp"
-#include "study/run.hpp"
 
 namespace ninefold {
 namespace {

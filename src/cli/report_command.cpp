@@ -1,7 +1,7 @@
 #include "cli/report_command.hpp"
 
-#include "study/options.hpp"
-#include "study/report.hpp"
+#include "drivers/options.hpp"
+#include "drivers/report.hpp"
 
 namespace ninefold {
 

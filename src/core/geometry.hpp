@@ -26,6 +26,21 @@ constexpr Vec3 cross(Vec3 a, Vec3 b) {
 inline double norm(Vec3 a) { return std::sqrt(dot(a, a)); }
 inline Vec3 unit(Vec3 a) { return a / norm(a); }
 
+/// Any angles, a negative theta too: the unit vectors follow the usual formulas.
+struct Direction {
+  double theta_rad = 0, phi_rad = 0;
+
+  [[nodiscard]] Vec3 radial() const {
+    return {std::sin(theta_rad) * std::cos(phi_rad), std::sin(theta_rad) * std::sin(phi_rad),
+            std::cos(theta_rad)};
+  }
+  [[nodiscard]] Vec3 theta_unit() const {
+    return {std::cos(theta_rad) * std::cos(phi_rad), std::cos(theta_rad) * std::sin(phi_rad),
+            -std::sin(theta_rad)};
+  }
+  [[nodiscard]] Vec3 phi_unit() const { return {-std::sin(phi_rad), std::cos(phi_rad), 0}; }
+};
+
 using Segment = std::array<Vec3, 2>;
 
 /// Distance from `point` to the segment from `a` to `b`.

@@ -22,8 +22,8 @@ Complex Load::impedance(double frequency_hz) const {
     if (parallel && element == 0.0) return 0;
     sum += parallel ? 1.0 / element : element;
   }
-  if (!parallel || elements.empty()) return sum;
-  return sum == 0.0 ? infinity : 1.0 / sum;
+  if (parallel && !elements.empty()) sum = sum == 0.0 ? infinity : 1.0 / sum;
+  return sum + Complex(0, reactance_ohm);
 }
 
 Complex Metal::surface_impedance(double frequency_hz) const {

@@ -46,6 +46,8 @@ struct Load {
   std::optional<double> resistance_ohm, inductance_h, capacitance_f;
   bool parallel = false;  ///< the elements are in series otherwise
   bool open = false;      ///< no current passes, whatever the elements
+  double reactance_ohm =
+      0;  ///< in series, at every frequency: that of a complex reference impedance
 
   /// Infinite for an open circuit.
   [[nodiscard]] Complex impedance(double frequency_hz) const;
@@ -67,7 +69,7 @@ struct PortSpec {
   std::string name;
   std::vector<Segment> segments;
   Vec3 direction;  ///< the way positive current crosses it
-  /// For a numbered port, its reference impedance: a resistance alone.
+  /// For a numbered port, its reference impedance: a resistance, and perhaps a reactance.
   Load load{.resistance_ohm = 50};
   bool numbered = true;
 };
@@ -82,6 +84,8 @@ struct TemplateMesh {
   std::string name;  ///< its file, for messages
   Mesh mesh;
 };
+
+inline constexpr Index max_cells = Index{256} * 256;
 
 struct ArraySpec {
   static constexpr int no_cell = -1;

@@ -96,8 +96,6 @@ struct Structure {
   [[nodiscard]] int part_of(Index coefficient) const;
 };
 
-inline constexpr Index max_cells = Index{256} * 256;
-
 /// Throws InputError for walls that do not match, parts that share a triangle, a port on no edge,
 /// lattices that differ, or more than `max_cells` cells in all.
 [[nodiscard]] Structure build_structure(const Model& model, Observer& observer);

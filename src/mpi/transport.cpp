@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <thread>
 
-#include "study/cluster_transport.hpp"
+#include "drivers/cluster_transport.hpp"
 
 namespace ninefold {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "core/even_sampler.hpp"
 #include "core/sketch.hpp"
-#include "toeplitz/point_blocks.hpp"
+#include "physics/point_blocks.hpp"
 
 namespace ninefold {
 namespace {

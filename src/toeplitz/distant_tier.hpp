@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "efie/block_integrator.hpp"
+#include "physics/block_integrator.hpp"
 #include "toeplitz/tiers.hpp"
 
 namespace ninefold {

@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "solvers/iteration.hpp"
+#include "solvers/iterative/iteration.hpp"
 #include "support/matrices.hpp"
 
 namespace ninefold::test {

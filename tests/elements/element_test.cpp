@@ -8,8 +8,8 @@
 #include <sstream>
 #include <string>
 
+#include "case/element_input.hpp"
 #include "elements/element.hpp"
-#include "input/element_input.hpp"
 #include "ninefold/errors.hpp"
 #include "support/messages.hpp"
 

@@ -5,8 +5,8 @@
 #include <string>
 
 #include "ninefold/errors.hpp"
-#include "solvers/frequency_solver.hpp"
 #include "solvers/system.hpp"
+#include "strategy/frequency_solver.hpp"
 #include "support/matrices.hpp"
 #include "support/models.hpp"
 #include "support/plain.hpp"

@@ -8,7 +8,7 @@
 #include <filesystem>
 #include <random>
 
-#include "input/files.hpp"
+#include "case/files.hpp"
 #include "ninefold/errors.hpp"
 #include "support/messages.hpp"
 

@@ -1,4 +1,4 @@
-#include "solvers/elimination.hpp"
+#include "solvers/skeleton/elimination.hpp"
 
 #include <gtest/gtest.h>
 

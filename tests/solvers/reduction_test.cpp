@@ -1,14 +1,14 @@
-#include "solvers/reduction.hpp"
+#include "solvers/reduced/reduction.hpp"
 
 #include <gtest/gtest.h>
 
 #include "core/linalg.hpp"
-#include "efie/radiation.hpp"
-#include "solvers/dense.hpp"
-#include "solvers/forecast.hpp"
-#include "solvers/frequency_solver.hpp"
-#include "solvers/reduced_solver.hpp"
-#include "solvers/two_level.hpp"
+#include "physics/radiation.hpp"
+#include "solvers/exact/dense.hpp"
+#include "solvers/reduced/two_level.hpp"
+#include "strategy/forecast.hpp"
+#include "strategy/frequency_solver.hpp"
+#include "strategy/reduced_solver.hpp"
 #include "support/matrices.hpp"
 #include "support/messages.hpp"
 #include "support/models.hpp"

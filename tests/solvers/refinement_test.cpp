@@ -2,8 +2,8 @@
 
 #include <numeric>
 
-#include "solvers/dense.hpp"
-#include "solvers/iteration.hpp"
+#include "solvers/exact/dense.hpp"
+#include "solvers/iterative/iteration.hpp"
 #include "support/models.hpp"
 
 namespace ninefold::test {

@@ -1,11 +1,11 @@
 #include <gtest/gtest.h>
 
 #include "ninefold/errors.hpp"
-#include "solvers/forecast.hpp"
-#include "solvers/frequency_solver.hpp"
-#include "solvers/iteration.hpp"
-#include "solvers/rybicki.hpp"
-#include "solvers/skeleton.hpp"
+#include "solvers/exact/rybicki.hpp"
+#include "solvers/iterative/iteration.hpp"
+#include "solvers/skeleton/skeleton.hpp"
+#include "strategy/forecast.hpp"
+#include "strategy/frequency_solver.hpp"
 #include "support/matrices.hpp"
 #include "support/messages.hpp"
 #include "support/models.hpp"

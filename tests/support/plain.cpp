@@ -1,9 +1,9 @@
 #include "support/plain.hpp"
 
 #include "core/linalg.hpp"
-#include "efie/moments.hpp"
-#include "efie/touching_rules.hpp"
-#include "efie/triangle_rules.hpp"
+#include "physics/moments.hpp"
+#include "quadrature/touching_rules.hpp"
+#include "quadrature/triangle_rules.hpp"
 
 namespace ninefold::test {
 namespace {

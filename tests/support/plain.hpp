@@ -1,8 +1,8 @@
 #pragma once
 
 #include "core/matrix.hpp"
-#include "efie/close_pairs.hpp"
 #include "lattice/model.hpp"
+#include "physics/close_pairs.hpp"
 
 /// Slow and plain twins of the library's fast paths.
 namespace ninefold::test {

@@ -1,11 +1,11 @@
 #include <gtest/gtest.h>
 
 #include "core/linalg.hpp"
-#include "efie/block_integrator.hpp"
+#include "physics/block_integrator.hpp"
+#include "physics/point_blocks.hpp"
 #include "solvers/system.hpp"
 #include "support/matrices.hpp"
 #include "support/models.hpp"
-#include "toeplitz/point_blocks.hpp"
 
 namespace ninefold::test {
 namespace {

@@ -1,0 +1,176 @@
+#include "analysis/doctor.hpp"
+
+#include <fmt/core.h>
+
+#include <map>
+#include <set>
+
+#include "core/text.hpp"
+#include "lattice/couplings.hpp"
+#include "mesh/box_tree.hpp"
+#include "mesh/contact.hpp"
+#include "ninefold/errors.hpp"
+
+namespace ninefold {
+namespace {
+
+constexpr double sliver_angle_deg = 3;
+
+/// The most serious first.
+enum class Flaw { arrays_overlap, overlap, crossing, seam, sliver, unfinished };
+
+struct FlawText {
+  std::string_view kind;
+  bool fatal;
+  std::string_view cause, remedy;
+};
+
+constexpr std::array<FlawText, 6> flaw_texts{{
+    {"arrays_overlap", true, "the two overlap: their metal crosses or coincides",
+     "Move one with position, or trim its margin."},
+    {"doubled_surface", true, "triangles overlap, so metal lies twice in one place",
+     "Remove the doubled surface, or check the pitch."},
+    {"crossing_triangles", false, "triangles cross or touch without sharing an edge",
+     "No current passes there. Cut the surfaces along the line where they meet, and mesh again."},
+    {"open_seam", false, "there is an open seam: a free edge touches other metal, or nearly",
+     "No current crosses it. Unless it is a narrow slot, give both sides the same vertices, raise "
+     "weld_distance, or check the pitch."},
+    {"sliver", false, "there are slivers, with an angle below 3 degrees",
+     "They cost accuracy and time. Mesh that surface again."},
+    {"search_unfinished", false, "too many triangles crowd together to look for all flaws",
+     "Mesh with triangles of even shape."},
+}};
+
+/// A component's triangles, ready to be searched.
+struct Surface {
+  const Mesh* mesh;
+  std::vector<std::array<bool, 3>> rims;
+  BoxTree tree;
+
+  explicit Surface(const Mesh& triangles)
+      : mesh(&triangles), rims(triangles.triangles.size()), tree(boxes(triangles)) {
+    for (const Edge& edge : find_edges(triangles)) {
+      rims[edge.corners[0] / 3][edge.corners[0] % 3] = edge.corners.size() == 1;
+    }
+  }
+  [[nodiscard]] Facet facet(int index) const { return {mesh->triangle(index), rims[index]}; }
+
+  /// With the room in which a seam may lie.
+  static Bounds box(const Triangle& triangle) {
+    Bounds bounds;
+    for (const Vec3 corner : triangle.corners) bounds.add(corner);
+    const Vec3 room = seam_reach * norm(bounds.size()) * Vec3{1, 1, 1};
+    return {bounds.low - room, bounds.high + room};
+  }
+  static std::vector<Bounds> boxes(const Mesh& triangles) {
+    std::vector<Bounds> result(triangles.triangles.size());
+    for (std::size_t i = 0; i < result.size(); ++i) result[i] = box(triangles.triangle(i));
+    return result;
+  }
+};
+
+class Doctor {
+ public:
+  explicit Doctor(const Structure& structure) : structure_(structure) {
+    for (const Component& component : structure.components) {
+      const Surface& surface = surfaces_.emplace_back(component.mesh);
+      Bounds& reach = reaches_.emplace_back();
+      for (const Bounds& box : Surface::boxes(*surface.mesh)) reach.add(box);
+    }
+  }
+
+  void examine(const Coupling& coupling) {
+    const Vec3 shift = structure_.lattice.offset(coupling.offset);
+    if (distance(reaches_[coupling.row].moved(shift), reaches_[coupling.column]) > 0) return;
+    const Surface &row = surfaces_[coupling.row], &column = surfaces_[coupling.column];
+    const double tolerance = structure_.tolerance_m;
+    // Bounds the work on fans of long triangles, whose boxes all meet.
+    Index budget = 5'000'000 + 100 * (std::ssize(row.rims) + std::ssize(column.rims));
+    for (int i = 0; i < std::ssize(row.rims); ++i) {
+      const Facet a{row.mesh->triangle(i).moved(shift), row.rims[i]};
+      if (coupling.is_self() && smallest_angle(a.triangle) < radians(sliver_angle_deg)) {
+        record(Flaw::sliver, coupling, {coupling.row, i}, a.triangle.centroid());
+      }
+      if (budget < 0) {
+        record(Flaw::unfinished, coupling, {coupling.row, i}, a.triangle.centroid());
+        return;
+      }
+      column.tree.near(Surface::box(a.triangle), 0, [&](int j) {
+        if (coupling.is_self() && j <= i) return;
+        --budget;
+        const Facet b = column.facet(j);
+        if (const auto contact = find_contact(a, b, tolerance)) {
+          record(contact->kind == Contact::Kind::overlap ? Flaw::overlap : Flaw::crossing, coupling,
+                 {coupling.row, i}, contact->position);
+        } else if (const auto seam = find_seam(a, b.triangle, tolerance)) {
+          record(Flaw::seam, coupling, {coupling.row, i}, *seam);
+        } else if (const auto other = find_seam(b, a.triangle, tolerance)) {
+          record(Flaw::seam, coupling, {coupling.column, j}, *other);
+        }
+      });
+    }
+  }
+
+  [[nodiscard]] std::vector<Finding> findings(const Model& model) const {
+    std::vector<Finding> result;
+    for (const auto& [key, tally] : tallies_) {
+      const auto [flaw, first, second] = key;
+      const FlawText& text = flaw_texts[static_cast<int>(flaw)];
+      const Index count = std::ssize(tally.triangles);
+      const std::string pair =
+          first == second ? ""
+                          : fmt::format("arrays {} and {}: ", in_quotes(model.arrays[first].name),
+                                        in_quotes(model.arrays[second].name));
+      result.push_back(
+          {std::string(text.kind), text.fatal, count, tally.position, model.arrays[second].where,
+           fmt::format("{}{} ({}, one at {}). {}", pair, text.cause, counted(count, "triangle"),
+                       model.describe(tally.position), text.remedy)});
+    }
+    return result;
+  }
+
+ private:
+  struct Tally {
+    std::set<std::array<int, 2>> triangles;  ///< component and triangle
+    Vec3 position;
+  };
+
+  /// `position` is where it would be with the coupling's column at site (0, 0).
+  void record(Flaw flaw, const Coupling& coupling, std::array<int, 2> triangle, Vec3 position) {
+    const auto [first, second] = std::minmax(structure_.components[coupling.row].array,
+                                             structure_.components[coupling.column].array);
+    if (first != second && flaw < Flaw::seam) flaw = Flaw::arrays_overlap;
+    Tally& tally = tallies_[{flaw, first, second}];
+    if (tally.triangles.empty()) {
+      std::optional<Site> site;
+      for_each_occurrence(structure_, coupling, [&](int, int column_part) {
+        if (!site) site = structure_.parts[column_part].site;
+      });
+      tally.position = position + structure_.lattice.offset(*site);
+    }
+    tally.triangles.insert(triangle);
+  }
+
+  const Structure& structure_;
+  std::vector<Surface> surfaces_;
+  std::vector<Bounds> reaches_;
+  std::map<std::tuple<Flaw, int, int>, Tally> tallies_;  ///< by flaw and the two arrays
+};
+
+}  // namespace
+
+std::vector<Finding> diagnose(const Model& model, const Structure& structure) {
+  Doctor doctor(structure);
+  for_each_coupling(structure, [&](const Coupling& coupling) { doctor.examine(coupling); });
+  return doctor.findings(model);
+}
+
+void report_findings(const std::vector<Finding>& findings, Observer& observer) {
+  for (const Finding& finding : findings) {
+    if (!finding.fatal) observer.warning(finding.where + ": " + finding.message);
+  }
+  const auto fatal = std::ranges::find(findings, true, &Finding::fatal);
+  if (fatal != findings.end()) throw InputError(fatal->where, fatal->message);
+}
+
+}  // namespace ninefold

@@ -1,0 +1,163 @@
+#include "analysis/excitation.hpp"
+
+#include <fmt/core.h>
+
+#include <limits>
+#include <map>
+
+#include "core/text.hpp"
+#include "ninefold/errors.hpp"
+
+namespace ninefold {
+namespace {
+
+/// Scales amplitudes to a sum of squares of 1.
+template <class T>
+void normalise(std::vector<T>& values) {
+  double largest = 0, power = 0;
+  for (const T& value : values) largest = std::max(largest, std::abs(value));
+  for (T& value : values) power += std::norm(value /= largest);
+  for (T& value : values) value /= std::sqrt(power);
+}
+
+bool belongs(const Gap& port, const Aperture& aperture, const std::vector<std::string>& arrays) {
+  if (aperture.array && arrays[port.array] != *aperture.array) return false;
+  if (const auto* number = std::get_if<int>(&aperture.cell_port)) return port.index + 1 == *number;
+  if (const auto* name = std::get_if<std::string>(&aperture.cell_port)) return port.name == *name;
+  return true;
+}
+
+void require_array(const std::string& name, const std::vector<std::string>& array_names,
+                   const std::string& where) {
+  if (std::ranges::find(array_names, name) != array_names.end()) return;
+  std::vector<std::string> quoted(array_names.size());
+  std::ranges::transform(array_names, quoted.begin(), in_quotes);
+  throw InputError(
+      where, fmt::format("there is no array named {}. Use {}.", in_quotes(name),
+                         listed(std::vector<std::string_view>(quoted.begin(), quoted.end()))));
+}
+
+std::vector<Complex> port_waves(const Excitation& excitation, Index ports) {
+  if (const auto* port = std::get_if<SinglePort>(&excitation.source)) {
+    if (port->number > ports) {
+      throw InputError(excitation.where,
+                       fmt::format("there is no port {}: the case has {}, numbered from 1. "
+                                   "`ninefold check` says where they are.",
+                                   port->number, counted(ports, "port")));
+    }
+    std::vector<Complex> waves(ports);
+    waves[port->number - 1] = 1;
+    return waves;
+  }
+  std::vector<Complex> waves = std::get<Weights>(excitation.source).values;
+  if (std::ssize(waves) != ports) {
+    throw InputError(excitation.where,
+                     fmt::format("the table has {} of weights, and the case has {}. Give one row "
+                                 "for each port, with 0 for a port that is not driven.",
+                                 counted(std::ssize(waves), "row"), counted(ports, "port")));
+  }
+  normalise(waves);
+  return waves;
+}
+
+}  // namespace
+
+std::vector<Direction> AngleGrid::directions() const {
+  std::vector<Direction> result(size());
+  for (Index i = 0; i < size(); ++i) result[i] = {radians(theta_at(i)), radians(phi_at(i))};
+  return result;
+}
+
+std::vector<std::array<double, 2>> UvGrid::points() const {
+  std::vector<std::array<double, 2>> result;
+  for (const double x : u) {
+    for (const double y : v) {
+      if (x * x + y * y <= 1 + 1e-12) result.push_back({x, y});
+    }
+  }
+  return result;
+}
+
+std::vector<Direction> UvGrid::directions() const {
+  std::vector<Direction> result;
+  for (const auto& [x, y] : points()) {
+    result.push_back({std::asin(std::min(1.0, std::hypot(x, y))), std::atan2(y, x)});
+  }
+  return result;
+}
+
+Beamformer::Beamformer(const Aperture& aperture, const std::vector<Gap>& ports,
+                       const std::vector<std::string>& array_names, const std::string& where)
+    : amplitudes_(ports.size()) {
+  if (aperture.array) require_array(*aperture.array, array_names, where);
+  std::map<int, std::vector<Index>> driven;  // by array
+  for (Index port = 0; port < std::ssize(ports); ++port) {
+    positions_.push_back(ports[port].position);
+    if (belongs(ports[port], aperture, array_names)) driven[ports[port].array].push_back(port);
+  }
+  if (driven.empty()) {
+    throw InputError(where, aperture.cell_port.index() == 0
+                                ? "there is no numbered port to steer. Add an [[array.port]]."
+                                : "no cell has a numbered port that matches cell_port. Give the "
+                                  "name of a port, or its place in the cell, from 1.");
+  }
+  // Each array has its own taper, over the rectangle of its driven cells.
+  for (const auto& [array, members] : driven) {
+    for (const Index port : members) amplitudes_[port] = 1;
+    for (const int axis : {0, 1}) {
+      const auto cell = [&](Index port) { return ports[port].cell[axis]; };
+      const auto [low, high] = std::ranges::minmax(members, {}, cell);
+      const std::vector<double> taper = aperture.taper.amplitudes(cell(high) - cell(low) + 1);
+      const double peak = std::ranges::max(taper);
+      for (const Index port : members) amplitudes_[port] *= taper[cell(port) - cell(low)] / peak;
+    }
+  }
+  normalise(amplitudes_);
+}
+
+Matrix Beamformer::waves(double frequency_hz, std::span<const Direction> towards) const {
+  Matrix result(std::ssize(towards), std::ssize(positions_));
+  for (Index row = 0; row < result.rows(); ++row) {
+    const Vec3 k = wavenumber(frequency_hz) * towards[row].radial();
+    for (Index port = 0; port < result.cols(); ++port) {
+      result(row, port) = amplitudes_[port] * std::polar(1.0, -dot(k, positions_[port]));
+    }
+  }
+  return result;
+}
+
+Index Beamformer::central_port() const {
+  Bounds bounds;
+  for (Index port = 0; port < std::ssize(positions_); ++port) {
+    if (amplitudes_[port] != 0) bounds.add(positions_[port]);
+  }
+  Index nearest = 0;
+  double least = std::numeric_limits<double>::infinity();
+  for (Index port = 0; port < std::ssize(positions_); ++port) {
+    const double distance = norm(positions_[port] - bounds.centre());
+    if (amplitudes_[port] != 0 && distance < least * (1 - 1e-6)) {
+      nearest = port;
+      least = distance;
+    }
+  }
+  return nearest;
+}
+
+Matrix incident_waves(std::span<const Excitation> excitations, const std::vector<Gap>& ports,
+                      const std::vector<std::string>& array_names, double frequency_hz) {
+  Matrix result(std::ssize(excitations), std::ssize(ports));
+  for (Index row = 0; row < result.rows(); ++row) {
+    const Excitation& excitation = excitations[row];
+    if (const auto* steering = std::get_if<Steering>(&excitation.source)) {
+      const Matrix waves = Beamformer(steering->aperture, ports, array_names, excitation.where)
+                               .waves(frequency_hz, {&steering->towards, 1});
+      copy(waves.view(), result.view().block(row, 0, 1, result.cols()));
+    } else if (!std::holds_alternative<PlaneWave>(excitation.source)) {
+      const std::vector<Complex> waves = port_waves(excitation, result.cols());
+      for (Index port = 0; port < result.cols(); ++port) result(row, port) = waves[port];
+    }
+  }
+  return result;
+}
+
+}  // namespace ninefold

@@ -1,0 +1,149 @@
+#include "analysis/sphere_pattern.hpp"
+
+#include "core/linalg.hpp"
+
+namespace ninefold {
+namespace {
+
+constexpr Index half_width = 8;
+
+/// Weights of the samples `first`, `first` + 1, ... for a position given in steps.
+struct Stencil {
+  Index first;
+  std::array<double, 2 * half_width> weights{};
+
+  explicit Stencil(double position)
+      : first(static_cast<Index>(std::floor(position)) - half_width + 1) {
+    for (Index i = 0; i < 2 * half_width; ++i) {
+      const double x = position - static_cast<double>(first + i);
+      const double semicircle = std::sqrt(std::max(0.0, 1 - square(x / half_width)));
+      weights[i] = std::exp(pi / 2 * half_width * (semicircle - 1)) *
+                   (x == 0 ? 1 : std::sin(pi * x) / (pi * x));
+    }
+  }
+};
+
+/// Each row holds an even number of samples of a periodic function; this puts their trigonometric
+/// interpolant between them.
+Matrix doubled_along_rows(const Matrix& samples) {
+  const Index count = samples.cols();
+  std::vector<double> kernel(count);
+  for (Index i = 0; i < count; ++i)
+    kernel[i] = (i % 2 == 0 ? 1 : -1) / (count * std::tan(pi * (i + 0.5) / count));
+  RealMatrix weights(count, 2 * count);
+  for (Index to = 0; to < count; ++to) {
+    weights(to, 2 * to) = 1;
+    for (Index from = 0; from < count; ++from)
+      weights(from, 2 * to + 1) = kernel[wrapped(to - from, count)];
+  }
+  Matrix result(samples.rows(), 2 * count);
+  multiply<double>(1, as_real(samples.view()), Op::none, weights, Op::none, 0,
+                   as_real(result.view()));
+  return result;
+}
+
+/// One component at all points of the grid, from its samples.
+Matrix on_whole_grid(const SphereGrid& grid, const Matrix& samples, Index row) {
+  // Past a pole, theta goes on down the other side, where both unit vectors point the other way.
+  const Index order = grid.order(), half = order / 2;
+  Matrix torus(order, order);
+  for (Index ring = 0; ring <= half; ++ring) {
+    for (Index i = 0; i < order; ++i) {
+      const Vec3 radial = grid.direction(grid.point(2 * ring, 2 * i)).radial();
+      torus(i, ring) =
+          samples(row, ring * order + i) * std::polar(1.0, -dot(grid.phase_centre(), radial));
+      if (ring % half != 0) torus((i + half) % order, order - ring) = -torus(i, ring);
+    }
+  }
+  const Matrix rings = transposed(doubled_along_rows(torus).view().columns(0, order + 1));
+  return transposed(doubled_along_rows(rings).view());
+}
+
+}  // namespace
+
+SphereGrid::SphereGrid(const Bounds& bounds, double frequency_hz)
+    : phase_centre_(wavenumber(frequency_hz) * bounds.centre()) {
+  // Spherical waves of a degree much above k times the radius carry nothing.
+  const double kr = wavenumber(frequency_hz) * norm(bounds.size()) / 2;
+  order_ = 2 * static_cast<Index>(std::clamp(kr + 4 * std::cbrt(kr) + 4, 8.0, 1e8));
+}
+
+Direction SphereGrid::direction(Index point) const {
+  const Index ring = point / (2 * order_);
+  return {step_rad() * ring, step_rad() * (point % (2 * order_))};
+}
+
+std::vector<Direction> SphereGrid::sample_directions() const {
+  std::vector<Direction> result;
+  for (Index ring = 0; ring <= order_; ring += 2) {
+    for (Index i = 0; i < 2 * order_; i += 2) result.push_back(direction(point(ring, i)));
+  }
+  return result;
+}
+
+Index SphereGrid::point(Index theta_steps, Index phi_steps) const {
+  const Index turn = 2 * order_, ring = wrapped(theta_steps, turn);
+  return ring <= order_ ? ring * turn + wrapped(phi_steps, turn)
+                        : (turn - ring) * turn + wrapped(phi_steps + order_, turn);
+}
+
+Index SphereGrid::nearest_point(Vec3 radial) const {
+  const Direction at = direction_of(radial);
+  return point(std::lround(at.theta_rad / step_rad()), std::lround(at.phi_rad / step_rad()));
+}
+
+SpherePattern::SpherePattern(const SphereGrid& grid, const FarFields& fields, Index row)
+    : grid_(grid),
+      fields_{on_whole_grid(grid, fields.theta, row), on_whole_grid(grid, fields.phi, row)} {}
+
+double SpherePattern::intensity(Index point) const {
+  return radiation_intensity(fields_[0].data()[point], fields_[1].data()[point]);
+}
+
+double SpherePattern::intensity(Vec3 radial) const {
+  const Direction at = direction_of(radial);
+  const Stencil theta(at.theta_rad / grid_.step_rad()), phi(at.phi_rad / grid_.step_rad());
+  const Index turn = 2 * grid_.order();
+  std::array<Complex, 2> sum{};
+  for (Index i = 0; i < 2 * half_width; ++i) {
+    // Past a pole, both unit vectors point the other way.
+    const double sign = wrapped(theta.first + i, turn) > grid_.order() ? -1 : 1;
+    Index point = grid_.point(theta.first + i, phi.first);
+    const Index ring_end = (point / turn + 1) * turn;
+    for (const double weight : phi.weights) {
+      for (const int part : {0, 1})
+        sum[part] += sign * theta.weights[i] * weight * fields_[part].data()[point];
+      if (++point == ring_end) point -= turn;
+    }
+  }
+  return radiation_intensity(sum[0], sum[1]);
+}
+
+double SpherePattern::radiated_power() const {
+  const Index order = grid_.order();
+  double power = 0;
+  for (Index ring = 0; ring <= order; ++ring) {
+    double weight = 1, around = 0;
+    for (Index n = 2; n <= order; n += 2) {
+      weight -= (n == order ? 1 : 2) * std::cos(grid_.step_rad() * n * ring) / (n * n - 1);
+    }
+    for (Index i = 0; i < 2 * order; ++i) around += intensity(2 * order * ring + i);
+    power += (ring % order == 0 ? 1 : 2) * weight / order * around * grid_.step_rad();
+  }
+  return power;
+}
+
+Direction direction_of(Vec3 radial) {
+  const double phi = std::atan2(radial.y, radial.x);
+  return {std::atan2(std::hypot(radial.x, radial.y), radial.z), phi < 0 ? phi + 2 * pi : phi};
+}
+
+Bounds bounds_of(const Structure& structure) {
+  Bounds bounds;
+  for (const Part& part : structure.parts) {
+    bounds.add(structure.component_of(part).bounds.moved(structure.lattice.offset(part.site)));
+  }
+  return bounds;
+}
+
+}  // namespace ninefold

@@ -1,0 +1,322 @@
+#include "case/array_input.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+
+#include "case/cell_map.hpp"
+#include "case/element_input.hpp"
+#include "case/lengths.hpp"
+#include "case/port_input.hpp"
+#include "mesh/mesh_file.hpp"
+#include "ninefold/errors.hpp"
+
+namespace ninefold {
+namespace {
+
+std::optional<Lattice> read_lattice(const Table& array, double unit_m) {
+  const auto pitch = array.find("pitch"), vectors = array.find("lattice");
+  if (pitch && vectors) vectors->fail("the lattice is given twice. Keep either pitch or lattice.");
+  constexpr double least_m = 1e-12;
+  if (pitch) {
+    const Vec3 size = read_point(*pitch, 2, unit_m);
+    if (std::min(size.x, size.y) < least_m) {
+      pitch->fail("the cell has no size. Give two positive lengths, also along a count of 1.");
+    }
+    return Lattice{{size.x, 0, 0}, {0, size.y, 0}};
+  }
+  if (!vectors) return std::nullopt;
+  const std::vector<Value> rows = vectors->list(2);
+  const Vec3 a = read_point(rows[0], 2, unit_m), b = read_point(rows[1], 2, unit_m);
+  if (std::min(norm(a), norm(b)) < least_m || norm(cross(a, b)) < 1e-3 * norm(a) * norm(b)) {
+    vectors->fail("the two vectors span no cell. Give two that are neither zero nor parallel.");
+  }
+  return Lattice{a, b};
+}
+
+Metal read_metal(const Table& array) {
+  Metal metal;
+  const auto conductivity = array.find("conductivity"), impedance = array.find("surface_impedance");
+  if (conductivity && impedance) {
+    impedance->fail("the metal is given twice. Keep either conductivity or surface_impedance.");
+  }
+  if (conductivity) metal.conductivity_s_m = conductivity->quantity("S/m", 1, 1e20);
+  constexpr double most_ohm = 1e9;
+  if (impedance && impedance->is_list()) {
+    const std::vector<Value> parts = impedance->list(2);
+    metal.surface_impedance_ohm = {parts[0].quantity("ohm", 0, most_ohm),
+                                   parts[1].quantity("ohm", -most_ohm, most_ohm)};
+  } else if (impedance) {
+    metal.surface_impedance_ohm = impedance->quantity("ohm", 0, most_ohm);
+  }
+  return metal;
+}
+
+void refuse_keys(const Table& table, std::span<const std::string_view> keys,
+                 std::string_view meant_for) {
+  for (const std::string_view key : keys) {
+    if (const auto value = table.find(key)) {
+      value->fail(fmt::format("this key is only for {}. Remove it.", meant_for));
+    }
+  }
+}
+
+void refuse_idle_load(const Table& owner, std::span<const CellKind> kinds) {
+  const auto load = owner.find("load");
+  if (load && std::ranges::all_of(kinds, [](const CellKind& kind) { return kind.ports.empty(); })) {
+    load->fail("this cell has no port to load. Give its ports, or remove load.");
+  }
+}
+
+/// What a mesh brings with it, in metres.
+struct Source {
+  TemplateMesh mesh;
+  PortList::LineGroups lines;
+  PortList ports;
+  /// Of a STEP file: the ports' segments as given, each once, and where the mesher put them.
+  std::vector<Segment> feeds, meshed_feeds;
+
+  void add_feeds(const PortList& list) {
+    for (const PortSpec& port : list.specs()) {
+      for (const Segment& segment : port.segments) {
+        if (std::ranges::count(feeds, segment) == 0) feeds.push_back(segment);
+      }
+    }
+  }
+
+  /// The ports where they lie on this mesh.
+  [[nodiscard]] std::vector<PortSpec> placed(const PortList& list) const {
+    std::vector<PortSpec> specs = list.specs();
+    for (PortSpec& port : specs) {
+      for (Segment& segment : port.segments) {
+        const auto feed = std::ranges::find(feeds, segment);
+        if (feed != feeds.end()) segment = meshed_feeds[feed - feeds.begin()];
+      }
+    }
+    return specs;
+  }
+};
+
+bool has_own_mesh(const Table& kind) { return kind.has("mesh") || kind.has("element"); }
+
+class ArrayReader {
+ public:
+  ArrayReader(Model& model, double highest_frequency_hz, Files& files, Observer& observer)
+      : model_(model),
+        frame_{.unit_m = model.unit_m, .highest_frequency_hz = highest_frequency_hz},
+        files_(files),
+        observer_(observer) {}
+
+  void add_array(const Table& table) {
+    table.allow({"name", "mesh", "element", "mesh_unit", "count", "pitch", "lattice", "cell_origin",
+                 "position", "port", "load", "map", "cell", "conductivity", "surface_impedance",
+                 "weld_distance", density_keys[0], density_keys[1]});
+    ArraySpec array{.where = table.where(),
+                    .name = read_name(table, fmt::format("array{}", model_.arrays.size() + 1)),
+                    .lattice = read_lattice(table, model_.unit_m),
+                    .metal = read_metal(table)};
+    if (std::ranges::count(model_.arrays, array.name, &ArraySpec::name) > 0) {
+      throw InputError(table.where("name"), "two arrays have this name. Rename one.");
+    }
+    if (const auto at = table.find("cell_origin")) {
+      array.cell_origin = read_point(*at, 2, model_.unit_m);
+    }
+    if (const auto at = table.find("position")) array.position = read_point(*at, 3, model_.unit_m);
+    frame_.lattice = array.lattice;
+    frame_.cell_origin = array.cell_origin;
+
+    const std::string letters = kind_letters(table);
+    const CellMap map = read_cell_map(table, array.lattice, letters, model_.unit_m);
+    array.count = map.count;
+    for (const char letter : map.letters) {
+      array.cell_kinds.push_back(letter == no_cell_letter ? ArraySpec::no_cell
+                                                          : static_cast<int>(letters.find(letter)));
+    }
+
+    std::vector<Table> kinds;
+    for (const char letter : letters.substr(1)) {
+      const Table kind = table.at("cell").table().at({&letter, 1}).table();
+      kind.allow({"mesh", "element", "mesh_unit", "weld_distance", "port", "load"});
+      if (map.letters.find(letter) == std::string::npos) {
+        observer_.warning(kind.where() + ": no cell is of this kind. Put its letter in the map.");
+      }
+      kinds.push_back(kind);
+    }
+
+    used_step_ = false;
+    Source own = read_source(table, table, kinds);
+    array.meshes.push_back(std::move(own.mesh));
+    array.kinds.push_back({0, own.placed(own.ports)});
+    for (const Table& kind : kinds) {
+      add_kind(kind, table, own, array);
+      refuse_idle_load(kind, {&array.kinds.back(), 1});
+    }
+    refuse_idle_load(table, array.kinds);
+    if (!used_step_) refuse_keys(table, density_keys, "a STEP file (an element has its own)");
+    model_.arrays.push_back(std::move(array));
+  }
+
+ private:
+  /// The letter of each kind of cell, the array's own first.
+  static std::string kind_letters(const Table& array) {
+    std::string letters(1, own_cell_letter);
+    const auto value = array.find("cell");
+    if (!value) return letters;
+    const Table kinds = value->table();
+    for (const std::string& key : kinds.keys()) {
+      if (key.size() != 1 || key[0] == own_cell_letter || std::isalnum(key[0] & 0x7F) == 0) {
+        kinds.at(key).fail(
+            "a kind of cell needs a name of one letter or digit, other than X. "
+            "Write [array.cell.d], for example.");
+      }
+      letters += key;
+    }
+    return letters;
+  }
+
+  void add_kind(const Table& kind, const Table& table, const Source& own, ArraySpec& array) {
+    if (has_own_mesh(kind)) {
+      Source source = read_source(kind, table, {});
+      array.kinds.push_back({static_cast<int>(array.meshes.size()), source.placed(source.ports)});
+      array.meshes.push_back(std::move(source.mesh));
+      return;
+    }
+    refuse_keys(kind, file_keys, "a kind of cell with a mesh of its own");
+    array.kinds.push_back({0, own.placed(ports_of(kind, own))});
+  }
+
+  /// Of a kind of cell that has the array's mesh.
+  [[nodiscard]] PortList ports_of(const Table& kind, const Source& own) const {
+    PortList ports = own.ports;
+    ports.read(kind, model_.unit_m, own.lines);
+    return ports;
+  }
+
+  /// `owner` is the array, with its `kinds` of cell, or one of those.
+  Source read_source(const Table& owner, const Table& array, const std::vector<Table>& kinds) {
+    const auto element = owner.find("element");
+    Source source;
+    if (element) {
+      if (owner.has("mesh")) element->fail("the cell is given twice. Keep either mesh or element.");
+      refuse_keys(owner, file_keys, "a mesh file");
+      ElementTemplate made = read_element(*element, frame_, observer_);
+      source = {.mesh = std::move(made.mesh), .ports = PortList(array, made.ports)};
+      source.ports.read(owner, model_.unit_m, {});
+    } else {
+      source = read_mesh_source(owner, array, kinds);
+    }
+    const std::string where = owner.where(element ? "element" : "mesh");
+    triangles_ += std::ssize(source.mesh.mesh.triangles);
+    if (triangles_ > max_mesh_triangles) {
+      throw InputError(where, fmt::format("the case's meshes have more than the limit of {} "
+                                          "triangles in all. Mesh more coarsely.",
+                                          max_mesh_triangles));
+    }
+    check_scale(source.mesh, where);
+    return source;
+  }
+
+  Source read_mesh_source(const Table& owner, const Table& array, const std::vector<Table>& kinds) {
+    const Value path = owner.at("mesh", R"("cell.msh" or element = {type = "dipole"})");
+    const std::string& name = path.text();
+    const std::string& bytes = files_.read(name, path.where(), max_mesh_bytes);
+    const auto setting = [&](std::string_view key) {
+      return (owner.has(key) ? owner : array).find(key);
+    };
+    std::optional<double> mesh_unit_m;
+    if (const auto value = setting("mesh_unit")) mesh_unit_m = read_unit(*value).metres;
+
+    Source source{.ports = PortList(array)};
+    if (is_step(bytes)) {
+      used_step_ = true;
+      refuse_keys(owner, std::span(file_keys).last(1), "a file that holds a mesh, not for STEP");
+      source.ports.read(owner, model_.unit_m, {});
+      source.add_feeds(source.ports);
+      for (const Table& kind : kinds) {
+        if (!has_own_mesh(kind)) source.add_feeds(ports_of(kind, source));
+      }
+      source.meshed_feeds = source.feeds;
+      source.mesh =
+          read_step(bytes, name, mesh_unit_m, source.meshed_feeds, array, frame_, observer_);
+      return source;
+    }
+    const double scale = mesh_unit_m.value_or(model_.unit_m);
+    std::optional<double> weld_distance;
+    if (const auto value = setting("weld_distance")) {
+      weld_distance = value->number(1e-9, 1e9) * model_.unit_m / scale;
+    }
+    MeshFile file = read_mesh(bytes, name, weld_distance);
+    for (const std::string& note : file.notes) observer_.note(fmt::format("{}: {}.", name, note));
+    for (Vec3& vertex : file.mesh.vertices) vertex = scale * vertex;
+    for (auto& [group, segments] : file.lines) {
+      for (Segment& segment : segments) segment = {scale * segment[0], scale * segment[1]};
+    }
+    source.mesh = {name, std::move(file.mesh)};
+    source.lines = std::move(file.lines);
+    source.ports.read(owner, model_.unit_m, source.lines);
+    return source;
+  }
+
+  /// A mesh in the wrong unit shows itself by its size in wavelengths.
+  void check_scale(const TemplateMesh& source, const std::string& where) {
+    const double wavelength_m = speed_of_light / frame_.highest_frequency_hz;
+    Segment longest;
+    for (std::size_t index = 0; index < source.mesh.triangles.size(); ++index) {
+      const Triangle triangle = source.mesh.triangle(index);
+      for (int corner = 0; corner < 3; ++corner) {
+        const Segment edge{triangle[corner], triangle[(corner + 1) % 3]};
+        if (norm(edge[1] - edge[0]) > norm(longest[1] - longest[0])) longest = edge;
+      }
+    }
+    const double edge = norm(longest[1] - longest[0]) / wavelength_m;
+    const double extent = norm(bounds_of(source.mesh).size()) / wavelength_m;
+    const std::string at =
+        fmt::format("wavelengths at {:g} GHz", 1e-9 * frame_.highest_frequency_hz);
+    const std::string fact =
+        fmt::format("the longest edge of {}, from {} to {}, is {:.3g} {}", source.name,
+                    model_.describe(longest[0]), model_.describe(longest[1]), edge, at);
+    if (edge > 0.5) {
+      throw InputError(where,
+                       fact +
+                           "; the limit is half a wavelength. Check unit, mesh_unit and "
+                           "the frequency, or mesh more finely, at a tenth of a wavelength.");
+    }
+    if (edge > 0.25) {
+      observer_.warning(where + ": " + fact + ", so the answer will be rough. A tenth is usual.");
+    }
+    if (extent < 0.003) {
+      observer_.warning(
+          fmt::format("{}: all of {} is only {:.2g} {}. Check unit, mesh_unit and the "
+                      "frequency.",
+                      where, source.name, extent, at));
+    }
+  }
+
+  static constexpr std::array<std::string_view, 2> file_keys{"mesh_unit", "weld_distance"};
+  Model& model_;
+  MeshingFrame frame_;
+  Files& files_;
+  Observer& observer_;
+  std::int64_t triangles_ = 0;
+  bool used_step_ = false;
+};
+
+}  // namespace
+
+Model read_model(const Table& root, double highest_frequency_hz, Files& files, Observer& observer) {
+  const LengthUnit length = read_unit(
+      root.at("unit", R"("mm" (or m, cm, um, in or mil) above the first table, for all lengths.)"));
+  Model model{.unit_m = length.metres, .unit_name = std::string(length.name)};
+  const std::vector<Table> arrays = root.tables("array");
+  if (arrays.empty()) root.fail("there is no array. Add an [[array]] with a mesh or an element.");
+  if (arrays.size() > max_arrays) {
+    root.fail(fmt::format("there are more than the limit of {} arrays. Join equal ones with a map.",
+                          max_arrays));
+  }
+  ArrayReader reader(model, highest_frequency_hz, files, observer);
+  for (const Table& array : arrays) reader.add_array(array);
+  return model;
+}
+
+}  // namespace ninefold

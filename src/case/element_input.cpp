@@ -1,0 +1,140 @@
+#include "case/element_input.hpp"
+
+#include <fmt/core.h>
+
+#include "case/port_input.hpp"
+#include "core/text.hpp"
+#include "elements/element.hpp"
+#include "elements/step_check.hpp"
+#include "elements/step_unit.hpp"
+#include "ninefold/errors.hpp"
+
+namespace ninefold {
+namespace {
+
+MeshingPlan read_plan(const Table& table, const MeshingFrame& frame, std::string where) {
+  MeshingPlan plan{.where = std::move(where),
+                   .wavelength = speed_of_light / frame.highest_frequency_hz,
+                   .lattice = frame.lattice,
+                   .cell_origin = frame.cell_origin};
+  if (const auto value = table.find("edges_per_wavelength")) {
+    plan.density.edges_per_wavelength =
+        value->number(min_edges_per_wavelength, max_edges_per_wavelength);
+  }
+  if (const auto value = table.find("feed_refinement")) {
+    plan.density.feed_refinement = value->number(1, max_feed_refinement);
+  }
+  return plan;
+}
+
+std::vector<std::string_view> keys_of(const ElementType& type) {
+  std::vector<std::string_view> keys{"type"};
+  for (const Dimension& dimension : type.dimensions) keys.push_back(dimension.name);
+  if (type.polarizations > 0) keys.emplace_back("polarization");
+  keys.insert(keys.end(), {"ground", "margin", "bare", "impedance"});
+  keys.insert(keys.end(), density_keys.begin(), density_keys.end());
+  return keys;
+}
+
+double read_dimension(const Value& value, const Dimension& dimension, double unit_m) {
+  if (!dimension.is_length()) return value.number(dimension.least, dimension.most);
+  if (value.number() <= 0) value.fail("this length is not positive. Give one above 0.");
+  return value.number(1e-9 / unit_m, 1e6 / unit_m) * unit_m;
+}
+
+void read_ground(const Table& table, Element& element) {
+  if (const auto value = table.find("ground")) {
+    element.ground = value->boolean();
+    if (!element.ground && element.type->needs_ground) {
+      value->fail(
+          fmt::format("a {} cannot do without its ground plane. Remove this key; margin = 0 "
+                      "ends the ground at the outer walls.",
+                      element.type->name));
+    }
+  }
+  if (const auto value = table.find("margin")) {
+    element.margin = value->number() * element.unit_m;
+    if (!element.ground && element.margin != 0) {
+      value->fail("a margin is ground plane, and ground is false. Remove one of the two keys.");
+    }
+  }
+  if (const auto value = table.find("bare")) {
+    element.bare = value->boolean();
+    if (!element.ground && element.bare) {
+      value->fail("a bare cell is ground plane, and ground is false. Remove one of the two keys.");
+    }
+  }
+}
+
+}  // namespace
+
+ElementTemplate read_element(const Value& element, const MeshingFrame& frame, Observer& observer) {
+  if (element.is_text()) {
+    element.fail(
+        fmt::format("this is text. Write element = {{type = {}}}.", in_quotes(element.text())));
+  }
+  const Table table = element.table();
+  const ElementType& type =
+      element_types()[table.at("type", "\"vivaldi\"").choice(element_names())];
+  table.allow(keys_of(type));
+
+  Element wanted{.type = &type,
+                 .impedance_ohm = type.impedance_ohm,
+                 .unit_m = frame.unit_m,
+                 .where = [&](std::string_view key) { return table.where(key); }};
+  for (const Dimension& dimension : type.dimensions) {
+    if (const auto value = table.find(dimension.name)) {
+      wanted.given[dimension.name] = read_dimension(*value, dimension, frame.unit_m);
+    }
+  }
+  if (const auto value = table.find("polarization")) {
+    constexpr std::array<std::string_view, 3> names{"x", "y", "dual"};
+    wanted.polarization =
+        static_cast<Polarization>(value->choice(std::span(names).first(type.polarizations)));
+  }
+  if (const auto value = table.find("impedance")) {
+    wanted.impedance_ohm = read_impedance(*value);
+  }
+  read_ground(table, wanted);
+
+  MeshedElement meshed = mesh_element(wanted, read_plan(table, frame, table.where()), observer);
+  return {{fmt::format("the {} element", type.name), std::move(meshed.mesh)},
+          std::move(meshed.ports)};
+}
+
+bool is_step(std::string_view bytes) {
+  constexpr std::string_view magic = "ISO-10303-21";
+  // A byte-order mark and blanks may come first, and in UTF-16 every other byte is zero.
+  std::string head(bytes.substr(0, 256));
+  std::erase_if(head, [](unsigned char c) { return c <= ' ' || c >= 0x80; });
+  return equal_ignoring_case(std::string_view(head).substr(0, magic.size()), magic);
+}
+
+TemplateMesh read_step(std::string_view bytes, const std::string& name,
+                       std::optional<double> mesh_unit_m, std::vector<Segment>& feeds,
+                       const Table& array, const MeshingFrame& frame, Observer& observer) {
+  MeshingPlan plan = read_plan(array, frame, name);
+  const std::string text = decode_text(bytes, name);
+  require_whole_step(text, name);
+  const std::optional<double> declared_m = step_unit(text);
+  if (mesh_unit_m && !declared_m) {
+    throw InputError(
+        array.where("mesh_unit"),
+        fmt::format("{} declares no unit that this could replace. Remove mesh_unit, or "
+                    "export the model in millimetres.",
+                    name));
+  }
+  if (!mesh_unit_m && declared_m && std::abs(*declared_m / frame.unit_m - 1) > 1e-9) {
+    observer.note(fmt::format("{} is read in its own unit, {:g} m; mesh_unit would replace that.",
+                              name, *declared_m));
+  }
+
+  plan.feeds_are_rounded = true;
+  plan.feeds = feeds;
+  MeshedTemplate meshed =
+      mesh_step(text, mesh_unit_m ? *mesh_unit_m / *declared_m : 1, plan, observer);
+  feeds = std::move(meshed.feeds);
+  return {name, std::move(meshed.mesh)};
+}
+
+}  // namespace ninefold

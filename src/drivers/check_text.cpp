@@ -1,0 +1,121 @@
+#include <fmt/core.h>
+
+#include "core/format.hpp"
+#include "core/text.hpp"
+#include "drivers/check.hpp"
+
+namespace ninefold {
+namespace {
+
+std::string row(std::string_view label, std::string_view text) {
+  return fmt::format("  {:<13}{}\n", label, text);
+}
+
+std::string load_text(const Load& load) {
+  if (load.open) return "open";
+  std::string text;
+  const auto add = [&](const std::optional<double>& value, double scale, std::string_view unit) {
+    if (value) text += fmt::format("{}{:g} {}", text.empty() ? "" : ", ", *value * scale, unit);
+  };
+  add(load.resistance_ohm, 1, "ohm");
+  add(load.inductance_h, 1e9, "nH");
+  add(load.capacitance_f, 1e12, "pF");
+  if (text.find(',') != std::string::npos) text += load.parallel ? " in parallel" : " in series";
+  return text.empty() ? "short" : text;
+}
+
+std::string array_text(const Model& model, const ArraySpec& array, const ArraySurvey& survey,
+                       double wavelength_m) {
+  std::string text = fmt::format("\nArray {}\n", in_quotes(array.name));
+  if (array.lattice) {
+    text += row("cells", fmt::format("{} on {} by {} sites, {:.3g} by {:.3g} wavelengths apart",
+                                     survey.cells, array.count.x, array.count.y,
+                                     norm(array.lattice->a) / wavelength_m,
+                                     norm(array.lattice->b) / wavelength_m));
+  }
+  const Vec3 extent = survey.bounds_m.size() / wavelength_m;
+  text +=
+      row("extent", fmt::format("{:.3g} by {:.3g} by {:.3g} wavelengths, from {} to {}", extent.x,
+                                extent.y, extent.z, model.describe(survey.bounds_m.low),
+                                model.describe(survey.bounds_m.high)));
+  text += row("edge lengths", fmt::format("{:.3g} to {:.3g} wavelengths, median {:.3g}",
+                                          survey.shortest_edge_m / wavelength_m,
+                                          survey.longest_edge_m / wavelength_m,
+                                          survey.median_edge_m / wavelength_m));
+  text += row("mesh", fmt::format("{}, {}, {}", counted(survey.triangles, "triangle"),
+                                  counted(survey.free_edges, "free edge"),
+                                  counted(survey.junction_edges, "junction edge")));
+  for (int y = 2; array.lattice && y >= 0; --y) {
+    const auto& count = survey.component_triangles;
+    text += row(y == 2 ? "components" : "",
+                fmt::format("{:<7}{:<7}{}{}", count[y], count[3 + y], count[6 + y],
+                            y == 1 ? "   triangles of the cell and its margins, from above" : ""));
+  }
+  return text;
+}
+
+std::string gaps_text(const Model& model, const std::vector<Gap>& gaps, std::string_view title,
+                      bool numbered) {
+  constexpr Index most_shown = 24;
+  std::string text = gaps.empty() ? "" : fmt::format("\n{}\n", title);
+  for (Index i = 0; i < std::min(most_shown, std::ssize(gaps)); ++i) {
+    const Gap& gap = gaps[i];
+    text += fmt::format(
+        "  {}{} cell ({}, {}){}: {} at {}, {}\n", numbered ? fmt::format("{:<4}", i + 1) : "",
+        in_quotes(model.arrays[gap.array].name), gap.cell.x + 1, gap.cell.y + 1,
+        gap.name.empty() ? "" : " " + in_quotes(gap.name), counted(gap.edges, "edge"),
+        model.describe(gap.position), load_text(gap.load));
+  }
+  if (std::ssize(gaps) > most_shown) {
+    text += fmt::format("  and {} more, which --json lists\n", gaps.size() - most_shown);
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string check_text(const Case& input, const Structure& structure, const CheckReport& report) {
+  const Model& model = input.model;
+  const std::vector<double>& hertz = input.request.frequencies.values_hz;
+  const double wavelength_m = speed_of_light / hertz.back();
+
+  std::string text = input.name + "\n";
+  text += row("unknowns", std::to_string(structure.unknowns()));
+  text += row("ports", std::to_string(structure.ports.size()));
+  text += row("frequencies", hertz.size() == 1
+                                 ? fmt::format("1, at {:g} GHz", 1e-9 * hertz.back())
+                                 : fmt::format("{}, from {:g} to {:g} GHz", hertz.size(),
+                                               1e-9 * hertz.front(), 1e-9 * hertz.back()));
+  text += row("wavelength", fmt::format("{:.4g} {} at {:g} GHz", wavelength_m / model.unit_m,
+                                        model.unit_name, 1e-9 * hertz.back()));
+  for (std::size_t i = 0; i < model.arrays.size(); ++i) {
+    text += array_text(model, model.arrays[i], report.arrays[i], wavelength_m);
+  }
+  text += gaps_text(model, structure.ports, "Ports", true);
+  text += gaps_text(model, structure.loads, "Loads", false);
+
+  text += "\nMesh flaws\n";
+  for (const Finding& finding : report.findings) text += "  " + finding.message + "\n";
+  if (report.findings.empty()) text += "  none found\n";
+
+  text += "\nStorage of the matrix\n";
+  text += row("full", format_bytes(report.storage.full));
+  text += row("semi-sparse", format_bytes(report.storage.semi_sparse));
+  text += row("sparse", format_bytes(report.storage.sparse));
+
+  text += "\nForecast\n";
+  text += row("solver", name_of(report.plan.forecast.method));
+  text += row("memory", fmt::format("{} of {} available", format_bytes(report.plan.forecast.bytes),
+                                    format_bytes(report.plan.memory_limit_bytes)));
+  text += row("disk", "at least " + format_bytes(report.plan.disk_bytes));
+  text +=
+      row("time", fmt::format("about {} for {}{}",
+                              format_duration(report.seconds_per_frequency * report.plan.solves),
+                              counted(report.plan.solves, "solve"),
+                              input.request.frequencies.sweep_tolerance
+                                  ? "; the adaptive sweep finds how many it needs"
+                                  : ""));
+  return text;
+}
+
+}  // namespace ninefold

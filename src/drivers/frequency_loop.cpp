@@ -1,0 +1,190 @@
+#include "drivers/frequency_loop.hpp"
+
+#include <fmt/core.h>
+
+#include <cstring>
+#include <numeric>
+
+#include "analysis/adaptive_sweep.hpp"
+#include "analysis/network.hpp"
+#include "core/format.hpp"
+#include "core/progress.hpp"
+#include "drivers/solve_frequency.hpp"
+
+namespace ninefold {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::string format_frequency(double hertz) {
+  return hertz >= 1e9 ? fmt::format("{:.6g} GHz", hertz / 1e9)
+                      : fmt::format("{:.6g} MHz", hertz / 1e6);
+}
+
+std::vector<Index> broadcast(Cluster& cluster, const std::vector<Index>& places) {
+  const std::string bytes = cluster.broadcast(
+      {reinterpret_cast<const char*>(places.data()), places.size() * sizeof(Index)});
+  std::vector<Index> result(bytes.size() / sizeof(Index));
+  if (!result.empty()) std::memcpy(result.data(), bytes.data(), bytes.size());
+  return result;
+}
+
+class FrequencyLoop {
+ public:
+  explicit FrequencyLoop(const RunContext& context)
+      : context_(context), frequencies_(context.plan.request.frequencies) {
+    context.on_first_rank([&] {
+      saved_ = context.checkpoints.open(std::ssize(frequencies_.values_hz), context.observer);
+    });
+    saved_ = context.cluster.broadcast(saved_);
+  }
+
+  Sweep run() && {
+    if (frequencies_.sweep_tolerance) {
+      run_adaptive();
+    } else {
+      std::vector<Index> all(frequencies_.values_hz.size());
+      std::iota(all.begin(), all.end(), 0);
+      solve(all);
+    }
+    std::ranges::sort(sweep_.solved);
+    return std::move(sweep_);
+  }
+
+ private:
+  void run_adaptive() {
+    std::optional<AdaptiveSweep> sampler;
+    context_.on_first_rank([&] {
+      std::vector<Vec3> positions(context_.structure.ports.size());
+      std::ranges::transform(context_.structure.ports, positions.begin(), &Gap::position);
+      sampler.emplace(frequencies_.values_hz, *frequencies_.sweep_tolerance,
+                      context_.plan.solver.tolerance, frequencies_.pinned, std::move(positions),
+                      context_.observer);
+    });
+    std::vector<Index> round;
+    do {
+      solve(round);
+      context_.on_first_rank([&] {
+        for (const Index place : round) {
+          Matrix s = context_.solution(place).s();
+          symmetrise(s);
+          sampler->add(place, std::move(s));
+        }
+        round = sampler->next(context_.cluster.size());
+        sweep_.error_estimate = sampler->error_estimate();
+      });
+      round = broadcast(context_.cluster, round);
+    } while (!round.empty());
+    context_.on_first_rank([&] {
+      context_.observer.note(fmt::format("The sweep holds to {:.1e} from {} of {} frequencies.",
+                                         sweep_.error_estimate, sweep_.solved.size(),
+                                         frequencies_.values_hz.size()));
+      sweep_.s = sampler->finish();
+    });
+  }
+
+  void solve(const std::vector<Index>& places) {
+    std::vector<Index> missing;
+    std::ranges::copy_if(places, std::back_inserter(missing),
+                         [&](Index place) { return saved_[place] == 0; });
+    sweep_.effort.frequencies_resumed += std::ssize(places) - std::ssize(missing);
+    sweep_.solved.insert(sweep_.solved.end(), places.begin(), places.end());
+    if (frequencies_.values_hz.size() == 1 && !missing.empty() && context_.cluster.size() > 1) {
+      solve_frequency(job(missing[0]), context_.cluster, context_.observer);
+      context_.on_first_rank([&] { record(missing[0], true); });
+      return;
+    }
+    context_.cluster.together([&] { solve_unclaimed(missing); });
+    context_.on_first_rank([&] {
+      for (const Index place : awaited_) record(place, false);
+    });
+    awaited_.clear();
+  }
+
+  /// Solves each of the places that no other rank has taken by then.
+  void solve_unclaimed(const std::vector<Index>& places) {
+    try {
+      for (const Index place : places) solve_or_await(place);
+    } catch (...) {
+      // The other ranks then stop after the frequency that they have in hand.
+      std::error_code ignored;
+      for (const Index place : places) fs::create_directory(claim_of(place), ignored);
+      throw;
+    }
+  }
+
+  void solve_or_await(Index place) {
+    if (!claim(place)) {
+      awaited_.push_back(place);
+      return;
+    }
+    solve_frequency(job(place), context_.observer);
+    if (context_.cluster.rank() != 0) return;
+    std::erase_if(awaited_, [&](Index other) {
+      const bool is_solved = fs::exists(context_.checkpoints.file(other));
+      if (is_solved) record(other, false);
+      return is_solved;
+    });
+    record(place, true);
+  }
+
+  [[nodiscard]] FrequencyJob job(Index place) const {
+    return {context_.structure, context_.plan, frequencies_.values_hz[place],
+            context_.work.scratch(), context_.checkpoints.file(place)};
+  }
+
+  [[nodiscard]] fs::path claim_of(Index place) const {
+    return context_.work.scratch() / fmt::format("claim-{}", place);
+  }
+
+  /// Frequencies differ in cost, so each goes to the first rank that comes free. Only one can make
+  /// its folder, on a network file system too.
+  [[nodiscard]] bool claim(Index place) const {
+    return context_.cluster.size() == 1 || fs::create_directory(claim_of(place));
+  }
+
+  /// Counts the time of a new solution if it was this rank's, and tells how far the run has come.
+  void record(Index place, bool own) {
+    const SolveStatistics statistics = context_.solution(place).statistics();
+    if (own) {
+      sweep_.effort.fill_seconds += statistics.fill_seconds;
+      sweep_.effort.solve_seconds += statistics.solve_seconds;
+    }
+    const Index done = ++new_solutions_ + sweep_.effort.frequencies_resumed;
+    const Index all = std::ssize(frequencies_.values_hz);
+    // Many quick frequencies get a line now and then.
+    if (context_.plan.solves > 50 && watch_.seconds() < last_note_s_ + 2 && done < all) return;
+    last_note_s_ = watch_.seconds();
+    std::string outlook;
+    if (frequencies_.sweep_tolerance) {
+      outlook = fmt::format(" Solve {} of the sweep", done);
+      const bool estimated = sweep_.error_estimate > 0 && std::isfinite(sweep_.error_estimate);
+      outlook +=
+          estimated ? fmt::format(", whose error was about {:.1e}.", sweep_.error_estimate) : ".";
+    } else if (done < all) {
+      const Index ranks = context_.cluster.size(), rounds = (new_solutions_ + ranks - 1) / ranks;
+      outlook = fmt::format(" {} of {}, {} to go.", done, all,
+                            format_duration(last_note_s_ * (all - done) / (rounds * ranks)));
+    }
+    context_.observer.note(
+        fmt::format("Solved {} in {} ({}, error about {:.1e}).{}",
+                    format_frequency(frequencies_.values_hz[place]),
+                    format_duration(statistics.fill_seconds + statistics.solve_seconds),
+                    name_of(statistics.method), statistics.error_estimate, outlook));
+  }
+
+  const RunContext& context_;
+  const Frequencies& frequencies_;
+  std::string saved_;
+  std::vector<Index> awaited_;  ///< taken by other ranks, and not yet recorded
+  Sweep sweep_;
+  Stopwatch watch_;
+  double last_note_s_ = 0;
+  Index new_solutions_ = 0;
+};
+
+}  // namespace
+
+Sweep solve_frequencies(const RunContext& context) { return FrequencyLoop(context).run(); }
+
+}  // namespace ninefold

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "drivers/checkpoints.hpp"
+#include "drivers/cluster.hpp"
+#include "files/formats/summary.hpp"
+
+namespace ninefold {
+
+/// What the steps of a run share. Every rank has its own.
+struct RunContext {
+  const Structure& structure;
+  const Plan& plan;
+  const WorkFolders& work;
+  const Checkpoints& checkpoints;
+  Cluster& cluster;
+  Observer& observer;
+
+  /// Of a place that has a checkpoint.
+  [[nodiscard]] StoredSolution solution(Index place) const {
+    return {h5::Group::open(checkpoints.file(place)), structure, plan.spare_bytes};
+  }
+  /// Runs a step on rank 0 while the others wait, and shares its failure.
+  void on_first_rank(const std::function<void()>& step) const {
+    cluster.together([&] {
+      if (cluster.rank() == 0) step();
+    });
+  }
+};
+
+/// All but `solved` is on rank 0 only.
+struct Sweep {
+  std::vector<Index> solved;  ///< places, rising; each has a checkpoint
+  std::vector<Matrix> s;      ///< of an adaptive sweep, at every place
+  double error_estimate = 0;  ///< of the model of an adaptive sweep
+  Effort effort;
+};
+
+/// Solves all frequencies, or those that an adaptive sweep picks, but for those saved already.
+/// Every rank calls it.
+[[nodiscard]] Sweep solve_frequencies(const RunContext& context);
+
+}  // namespace ninefold

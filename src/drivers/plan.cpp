@@ -1,0 +1,143 @@
+#include "drivers/plan.hpp"
+
+#include <fmt/core.h>
+
+#include "analysis/adaptive_sweep.hpp"
+#include "core/format.hpp"
+#include "core/machine.hpp"
+#include "drivers/needs.hpp"
+#include "ninefold/errors.hpp"
+
+namespace ninefold {
+namespace {
+
+constexpr double complex_bytes = sizeof(Complex);
+
+/// The patterns of so few ports come sooner from their currents than by way of modes.
+constexpr Index few_ports = 8;
+/// The ports' currents are kept unasked if, at all frequencies together, they take no more.
+constexpr double small_store_bytes = 256e6;
+
+Index plane_waves(const Request& request) {
+  return std::ranges::count_if(request.excitations, [](const Excitation& excitation) {
+    return std::holds_alternative<PlaneWave>(excitation.source);
+  });
+}
+
+PortStorage port_storage(const Request& request, const Structure& structure, double tolerance,
+                         Index solves) {
+  const Index ports = std::ssize(structure.ports);
+  // A pattern may err by ten times the tolerance, of which the modes get less than half.
+  PortStorage storage{.mode_tolerance = 4 * std::min(tolerance, 1e-4),
+                      .precision = tolerance < 1e-6 ? h5::Type::complex128 : h5::Type::complex64};
+  if (ports == 0) return storage;
+  const bool small =
+      complex_bytes / 2 * ports * structure.coefficients * solves <= small_store_bytes;
+  storage.currents = request.store_port_currents.value_or(request.store_port_patterns &&
+                                                          (small || ports <= few_ports));
+  storage.modes = request.store_port_patterns && !(storage.currents && ports <= few_ports);
+  return storage;
+}
+
+/// What the run holds while the solver works: the currents of the excitations, S, and a batch of
+/// amplitudes with its copy for the file.
+double bytes_beside_solver(const Plan& plan, const Structure& structure) {
+  const double ports = static_cast<double>(structure.ports.size());
+  const double row = complex_bytes * structure.coefficients;
+  return std::ssize(plan.request.excitations) * (row + complex_bytes * ports) +
+         2 * complex_bytes * ports * ports +
+         std::min(ports * row, 1.25 * SolutionWriter::buffer_bytes);
+}
+
+/// The least disk that so many solutions take. The modes are counted, at the middle frequency, only
+/// where they may take much and the solver fits.
+double solution_bytes(const Plan& plan, const Structure& structure, Index solves) {
+  const auto ports = static_cast<double>(structure.ports.size());
+  const auto coefficients = static_cast<double>(structure.coefficients);
+  const double number_bytes =
+      complex_bytes / (plan.storage.precision == h5::Type::complex64 ? 2 : 1);
+  double port_numbers = plan.storage.currents ? coefficients : 0;
+  if (plan.storage.modes && number_bytes * ports * coefficients * solves > small_store_bytes &&
+      plan.forecast.bytes <= plan.memory_limit_bytes) {
+    const std::vector<double>& hertz = plan.request.frequencies.values_hz;
+    port_numbers += static_cast<double>(RadiatingModes::least_size(
+        structure, hertz[(hertz.size() - 1) / 2], plan.storage.mode_tolerance));
+  }
+  const double numbers = ports * port_numbers + coefficients * std::ssize(plan.request.excitations);
+  return solves * (number_bytes * numbers + complex_bytes * ports * ports);
+}
+
+}  // namespace
+
+void add_default_excitation(Request& request, const Structure& structure) {
+  if (!request.excitations.empty()) return;
+  if (structure.ports.empty()) {
+    const Direction first{radians(request.monostatic.theta_at(0)),
+                          radians(request.monostatic.phi_at(0))};
+    request.excitations.push_back({.name = "plane_wave", .source = PlaneWave{first}});
+  } else {
+    request.excitations.push_back({.name = "broadside", .source = Steering{}});
+  }
+}
+
+Plan plan_run(const Case& input, const Structure& structure, int local_ranks) {
+  Plan plan{.request = input.request, .solver = input.solver};
+  for (const ArraySpec& array : input.model.arrays) plan.array_names.push_back(array.name);
+  check_request(plan.request, structure.ports, plan.array_names, input.name);
+  add_default_excitation(plan.request, structure);
+
+  const Frequencies& frequencies = plan.request.frequencies;
+  const Index count = std::ssize(frequencies.values_hz), ports = std::ssize(structure.ports);
+  const Index pinned = std::ssize(frequencies.pinned);
+  const bool adaptive = frequencies.sweep_tolerance.has_value();
+  plan.solves = adaptive ? std::min(count, 25 + pinned) : count;
+  if (adaptive) {
+    plan.solver.tolerance =
+        AdaptiveSweep::sample_tolerance(*frequencies.sweep_tolerance, plan.solver.tolerance);
+  }
+  plan.right_hand_sides = ports + plane_waves(plan.request) + 2 * plan.request.monostatic.size();
+  plan.storage = port_storage(plan.request, structure, plan.solver.tolerance, plan.solves);
+
+  const double s_bytes = complex_bytes * ports * ports;
+  const double samples_bytes = adaptive ? 3 * s_bytes * plan.solves : 0;
+  const double beside = bytes_beside_solver(plan, structure) + samples_bytes +
+                        5 * complex_bytes * plan.request.monostatic.size();
+  const Index least_solves =
+      adaptive ? std::min(count, std::max(AdaptiveSweep::first_round, pinned)) : count;
+  const OutputNeeds needs = output_needs(plan.request, structure, count, least_solves);
+  const double after = needs.memory_bytes + samples_bytes +
+                       (adaptive ? s_bytes * AdaptiveSweep::most_modelled(ports, count) : 0);
+
+  plan.memory_limit_bytes = available_memory_bytes() / local_ranks;
+  if (input.solver.memory_bytes > 0)
+    plan.memory_limit_bytes = std::min(plan.memory_limit_bytes, input.solver.memory_bytes);
+  plan.solver.memory_bytes = std::max(1.0, plan.memory_limit_bytes - beside);
+  plan.spare_bytes = plan.memory_limit_bytes - after;
+  plan.forecast =
+      forecast(structure, frequencies.values_hz.back(), plan.solver, plan.right_hand_sides);
+  if (count > 1 && plan.forecast.bytes <= plan.solver.memory_bytes) {
+    const Forecast lowest =
+        forecast(structure, frequencies.values_hz.front(), plan.solver, plan.right_hand_sides);
+    plan.forecast.bytes = std::max(plan.forecast.bytes, lowest.bytes);
+  }
+  plan.solver_bytes = plan.forecast.bytes;
+  plan.forecast.bytes = std::max(plan.forecast.bytes + beside, after);
+  // The checkpoints stay until results.h5, with its copy of them, is published.
+  plan.disk_bytes = needs.disk_bytes + 2 * solution_bytes(plan, structure, least_solves);
+  return plan;
+}
+
+void require_fit(const Plan& plan, const std::string& case_name) {
+  if (plan.forecast.bytes > std::max(plan.memory_limit_bytes, 2 * plan.solver_bytes)) {
+    throw InputError(
+        case_name,
+        fmt::format("the results asked for would need about {} of memory, and the limit is {}. Ask "
+                    "for fewer directions, excitations or frequencies, or allow more memory.",
+                    format_bytes(plan.forecast.bytes), format_bytes(plan.memory_limit_bytes)));
+  }
+  SolverOptions whole = plan.solver;
+  whole.memory_bytes = plan.memory_limit_bytes;
+  require_fit(plan.forecast, whole, case_name);
+}
+
+}  // namespace ninefold

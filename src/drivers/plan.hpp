@@ -1,0 +1,38 @@
+#pragma once
+
+#include <string>
+
+#include "case/case.hpp"
+#include "files/results/solution.hpp"
+#include "strategy/forecast.hpp"
+
+/// The steps of a run before its work, which `check` takes too.
+namespace ninefold {
+
+/// A request with no excitation gets one, so that every run has a pattern and currents to show.
+void add_default_excitation(Request& request, const Structure& structure);
+
+struct Plan {
+  std::vector<std::string> array_names;
+  Request request;  ///< with an excitation
+  /// For each frequency: what the run itself holds is taken off the memory, and a sweep may need a
+  /// tighter tolerance.
+  SolverOptions solver;
+  PortStorage storage;
+  Index right_hand_sides = 0;
+  Index solves = 0;  ///< for an adaptive sweep, a guess
+  /// Of the highest frequency, but its bytes are the peak of the whole run.
+  Forecast forecast;
+  double solver_bytes = 0;  ///< the solver's own peak
+  double memory_limit_bytes = 0;
+  double spare_bytes = 0;  ///< for the buffers of StoredSolution
+  double disk_bytes = 0;   ///< at least, with the checkpoints
+};
+
+/// Throws InputError for a request that does not suit the arrays. `local_ranks` share this machine.
+[[nodiscard]] Plan plan_run(const Case& input, const Structure& structure, int local_ranks = 1);
+
+/// Throws InputError, saying what is needed, if the run cannot fit in memory.
+void require_fit(const Plan& plan, const std::string& case_name);
+
+}  // namespace ninefold

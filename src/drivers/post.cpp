@@ -1,0 +1,100 @@
+#include <fmt/core.h>
+
+#include "core/format.hpp"
+#include "core/machine.hpp"
+#include "core/text.hpp"
+#include "drivers/analyses.hpp"
+#include "drivers/deliver.hpp"
+#include "drivers/needs.hpp"
+#include "drivers/options.hpp"
+#include "drivers/plan.hpp"
+#include "drivers/warning_log.hpp"
+#include "ninefold/run.hpp"
+
+namespace ninefold {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Throws InputError if the run did not keep what the request needs.
+void require_stored(const Results& source, const Request& request) {
+  if (source.structure().ports.empty()) {
+    throw InputError(
+        source.path().string(),
+        "this run has no port to drive. For other plane waves or directions, change the "
+        "case and run it.");
+  }
+  const StoredSolution solution = source.solution(source.run().solved.front());
+  if (!solution.has_port_patterns()) {
+    throw InputError(source.path().string(),
+                     "this run did not keep the patterns of its ports. Run the case again without "
+                     "port_patterns = false under [store].");
+  }
+  for (const Excitation& excitation : request.excitations) {
+    if (!excitation.currents || solution.has_port_currents()) continue;
+    throw InputError(
+        excitation.where,
+        "surface currents need the currents of every port, which this run did not keep. "
+        "Remove currents = true, or run the case again with port_currents = true under [store].");
+  }
+}
+
+void require_other_folder(const Results& source, const fs::path& out) {
+  if (std::error_code error; !fs::equivalent(source.path(), out / results_file_name, error)) return;
+  throw InputError(
+      out.string(),
+      "the new results would replace those of the run. Give another folder with --out.");
+}
+
+}  // namespace
+
+fs::path post(const fs::path& results, const fs::path& extra_file, const PostOptions& options,
+              Observer& observer) {
+  const Stopwatch command;
+  const ThreadScope threads(options.threads);
+  WarningLog log(observer);
+  const double memory_bytes = available_memory_bytes(), spare_bytes = memory_bytes / 2;
+  const Results source(results, spare_bytes);
+  const RunRecord& run = source.run();
+
+  const std::string name = extra_file.string();
+  const std::string text = decode_text(read_file(extra_file, name, max_toml_bytes), name);
+  Files files(extra_file.parent_path());
+  const FarFieldRequest as_in_run{.angles = source.request().angles,
+                                  .co_polar_deg = source.request().co_polar_deg};
+  Request request = read_post_request(Table::parse(text, name), files, as_in_run, log);
+  require_stored(source, request);
+  check_request(request, source.structure().ports, run.array_names, name);
+  add_default_excitation(request, source.structure());
+  const OutputNeeds needs = output_needs(request, source.structure(),
+                                         std::ssize(run.frequencies_hz), std::ssize(run.solved));
+  if (needs.memory_bytes > memory_bytes) {
+    throw InputError(
+        name, fmt::format("this needs {} of memory, and {} is available. Ask for fewer directions.",
+                          format_bytes(needs.memory_bytes), format_bytes(memory_bytes)));
+  }
+  fs::path out = output_path(options.out, extra_file);
+  require_other_folder(source, out);
+  protect_inputs(extra_file, files, out);
+  source.verify();
+  for (const std::string& warning : source.warnings()) log.warning(warning);
+
+  const OutputFolder folder(out);
+  require_disk_space(out, needs.disk_bytes + source.solution_bytes());
+  ResultsWriter writer(folder.work().staging() / results_file_name, {name, text, files.contents()},
+                       source, request);
+  for (Index place = 0; place < std::ssize(run.frequencies_hz); ++place)
+    writer.add_network(place, source.network(place));
+  writer.start_flush();
+  const Stopwatch analysing;
+  analyse_places(
+      run.solved, [&](Index place) { return source.solution(place); },
+      {request, run.array_names, false}, writer.analyses(), log);
+  Effort effort{.far_field_seconds = analysing.seconds()};
+  writer.finish(log.warnings());
+  effort.write_seconds = command.seconds() - effort.far_field_seconds;
+  deliver(folder, request, spare_bytes, effort, command, log);
+  return out;
+}
+
+}  // namespace ninefold

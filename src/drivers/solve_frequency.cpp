@@ -1,0 +1,196 @@
+#include "drivers/solve_frequency.hpp"
+
+#include <fmt/core.h>
+
+#include "analysis/losses.hpp"
+#include "core/linalg.hpp"
+#include "core/progress.hpp"
+#include "drivers/warning_log.hpp"
+#include "physics/transform.hpp"
+
+namespace ninefold {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// One of several nearly equal runs of consecutive things.
+struct Share {
+  Index index = 0, count = 1;
+
+  [[nodiscard]] Index first(Index all) const { return all * index / count; }
+  [[nodiscard]] Index size(Index all) const { return all * (index + 1) / count - first(all); }
+};
+
+void solve_ports(const FrequencyJob& job, Share share, FrequencySolver& solver,
+                 const SolutionWriter& writer, Solved& solved) {
+  const Index ports = std::ssize(job.structure.ports);
+  if (share.size(ports) == 0) return;
+  const Matrix waves = incident_waves(job.plan.request.excitations, job.structure.ports,
+                                      job.plan.array_names, job.frequency_hz);
+  const Matrix columns = solver.solve_ports(
+      share.first(ports), share.size(ports), [&](Index first, ConstMatrixView currents) {
+        multiply<Complex>(1, waves.view().columns(first, currents.rows), Op::none, currents,
+                          Op::none, 1, solved.currents.view());
+        std::ranges::copy(dissipated_power(job.structure, job.frequency_hz, currents),
+                          solved.port_dissipated_w.begin() + first);
+        writer.add_ports(first, currents);
+      });
+  copy(columns.view(), solved.s.view().columns(share.first(ports), share.size(ports)));
+}
+
+void solve_plane_waves(const FrequencyJob& job, FrequencySolver& solver, Matrix& currents) {
+  const std::vector<Excitation>& excitations = job.plan.request.excitations;
+  std::vector<Index> rows;
+  for (Index row = 0; row < std::ssize(excitations); ++row) {
+    if (std::holds_alternative<PlaneWave>(excitations[row].source)) rows.push_back(row);
+  }
+  for (Index first = 0; first < std::ssize(rows); first += solver.batch_size()) {
+    Matrix voltages(std::min(solver.batch_size(), std::ssize(rows) - first), currents.cols());
+    for (Index i = 0; i < voltages.rows(); ++i) {
+      const auto& wave = std::get<PlaneWave>(excitations[rows[first + i]].source);
+      const Matrix both = plane_wave_voltages(job.structure, job.frequency_hz, {&wave.from, 1});
+      for (Index col = 0; col < both.cols(); ++col)
+        voltages(i, col) = wave.e_theta * both(0, col) + wave.e_phi * both(1, col);
+    }
+    const Matrix driven = solver.solve(voltages);
+    for (Index i = 0; i < driven.rows(); ++i) {
+      copy(driven.view().block(i, 0, 1, driven.cols()),
+           currents.view().block(rows[first + i], 0, 1, driven.cols()));
+    }
+  }
+}
+
+/// By reciprocity, the field sent back is the radiation factor times the voltages of the received
+/// polarisation times the currents.
+void solve_monostatic(const FrequencyJob& job, Share share, FrequencySolver& solver, Matrix& fields,
+                      Observer& observer) {
+  const std::vector<Direction> directions = job.plan.request.monostatic.directions();
+  const Index begin = share.first(fields.rows()), end = begin + share.size(fields.rows());
+  const Index batch = std::max<Index>(1, solver.batch_size() / 2);
+  const Complex scale = radiation_factor(wavenumber(job.frequency_hz));
+  if (begin == end) return;
+  Progress progress(observer, "Monostatic directions", static_cast<double>(end - begin));
+  for (Index first = begin; first < end; first += batch) {
+    const Index size = std::min(batch, end - first);
+    const Matrix voltages = plane_wave_voltages(job.structure, job.frequency_hz,
+                                                std::span(directions).subspan(first, size));
+    const Matrix currents = solver.solve(voltages);
+    for (Index col = 0; col < currents.cols(); ++col) {
+      for (Index i = 0; i < size; ++i) {
+        for (Index pair = 0; pair < 4; ++pair) {
+          fields(first + i, pair) +=
+              scale * voltages(2 * i + pair / 2, col) * currents(2 * i + pair % 2, col);
+        }
+      }
+    }
+    progress.advance(static_cast<double>(size));
+  }
+  progress.finish();
+}
+
+Solved nothing_solved(const FrequencyJob& job) {
+  const Index ports = std::ssize(job.structure.ports);
+  return {.s = {ports, ports},
+          .currents = {std::ssize(job.plan.request.excitations), job.structure.coefficients},
+          .monostatic = {job.plan.request.monostatic.size(), 4},
+          .port_dissipated_w = std::vector<double>(ports)};
+}
+
+/// Writes a solution by way of the scratch folder.
+void write_solution(const FrequencyJob& job, const fs::path& file, const RadiatingModes* modes,
+                    const std::function<Solved(const SolutionWriter&)>& fill) {
+  const fs::path partial = job.scratch / (file.filename().native() + ".partial");
+  h5::Group root = h5::Group::create(partial);
+  {
+    const SolutionWriter writer(root, job.structure, job.frequency_hz, job.plan.storage, modes);
+    writer.finish(fill(writer));
+  }
+  root.close();
+  fs::rename(partial, file);
+}
+
+void solve_share(const FrequencyJob& job, Share share, const RadiatingModes* modes,
+                 const fs::path& file, Observer& observer) {
+  write_solution(job, file, modes, [&](const SolutionWriter& writer) {
+    WarningLog log(observer);
+    Solved solved = nothing_solved(job);
+    FrequencySolver solver(job.structure, job.frequency_hz, job.plan.solver,
+                           (job.plan.right_hand_sides + share.count - 1) / share.count, log);
+    solve_ports(job, share, solver, writer, solved);
+    if (share.index == 0) solve_plane_waves(job, solver, solved.currents);
+    solve_monostatic(job, share, solver, solved.monostatic, log);
+    solved.statistics = solver.statistics();
+    solved.warnings = log.warnings();
+    return solved;
+  });
+}
+
+void add_share(const Solved& share, Solved& sum) {
+  const auto add = [](const Matrix& from, Matrix& to) {
+    std::transform(from.data(), from.data() + from.size(), to.data(), to.data(), std::plus());
+  };
+  add(share.s, sum.s);
+  add(share.currents, sum.currents);
+  add(share.monostatic, sum.monostatic);
+  std::ranges::transform(share.port_dissipated_w, sum.port_dissipated_w,
+                         sum.port_dissipated_w.begin(), std::plus());
+  sum.warnings.insert(sum.warnings.end(), share.warnings.begin(), share.warnings.end());
+  sum.statistics.method = share.statistics.method;
+  for (const auto figure : {&SolveStatistics::error_estimate, &SolveStatistics::matrix_bytes,
+                            &SolveStatistics::fill_seconds, &SolveStatistics::solve_seconds}) {
+    sum.statistics.*figure = std::max(sum.statistics.*figure, share.statistics.*figure);
+  }
+}
+
+std::unique_ptr<RadiatingModes> find_modes(const FrequencyJob& job) {
+  if (!job.plan.storage.modes) return nullptr;
+  return std::make_unique<RadiatingModes>(job.structure, job.frequency_hz,
+                                          job.plan.storage.mode_tolerance);
+}
+
+}  // namespace
+
+void solve_frequency(const FrequencyJob& job, Observer& observer) {
+  solve_share(job, {}, find_modes(job).get(), job.file, observer);
+}
+
+void solve_frequency(const FrequencyJob& job, Cluster& cluster, Observer& observer) {
+  const Index ports = std::ssize(job.structure.ports);
+  const Index shares =
+      std::clamp<Index>(std::max(ports, job.plan.request.monostatic.size()), 1, cluster.size());
+  const auto share_file = [&](Index share) {
+    return job.scratch / fmt::format("share-{}.h5", share);
+  };
+
+  // Modes are not unique, so all ranks take those of one.
+  std::unique_ptr<RadiatingModes> modes;
+  const fs::path modes_file = job.scratch / "modes.h5";
+  cluster.together([&] {
+    if (cluster.rank() != 0 || !job.plan.storage.modes) return;
+    h5::Group root = h5::Group::create(modes_file);
+    store_modes(root, *find_modes(job), job.plan.storage.mode_tolerance);
+    root.close();
+  });
+  cluster.together([&] {
+    if (cluster.rank() >= shares) return;
+    if (job.plan.storage.modes)
+      modes = load_modes(h5::Group::open(modes_file), job.structure, job.frequency_hz);
+    solve_share(job, {cluster.rank(), shares}, modes.get(), share_file(cluster.rank()), observer);
+  });
+  cluster.together([&] {
+    if (cluster.rank() != 0) return;
+    write_solution(job, job.file, modes.get(), [&](const SolutionWriter& writer) {
+      Solved sum = nothing_solved(job);
+      for (Share share{0, shares}; share.index < shares; ++share.index) {
+        const StoredSolution solution(h5::Group::open(share_file(share.index)), job.structure,
+                                      job.plan.spare_bytes);
+        writer.copy_ports(solution, share.first(ports), share.size(ports));
+        add_share(solution.all(), sum);
+        fs::remove(share_file(share.index));
+      }
+      return sum;
+    });
+  });
+}
+
+}  // namespace ninefold

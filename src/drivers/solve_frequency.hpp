@@ -1,0 +1,25 @@
+#pragma once
+
+#include <filesystem>
+
+#include "drivers/cluster.hpp"
+#include "drivers/plan.hpp"
+
+/// From a plan and a frequency to a file that StoredSolution reads.
+namespace ninefold {
+
+struct FrequencyJob {
+  const Structure& structure;
+  const Plan& plan;
+  double frequency_hz;
+  std::filesystem::path scratch;  ///< a folder to work in
+  std::filesystem::path file;     ///< appears when it is whole
+};
+
+/// On this rank alone.
+void solve_frequency(const FrequencyJob& job, Observer& observer);
+
+/// With the ports and the monostatic directions shared out. Every rank calls it.
+void solve_frequency(const FrequencyJob& job, Cluster& cluster, Observer& observer);
+
+}  // namespace ninefold

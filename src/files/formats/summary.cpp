@@ -1,0 +1,72 @@
+#include "files/formats/summary.hpp"
+
+#include <fstream>
+#include <nlohmann/json.hpp>
+
+#include "core/machine.hpp"
+#include "core/parallel.hpp"
+#include "ninefold/version.hpp"
+
+namespace ninefold {
+
+using Json = nlohmann::ordered_json;
+
+std::string summary_json(const Results& results, const Effort& effort,
+                         const std::vector<std::string>& files) {
+  const RunRecord& run = results.run();
+  Json solves = Json::array();
+  std::array<int, method_names.size()> uses{};
+  double solver_error = 0, matrix_bytes = 0;
+  for (const Index place : run.solved) {
+    const SolveStatistics statistics = results.solution(place).statistics();
+    ++uses[static_cast<int>(statistics.method)];
+    solver_error = std::max(solver_error, statistics.error_estimate);
+    matrix_bytes = std::max(matrix_bytes, statistics.matrix_bytes);
+    solves.push_back({{"frequency_hz", run.frequencies_hz[place]},
+                      {"solver", name_of(statistics.method)},
+                      {"error_estimate", statistics.error_estimate},
+                      {"seconds", statistics.fill_seconds + statistics.solve_seconds}});
+  }
+  Json summary{{"ninefold_version", version()},
+               {"command", results.is_post() ? "post" : "run"},
+               {"case", results.case_input().name},
+               {"unknowns", results.structure().unknowns()},
+               {"ports", results.structure().ports.size()},
+               {"solver", method_names[std::ranges::max_element(uses) - uses.begin()]},
+               {"tolerance", run.tolerance},
+               {"error_estimate", std::max(solver_error, run.sweep_error_estimate)},
+               {"frequencies", run.frequencies_hz.size()},
+               {"frequencies_solved", run.solved.size()},
+               {"frequencies_resumed", effort.frequencies_resumed},
+               {"matrix_bytes", static_cast<std::int64_t>(matrix_bytes)},
+               {"peak_memory_bytes", static_cast<std::int64_t>(peak_memory_bytes())},
+               {"ranks", effort.ranks},
+               {"threads", thread_count()},
+               {"seconds",
+                {{"fill", effort.fill_seconds},
+                 {"solve", effort.solve_seconds},
+                 {"far_field", effort.far_field_seconds},
+                 {"write", effort.write_seconds},
+                 {"total", effort.total_seconds}}}};
+  if (run.sweep_tolerance) {
+    summary["sweep"] = {{"tolerance", *run.sweep_tolerance},
+                        {"error_estimate", run.sweep_error_estimate}};
+  }
+  summary["warnings"] = results.warnings();
+  summary["files"] = files;
+  summary["solves"] = std::move(solves);
+  return summary.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+std::vector<std::string> files_in_summary(const std::filesystem::path& file) {
+  if (std::error_code error; !std::filesystem::is_regular_file(file, error)) return {};
+  try {
+    const Json summary = Json::parse(std::ifstream(file));
+    if (!summary.contains("ninefold_version")) return {};
+    return summary.at("files").get<std::vector<std::string>>();
+  } catch (const Json::exception&) {
+    return {};
+  }
+}
+
+}  // namespace ninefold

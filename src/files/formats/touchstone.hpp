@@ -1,0 +1,14 @@
+#pragma once
+
+#include <filesystem>
+
+#include "files/results/results.hpp"
+
+namespace ninefold {
+
+/// Writes network.sNp, network.zNp or network.yNp, for a `kind` of 's', 'z' or 'y'. S with one
+/// reference impedance is Touchstone 1.1; all else is 2.0, where Z and Y are in ohms and siemens.
+void write_touchstone(const Results& results, char kind, const std::filesystem::path& folder,
+                      Observer& observer);
+
+}  // namespace ninefold

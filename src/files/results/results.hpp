@@ -1,0 +1,134 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <future>
+#include <map>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/machine.hpp"
+#include "files/results/analysis.hpp"
+
+/// The file results.h5. A frequency is named by its place in the list of all that were asked for.
+namespace ninefold {
+
+inline constexpr std::string_view results_file_name = "results.h5";
+/// Rises with every change to the layout. The reader keeps opening the earlier ones.
+inline constexpr Index results_format_version = 1;
+
+/// A TOML file, with the bytes of the files that it names.
+struct StoredInput {
+  std::string name, text;
+  std::map<std::string, std::string> files;
+};
+
+/// What a run found, and `post` passes on.
+struct RunRecord {
+  std::vector<std::string> array_names;
+  std::vector<std::string>
+      excitation_names;  ///< of the rows of StoredSolution::excitation_currents
+  std::vector<double> frequencies_hz;
+  std::vector<Index> solved;  ///< places, rising
+  double tolerance = 0;
+  std::optional<double> sweep_tolerance;
+  double sweep_error_estimate = 0;
+  AngleGrid monostatic;
+};
+
+/// What the analyses in the file were asked for.
+struct RequestRecord {
+  std::vector<std::string> excitation_names;
+  std::vector<int> is_plane_wave;
+  AngleGrid angles;
+  UvGrid uv;
+  double co_polar_deg = 0;
+  std::vector<std::string> scan_names;
+  std::vector<AngleGrid> scan_angles;
+};
+
+/// Reads a finished run. Whatever is missing, damaged or from a later format throws InputError.
+class Results {
+ public:
+  /// From a folder of results, or the file itself. `spare_bytes` is for its solutions.
+  explicit Results(const std::filesystem::path& path,
+                   double spare_bytes = available_memory_bytes() / 2);
+  Results(const Results&) = delete;
+  Results& operator=(const Results&) = delete;
+
+  /// Checks the whole file now; otherwise each part is checked as it is read.
+  void verify() const { root_.verify(); }
+  /// The disk that all solutions take, which `post` copies.
+  [[nodiscard]] double solution_bytes() const { return root_.group("solutions").stored_bytes(); }
+
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+  [[nodiscard]] const Structure& structure() const { return structure_; }
+  [[nodiscard]] const RunRecord& run() const { return run_; }
+  [[nodiscard]] const RequestRecord& request() const { return request_; }
+  [[nodiscard]] StoredInput case_input() const;
+  /// Whether `post` wrote it, so that the excitations are not those of the run.
+  [[nodiscard]] bool is_post() const { return root_.has("post_input"); }
+  /// The file that `post` was given, if it did.
+  [[nodiscard]] StoredInput post_input() const;
+  [[nodiscard]] std::vector<std::string> warnings() const { return root_.get_texts("warnings"); }
+
+  [[nodiscard]] bool is_solved(Index place) const {
+    return std::ranges::binary_search(run_.solved, place);
+  }
+  /// At any place. `name` is "s", or "z" or "y" if they were asked for.
+  [[nodiscard]] Matrix network(Index place, const std::string& name = "s") const;
+
+  /// At a solved place. They must not outlive this.
+  [[nodiscard]] StoredSolution solution(Index place) const;
+  [[nodiscard]] Analysis analysis(Index place) const;
+
+  /// False after a `post` of a run that did not keep the currents of its ports; those of the run's
+  /// own excitations are always in the solution.
+  [[nodiscard]] bool has_currents(Index place) const;
+  /// Calls visit(i, currents) with the one row of excitations[i] of `request`, for each i in turn.
+  void visit_currents(Index place, std::span<const Index> excitations,
+                      const std::function<void(Index, ConstMatrixView)>& visit) const;
+
+ private:
+  friend class ResultsWriter;
+  std::filesystem::path path_;
+  double spare_bytes_;
+  h5::Group root_;
+  RunRecord run_;
+  RequestRecord request_;
+  Structure structure_;
+};
+
+class ResultsWriter {
+ public:
+  /// For a run.
+  ResultsWriter(const std::filesystem::path& file, const StoredInput& input,
+                const Structure& structure, const RunRecord& run, const Request& request);
+  /// For `post`: it starts with the case and the solutions of `source`.
+  ResultsWriter(const std::filesystem::path& file, const StoredInput& input, const Results& source,
+                const Request& request);
+
+  /// Adds S, and Z and Y if they were asked for. Every place needs this.
+  void add_network(Index place, const Matrix& s) const;
+  /// From the root of a checkpoint.
+  void add_solution(Index place, const h5::Group& checkpoint) const;
+  /// Each solved place needs a group in this, named by its number, that `analyse` has filled.
+  [[nodiscard]] h5::Group analyses() const { return root_.group("analyses"); }
+
+  /// Flushes what is written so far in the background, so that `finish` has less to wait for.
+  void start_flush();
+  void finish(const std::vector<std::string>& warnings);
+
+ private:
+  ResultsWriter(const std::filesystem::path& file, const Structure& structure, const RunRecord& run,
+                const Request& request);
+
+  std::filesystem::path file_;
+  h5::Group root_;
+  std::vector<double> references_ohm_;
+  std::future<void> flushed_;
+};
+
+}  // namespace ninefold

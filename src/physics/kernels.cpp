@@ -1,0 +1,315 @@
+#include "physics/kernels.hpp"
+
+#include <cstdint>
+#include <utility>
+
+// Vectors of unknown width cannot be members, so such processors use their fixed-width set.
+#define HWY_DISABLED_TARGETS (HWY_SSSE3 | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "physics/kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace ninefold::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using Tag = hn::CappedTag<double, max_lanes>;
+using V = hn::Vec<Tag>;
+constexpr Tag tag;
+constexpr Index lanes = hn::MaxLanes(tag);
+
+HWY_INLINE V all(double x) { return hn::Set(tag, x); }
+HWY_INLINE V load(const std::vector<double>& from, Index at) {
+  return hn::LoadU(tag, from.data() + at);
+}
+
+struct Vector3 {
+  V x, y, z;
+};
+HWY_INLINE Vector3 all(Vec3 v) { return {all(v.x), all(v.y), all(v.z)}; }
+HWY_INLINE Vector3 load(const std::array<std::vector<double>, 3>& from, Index at) {
+  return {load(from[0], at), load(from[1], at), load(from[2], at)};
+}
+HWY_INLINE Vector3 plus(const Vector3& a, const Vector3& b) {
+  return {a.x + b.x, a.y + b.y, a.z + b.z};
+}
+HWY_INLINE Vector3 minus(const Vector3& a, const Vector3& b) {
+  return {a.x - b.x, a.y - b.y, a.z - b.z};
+}
+HWY_INLINE V dot(const Vector3& a, const Vector3& b) {
+  return hn::MulAdd(a.x, b.x, hn::MulAdd(a.y, b.y, a.z * b.z));
+}
+/// u a + v b
+HWY_INLINE Vector3 combine(V u, const Vector3& a, V v, const Vector3& b) {
+  return {hn::MulAdd(u, a.x, v * b.x), hn::MulAdd(u, a.y, v * b.y), hn::MulAdd(u, a.z, v * b.z)};
+}
+
+struct Wave {
+  V re, im;
+};
+HWY_INLINE void add(Wave& sum, V factor, const Wave& term) {
+  sum.re = hn::MulAdd(factor, term.re, sum.re);
+  sum.im = hn::MulAdd(factor, term.im, sum.im);
+}
+struct Wave3 {
+  Wave x, y, z;
+};
+HWY_INLINE void add(Wave3& sum, const Vector3& factor, const Wave& term) {
+  add(sum.x, factor.x, term);
+  add(sum.y, factor.y, term);
+  add(sum.z, factor.z, term);
+}
+HWY_INLINE void add(Wave3& sum, V factor, const Wave3& term) {
+  add(sum.x, factor, term.x);
+  add(sum.y, factor, term.y);
+  add(sum.z, factor, term.z);
+}
+HWY_INLINE void add_dot(Wave& sum, const Vector3& factor, const Wave3& term) {
+  add(sum, factor.x, term.x);
+  add(sum, factor.y, term.y);
+  add(sum, factor.z, term.z);
+}
+
+/// amplitude exp(j pi half_turns), to 3e-10: minimax polynomials within a quarter turn.
+HWY_INLINE Wave phasor(V half_turns, V amplitude) {
+  // Adding 1.5 x 2^52 rounds to a whole number, and leaves its parity in the lowest bit.
+  const V magic = all(0x1.8p52), rounded = half_turns + magic;
+  const V t = half_turns - (rounded - magic), t2 = t * t;
+  const V sign =
+      hn::BitCast(tag, hn::ShiftLeft<63>(hn::BitCast(hn::RebindToUnsigned<Tag>(), rounded)));
+  V cosine = hn::MulAdd(t2, all(-0.024420699778964914), all(0.23495392553814146));
+  V sine = hn::MulAdd(t2, all(-0.0070157931588130705), all(0.08204244790628719));
+  cosine = hn::MulAdd(t2, cosine, all(-1.3352161048480202));
+  sine = hn::MulAdd(t2, sine, all(-0.5992504607245833));
+  cosine = hn::MulAdd(t2, cosine, all(4.058709599757544));
+  sine = hn::MulAdd(t2, sine, all(2.550163171496054));
+  cosine = hn::MulAdd(t2, cosine, all(-4.93480215608767));
+  sine = hn::MulAdd(t2, sine, all(-5.167712761384259));
+  cosine = hn::MulAdd(t2, cosine, all(1));
+  sine = hn::MulAdd(t2, sine, all(pi));
+  const V signed_amplitude = hn::Xor(amplitude, sign);
+  return {cosine * signed_amplitude, sine * (t * signed_amplitude)};
+}
+
+/// 1 / sqrt(x). Wide vectors divide slowly, so they correct a 12-bit estimate to fourth order.
+HWY_INLINE V inverse_root(V x) {
+#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
+  const hn::Rebind<float, Tag> narrow;
+  const V y = hn::PromoteTo(tag, hn::ApproximateReciprocalSqrt(hn::DemoteTo(narrow, x)));
+  const V e = hn::NegMulAdd(x * y, y, all(1));
+  return hn::MulAdd(y * e, hn::MulAdd(e, hn::MulAdd(e, all(5.0 / 16), all(3.0 / 8)), all(0.5)), y);
+#else
+  return all(1) / hn::Sqrt(x);
+#endif
+}
+
+/// exp(-j k R) / R for R = |apart|, given -k / pi.
+HWY_INLINE Wave kernel(const Vector3& apart, V half_turns_per_m) {
+  const V distance2 = dot(apart, apart), inverse = inverse_root(distance2);
+  return phasor(distance2 * half_turns_per_m * inverse, inverse);
+}
+
+/// As Moments, one pair of triangles or one share of the points to a lane.
+struct Sums {
+  Wave g, gpq;
+  Wave3 gp, gq;
+};
+
+/// A rule's points on one triangle, and their weights times 1 and times the point.
+struct Point {
+  Vec3 at;
+  double weight;
+  Vec3 weighted;
+};
+
+/// Adds the sum over `points` for each lane's own point q, which is `reach` from their origin.
+HWY_INLINE void add_points(Sums& sums, const Point* points, int count, const Vector3& q,
+                           const Vector3& reach, V weight, V half_turns_per_m) {
+  Wave g{};
+  Wave3 gp{};
+  for (int i = 0; i < count; ++i) {
+    const Wave value = kernel(minus(reach, all(points[i].at)), half_turns_per_m);
+    add(g, all(points[i].weight), value);
+    add(gp, all(points[i].weighted), value);
+  }
+  const Vector3 weighted{weight * q.x, weight * q.y, weight * q.z};
+  add(sums.g, weight, g);
+  add(sums.gp, weight, gp);
+  add(sums.gq, weighted, g);
+  add_dot(sums.gpq, weighted, gp);
+}
+
+HWY_INLINE Complex total(const Wave& wave) {
+  return {hn::GetLane(hn::SumOfLanes(tag, wave.re)), hn::GetLane(hn::SumOfLanes(tag, wave.im))};
+}
+HWY_INLINE Moments total(const Sums& s) {
+  return {total(s.g),
+          {total(s.gp.x), total(s.gp.y), total(s.gp.z)},
+          {total(s.gq.x), total(s.gq.y), total(s.gq.z)},
+          total(s.gpq)};
+}
+
+Vec3 entry(const std::array<std::vector<double>, 3>& from, Index at) {
+  return {from[0][at], from[1][at], from[2][at]};
+}
+
+/// Turns sums about the two centroids into the nine corner couplings; see CornerCouplings.
+/// `corners` are the column triangle's, from its centroid.
+HWY_INLINE void store_couplings(const Sums& sums, const std::array<Vec3, 3>& corners,
+                                const Vector3& side1, const Vector3& side2, double k, Complex* out,
+                                Index stride) {
+  const Vector3 to_centroid = combine(all(1.0 / 3), side1, all(1.0 / 3), side2);
+  const std::array from_corner{to_centroid, minus(to_centroid, side1), minus(to_centroid, side2)};
+  const V factor = all(k * eta0 / (16 * pi)), negated = hn::Neg(factor);
+  Wave common = sums.gpq;
+  add(common, all(-4 / (k * k)), sums.g);
+  for (int i = 0; i < 3; ++i) {
+    Wave scalar = common;
+    Wave3 vector = sums.gp;
+    add_dot(scalar, all(-corners[i]), sums.gq);
+    add(vector, all(-corners[i]), sums.g);
+    for (int j = 0; j < 3; ++j) {
+      Wave z = scalar;
+      add_dot(z, from_corner[j], vector);
+      hn::StoreInterleaved2(negated * z.im, factor * z.re, tag,
+                            reinterpret_cast<double*>(out + (3 * i + j) * stride));
+    }
+  }
+}
+
+}  // namespace
+
+void couple_with_many(const TriangleTable& rows, Index count, Vec3 offset,
+                      const TriangleTable& columns, Index column, double k, Complex* out,
+                      std::vector<int>& close) {
+  const auto& rules = triangle_rules();
+  const int rule_count = std::max(rows.rule_count, columns.rule_count);
+  const Vec3 first_side = entry(columns.side1, column), second_side = entry(columns.side2, column);
+  const Vec3 corner = -(first_side + second_side) / 3;
+  const std::array corners{corner, corner + first_side, corner + second_side};
+  std::array<std::array<Point, 25>, max_bulk_rules> points;
+  std::array<bool, max_bulk_rules> have_points{};
+  const Vector3 origin = all(entry(columns.centroid, column) - offset);
+  const V half_turns_per_m = all(-k / pi);
+  // The other triangle is seen as a disc of this share of its radius.
+  constexpr double bulk = 0.6;
+
+  for (Index first = 0; first < count; first += lanes) {
+    const Vector3 apart = minus(load(rows.centroid, first), origin);
+    const V distance2 = dot(apart, apart);
+    const auto too_near = [&](int level) HWY_ATTR {
+      const V least = hn::Max(
+          hn::MulAdd(all(bulk), load(rows.radius, first), all(columns.reach[level][column])),
+          load(rows.reach[level], first) + all(bulk * columns.radius[column]));
+      return hn::Lt(distance2, least * least);
+    };
+    int level = 0;
+    auto pending = too_near(0);
+    if (!hn::AllFalse(tag, pending)) {
+      const auto beyond = too_near(rule_count - 1);
+      std::array<std::uint8_t, 8> bits{};
+      hn::StoreMaskBits(tag, beyond, bits.data());
+      for (Index lane = 0; lane < std::min(lanes, count - first); ++lane) {
+        if ((bits[0] >> lane & 1) != 0) close.push_back(static_cast<int>(first + lane));
+      }
+      if (hn::AllTrue(tag, beyond)) continue;
+      while (!hn::AllFalse(tag, hn::AndNot(beyond, pending))) pending = too_near(++level);
+    }
+
+    const TriangleRule& rule = rules[level];
+    if (!std::exchange(have_points[level], true)) {
+      for (int i = 0; i < rule.count; ++i) {
+        const Vec3 at = corner + rule.u[i] * first_side + rule.v[i] * second_side;
+        points[level][i] = {at, rule.weight[i], rule.weight[i] * at};
+      }
+    }
+    const Vector3 side1 = load(rows.side1, first), side2 = load(rows.side2, first);
+    Sums sums{};
+    for (int i = 0; i < rule.count; ++i) {
+      const Vector3 q = combine(all(rule.u[i] - 1.0 / 3), side1, all(rule.v[i] - 1.0 / 3), side2);
+      add_points(sums, points[level].data(), rule.count, q, plus(apart, q), all(rule.weight[i]),
+                 half_turns_per_m);
+    }
+    store_couplings(sums, corners, side1, side2, k, out + first, rows.padded_size());
+  }
+}
+
+Moments product_moments(const Triangle& first, const Triangle& second, const TriangleRule& rule,
+                        double k) {
+  thread_local std::vector<Point> points;
+  points.resize(rule.count);
+  for (int i = 0; i < rule.count; ++i) {
+    const Vec3 at = offset_at(first, rule.u[i], rule.v[i]);
+    points[i] = {at, rule.weight[i], rule.weight[i] * at};
+  }
+  const Vector3 side1 = all(second[1] - second[0]), side2 = all(second[2] - second[0]);
+  Sums sums{};
+  for (Index i = 0; i < rule.count; i += lanes) {
+    const Vector3 q = combine(load(rule.u, i), side1, load(rule.v, i), side2);
+    add_points(sums, points.data(), rule.count, q, plus(all(second[0] - first[0]), q),
+               load(rule.weight, i), all(-k / pi));
+  }
+  return total(sums);
+}
+
+Moments touching_moments(const Triangle& first, const Triangle& second, const PairRule& rule,
+                         double k) {
+  const Vector3 first1 = all(first[1] - first[0]), first2 = all(first[2] - first[0]);
+  const Vector3 second1 = all(second[1] - second[0]), second2 = all(second[2] - second[0]);
+  Sums sums{};
+  for (Index i = 0; i < std::ssize(rule.weight); i += lanes) {
+    const Vector3 p = combine(load(rule.u, i), first1, load(rule.v, i), first2);
+    const Vector3 q = combine(load(rule.s, i), second1, load(rule.t, i), second2);
+    const V weight = load(rule.weight, i);
+    const Wave plain = kernel(minus(p, q), all(-k / pi));
+    const Wave value{weight * plain.re, weight * plain.im};
+    add(sums.g, weight, plain);
+    add(sums.gp, p, value);
+    add(sums.gq, q, value);
+    add(sums.gpq, dot(p, q), value);
+  }
+  return total(sums);
+}
+
+void phasors(std::span<const double> half_turns, Complex* out) {
+  for (Index i = 0; i < std::ssize(half_turns); i += lanes) {
+    const Wave value = phasor(hn::LoadU(tag, half_turns.data() + i), all(1));
+    hn::StoreInterleaved2(value.re, value.im, tag, reinterpret_cast<double*>(out + i));
+  }
+}
+
+}  // namespace ninefold::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace ninefold {
+
+HWY_EXPORT(couple_with_many);
+HWY_EXPORT(product_moments);
+HWY_EXPORT(touching_moments);
+HWY_EXPORT(phasors);
+
+void couple_with_many(const TriangleTable& rows, Index count, Vec3 offset,
+                      const TriangleTable& columns, Index column, double k, Complex* out,
+                      std::vector<int>& close) {
+  HWY_DYNAMIC_DISPATCH(couple_with_many)(rows, count, offset, columns, column, k, out, close);
+}
+
+Moments product_moments(const Triangle& first, const Triangle& second, const TriangleRule& rule,
+                        double k) {
+  return HWY_DYNAMIC_DISPATCH(product_moments)(first, second, rule, k);
+}
+
+Moments touching_moments(const Triangle& first, const Triangle& second, const PairRule& rule,
+                         double k) {
+  return HWY_DYNAMIC_DISPATCH(touching_moments)(first, second, rule, k);
+}
+
+void phasors(std::span<const double> half_turns, Complex* out) {
+  HWY_DYNAMIC_DISPATCH(phasors)(half_turns, out);
+}
+
+}  // namespace ninefold
+#endif

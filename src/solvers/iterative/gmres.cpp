@@ -1,0 +1,174 @@
+#include "core/linalg.hpp"
+#include "solvers/iterative/iteration.hpp"
+
+namespace ninefold {
+namespace {
+
+constexpr std::string_view phase = "Iterating";
+
+using Coefficients = std::vector<Complex>;  ///< one for each row
+
+/// Sum weight conj(a) b for each row.
+Coefficients inner_products(const std::vector<double>& weights, const Matrix& a, const Matrix& b) {
+  constexpr Index chunk = 4096;
+  Matrix partial(a.rows(), (a.cols() + chunk - 1) / chunk);
+  parallel_ranges(a.cols(), chunk, [&](Index first, Index last) {
+    for (Index col = first; col < last; ++col) {
+      for (Index row = 0; row < a.rows(); ++row) {
+        partial(row, first / chunk) += weights[col] * std::conj(a(row, col)) * b(row, col);
+      }
+    }
+  });
+  Coefficients sums(a.rows());
+  for (Index i = 0; i < partial.size(); ++i) sums[i % a.rows()] += partial.data()[i];
+  return sums;
+}
+
+/// to -= factors from, row by row.
+void subtract(Matrix& to, const Coefficients& factors, const Matrix& from) {
+  parallel_ranges(to.cols(), 4096, [&](Index first, Index last) {
+    for (Index col = first; col < last; ++col) {
+      for (Index row = 0; row < to.rows(); ++row) to(row, col) -= factors[row] * from(row, col);
+    }
+  });
+}
+
+/// Scales each row to a unit norm, and returns the norms.
+std::vector<double> normalise(const System& system, Matrix& vectors) {
+  const std::vector<double> norms = system.norms(vectors);
+  for (Index col = 0; col < vectors.cols(); ++col) {
+    for (Index row = 0; row < vectors.rows(); ++row) {
+      if (norms[row] > 0) vectors(row, col) /= norms[row];
+    }
+  }
+  return norms;
+}
+
+/// The y that minimises |start e_1 - H y|, that minimum, and the least singular value of H.
+struct LeastSquares {
+  Coefficients solution;
+  double residual = 0, least_singular_value = 1;
+
+  LeastSquares() = default;
+  LeastSquares(ConstMatrixView hessenberg, double start) : solution(hessenberg.cols) {
+    const auto [u, values, v_adjoint] = svd(Matrix(hessenberg));
+    Coefficients left(hessenberg.rows);
+    left[0] = start;
+    for (Index i = 0; i < hessenberg.cols; ++i) {
+      // A zero column follows an exact solution.
+      if (!(values[i] > 1e-14)) continue;
+      const Complex along = std::conj(u(0, i)) * start;
+      for (Index j = 0; j < hessenberg.cols; ++j) {
+        solution[j] += std::conj(v_adjoint(i, j)) * along / values[i];
+      }
+      for (Index j = 0; j < hessenberg.rows; ++j) left[j] -= u(j, i) * along;
+      least_singular_value = std::min(least_singular_value, values[i]);
+    }
+    for (const Complex value : left) residual = std::hypot(residual, std::abs(value));
+  }
+};
+
+class Gmres {
+ public:
+  Gmres(System& system, const Inverse& inverse, const Error& allowed, Observer& observer)
+      : system_(system), inverse_(inverse), allowed_(allowed), observer_(observer) {
+    // By Cauchy and Schwarz, a port's current is at most this times the norm.
+    for (const Gap& port : system.structure().ports) {
+      double sum = 0;
+      for (const auto& [coefficient, weight] : port.terms) {
+        sum += square(weight) / system.weights()[coefficient];
+      }
+      port_reach_ = std::max(port_reach_, wave_factor(port) * std::sqrt(sum));
+    }
+  }
+
+  Solution solve(ConstMatrixView voltages) {
+    Solution solution{Matrix(voltages)};
+    inverse_.apply(solution.currents.view());
+    constexpr int most_cycles = 4;
+    double previous = Bounds::infinity;
+    for (int cycle = 0;; ++cycle) {
+      Matrix start = excess(system_, inverse_, solution.currents, voltages);
+      const std::vector<double> residuals = normalise(system_, start);
+      norms_ = system_.norms(solution.currents);
+      solution.error = error_of(residuals);
+      const double now = solution.error.over(allowed_);
+      // Only a cycle tells how much larger than the residual the error may be.
+      if ((now <= 1 && cycle > 0) || !(now < previous / 2) || cycle == most_cycles) return solution;
+      previous = cycle == 0 ? Bounds::infinity : now;
+      run_cycle(std::move(start), residuals, solution.currents);
+    }
+  }
+
+ private:
+  /// The error is at most the residual over the least singular value of M Z, for which the
+  /// Hessenberg matrices' least, halved, stands.
+  [[nodiscard]] Error error_of(const std::vector<double>& residuals) const {
+    Error error;
+    for (std::size_t row = 0; row < residuals.size(); ++row) {
+      const double bound = 2 * residuals[row] / least_singular_value_;
+      if (std::isnan(bound)) return {bound, bound};
+      error.scattering = std::max(error.scattering, port_reach_ * bound);
+      if (bound > 0) error.currents = std::max(error.currents, bound / norms_[row]);
+    }
+    return error;
+  }
+
+  void run_cycle(Matrix start, const std::vector<double>& starts, Matrix& currents) {
+    const Index rows = start.rows();
+    std::vector<Matrix> basis;
+    basis.push_back(std::move(start));
+    std::vector<Matrix> hessenbergs(rows, Matrix(gmres_restart + 1, gmres_restart));
+    std::vector<LeastSquares> fits(rows);
+    std::vector<double> residuals = starts;
+    for (Index step = 0; step < gmres_restart; ++step) {
+      Matrix next(rows, currents.cols());
+      system_.add_product(basis.back(), next.view());
+      inverse_.apply(next.view());
+      for (Index i = 0; i <= step; ++i) {
+        const Coefficients along = inner_products(system_.weights(), basis[i], next);
+        subtract(next, along, basis[i]);
+        for (Index row = 0; row < rows; ++row) hessenbergs[row](i, step) = along[row];
+      }
+      const std::vector<double> norms = normalise(system_, next);
+      basis.push_back(std::move(next));
+      for (Index row = 0; row < rows; ++row) {
+        hessenbergs[row](step + 1, step) = norms[row];
+        fits[row] = {hessenbergs[row].view().block(0, 0, step + 2, step + 1), starts[row]};
+        residuals[row] = fits[row].residual;
+        least_singular_value_ = std::min(least_singular_value_, fits[row].least_singular_value);
+      }
+      const double excess = error_of(residuals).over(allowed_);
+      if (excess < 0.7) break;
+      // The error falls by about the same factor at each step.
+      first_excess_ = std::max(first_excess_, excess);
+      done_ = std::max(done_, 0.9 * std::log(first_excess_ / excess) / std::log(2 * first_excess_));
+      observer_.progress(phase, done_);
+    }
+    Coefficients factors(rows);
+    for (std::size_t i = 0; i + 1 < basis.size(); ++i) {
+      for (Index row = 0; row < rows; ++row) factors[row] = fits[row].solution[i];
+      subtract(currents, factors, basis[i]);
+    }
+  }
+
+  System& system_;
+  const Inverse& inverse_;
+  Error allowed_;
+  Observer& observer_;
+  double first_excess_ = 1, done_ = 0;
+  double port_reach_ = 0, least_singular_value_ = 1;
+  std::vector<double> norms_;
+};
+
+}  // namespace
+
+Solution gmres(System& system, const Inverse& inverse, ConstMatrixView voltages,
+               const Error& allowed, Observer& observer) {
+  observer.progress(phase, 0);
+  Solution solution = Gmres(system, inverse, allowed, observer).solve(voltages);
+  observer.progress(phase, 1);
+  return solution;
+}
+
+}  // namespace ninefold

@@ -1,0 +1,230 @@
+#include <numeric>
+#include <random>
+
+#include "core/linalg.hpp"
+#include "solvers/iterative/iteration.hpp"
+
+namespace ninefold {
+namespace {
+
+constexpr int most_steps = 30;
+
+/// to = combined(to, from) for each real and each imaginary part, on all threads.
+template <class Combined>
+void combine(MatrixView to, ConstMatrixView from, const Combined& combined) {
+  parallel_ranges(to.cols, 1024, [&](Index first, Index last) {
+    for (Index col = first; col < last; ++col) {
+      const double* source = as_real(from).column(col);
+      double* target = as_real(to).column(col);
+#pragma omp simd
+      for (Index i = 0; i < 2 * to.rows; ++i) target[i] = combined(target[i], source[i]);
+    }
+  });
+}
+
+void set_scaled(MatrixView to, double factor, ConstMatrixView from) {
+  combine(to, from, [factor](double /*old*/, double value) { return factor * value; });
+}
+
+/// For each row, the norm of the change over that of the currents.
+std::vector<double> relative_norms(const System& system, ConstMatrixView change,
+                                   ConstMatrixView currents) {
+  std::vector<double> changes = system.norms(change);
+  const std::vector<double> norms = system.norms(currents);
+  for (Index row = 0; row < change.rows; ++row) {
+    if (changes[row] != 0) changes[row] /= norms[row];
+  }
+  return changes;
+}
+
+Error size_of(const System& system, ConstMatrixView change, const std::vector<double>& norms) {
+  Error size{0, std::accumulate(norms.begin(), norms.end(), 0.0, worse)};
+  for (const Gap& port : system.structure().ports) {
+    for (Index row = 0; row < change.rows; ++row) {
+      size.scattering =
+          worse(size.scattering, wave_factor(port) * std::abs(gap_current(port, change, row)));
+    }
+  }
+  return size;
+}
+
+/// What the correction d = M r of a residual r leaves in S: since Z is symmetric, that is
+/// r_i^T inverse(Z) r_j / 4 for the ports i and j, with d_i for inverse(Z) r_i.
+double second_order_error(const Matrix& change, const Matrix& residual) {
+  const Matrix pairs = product(change, Op::none, residual, Op::transpose);
+  double largest = 0;
+  for (Index i = 0; i < pairs.size(); ++i) largest = worse(largest, std::abs(pairs.data()[i]) / 4);
+  return largest;
+}
+
+/// One row, the same at every call.
+Matrix random_current(const System& system) {
+  Matrix current(1, system.structure().coefficients);
+  std::minstd_rand random(system.structure().parts.size());
+  const auto draw = [&] { return static_cast<double>(random()) / std::minstd_rand::max() - 0.5; };
+  for (Index col = 0; col < current.cols(); ++col)
+    current(0, col) = Complex{draw(), draw()} / std::sqrt(system.weights()[col]);
+  close_joints(system.structure(), current.view());
+  return current;
+}
+
+struct Refiner {
+  System& system;
+  const Inverse& inverse;
+  const Contraction& contraction;
+  Error allowed;
+
+  /// Corrects the currents from step `first` on, after a correction of the size `previous`. Returns
+  /// the error that is left.
+  Error correct(MatrixView currents, ConstMatrixView voltages, int first, double previous) const {
+    // The first correction can be the last only with its residual, which is not worth keeping where
+    // the trial was far from that.
+    const bool one_may_do = contraction.steps(allowed.times(4)) <= 1;
+    Matrix change(voltages.rows, voltages.cols);
+    for (int step = first;; ++step) {
+      set_scaled(change.view(), -1, voltages);
+      system.add_product(currents, change.view());
+      Matrix residual = step == 0 && one_may_do ? change : Matrix();
+      inverse.apply(change.view());
+      add_to(currents, -1, change);
+      const std::vector<double> norms = relative_norms(system, change, currents);
+      const Error size = size_of(system, change, norms);
+      const double ratio = size.currents / std::exchange(previous, size.currents);
+      Error error = contraction.left_after(step, size, ratio);
+      if (step == 0 && ratio < 0.7 && !one_may_do) continue;
+      if (step == 0 && one_may_do) {
+        const double seen = second_order_error(change, std::exchange(residual, {}));
+        error.scattering = worse(error.scattering / 2, 1.5 * seen);
+      }
+      if (error.over(allowed) <= 1 || !(ratio < 0.7) || step + 1 == most_steps) return error;
+
+      // Ports at an array's rim are slower than the rest, and go on alone.
+      std::vector<int> slow;
+      const double left_share = error.currents / size.currents;
+      Error done{error.scattering};
+      for (int row = 0; row < currents.rows; ++row) {
+        if (left_share * norms[row] > allowed.currents) {
+          slow.push_back(row);
+        } else {
+          done.currents = std::max(done.currents, left_share * norms[row]);
+        }
+      }
+      if (done.over(allowed) > 1 || 3 * std::ssize(slow) > 2 * currents.rows) continue;
+      change = {};
+      error = correct_rows(currents, voltages, slow, step + 1, previous);
+      return {worse(error.scattering, done.scattering), worse(error.currents, done.currents)};
+    }
+  }
+
+  Error correct_rows(MatrixView currents, ConstMatrixView voltages, const std::vector<int>& rows,
+                     int first, double previous) const {
+    Matrix some(std::ssize(rows), currents.cols), drives(some.rows(), some.cols());
+    const auto for_each_entry = [&](const auto& visit) {
+      parallel_ranges(some.cols(), 1024, [&](Index begin, Index end) {
+        for (Index col = begin; col < end; ++col) {
+          for (Index i = 0; i < some.rows(); ++i) visit(i, col);
+        }
+      });
+    };
+    for_each_entry([&](Index i, Index col) {
+      some(i, col) = currents(rows[i], col);
+      drives(i, col) = voltages(rows[i], col);
+    });
+    const Error error = correct(some.view(), drives, first, previous);
+    for_each_entry([&](Index i, Index col) { currents(rows[i], col) = some(i, col); });
+    return error;
+  }
+};
+
+}  // namespace
+
+void add_to(MatrixView to, double factor, ConstMatrixView from) {
+  combine(to, from, [factor](double old, double value) { return old + factor * value; });
+}
+
+Matrix excess(System& system, const Inverse& inverse, ConstMatrixView currents,
+              ConstMatrixView voltages) {
+  Matrix residual(voltages.rows, voltages.cols);
+  set_scaled(residual.view(), -1, voltages);
+  system.add_product(currents, residual.view());
+  inverse.apply(residual.view());
+  return residual;
+}
+
+Error Contraction::left_after(int step, const Error& size, double seen_ratio) const {
+  constexpr double margin = 2;
+  if (step == 0) {
+    return {margin * size.scattering * std::max(left_share.scattering, seen_ratio),
+            margin * size.currents * std::max(left_share.currents, seen_ratio)};
+  }
+  const double worst = std::max(ratio, seen_ratio);
+  return size.times(margin * worst / (1 - std::min(worst, 0.9)));
+}
+
+int Contraction::steps(const Error& allowed) const {
+  // An inverse that is exact but for rounding needs no correction.
+  if (first.over(allowed) < 1e-3 && ratio < 1e-3 * allowed.currents) return 0;
+  int step = 0;
+  for (Error size = first; step < most_steps && left_after(step, size, 0).over(allowed) > 1;
+       ++step) {
+    size = step == 0 ? left_after(0, size, 0).times(0.5) : size.times(ratio);
+  }
+  return step + 1;
+}
+
+Contraction measure_contraction(System& system, const Inverse& inverse, ConstMatrixView voltages) {
+  // The last row has no voltage, so its current is its error.
+  const Index rows = voltages.rows, columns = voltages.cols;
+  Matrix all_voltages(rows + 1, columns);
+  copy(voltages, all_voltages.view().rows_from(0, rows));
+  Matrix currents = all_voltages;
+  inverse.apply(currents.view());
+  const MatrixView driven = currents.view().rows_from(0, rows);
+  const MatrixView stray = currents.view().rows_from(rows, 1);
+  copy(random_current(system).view(), stray);
+
+  std::vector<Error> sizes;
+  std::vector<double> strays{system.norms(stray).front()};
+  while (sizes.size() < 3) {
+    const Matrix change = excess(system, inverse, currents, all_voltages);
+    add_to(currents.view(), -1, change);
+    const ConstMatrixView of_driven = change.view().rows_from(0, rows);
+    sizes.push_back(size_of(system, of_driven, relative_norms(system, of_driven, driven)));
+    strays.push_back(system.norms(stray).front());
+    // Far below any tolerance, the next corrections would be the product's own rounding.
+    if (strays.back() < 1e-7 * strays.front() && sizes.back().currents < 1e-7) break;
+  }
+
+  // Corrections near the product's rounding say nothing of the inverse.
+  const auto ratio_of = [noise = 10 * system.rounding()](double next, double previous) {
+    return next <= noise ? std::min(0.1, next / (previous + noise)) : next / previous;
+  };
+  Contraction result{.first = sizes.front()};
+  result.ratio = worse(strays.back() / strays.end()[-2], sizes.front().currents);
+  for (std::size_t i = 1; i < sizes.size(); ++i) {
+    result.ratio = worse(result.ratio, ratio_of(sizes[i].currents, sizes[i - 1].currents));
+  }
+  result.left_share = {result.ratio, result.ratio};
+  if (rows > 0 && sizes.size() == 3) {
+    const auto share = [&](double Error::* part) {
+      return ratio_of(sizes[1].*part + sizes[2].*part / (1 - result.ratio), sizes[0].*part);
+    };
+    result.left_share = {share(&Error::scattering), share(&Error::currents)};
+  }
+  result.currents = Matrix(driven);
+  return result;
+}
+
+Solution refine(System& system, const Inverse& inverse, const Contraction& contraction,
+                ConstMatrixView voltages, const Error& allowed) {
+  Solution solution{Matrix(voltages.rows, voltages.cols), contraction.first.times(10)};
+  set_scaled(solution.currents.view(), 1, voltages);
+  inverse.apply(solution.currents.view());
+  solution.error.currents += contraction.ratio;
+  if (contraction.steps(allowed) == 0 && solution.error.over(allowed) < 1) return solution;
+  solution.error = Refiner{system, inverse, contraction, allowed}.correct(solution.currents.view(),
+                                                                          voltages, 0, 1);
+  return solution;
+}
+
+}  // namespace ninefold

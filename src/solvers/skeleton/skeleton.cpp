@@ -1,0 +1,272 @@
+#include "solvers/skeleton/skeleton.hpp"
+
+#include <numeric>
+#include <set>
+#include <unordered_map>
+
+#include "core/machine.hpp"
+#include "core/progress.hpp"
+#include "solvers/skeleton/skeleton_inverse.hpp"
+#include "solvers/skeleton/skeleton_selector.hpp"
+
+namespace ninefold {
+namespace {
+
+using Kind = BoxHierarchy::Kind;
+
+/// An unknown of a box: one slot's function, less another's across a joint.
+struct Variable {
+  Slot plus, minus;
+};
+
+template <class Real>
+class Factoriser {
+ public:
+  Factoriser(const System& system, const BoxHierarchy& boxes, const SkeletonOptions& options)
+      : system_(system),
+        structure_(system.structure()),
+        boxes_(boxes),
+        selector_(system, boxes, options),
+        factors_(boxes.kinds().size()),
+        remainders_(boxes.kinds().size()) {
+    for (const auto& joint : structure_.joints) {
+      for (const Index half : joint) joint_of_[half] = &joint;
+    }
+    for (const System::LoadedGap& load : system.loads()) {
+      loads_.emplace(load.gap, load);
+      const auto parts = [&](const Gap::Term& term) {
+        return structure_.part_of(term.coefficient);
+      };
+      const auto [first, last] = std::ranges::minmax(load.gap->terms, {}, parts);
+      if (parts(first) != parts(last)) wide_gaps_.push_back(load.gap);
+    }
+  }
+
+  std::vector<BoxFactor<Real>> run(Observer& observer) && {
+    const std::vector<Kind>& kinds = boxes_.kinds();
+    std::vector<std::vector<int>> levels(kinds.back().height + 1);
+    std::vector<int> last_use(kinds.size());
+    // A skeleton grows as the perimeter; boxes at the rim, which are the largest, have less of one.
+    const auto guess = [&](int kind) {
+      return std::min(kinds[kind].part_count, kinds.back().part_count / 8 + 1);
+    };
+    double total = 0;
+    for (int kind = 0; kind < std::ssize(kinds); ++kind) {
+      levels[kinds[kind].height].push_back(kind);
+      for (const int child : kinds[kind].children) {
+        last_use[child] = std::max(last_use[child], kinds[kind].height);
+      }
+      total += guess(kind);
+    }
+    Progress progress(observer, "Factorising", total);
+    for (int height = 0; height < std::ssize(levels); ++height) {
+      std::vector<double> work;
+      for (const int kind : levels[height]) work.push_back(std::pow(size_of(kinds[kind]), 3));
+      parallel_jobs(work, [&](Index i) {
+        factorise(levels[height][i]);
+        progress.advance(guess(levels[height][i]));
+      });
+      for (std::size_t kind = 0; kind < kinds.size(); ++kind) {
+        if (last_use[kind] <= height) remainders_[kind] = {};
+      }
+    }
+    progress.finish();
+    return std::move(factors_);
+  }
+
+ private:
+  /// Unknowns of a box and their matrix.
+  struct Reduced {
+    std::vector<Variable> variables;
+    Matrix matrix;
+  };
+
+  [[nodiscard]] std::span<const int> first_parts(const Kind& kind) const {
+    return boxes_.parts(kind, kind.starts.front());
+  }
+  [[nodiscard]] int component_of(const Kind& leaf) const {
+    return structure_.parts[first_parts(leaf).front()].component;
+  }
+  [[nodiscard]] double size_of(const Kind& kind) const {
+    if (kind.children.empty()) return structure_.components[component_of(kind)].size();
+    return remainders_[kind.children[0]].matrix.rows() +
+           remainders_[kind.children[1]].matrix.rows();
+  }
+
+  /// The variables in the kind's first box.
+  [[nodiscard]] std::vector<Unknown> located(const Kind& kind,
+                                             std::span<const Variable> variables) const {
+    std::vector<Unknown> unknowns;
+    for (const auto& [plus, minus] : variables) {
+      unknowns.push_back({plus.coefficient(structure_, first_parts(kind)),
+                          minus.coefficient(structure_, first_parts(kind))});
+    }
+    return unknowns;
+  }
+
+  /// A part's own block, or the children's remainders with the original entries between them.
+  [[nodiscard]] Reduced assemble(const Kind& kind) const {
+    const auto size = static_cast<Index>(size_of(kind));
+    Reduced box{{}, Matrix(size, size)};
+    if (kind.children.empty()) {
+      const int component = component_of(kind);
+      copy(system_.store().whole({component, component}).view(), box.matrix.view());
+      for (int function = 0; function < size; ++function) box.variables.push_back({{0, function}});
+      return box;
+    }
+    for (int shift = 0; const int child : kind.children) {
+      const auto& [variables, matrix] = remainders_[child];
+      const Index first = std::ssize(box.variables);
+      copy(matrix.view(), box.matrix.view().block(first, first, matrix.rows(), matrix.rows()));
+      for (Variable variable : variables) {
+        variable.plus.part += shift;
+        if (variable.minus.part >= 0) variable.minus.part += shift;
+        box.variables.push_back(variable);
+      }
+      shift += boxes_.kinds()[child].part_count;
+    }
+    const std::vector<Unknown> unknowns = located(kind, box.variables);
+    const Index first = remainders_[kind.children[0]].matrix.rows(), second = size - first;
+    const MatrixView between = box.matrix.view().block(0, first, first, second);
+    selector_.add_entries_to(between, std::span(unknowns).first(first),
+                             std::span(unknowns).last(second));
+    transpose(between, box.matrix.view().block(first, 0, second, first));
+    return box;
+  }
+
+  /// True if, in any box of the kind, this half meets one outside.
+  [[nodiscard]] bool is_open(const Kind& kind, Slot half) const {
+    return std::ranges::any_of(kind.starts, [&](int start) {
+      return std::ranges::any_of(
+          *joint_of_.at(half.coefficient(structure_, boxes_.parts(kind, start))),
+          [&](Index other) { return !boxes_.contains(kind, start, structure_.part_of(other)); });
+    });
+  }
+
+  enum class Role { free, pinned, gone };
+
+  /// Joins the halves that meet in the box, in its variables and its matrix.
+  std::vector<Role> join(const Kind& kind, Reduced& box, BoxFactor<Real>& factor) const {
+    const Index size = box.matrix.rows();
+    const std::vector<Unknown> unknowns = located(kind, box.variables);
+    std::map<Index, std::vector<Index>> meetings;
+    for (Index i = 0; i < size; ++i) {
+      const auto joint = joint_of_.find(unknowns[i].plus);
+      if (unknowns[i].minus != Unknown::none || joint == joint_of_.end()) continue;
+      meetings[joint->second->front()].push_back(i);
+    }
+    std::vector<Role> roles(size, Role::free);
+    for (const auto& [joint, members] : meetings) {
+      const Index first = members.front();
+      auto& joining = factor.joinings.emplace_back();
+      joining.first = box.variables[first].plus;
+      joining.open = is_open(kind, joining.first);
+      roles[first] = joining.open ? Role::pinned : Role::gone;
+      for (const Index other : std::span(members).subspan(1)) {
+        joining.others.push_back(box.variables[other].plus);
+        box.variables[other].minus = joining.first;
+        for (Index i = 0; i < size; ++i) box.matrix(i, other) -= box.matrix(i, first);
+        for (Index i = 0; i < size; ++i) box.matrix(other, i) -= box.matrix(first, i);
+      }
+    }
+    return roles;
+  }
+
+  /// The unknowns of a load that reaches out of the box must wait for it.
+  void pin_gaps(const Kind& kind, const Reduced& box, std::vector<Role>& roles) const {
+    std::set<std::pair<int, int>> slots;
+    for (const Gap* gap : wide_gaps_) {
+      for (const Gap::Term& term : gap->terms) {
+        const int part = structure_.part_of(term.coefficient), place = boxes_.place_of(part);
+        const auto after = std::ranges::upper_bound(kind.starts, place);
+        if (after == kind.starts.begin() || !boxes_.contains(kind, after[-1], part)) continue;
+        const bool within = std::ranges::all_of(gap->terms, [&](const Gap::Term& other) {
+          return boxes_.contains(kind, after[-1], structure_.part_of(other.coefficient));
+        });
+        if (!within)
+          slots.emplace(place - after[-1], term.coefficient - structure_.parts[part].first);
+      }
+    }
+    for (std::size_t i = 0; i < roles.size(); ++i) {
+      for (const Slot slot : {box.variables[i].plus, box.variables[i].minus}) {
+        if (roles[i] == Role::free && slots.contains({slot.part, slot.function})) {
+          roles[i] = Role::pinned;
+        }
+      }
+    }
+  }
+
+  void factorise(int index) {
+    const Kind& kind = boxes_.kinds()[index];
+    BoxFactor<Real>& factor = factors_[index];
+    Reduced box = assemble(kind);
+    std::vector<Role> roles = join(kind, box, factor);
+    const std::vector<Unknown> unknowns = located(kind, box.variables);
+    std::vector<System::LoadedGap> loads;
+    for (const Gap* gap : kind.gaps) {
+      if (loads_.contains(gap)) loads.push_back(loads_.at(gap));
+    }
+    add_loads(loads, unknowns, unknowns, box.matrix.view());
+
+    std::vector<int> free;
+    Interpolation interpolation;
+    if (kind.children.empty()) {
+      free = selector_.free_functions(component_of(kind));
+      interpolation = selector_.for_part(component_of(kind));
+    } else {
+      pin_gaps(kind, box, roles);
+      std::vector<Unknown> candidates;
+      for (int i = 0; i < std::ssize(roles); ++i) {
+        if (roles[i] != Role::free) continue;
+        free.push_back(i);
+        candidates.push_back(unknowns[i]);
+      }
+      interpolation = selector_.for_box(kind, candidates);
+    }
+
+    // The skeleton, the pinned unknowns, the redundant ones.
+    std::vector<int> order;
+    order.reserve(roles.size());
+    for (const int i : interpolation.kept) order.push_back(free[i]);
+    for (int i = 0; i < std::ssize(roles); ++i) {
+      if (roles[i] != Role::gone && !std::ranges::binary_search(free, i)) order.push_back(i);
+    }
+    Reduced& remainder = remainders_[index];
+    for (const int i : order) remainder.variables.push_back(box.variables[i]);
+    for (const int i : interpolation.dropped) order.push_back(free[i]);
+    for (const int i : order) factor.slots.push_back(box.variables[i].plus);
+    remainder.matrix = pick<Complex>(box.matrix, order, order);
+    box = {};
+    factor.elimination = Elimination<Real>(remainder.matrix, interpolation.weights);
+  }
+
+  const System& system_;
+  const Structure& structure_;
+  const BoxHierarchy& boxes_;
+  SkeletonSelector<Real> selector_;
+  std::unordered_map<Index, const std::vector<Index>*> joint_of_;
+  std::unordered_map<const Gap*, System::LoadedGap> loads_;
+  std::vector<const Gap*> wide_gaps_;  ///< loaded ones that lie in several parts
+  std::vector<BoxFactor<Real>> factors_;
+  std::vector<Reduced> remainders_;
+};
+
+template <class Real>
+std::unique_ptr<Inverse> skeletonise_in(const System& system, const SkeletonOptions& options,
+                                        Observer& observer) {
+  BoxHierarchy boxes(system.structure());
+  auto factors = Factoriser<Real>(system, boxes, options).run(observer);
+  return_free_memory();
+  return std::make_unique<SkeletonInverse<Real>>(system.structure(), std::move(boxes),
+                                                 std::move(factors));
+}
+
+}  // namespace
+
+std::unique_ptr<Inverse> skeletonise(const System& system, const SkeletonOptions& options,
+                                     Observer& observer) {
+  return options.single_precision ? skeletonise_in<float>(system, options, observer)
+                                  : skeletonise_in<double>(system, options, observer);
+}
+
+}  // namespace ninefold

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "strategy/forecast.hpp"
+#include "strategy/settings.hpp"
+
+namespace ninefold {
+
+/// A forecast in its parts. Costs are flops of a complex matrix product that take as long.
+struct Cost {
+  double fill = 0, factorisation = 0;
+  double step = 0;   ///< one product and one use of the inverse, for one excitation
+  double steps = 0;  ///< for each excitation
+  double store_bytes = 0, spectra_bytes = 0;
+  double factorising_bytes = 0;
+  double solving_bytes = 0;  ///< before any excitation
+  double row_bytes = 0;      ///< for each excitation of a batch
+  Index best_batch = 1;
+
+  /// With the largest useful batch that fits.
+  [[nodiscard]] Forecast forecast(Method method, Index excitations, double memory_bytes) const;
+};
+
+[[nodiscard]] Cost estimate_cost(const Structure& structure, double frequency_hz, Method method,
+                                 const Settings& settings);
+
+/// For `direct` with a ReducedSolver; `settings` are those of its probes. The basis is fitted to an
+/// excerpt that has this share of the parts, or else to the whole.
+[[nodiscard]] Forecast reduced_forecast(const Structure& structure, double frequency_hz,
+                                        const Settings& settings, Index excitations,
+                                        double memory_bytes,
+                                        std::optional<double> excerpt_share = {});
+
+/// What `options` allows.
+[[nodiscard]] double memory_limit(const SolverOptions& options);
+
+}  // namespace ninefold

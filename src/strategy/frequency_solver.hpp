@@ -1,0 +1,50 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "case/solver_options.hpp"
+#include "lattice/structure.hpp"
+#include "ninefold/observer.hpp"
+
+namespace ninefold {
+
+struct SolveStatistics {
+  Method method = Method::dense;
+  /// Of an entry of S, from quadrature, compression and iteration: the worst of all solves so far.
+  double error_estimate = 0;
+  double matrix_bytes = 0;  ///< of the stored blocks
+  double fill_seconds = 0, solve_seconds = 0;
+};
+
+/// Fills and factorises the matrix of a structure at one frequency, with every gap holding its load
+/// and every port its reference impedance, then solves it for any voltages.
+/// Throws AccuracyError where the tolerance cannot be reached.
+class FrequencySolver {
+ public:
+  /// `excitations` is how many right-hand sides are to come; it guides the choice of method.
+  /// The structure and the observer must outlive the solver.
+  FrequencySolver(const Structure& structure, double frequency_hz, const SolverOptions& options,
+                  Index excitations, Observer& observer);
+  ~FrequencySolver();
+
+  /// How many rows `solve` should be given at once.
+  [[nodiscard]] Index batch_size() const;
+
+  /// The currents that voltages drive; see Structure for their form.
+  [[nodiscard]] Matrix solve(ConstMatrixView voltages);
+
+  /// Receives the currents of a batch: row i is port `first_port` + i driven with 1 W incident.
+  using PortCurrents = std::function<void(Index first_port, ConstMatrixView currents)>;
+
+  /// The columns of S for `count` ports from `first` (counted from 0), solved in batches.
+  [[nodiscard]] Matrix solve_ports(Index first, Index count, const PortCurrents& receive = {});
+
+  [[nodiscard]] SolveStatistics statistics() const;
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace ninefold
