@@ -2,7 +2,7 @@
 //   bench_measure rate          the rate of zgemm on all threads
 //   bench_measure fill CASE     the time to fill every block whole
 //   bench_measure port CASE     one port by GMRES
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdio>
 #include <exception>

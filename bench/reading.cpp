@@ -1,6 +1,6 @@
 // usage: bench_reading MESH...
 // Prints the triangles of each file and the seconds to read and clean it: the best of two.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <span>
 

@@ -2,7 +2,7 @@
 // Sweeps a closed-form network, and prints the ports, the solves, the true error, and the seconds
 // and zgemm flops that the sampler and its model took.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <string>

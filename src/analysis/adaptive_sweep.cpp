@@ -1,6 +1,6 @@
 #include "analysis/adaptive_sweep.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <functional>

@@ -1,6 +1,6 @@
 #include "analysis/doctor.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 #include <set>

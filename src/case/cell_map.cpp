@@ -1,6 +1,6 @@
 #include "case/cell_map.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "case/lengths.hpp"
 #include "core/text.hpp"

@@ -1,6 +1,6 @@
 #include "case/element_input.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "case/port_input.hpp"
 #include "core/text.hpp"

@@ -1,6 +1,6 @@
 #include "case/request.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

@@ -1,6 +1,6 @@
 #include "case/request_values.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace ninefold {
 namespace {

@@ -1,6 +1,6 @@
 #include "drivers/checkpoints.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <span>
 

@@ -1,6 +1,6 @@
 #include "drivers/deliver.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/atomic_file.hpp"
 #include "core/format.hpp"

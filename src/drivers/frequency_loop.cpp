@@ -1,6 +1,6 @@
 #include "drivers/frequency_loop.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstring>
 #include <numeric>

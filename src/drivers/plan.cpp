@@ -1,6 +1,6 @@
 #include "drivers/plan.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "analysis/adaptive_sweep.hpp"
 #include "core/format.hpp"

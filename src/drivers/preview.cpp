@@ -1,6 +1,6 @@
 #include "drivers/preview.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "analysis/surface_currents.hpp"
 #include "files/formats/vtu.hpp"

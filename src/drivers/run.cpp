@@ -1,6 +1,6 @@
 #include "drivers/run.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "analysis/doctor.hpp"
 #include "core/format.hpp"

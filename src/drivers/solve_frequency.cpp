@@ -1,6 +1,6 @@
 #include "drivers/solve_frequency.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "analysis/losses.hpp"
 #include "core/linalg.hpp"

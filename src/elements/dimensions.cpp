@@ -1,6 +1,6 @@
 #include "elements/dimensions.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "ninefold/errors.hpp"
 

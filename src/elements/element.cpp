@@ -1,6 +1,6 @@
 #include "elements/element.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "elements/shapes.hpp"
 #include "ninefold/errors.hpp"

@@ -1,6 +1,6 @@
 #include "elements/mesher.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstring>
 

@@ -1,6 +1,6 @@
 #include "elements/starter_case.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace ninefold {
 namespace {

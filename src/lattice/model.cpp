@@ -1,6 +1,6 @@
 #include "lattice/model.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <limits>
 

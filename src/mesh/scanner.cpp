@@ -1,6 +1,6 @@
 #include "mesh/scanner.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/text.hpp"
 #include "mesh/mesh_file.hpp"

@@ -1,6 +1,6 @@
 #include "strategy/forecast.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/format.hpp"
 #include "lattice/excerpt.hpp"

@@ -1,6 +1,6 @@
 #include "strategy/frequency_solver.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "core/format.hpp"
 #include "core/machine.hpp"

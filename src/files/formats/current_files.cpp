@@ -1,6 +1,6 @@
 #include "files/formats/current_files.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <iterator>

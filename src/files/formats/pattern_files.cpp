@@ -1,6 +1,6 @@
 #include "files/formats/pattern_files.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "analysis/field_quantities.hpp"
 #include "core/progress.hpp"

@@ -1,6 +1,6 @@
 #include "files/formats/touchstone.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "analysis/network.hpp"
 #include "core/progress.hpp"

@@ -1,6 +1,6 @@
 #include "files/formats/vtu.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>

@@ -1,6 +1,6 @@
 #include "files/report/packing.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 #include <nlohmann/json.hpp>

@@ -1,6 +1,6 @@
 #include "files/report/plot_data.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

@@ -1,6 +1,6 @@
 #include "files/report/scan_data.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "analysis/network.hpp"
 

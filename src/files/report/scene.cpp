@@ -1,6 +1,6 @@
 #include "files/report/scene.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <map>
 

@@ -1,6 +1,6 @@
 #include "files/results/analysis.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "analysis/losses.hpp"
 #include "analysis/network.hpp"

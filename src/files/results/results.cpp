@@ -1,6 +1,6 @@
 #include "files/results/results.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "analysis/network.hpp"
 #include "core/atomic_file.hpp"
