@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -22,6 +23,15 @@ std::string format_bytes(double bytes) {
   std::size_t power = 0;
   for (; bytes >= 999.5 && power + 1 < units.size(); ++power) bytes /= 1000;
   return fmt::format("{:.3g} {}", bytes, units[power]);
+}
+
+NeedAndLimit format_need_and_limit(double need_bytes, double limit_bytes) {
+  const auto third_digit = [](double bytes) {
+    return std::pow(10, std::max(0.0, std::floor(std::log10(bytes)) - 2));
+  };
+  const double limit = std::round(limit_bytes), need = std::max(std::round(need_bytes), limit + 1);
+  return {format_bytes(std::ceil(need / third_digit(need)) * third_digit(need)),
+          format_bytes(std::floor(limit / third_digit(limit)) * third_digit(limit))};
 }
 
 }  // namespace ninefold
