@@ -4,9 +4,8 @@
 #include <optional>
 #include <set>
 #include <string>
-#include <unordered_map>
 
-#include "lattice/builder.hpp"
+#include "lattice/polarity.hpp"
 #include "ninefold/errors.hpp"
 
 namespace ninefold {
@@ -16,20 +15,11 @@ namespace {
 struct Hit {
   int component;
   Site step;
-  const ComponentEdge* edge;
+  int corner;    ///< one that faces the edge
   Segment ends;  ///< in the template
 
   [[nodiscard]] Vec3 middle() const { return (ends[0] + ends[1]) / 2; }
   [[nodiscard]] double length() const { return norm(ends[1] - ends[0]); }
-};
-
-/// One of the triangles on an edge of the welded mesh.
-struct Wing {
-  int part;
-  const ComponentEdge* edge;
-  int slot;  ///< of the edge's corners
-
-  [[nodiscard]] std::pair<int, int> identity() const { return {part, edge->corners[slot]}; }
 };
 
 /// A port of a kind of cell, and what became of it.
@@ -39,20 +29,36 @@ struct PortPlan {
   std::vector<Hit> partial_hits;  ///< edges that reach past an end of the port
   std::optional<Segment> bypass;  ///< one of these that carries current
   bool on_wall = false;
-  bool direction_failed = false;
+  bool direction_failed = false, reverse_fits = false;
+  bool is_inwards = false;  ///< a closed line, of which `direction` singles out no side
   Index placed = 0, skipped = 0;
 };
 
 class GapPlacer {
  public:
-  explicit GapPlacer(Draft& draft) : draft_(draft), structure_(draft.structure) {
-    for (const auto& joint : structure_.joints) {
-      for (const Index half : joint) joint_of_[half] = &joint;
-    }
-    for (std::size_t c = 0; c < draft.edges.size(); ++c) {
-      auto& edges = edge_of_half_.emplace_back();
-      for (const ComponentEdge& edge : draft.edges[c]) {
-        if (edge.half != Function::none) edges.push_back(&edge);
+  explicit GapPlacer(Draft& draft) : draft_(draft), structure_(draft.structure), wings_(draft) {}
+
+  /// Warns once for each port that ends where metal goes on. Other gaps stop current there too, so
+  /// all must have been placed.
+  void warn_of_shorts(Observer& observer) const {
+    const auto is_cut = [&](Wing wing) { return owners_.contains(wing); };
+    std::set<std::string_view> warned = bypassed_;
+    for (const auto& [wing, owner] : owners_) {
+      if (!owner.is_first || warned.contains(owner.spec->where)) continue;
+      const std::vector<Wing> others = wings_.beside(wing);
+      for (const int end : {1, 2}) {
+        const Vec3 point = wings_.triangle(wing)[end];
+        const auto is_across = [&](Wing other) {
+          return other != wing && std::ranges::count(others, other) > 0;
+        };
+        if (std::ranges::none_of(wings_.fan(wing, point, is_cut), is_across)) continue;
+        warned.insert(owner.spec->where);
+        observer.warning(
+            fmt::format("{}: the gap ends inside metal at {}, so current passes round it and "
+                        "shorts it. Let the "
+                        "port cross the whole conductor, from rim to rim.",
+                        owner.spec->where, draft_.model.describe(point - owner.shift)));
+        break;
       }
     }
   }
@@ -113,9 +119,9 @@ class GapPlacer {
           const Vec3 a = component.mesh.vertices[edge.ends[0]] + shift;
           const Vec3 b = component.mesh.vertices[edge.ends[1]] + shift;
           if (lies_on(spec, a, b)) {
-            port.hits.push_back({c, step, &edge, {a, b}});
+            port.hits.push_back({c, step, edge.corners[0], {a, b}});
           } else if (lies_partly_on(spec, a, b)) {
-            port.partial_hits.push_back({c, step, &edge, {a, b}});
+            port.partial_hits.push_back({c, step, edge.corners[0], {a, b}});
           }
         }
       }
@@ -174,81 +180,44 @@ class GapPlacer {
                     model.describe(nearest_a), model.describe(nearest_b)));
   }
 
-  /// All triangles on a part's edge, in a fixed order.
-  [[nodiscard]] std::vector<Wing> wings_of(int part, const ComponentEdge& edge) const {
-    std::vector<Wing> wings;
-    const auto add = [&](int owner, const ComponentEdge* own) {
-      for (int slot = 0; slot < std::ssize(own->corners); ++slot) {
-        wings.push_back({owner, own, slot});
-      }
-    };
-    if (edge.half == Function::none) {
-      add(part, &edge);
-      return wings;
-    }
-    for (const Index half : *joint_of_.at(structure_.parts[part].first + edge.half)) {
-      const int owner = structure_.part_of(half);
-      const Part& found = structure_.parts[owner];
-      add(owner, edge_of_half_[found.component]
-                              [half - found.first - structure_.component_of(found).whole_count]);
-    }
-    return wings;
-  }
-
-  /// Those on an edge of a cell's port; none where the array has no such part.
+  /// The triangles on an edge of a cell's port; none where the array has no such part.
   [[nodiscard]] std::vector<Wing> wings_at(int array, Site cell, const Hit& hit) const {
     const Site site = draft_.origins[array] + cell + hit.step;
     const int part = structure_.components[hit.component].part_at(site);
-    return part < 0 ? std::vector<Wing>() : wings_of(part, *hit.edge);
-  }
-
-  /// The cosine between `direction` and the way from the edge into the triangle.
-  [[nodiscard]] double squareness(const Wing& wing, Vec3 direction) const {
-    const int corner = wing.edge->corners[wing.slot];
-    const Triangle triangle =
-        structure_.component_of(structure_.parts[wing.part]).mesh.triangle(corner / 3);
-    const Vec3 start = triangle[(corner + 1) % 3];
-    const Vec3 along = unit(triangle[(corner + 2) % 3] - start);
-    const Vec3 to_apex = triangle[corner % 3] - start;
-    return dot(unit(to_apex - dot(to_apex, along) * along), unit(direction));
-  }
-
-  /// Adds the current that flows from the edge into the wing.
-  void add_terms(const Wing& wing, Gap& gap) const {
-    const Index first = structure_.parts[wing.part].first;
-    const ComponentEdge& edge = *wing.edge;
-    if (wing.slot > 0) {
-      gap.terms.push_back({first + edge.first_function + wing.slot - 1, 1});
-      return;
-    }
-    for (Index i = 0; i + 1 < std::ssize(edge.corners); ++i) {
-      gap.terms.push_back({first + edge.first_function + i, -1});
-    }
-    if (edge.half != Function::none) gap.terms.push_back({first + edge.half, -1});
+    return part < 0 ? std::vector<Wing>() : wings_.beside({part, hit.corner});
   }
 
   void place(int array, Site cell, int index, PortPlan& port) {
     const PortSpec& spec = *port.spec;
-    Gap gap{.load = spec.load, .name = spec.name, .array = array, .cell = cell, .index = index};
-    std::set<std::pair<int, int>> seen;
-    double width = 0;
+    std::vector<GapEdge> edges;
+    std::vector<const Hit*> hits;
+    std::set<Wing> seen;
     for (const Hit& hit : port.hits) {
       std::vector<Wing> wings = wings_at(array, cell, hit);
-      if (wings.size() < 2) continue;
-      const auto edge_identity = wings.front().identity();
-      if (!seen.insert(edge_identity).second) continue;
-      const auto measure = [&](const Wing& wing) { return squareness(wing, spec.direction); };
-      std::ranges::sort(wings, std::greater(), measure);
-      if (!(measure(wings[0]) - measure(wings[1]) > 1e-3)) {
+      if (wings.size() < 2 || !seen.insert(wings.front()).second) continue;
+      edges.push_back({std::move(wings)});
+      hits.push_back(&hit);
+    }
+    // On a wall, a cell with no metal in the port's direction has no port.
+    port.is_inwards |= orient(wings_, edges, unit(spec.direction), !port.on_wall);
+
+    const Vec3 shift = draft_.model.arrays[array].position + structure_.lattice.offset(cell);
+    Gap gap{.load = spec.load, .name = spec.name, .array = array, .cell = cell, .index = index};
+    double width = 0;
+    for (std::size_t i = 0; i < edges.size(); ++i) {
+      if (edges[i].sign == 0) {
+        std::vector reversed{edges[i]};
+        orient(wings_, reversed, -unit(spec.direction), false);
         port.direction_failed = true;
+        port.reverse_fits |= reversed[0].sign != 0;
         continue;
       }
-      claim(wings.size() == 2 ? edge_identity : wings[0].identity(), spec);
-      add_terms(wings[0], gap);
-      gap.position = gap.position + hit.length() * hit.middle();
-      width += hit.length();
+      wings_.add_current(edges[i].wings[0], edges[i].sign, gap);
+      gap.position = gap.position + hits[i]->length() * hits[i]->middle();
+      width += hits[i]->length();
       ++gap.edges;
     }
+    claim(edges, {&spec, shift, gap.edges});
     if (gap.edges == 0) {
       ++port.skipped;
       return;
@@ -257,22 +226,59 @@ class GapPlacer {
     for (const Hit& hit : port.partial_hits) {
       if (!port.bypass && wings_at(array, cell, hit).size() > 1) port.bypass = hit.ends;
     }
-    gap.position = gap.position / width + draft_.model.arrays[array].position +
-                   structure_.lattice.offset(cell);
+    gap.position = gap.position / width + shift;
     (spec.numbered ? structure_.ports : structure_.loads).push_back(std::move(gap));
   }
 
-  void claim(std::pair<int, int> place, const PortSpec& spec) {
-    const auto [owner, is_new] = owners_.emplace(place, &spec);
-    if (is_new) return;
-    throw InputError(spec.where,
-                     fmt::format("this port shares an edge with the one at {}, in the same cell or "
-                                 "the next. Remove one of them, or shorten it.",
-                                 owner->second->where));
+  /// The gap that lies in a wing.
+  struct Owner {
+    const PortSpec* spec;
+    Vec3 shift;  ///< from the template to the gap's cell
+    int edges;
+    bool is_first = true;  ///< the wing is the first of its edge
+  };
+
+  /// Gaps of one cell on the very same edges stand in series, if at most one is a numbered port.
+  void claim(const std::vector<GapEdge>& edges, Owner owner) {
+    const Owner* other = nullptr;
+    int shared = 0;
+    for (const auto& [wings, sign] : edges) {
+      for (int i = 0; sign != 0 && i < (wings.size() == 2 ? 2 : 1); ++i) {
+        owner.is_first = i == 0;
+        const auto [found, is_new] = owners_.emplace(wings[i], owner);
+        if (is_new || i > 0) continue;
+        Owner& earlier = found->second;
+        if (earlier.spec->numbered && owner.spec->numbered) refuse_shared(owner, earlier);
+        if (other != nullptr && other->spec != earlier.spec) refuse_shared(owner, earlier);
+        other = &earlier;
+        ++shared;
+      }
+    }
+    if (other == nullptr) return;
+    if (shared != owner.edges || shared != other->edges || owner.shift != other->shift)
+      refuse_shared(owner, *other);
+    for (const auto& [wings, sign] : edges) {
+      for (const Wing wing : wings) {
+        if (owner.spec->numbered && owners_.contains(wing)) owners_.at(wing).spec = owner.spec;
+      }
+    }
   }
 
-  void report(const PortPlan& port, Observer& observer) const {
+  [[noreturn]] static void refuse_shared(const Owner& owner, const Owner& earlier) {
+    throw InputError(owner.spec->where,
+                     fmt::format("this port shares an edge with the one at {}, in the same cell or "
+                                 "the next. Remove one of them, or shorten it. A load stands in "
+                                 "series with a port only if both have the same line.",
+                                 earlier.spec->where));
+  }
+
+  void report(const PortPlan& port, Observer& observer) {
     const std::string& where = port.spec->where;
+    if (port.direction_failed && port.placed == 0 && port.reverse_fits) {
+      throw InputError(where,
+                       "no metal lies in this direction from the gap, which is on a wall. The "
+                       "reverse direction would fit.");
+    }
     if (port.direction_failed && (port.placed == 0 || !port.on_wall)) {
       throw InputError(where,
                        "direction does not single out one side of the gap. Let it point across "
@@ -283,7 +289,13 @@ class GapPlacer {
                        "the port lies on a rim of the metal, where no current crosses. Move it to "
                        "edges with metal on both sides.");
     }
+    if (port.is_inwards) {
+      observer.note(where +
+                    ": direction singles out no side of this closed line, so positive current "
+                    "flows inwards all round it.");
+    }
     if (port.bypass) {
+      bypassed_.insert(where);
       observer.warning(
           fmt::format("{}: the port covers only part of the edge from {} to {}, so that edge is no "
                       "part of the gap and current passes there. End the port at a vertex.",
@@ -294,9 +306,9 @@ class GapPlacer {
 
   Draft& draft_;
   Structure& structure_;
-  std::unordered_map<Index, const std::vector<Index>*> joint_of_;
-  std::vector<std::vector<const ComponentEdge*>> edge_of_half_;
-  std::map<std::pair<int, int>, const PortSpec*> owners_;
+  Wings wings_;
+  std::map<Wing, Owner> owners_;  ///< of both wings of a plain edge, and of one on a junction
+  std::set<std::string_view> bypassed_;  ///< ports that have been warned of already
 };
 
 }  // namespace
@@ -306,6 +318,7 @@ void place_gaps(Draft& draft, Observer& observer) {
   for (int array = 0; array < std::ssize(draft.model.arrays); ++array) {
     placer.place_array(array, observer);
   }
+  placer.warn_of_shorts(observer);
 }
 
 }  // namespace ninefold

@@ -80,9 +80,12 @@ TEST(Port, ThatEndsWithinAnEdgeIsWarnedOfOnce) {
     const Model model = plate_with_port({0.5, 0.25, 0}, {0.5, y, 0}, {1, 0, 0});
     return build_structure(model, listener).ports.front().edges;
   };
-  EXPECT_EQ(edges_up_to(0.501), 1);
   EXPECT_EQ(edges_up_to(0.9), 2);
   EXPECT_TRUE(listener.warnings.empty());
+  EXPECT_EQ(edges_up_to(0.501), 1);
+  ASSERT_EQ(listener.warnings.size(), 1U);
+  EXPECT_NE(listener.warnings[0].find("ends inside metal"), std::string::npos);
+  listener.warnings.clear();
   EXPECT_EQ(edges_up_to(0.7), 1);
   ASSERT_EQ(listener.warnings.size(), 1U);
   EXPECT_NE(listener.warnings[0].find("(0.5, 0.75, 0) m"), std::string::npos);
