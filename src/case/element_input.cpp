@@ -13,10 +13,10 @@ namespace ninefold {
 namespace {
 
 MeshingPlan read_plan(const Table& table, const MeshingFrame& frame, std::string where) {
-  MeshingPlan plan{.where = std::move(where),
-                   .wavelength = speed_of_light / frame.highest_frequency_hz,
-                   .lattice = frame.lattice,
-                   .cell_origin = frame.cell_origin};
+  MeshingPlan plan{{.wavelength = speed_of_light / frame.highest_frequency_hz,
+                    .lattice = frame.lattice,
+                    .cell_origin = frame.cell_origin},
+                   std::move(where)};
   if (const auto value = table.find("edges_per_wavelength")) {
     plan.density.edges_per_wavelength =
         value->number(min_edges_per_wavelength, max_edges_per_wavelength);
@@ -129,9 +129,8 @@ TemplateMesh read_step(std::string_view bytes, const std::string& name,
                               name, *declared_m));
   }
 
-  plan.feeds_are_rounded = true;
   plan.feeds = feeds;
-  MeshedTemplate meshed =
+  MeshingReply meshed =
       mesh_step(text, mesh_unit_m ? *mesh_unit_m / *declared_m : 1, plan, observer);
   feeds = std::move(meshed.feeds);
   return {name, std::move(meshed.mesh)};

@@ -109,7 +109,7 @@ MeshedElement mesh_element(const Element& element, MeshingPlan plan, Observer& o
   const Vec3 centre = plan.cell_origin + half_cell;
   plan.cell_origin = -half_cell;
   for (const Feed& feed : shape.feeds) plan.feeds.push_back(feed.segment);
-  MeshedElement result{mesh_faces(shape.faces, plan, observer).mesh};
+  MeshedElement result{mesh_faces(shape.faces, plan, observer)};
 
   // A bare cell is meshed with its element, so that its walls are those of the others.
   if (element.bare) {

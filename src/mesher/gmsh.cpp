@@ -1,23 +1,16 @@
-#include "elements/gmsh.hpp"
+#include "mesher/gmsh.hpp"
 
 #include <dlfcn.h>
-#include <fmt/format.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
+#include <cstdlib>
+#include <filesystem>
 #include <string>
 #include <system_error>
-#include <tuple>
 #include <unordered_map>
-
-extern "C" {
-#include <gmshc.h>
-}
-
-/// A function of Gmsh's C API, found in the loaded library.
-#define NINEFOLD_GMSH(name) function<decltype(gmsh##name)>("gmsh" #name)
 
 namespace ninefold::gmsh {
 namespace {
@@ -25,28 +18,37 @@ namespace {
 using std::size_t;
 
 constexpr int line_element = 1, triangle_element = 2, new_tag = -1;
+void* const no_array = nullptr;
 
-void* library() {
-  static void* const handle = [] {
-    // The C API changes with the minor version, so only the one built against will do.
-    const std::string name =
-        fmt::format("libgmsh.so.{}.{}", GMSH_API_VERSION_MAJOR, GMSH_API_VERSION_MINOR);
-    void* loaded = dlopen(NINEFOLD_GMSH_LIBRARY, RTLD_LAZY);
-    if (loaded == nullptr) loaded = dlopen(name.c_str(), RTLD_LAZY);
-    if (loaded != nullptr) return loaded;
-    throw std::runtime_error(fmt::format(
-        "elements and STEP files need Gmsh's library, which did not load ({}). Install it; Debian "
-        "and Ubuntu have it in libgmsh-dev.",
-        dlerror()));
-  }();
-  return handle;
+/// The functions below are called as gmshc.h declares them in versions 4.8 to 4.15. Any other minor
+/// version may have changed their parameters.
+constexpr int oldest_minor = 8, newest_minor = 15;
+int minor_version = 0;
+
+/// The library in the folder gmsh/ beside this program; or else the one that the build found, at
+/// its path or wherever the system now has that name.
+void* load_library() {
+  namespace fs = std::filesystem;
+  const fs::path bundle = fs::read_symlink("/proc/self/exe").parent_path() / "gmsh";
+  std::error_code absent;
+  for (const fs::path& file : fs::directory_iterator(bundle, absent)) {
+    if (file.filename().string().starts_with("libgmsh")) return dlopen(file.c_str(), RTLD_LAZY);
+  }
+  const bool in_place = access(NINEFOLD_GMSH_LIBRARY, F_OK) == 0;
+  return dlopen(in_place ? NINEFOLD_GMSH_LIBRARY : NINEFOLD_GMSH_SONAME, RTLD_LAZY);
 }
 
-template <class Function>
-Function* function(const char* name) {
-  void* const address = dlsym(library(), name);
-  if (address == nullptr) throw std::runtime_error(fmt::format("Gmsh has no function {}", name));
-  return reinterpret_cast<Function*>(address);
+/// Calls the function "gmsh" + `name` of the C API. Each argument must have its parameter's type.
+template <class Result = void, class... Arguments>
+Result call_unchecked(const std::string& name, Arguments... arguments) {
+  static void* const library = load_library();
+  void* const address = library != nullptr ? dlsym(library, ("gmsh" + name).c_str()) : nullptr;
+  if (address == nullptr) {
+    throw std::runtime_error(
+        std::string("elements and STEP files need Gmsh's library, which did not load (") +
+        dlerror() + "). Install it; Debian and Ubuntu have it in libgmsh-dev.");
+  }
+  return reinterpret_cast<Result (*)(Arguments...)>(address)(arguments...);
 }
 
 /// An array that Gmsh has allocated.
@@ -58,16 +60,15 @@ struct Returned {
   Returned() = default;
   Returned(const Returned&) = delete;
   Returned& operator=(const Returned&) = delete;
-  ~Returned() { release(static_cast<void*>(data)); }
+  // NOLINTNEXTLINE(bugprone-exception-escape): the library has loaded
+  ~Returned() { call_unchecked("Free", static_cast<void*>(data)); }
   T operator[](size_t index) const { return data[index]; }
-
-  void (*release)(void*) = NINEFOLD_GMSH(Free);
 };
 
 std::string last_error() {
   Returned<char> text;
   int code = 0;
-  NINEFOLD_GMSH(LoggerGetLastError)(&text.data, &code);
+  call_unchecked("LoggerGetLastError", &text.data, &code);
   return code == 0 ? text.data : "unknown error";
 }
 
@@ -78,17 +79,11 @@ struct ErrorCheck {
   }
 };
 
-/// Calls a function and throws its error. Later versions of Gmsh add parameters before the last,
-/// the error code; they are given zero.
-template <class Result, class... Parameters, class... Arguments>
-Result call(Result (*callee)(Parameters...), Arguments... arguments) {
-  if constexpr (sizeof...(Arguments) + 1 < sizeof...(Parameters)) {
-    using Next = std::tuple_element_t<sizeof...(Arguments), std::tuple<Parameters...>>;
-    return call(callee, arguments..., Next{});
-  } else {
-    ErrorCheck check;
-    return callee(arguments..., &check.code);
-  }
+/// Adds the last parameter, the error code, and throws the error.
+template <class Result = void, class... Arguments>
+Result call(const std::string& name, Arguments... arguments) {
+  ErrorCheck check;
+  return call_unchecked<Result>(name, arguments..., &check.code);
 }
 
 /// Gmsh takes entities as pairs of integers.
@@ -111,15 +106,15 @@ std::vector<Vec3> as_points(const Returned<double>& xyz) {
 
 std::vector<Vec3> evaluate(Entity entity, std::vector<double> parameters) {
   Returned<double> xyz;
-  call(NINEFOLD_GMSH(ModelGetValue), entity.dimension, entity.tag, parameters.data(),
-       parameters.size(), &xyz.data, &xyz.size);
+  call("ModelGetValue", entity.dimension, entity.tag, parameters.data(), parameters.size(),
+       &xyz.data, &xyz.size);
   return as_points(xyz);
 }
 
 double parameter_at(Entity line, Vec3 position) {
   std::array given{position.x, position.y, position.z};
   Returned<double> parameters;
-  call(NINEFOLD_GMSH(ModelGetParametrization), line.dimension, line.tag, given.data(), given.size(),
+  call("ModelGetParametrization", line.dimension, line.tag, given.data(), given.size(),
        &parameters.data, &parameters.size);
   return parameters[0];
 }
@@ -132,28 +127,30 @@ struct Nodes {
 Nodes nodes(Entity entity) {
   Returned<size_t> tags;
   Returned<double> xyz, parameters;
-  call(NINEFOLD_GMSH(ModelMeshGetNodes), &tags.data, &tags.size, &xyz.data, &xyz.size,
-       &parameters.data, &parameters.size, entity.dimension, entity.tag, 0, 0);
+  call("ModelMeshGetNodes", &tags.data, &tags.size, &xyz.data, &xyz.size, &parameters.data,
+       &parameters.size, entity.dimension, entity.tag, 0, 0);
   return {{tags.data, tags.data + tags.size}, as_points(xyz)};
 }
 
 /// The node tags of an entity's elements of one type, element after element.
 std::vector<size_t> element_nodes(int type, int tag) {
   Returned<size_t> elements, corners;
-  call(NINEFOLD_GMSH(ModelMeshGetElementsByType), type, &elements.data, &elements.size,
-       &corners.data, &corners.size, tag, size_t{0}, size_t{1});
+  call("ModelMeshGetElementsByType", type, &elements.data, &elements.size, &corners.data,
+       &corners.size, tag, size_t{0}, size_t{1});
   return {corners.data, corners.data + corners.size};
 }
 
 int add_point(Vec3 position) {
-  return call(NINEFOLD_GMSH(ModelOccAddPoint), position.x, position.y, position.z, 0.0, new_tag);
+  return call<int>("ModelOccAddPoint", position.x, position.y, position.z, 0.0, new_tag);
 }
 
 /// A line between two points, or a spline through more.
 int add_curve(std::vector<int> points) {
-  if (points.size() == 2)
-    return call(NINEFOLD_GMSH(ModelOccAddLine), points[0], points[1], new_tag);
-  const int spline = call(NINEFOLD_GMSH(ModelOccAddSpline), points.data(), points.size(), new_tag);
+  if (points.size() == 2) return call<int>("ModelOccAddLine", points[0], points[1], new_tag);
+  const int spline = minor_version < 11
+                         ? call<int>("ModelOccAddSpline", points.data(), points.size(), new_tag)
+                         : call<int>("ModelOccAddSpline", points.data(), points.size(), new_tag,
+                                     /*tangents=*/no_array, size_t{0});
   Entities guides;
   for (size_t at = 1; at + 1 < points.size(); ++at) guides.push_back({point, points[at]});
   remove(guides, false);
@@ -170,23 +167,30 @@ int add_loop(const Outline& outline) {
     curves.push_back(add_curve(run));
     run = {run.back()};
   }
-  return call(NINEFOLD_GMSH(ModelOccAddCurveLoop), curves.data(), curves.size(), new_tag);
+  return call<int>("ModelOccAddCurveLoop", curves.data(), curves.size(), new_tag);
 }
 
 }  // namespace
 
 void start() {
-  // Even with no window, Gmsh makes FLTK read its preferences, which creates their files in the
-  // home folder and in /etc. This is FLTK's flag Fl::options_read_.
-  if (void* const read = dlsym(library(), "_ZN2Fl13options_read_E")) {
-    *static_cast<unsigned char*>(read) = 1;
+  // The version is known only afterwards. From 4.9 on, `run` comes before the error code, which
+  // may be null: so these zeros suit every version.
+  call_unchecked("Initialize", 0, no_array, /*readConfigFiles=*/0, no_array, no_array);
+  Returned<char> text;
+  call("OptionGetString", "General.Version", &text.data);
+  const std::string version = text.data;
+  if (version.starts_with("4.")) minor_version = std::atoi(version.c_str() + 2);
+  if (minor_version < oldest_minor || minor_version > newest_minor) {
+    throw std::runtime_error("elements and STEP files need a Gmsh from 4." +
+                             std::to_string(oldest_minor) + " to 4." +
+                             std::to_string(newest_minor) + ", and this is " + version +
+                             ". Build ninefold with one of those, or install its wheel.");
   }
-  call(NINEFOLD_GMSH(Initialize), 0, nullptr, /*readConfigFiles=*/0);
   set("General.Terminal", 0);
   set("General.NumThreads", 1);
 }
 
-void set(const char* option, double value) { call(NINEFOLD_GMSH(OptionSetNumber), option, value); }
+void set(const char* option, double value) { call("OptionSetNumber", option, value); }
 
 void add_line(const Segment& segment) { add_curve({add_point(segment[0]), add_point(segment[1])}); }
 
@@ -199,8 +203,7 @@ Entity add_face(const Face& face) {
     }
     loops.push_back(add_loop(outline));
   }
-  return {surface,
-          call(NINEFOLD_GMSH(ModelOccAddPlaneSurface), loops.data(), loops.size(), new_tag)};
+  return {surface, call<int>("ModelOccAddPlaneSurface", loops.data(), loops.size(), new_tag)};
 }
 
 void import_step(std::string_view bytes) {
@@ -211,17 +214,16 @@ void import_step(std::string_view bytes) {
   }
   set("Geometry.OCCImportLabels", 0);  // the reader of labels would open files that this one names
   Returned<int> shapes;
-  call(NINEFOLD_GMSH(ModelOccImportShapes), fmt::format("/proc/self/fd/{}", file).c_str(),
-       &shapes.data, &shapes.size, /*highestDimOnly=*/0, "step");
+  call("ModelOccImportShapes", ("/proc/self/fd/" + std::to_string(file)).c_str(), &shapes.data,
+       &shapes.size, /*highestDimOnly=*/0, "step");
   close(file);
 }
 
 void add_copies(Entities originals, Vec3 shift) {
   if (originals.empty()) return;
   Returned<int> copies;
-  call(NINEFOLD_GMSH(ModelOccCopy), pairs(originals), 2 * originals.size(), &copies.data,
-       &copies.size);
-  call(NINEFOLD_GMSH(ModelOccTranslate), copies.data, copies.size, shift.x, shift.y, shift.z);
+  call("ModelOccCopy", pairs(originals), 2 * originals.size(), &copies.data, &copies.size);
+  call("ModelOccTranslate", copies.data, copies.size, shift.x, shift.y, shift.z);
 }
 
 std::vector<Entities> fragment(Entities all) {
@@ -229,8 +231,8 @@ std::vector<Entities> fragment(Entities all) {
   Returned<int> result;
   Returned<int*> lists;
   Returned<size_t> sizes;
-  call(NINEFOLD_GMSH(ModelOccFragment), pairs(all), 2 * all.size(), nullptr, size_t{0},
-       &result.data, &result.size, &lists.data, &sizes.data, &lists.size, new_tag,
+  call("ModelOccFragment", pairs(all), 2 * all.size(), no_array, size_t{0}, &result.data,
+       &result.size, &lists.data, &sizes.data, &lists.size, new_tag,
        /*removeObject=*/1, /*removeTool=*/1);
   std::vector<Entities> pieces;
   for (size_t index = 0; index < lists.size; ++index) {
@@ -249,13 +251,13 @@ void fragment_all() {
 }
 
 void remove(Entities unwanted, bool with_boundaries) {
-  call(NINEFOLD_GMSH(ModelOccRemove), pairs(unwanted), 2 * unwanted.size(), with_boundaries);
+  call("ModelOccRemove", pairs(unwanted), 2 * unwanted.size(), int{with_boundaries});
 }
 
 Entities entities(int dimension) {
-  call(NINEFOLD_GMSH(ModelOccSynchronize));
+  call("ModelOccSynchronize");
   Returned<int> list;
-  call(NINEFOLD_GMSH(ModelGetEntities), &list.data, &list.size, dimension);
+  call("ModelGetEntities", &list.data, &list.size, dimension);
   return as_entities(list);
 }
 
@@ -263,8 +265,8 @@ Entities free_entities(int dimension) {
   Entities list = entities(dimension);
   std::erase_if(list, [](Entity entity) {
     Returned<int> above, below;
-    call(NINEFOLD_GMSH(ModelGetAdjacencies), entity.dimension, entity.tag, &above.data, &above.size,
-         &below.data, &below.size);
+    call("ModelGetAdjacencies", entity.dimension, entity.tag, &above.data, &above.size, &below.data,
+         &below.size);
     return above.size > 0;
   });
   return list;
@@ -272,21 +274,21 @@ Entities free_entities(int dimension) {
 
 Bounds bounds(Entity entity) {
   Bounds box;
-  call(NINEFOLD_GMSH(ModelGetBoundingBox), entity.dimension, entity.tag, &box.low.x, &box.low.y,
-       &box.low.z, &box.high.x, &box.high.y, &box.high.z);
+  call("ModelGetBoundingBox", entity.dimension, entity.tag, &box.low.x, &box.low.y, &box.low.z,
+       &box.high.x, &box.high.y, &box.high.z);
   return box;
 }
 
 double area(Entity face) {
   double mass = 0;
-  call(NINEFOLD_GMSH(ModelOccGetMass), face.dimension, face.tag, &mass);
+  call("ModelOccGetMass", face.dimension, face.tag, &mass);
   return std::abs(mass);
 }
 
 std::vector<Vec3> sample(Entity line, int count) {
   Returned<double> low, high;
-  call(NINEFOLD_GMSH(ModelGetParametrizationBounds), line.dimension, line.tag, &low.data, &low.size,
-       &high.data, &high.size);
+  call("ModelGetParametrizationBounds", line.dimension, line.tag, &low.data, &low.size, &high.data,
+       &high.size);
   std::vector<double> parameters(count);
   for (int step = 0; step < count; ++step) {
     parameters[step] = std::lerp(low[0], high[0], step / (count - 1.0));
@@ -299,8 +301,8 @@ std::optional<Vec3> closest_point(Entity entity, Vec3 position) {
   std::array given{position.x, position.y, position.z};
   Returned<double> xyz, parameters;
   try {
-    call(NINEFOLD_GMSH(ModelGetClosestPoint), entity.dimension, entity.tag, given.data(),
-         given.size(), &xyz.data, &xyz.size, &parameters.data, &parameters.size);
+    call("ModelGetClosestPoint", entity.dimension, entity.tag, given.data(), given.size(),
+         &xyz.data, &xyz.size, &parameters.data, &parameters.size);
     return xyz.size == 3 ? std::optional(as_points(xyz)[0]) : std::nullopt;
   } catch (const Error&) {
     return std::nullopt;  // no perpendicular meets it
@@ -310,22 +312,22 @@ std::optional<Vec3> closest_point(Entity entity, Vec3 position) {
 void set_size_function(std::function<double(Vec3)> size) {
   static std::function<double(Vec3)> kept;
   kept = std::move(size);
-  call(NINEFOLD_GMSH(ModelMeshSetSizeCallback),
-#if GMSH_API_VERSION_MAJOR == 4 && GMSH_API_VERSION_MINOR < 9
-       [](int, int, double x, double y, double z, void*) { return kept({x, y, z}); }
-#else
-      [](int, int, double x, double y, double z, double limit, void*) {
-        return std::min(limit, kept({x, y, z}));
-      }
-#endif
-  );
+  const auto plain = [](int, int, double x, double y, double z, void*) { return kept({x, y, z}); };
+  const auto limited = [](int, int, double x, double y, double z, double limit, void*) {
+    return std::min(limit, kept({x, y, z}));
+  };
+  if (minor_version < 9) {
+    call("ModelMeshSetSizeCallback", +plain, no_array);
+  } else {
+    call("ModelMeshSetSizeCallback", +limited, no_array);
+  }
 }
 
 void generate(int dimension) {
   // An exception could not leave Gmsh's parallel loops, so errors are only logged meanwhile.
   constexpr int stop_meshing = 1, throw_exception = 2;
   set("General.AbortOnError", stop_meshing);
-  call(NINEFOLD_GMSH(ModelMeshGenerate), dimension);
+  call("ModelMeshGenerate", dimension);
   if (const std::string error = last_error(); !error.empty()) throw Error(error);
   set("General.AbortOnError", throw_exception);
 }
@@ -345,14 +347,14 @@ void set_inner_nodes(Entity line, std::span<const Vec3> positions) {
   }
 
   Entities only{line};
-  call(NINEFOLD_GMSH(ModelMeshClear), pairs(only), size_t{2});
-  call(NINEFOLD_GMSH(ModelMeshAddNodes), line.dimension, line.tag, nullptr, size_t{0}, xyz.data(),
-       xyz.size(), parameters.data(), parameters.size());
+  call("ModelMeshClear", pairs(only), size_t{2});
+  call("ModelMeshAddNodes", line.dimension, line.tag, no_array, size_t{0}, xyz.data(), xyz.size(),
+       parameters.data(), parameters.size());
   std::vector<size_t> chain{old_chain.front()};
   for (const size_t tag : nodes(line).tags) chain.insert(chain.end(), 2, tag);
   chain.push_back(old_chain.back());
-  call(NINEFOLD_GMSH(ModelMeshAddElementsByType), line.tag, line_element, nullptr, size_t{0},
-       chain.data(), chain.size());
+  call("ModelMeshAddElementsByType", line.tag, line_element, no_array, size_t{0}, chain.data(),
+       chain.size());
 }
 
 size_t triangle_count(Entity face) { return element_nodes(triangle_element, face.tag).size() / 3; }

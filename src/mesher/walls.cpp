@@ -1,4 +1,4 @@
-#include "elements/walls.hpp"
+#include "mesher/walls.hpp"
 
 #include <set>
 

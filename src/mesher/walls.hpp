@@ -1,7 +1,7 @@
 #pragma once
 
-#include "elements/gmsh.hpp"
 #include "lattice/model.hpp"
+#include "mesher/gmsh.hpp"
 
 namespace ninefold {
 

@@ -12,7 +12,7 @@
 #include "mesh/mesh.hpp"
 
 /// The part of Gmsh's API that meshing needs, on its OpenCASCADE kernel. Gmsh keeps one model in
-/// global state, so call these only inside `call_in_child`. None of them runs a script.
+/// global state. None of them runs a script.
 namespace ninefold::gmsh {
 
 /// Gmsh could not do what was asked with this geometry.
@@ -29,7 +29,8 @@ struct Entity {
 };
 using Entities = std::vector<Entity>;
 
-/// Loads the library and starts it, silent and with no configuration file.
+/// Loads the library and starts it, silent and with no configuration file. Throws
+/// std::runtime_error if it is missing or of an unknown version.
 void start();
 void set(const char* option, double value);
 

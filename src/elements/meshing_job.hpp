@@ -1,0 +1,90 @@
+#pragma once
+
+#include <cstdio>
+#include <optional>
+#include <string>
+#include <tuple>
+#include <type_traits>
+#include <vector>
+
+#include "elements/face.hpp"
+#include "lattice/model.hpp"
+
+/// What the library and the program ninefold-mesher (src/mesher) send each other. That program
+/// links nothing of the library, so all of this is inline.
+namespace ninefold {
+
+inline constexpr int max_meshed_triangles = 100'000;
+inline constexpr int max_meshing_cpu_seconds = 120;
+
+struct MeshDensity {
+  double edges_per_wavelength = 10;
+  double feed_refinement = 3;  ///< edges at a feed are this many times shorter
+};
+
+/// The sizes, walls and lines that a mesh has to follow.
+struct MeshingRules {
+  double wavelength = 0;
+  MeshDensity density;
+  std::optional<Lattice> lattice;
+  Vec3 cell_origin;
+  std::vector<Segment> feeds;  ///< these become mesh edges
+
+  /// The edge length away from feeds. Metal that is small in wavelengths still needs its charge
+  /// resolved, so the wavelength counts as at most three times the size of the cell or the body.
+  [[nodiscard]] double edge_length(const Bounds& metal) const {
+    const Vec3 size = metal.size();
+    const double extent =
+        lattice ? std::max(norm(lattice->a), norm(lattice->b)) : std::max({size.x, size.y, size.z});
+    return std::min(wavelength, 3 * extent) / density.edges_per_wavelength;
+  }
+};
+
+inline double equilateral_area(double edge) { return std::sqrt(3.0) / 4 * square(edge); }
+
+/// Faces or a STEP file to mesh. All lengths are in one unit; for a STEP file, millimetres.
+struct MeshingJob {
+  std::vector<Face> faces;
+  std::string step;
+  MeshingRules rules;
+
+  auto fields() {
+    auto& [wavelength, density, lattice, cell_origin, feeds] = rules;
+    return std::tie(faces, step, wavelength, density, lattice, cell_origin, feeds);
+  }
+};
+
+struct MeshingReply {
+  enum Outcome { done, unreadable_step, no_surface, gmsh_failed, other_error } outcome = done;
+  std::string cause;              ///< of the last two outcomes
+  double expected_triangles = 0;  ///< above `max_meshed_triangles`, there may be no mesh
+  Mesh mesh;
+  std::vector<Segment> feeds;     ///< those of the rules, where they came to lie
+  std::size_t surface_count = 0;  ///< before any was cut
+  /// A point on each curve that bounds no surface, and the points that end no curve.
+  std::vector<Vec3> free_curves, free_points;
+
+  auto fields() {
+    return std::tie(outcome, cause, expected_triangles, mesh.vertices, mesh.triangles, feeds,
+                    surface_count, free_curves, free_points);
+  }
+};
+
+/// Writes or reads a job or a reply, field by field: `copy` is std::fwrite or std::fread. False if
+/// the file ends or fails first.
+template <class T, class Copy>
+bool transfer(T& value, Copy copy, std::FILE* file) {
+  if constexpr (std::is_trivially_copyable_v<T>) {
+    return copy(&value, sizeof value, 1, file) == 1;
+  } else if constexpr (requires { value.fields(); }) {
+    return std::apply([&](auto&... field) { return (transfer(field, copy, file) && ...); },
+                      value.fields());
+  } else {
+    std::size_t size = value.size();
+    if (!transfer(size, copy, file)) return false;
+    value.resize(size);
+    return std::ranges::all_of(value, [&](auto& item) { return transfer(item, copy, file); });
+  }
+}
+
+}  // namespace ninefold

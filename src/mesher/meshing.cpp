@@ -1,0 +1,139 @@
+#include "mesher/meshing.hpp"
+
+#include "mesher/gmsh.hpp"
+#include "mesher/walls.hpp"
+
+namespace ninefold {
+namespace {
+
+/// What lies this close is taken to touch: more than a CAD file's rounding, and much less than any
+/// feature of the model.
+double joining_distance(double edge) {
+  double distance = 5e-4 * edge;
+  for (const gmsh::Entity line : gmsh::entities(gmsh::curve)) {
+    const double extent = norm(gmsh::bounds(line).size());
+    const bool is_pole = extent < 1e-5 * edge;
+    if (!is_pole) distance = std::min(distance, 0.02 * extent);
+  }
+  return distance;
+}
+
+/// The nearest corner of the model within `reach`, or else of its rims, or else of its surfaces.
+Vec3 snapped(Vec3 position, double reach) {
+  for (const int dimension : {gmsh::point, gmsh::curve, gmsh::surface}) {
+    std::optional<Vec3> best;
+    for (const gmsh::Entity entity : gmsh::entities(dimension)) {
+      if (distance(gmsh::bounds(entity), {position, position}) > reach) continue;
+      const auto closest = gmsh::closest_point(entity, position);
+      if (closest && norm(*closest - position) < (best ? norm(*best - position) : reach)) {
+        best = closest;
+      }
+    }
+    if (best) return *best;
+  }
+  return position;
+}
+
+/// Edges grow from the feeds, the neighbouring cells' too, by half their distance from them.
+void set_sizes(const MeshingRules& rules, double edge) {
+  std::vector<Segment> feeds;
+  const int reach = rules.lattice ? 1 : 0;
+  for (int x = -reach; x <= reach; ++x) {
+    for (int y = -reach; y <= reach; ++y) {
+      const Vec3 shift = rules.lattice.value_or(Lattice{}).offset({x, y});
+      for (const auto& [from, to] : rules.feeds) feeds.push_back({from + shift, to + shift});
+    }
+  }
+  const double finest = edge / rules.density.feed_refinement;
+  gmsh::set_size_function([=](Vec3 point) {
+    double size = edge;
+    for (const auto& [from, to] : feeds) {
+      size = std::min(size, finest + segment_distance(point, from, to) / 2);
+    }
+    return size;
+  });
+  gmsh::set("Mesh.MeshSizeMax", edge);
+  gmsh::set("Mesh.MeshSizeMin", finest / 20);  // bounds what a tiny fillet can ask for
+  gmsh::set("Mesh.MeshSizeFromPoints", 0);
+  gmsh::set("Mesh.MeshSizeExtendFromBoundary", 0);
+  gmsh::set("Mesh.LcIntegrationPrecision", 1e-5);
+}
+
+/// Leaves only the surfaces of a STEP file in the model; a solid is its skin.
+void import_surfaces(const MeshingJob& job, MeshingReply& reply) {
+  gmsh::import_step(job.step);
+  gmsh::remove(gmsh::entities(gmsh::volume), /*with_boundaries=*/false);
+  for (const gmsh::Entity line : gmsh::free_entities(gmsh::curve)) {
+    reply.free_curves.push_back(gmsh::sample(line, 3)[1]);
+  }
+  gmsh::remove(gmsh::free_entities(gmsh::curve), /*with_boundaries=*/true);
+  for (const gmsh::Entity point : gmsh::free_entities(gmsh::point)) {
+    reply.free_points.push_back(gmsh::bounds(point).centre());
+  }
+  gmsh::remove(gmsh::free_entities(gmsh::point), /*with_boundaries=*/false);
+  // A full circle gets as many edges as a wavelength.
+  gmsh::set("Mesh.MeshSizeFromCurvature", job.rules.density.edges_per_wavelength);
+}
+
+}  // namespace
+
+MeshingReply run_job(MeshingJob job) {
+  MeshingRules& rules = job.rules;
+  MeshingReply reply;
+  for (const Face& face : job.faces) gmsh::add_face(face);
+  try {
+    if (!job.step.empty()) import_surfaces(job, reply);
+  } catch (const gmsh::Error&) {
+    return {.outcome = MeshingReply::unreadable_step};
+  }
+  const gmsh::Entities given = gmsh::entities(gmsh::surface);
+  if (given.empty()) return {.outcome = MeshingReply::no_surface};
+  reply.surface_count = given.size();
+  double area = 0;
+  for (const gmsh::Entity face : given) area += gmsh::area(face);
+  const double edge = rules.edge_length(gmsh::bounds({gmsh::any, gmsh::any}));
+  const double expected_triangles = area / equilateral_area(edge);
+  if (!(expected_triangles <= max_meshed_triangles)) {
+    return {.expected_triangles = expected_triangles};
+  }
+  // The first spends fewer triangles on small faces; the second is much faster on large ones.
+  constexpr int mesh_adapt = 1, frontal_delaunay = 6;
+  gmsh::set("Mesh.Algorithm", expected_triangles < 5000 ? mesh_adapt : frontal_delaunay);
+
+  const double finest = edge / rules.density.feed_refinement;
+  const double tolerance = joining_distance(edge);
+  gmsh::set("Geometry.ToleranceBoolean", tolerance);
+  const Walls walls{rules.lattice.value_or(Lattice{}), rules.cell_origin, tolerance};
+  if (rules.lattice) walls.cut();
+
+  // A feed that stopped just short of a rim would leave a sliver of metal that shorts it.
+  if (!job.step.empty()) {
+    for (Segment& feed : rules.feeds) {
+      const double reach = 0.05 * std::min(finest, norm(feed[1] - feed[0]));
+      feed = {snapped(feed[0], reach), snapped(feed[1], reach)};
+    }
+  }
+  for (const Segment& feed : rules.feeds) {
+    if (norm(feed[1] - feed[0]) > 2 * tolerance) gmsh::add_line(feed);
+  }
+  gmsh::fragment_all();
+  if (rules.lattice) walls.imprint();
+
+  const gmsh::Entities faces = gmsh::entities(gmsh::surface);
+  set_sizes(rules, edge);
+  gmsh::generate(gmsh::curve);
+  if (rules.lattice) walls.match_nodes();
+  gmsh::generate(gmsh::surface);
+  for (const gmsh::Entity face : faces) {
+    if (gmsh::triangle_count(face) == 0) throw gmsh::Error("a surface was left without triangles");
+  }
+  reply.mesh = gmsh::triangles();
+  reply.feeds = rules.feeds;
+  if (rules.lattice) walls.align(reply.mesh);
+  if (rules.lattice && walls.pierced_by(reply.mesh))
+    throw gmsh::Error("a wall failed to cut a surface");
+  reply.expected_triangles = static_cast<double>(reply.mesh.triangles.size());
+  return reply;
+}
+
+}  // namespace ninefold
