@@ -1,2 +1,3 @@
-find_package(tomlplusplus REQUIRED)
+find_package(tomlplusplus QUIET)
+require_version(toml++ "${tomlplusplus_VERSION}" 3.3 libtomlplusplus-dev tomlplusplus_DIR)
 target_link_libraries(ninefold_objects PUBLIC tomlplusplus::tomlplusplus)

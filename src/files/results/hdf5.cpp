@@ -321,7 +321,13 @@ void Group::copy_dataset(const Dataset& from) const {
     std::uint32_t filters = 0;
     from.check(H5Dget_chunk_storage_size(from.id(), at.data(), &size), name);
     bytes.resize(size);
+#if H5_VERSION_GE(2, 0, 0)
+    std::size_t room = size;
+    from.check(H5Dread_chunk2(from.id(), H5P_DEFAULT, at.data(), &filters, bytes.data(), &room),
+               name);
+#else
     from.check(H5Dread_chunk(from.id(), H5P_DEFAULT, at.data(), &filters, bytes.data()), name);
+#endif
     check(H5Dwrite_chunk(target->id, H5P_DEFAULT, filters, at.data(), size, bytes.data()), name);
     std::size_t axis = at.size() - 1;
     while ((at[axis] += chunk[axis]) >= extent[axis] && axis > 0) at[axis--] = 0;
