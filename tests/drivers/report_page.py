@@ -1,9 +1,31 @@
 """A report as a user has it in a browser."""
 
 import io
+import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 from PIL import Image
+
+
+def installed_chromium():
+    """Under any of its names, but not Ubuntu's snap, which cannot read the files in /tmp."""
+    for name in ("chromium", "chromium-browser", "google-chrome"):
+        if path := shutil.which(name):
+            with Path(path).open("rb") as program:
+                if not path.startswith("/snap/") and b"/snap/bin/" not in program.read(4096):
+                    return path
+    return None
+
+
+def launch_chromium(playwright):
+    """The system's, or else Playwright's own, which is fetched once and needs no root."""
+    path = installed_chromium()
+    if path is None:
+        subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
+    return playwright.chromium.launch(executable_path=path, args=["--enable-unsafe-swiftshader"])
 
 
 class ReportPage:

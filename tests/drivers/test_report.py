@@ -1,12 +1,10 @@
 """report.html in Chromium. What it plots is held against the run's other files."""
 
-import shutil
-
 import meshio
 import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
-from report_page import ReportPage
+from report_page import ReportPage, launch_chromium
 from sheets import rectangle
 from workbench import dipoles, excitation
 
@@ -40,9 +38,7 @@ def db(value):
 @pytest.fixture(scope="module")
 def browser():
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=["--enable-unsafe-swiftshader"]
-        )
+        yield launch_chromium(playwright)
 
 
 @pytest.fixture
