@@ -110,6 +110,35 @@ double width_deg(const SpherePattern& pattern, const Lobe& peak, Vec3 tangent) {
                                  half_power_angle(pattern, peak, -tangent)));
 }
 
+/// The narrowest and the widest cut. A scan of planes brackets each, and halving the step closes in
+/// on it, which also finds the thin crest of a fan beam.
+std::array<BeamCut, 2> principal_cuts(const SpherePattern& pattern, const Lobe& peak) {
+  const Direction at = direction_of(peak.radial);
+  const Vec3 outwards = (peak.radial.z < 0 ? -1 : 1) * at.theta_unit();
+  const auto cut = [&](double plane_deg) {
+    const double turn = radians(plane_deg) - at.phi_rad;
+    const Vec3 tangent = std::cos(turn) * outwards + std::sin(turn) * at.phi_unit();
+    return BeamCut{width_deg(pattern, peak, tangent), std::fmod(plane_deg + 180, 180)};
+  };
+  std::array<BeamCut, 8> scan;
+  constexpr double scan_step_deg = 180.0 / scan.size();
+  for (std::size_t i = 0; i < scan.size(); ++i) scan[i] = cut(scan_step_deg * i);
+
+  const auto extreme = [&](double sign) {
+    const auto merit = [&](const BeamCut& one) { return sign * one.width_deg; };
+    BeamCut best = std::ranges::max(scan, {}, merit);
+    for (int halving = 1; halving <= 12; ++halving) {
+      const double step_deg = std::ldexp(scan_step_deg, -halving);
+      const std::array near{best, cut(best.plane_deg - step_deg), cut(best.plane_deg + step_deg)};
+      best = std::ranges::max(near, {}, merit);
+      const double spread_deg = merit(best) - merit(std::ranges::min(near, {}, merit));
+      if (spread_deg < 2e-4 * best.width_deg) break;
+    }
+    return best;
+  };
+  return {extreme(-1), extreme(1)};
+}
+
 /// The points that hang together with the peak within 6 dB of it. A fan beam or a ring has ripples
 /// along its crest, which are no side lobes.
 std::vector<bool> main_region(const SpherePattern& pattern, const Lobe& peak) {
@@ -155,13 +184,16 @@ Beam find_beam(const SpherePattern& pattern, Direction aim) {
     const Vec3 level{std::cos(aim.phi_rad), std::sin(aim.phi_rad), 0};
     along_theta = unit(level - dot(level, peak.radial) * peak.radial);
   }
+  const auto [narrowest, widest] = principal_cuts(pattern, peak);
   return {peak.intensity,
           degrees(at.theta_rad),
           degrees(at.phi_rad),
           width_deg(pattern, peak, along_theta),
           width_deg(pattern, peak, cross(peak.radial, along_theta)),
           side_lobe_db(pattern, peak),
-          10 * std::log10(peak.intensity / pattern.intensity(-peak.radial))};
+          10 * std::log10(peak.intensity / pattern.intensity(-peak.radial)),
+          narrowest,
+          widest};
 }
 
 }  // namespace ninefold

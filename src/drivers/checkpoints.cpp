@@ -58,8 +58,8 @@ std::string Checkpoints::open(Index count, Observer& observer) const {
   if (fs::exists(folder_.parent_path()) && !fs::is_empty(folder_.parent_path()) &&
       !fs::exists(folder_)) {
     observer.note(
-        "The case, its files or the options have changed since the unfinished run in this folder: "
-        "starting afresh.");
+        "The case, its files, the options or ninefold have changed since the unfinished run in "
+        "this folder: starting afresh.");
   }
   fs::create_directories(folder_);
   Progress progress(observer, "Checking saved frequencies", static_cast<double>(count));

@@ -69,14 +69,17 @@ double solution_bytes(const Plan& plan, const Structure& structure, Index solves
 
 }  // namespace
 
-void add_default_excitation(Request& request, const Structure& structure) {
+void add_default_excitation(Request& request, const Structure& structure, bool steered) {
   if (!request.excitations.empty()) return;
   if (structure.ports.empty()) {
     const Direction first{radians(request.monostatic.theta_at(0)),
                           radians(request.monostatic.phi_at(0))};
     request.excitations.push_back({.name = "plane_wave", .source = PlaneWave{first}});
-  } else {
+  } else if (steered) {
     request.excitations.push_back({.name = "broadside", .source = Steering{}});
+  } else {
+    const Weights equal{std::vector<Complex>(structure.ports.size(), 1)};
+    request.excitations.push_back({.name = "broadside", .source = equal});
   }
 }
 

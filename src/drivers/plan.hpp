@@ -10,7 +10,8 @@
 namespace ninefold {
 
 /// A request with no excitation gets one, so that every run has a pattern and currents to show.
-void add_default_excitation(Request& request, const Structure& structure);
+/// For `steered`, see RunRecord::default_is_steered.
+void add_default_excitation(Request& request, const Structure& structure, bool steered = false);
 
 struct Plan {
   std::vector<std::string> array_names;

@@ -36,7 +36,7 @@ Request stored_request(const Results& results) {
     });
     request.frequencies = std::move(frequencies);
   }
-  add_default_excitation(request, results.structure());
+  add_default_excitation(request, results.structure(), results.run().default_is_steered);
   if (request.excitations.size() != results.request().excitation_names.size()) {
     throw InputError(results.path().string(),
                      "the file is damaged: its excitations are not those of its case. Run the case "

@@ -78,6 +78,31 @@ TEST(Beam, ChebyshevFanBeamHasItsDesignedSideLobesAndWidth) {
   EXPECT_NEAR(beam.width_phi_deg, 90, 0.02);
 }
 
+TEST(Beam, PrincipalWidthsOfAFanDoNotDependOnHowItIsTurned) {
+  // A Gaussian beam of 4 by 50 degrees, whose narrow axis lies in the plane 31 degrees.
+  const SphereGrid grid({{-15, 0, 0}, {15, 0, 0}}, frequency_hz);
+  const std::vector<Direction> directions = grid.sample_directions();
+  for (const Direction aim : {Direction{0, 0}, {0.1, 1}, {0.7, 4}, {pi - 0.4, 2}}) {
+    const double turn = radians(31) - aim.phi_rad, side = aim.theta_rad < pi / 2 ? 1 : -1;
+    const Vec3 narrow = side * std::cos(turn) * aim.theta_unit() + std::sin(turn) * aim.phi_unit();
+    FarFields fields{{1, std::ssize(directions)}, {1, std::ssize(directions)}};
+    for (Index i = 0; i < std::ssize(directions); ++i) {
+      const Vec3 radial = directions[i].radial();
+      const double level =
+          std::pow(0.5, 0.5 * square(dot(radial, narrow) / std::sin(radians(2))) +
+                            0.5 * (1 - dot(radial, aim.radial())) / (1 - std::cos(radians(25))));
+      const Vec3 field = level * cross(radial, narrow);
+      fields.theta(0, i) = dot(field, directions[i].theta_unit());
+      fields.phi(0, i) = dot(field, directions[i].phi_unit());
+    }
+    const Beam beam = find_beam({grid, fields, 0}, aim);
+    EXPECT_NEAR(beam.narrowest.width_deg, 4, 0.03);
+    EXPECT_NEAR(beam.narrowest.plane_deg, 31, 1);
+    EXPECT_NEAR(beam.widest.width_deg, 50, 0.05);
+    EXPECT_NEAR(beam.widest.plane_deg, 121, 0.1);
+  }
+}
+
 TEST(Beam, SideLobesAreFoundOffThePrincipalCutsAndNotInTheMirrorImage) {
   const Direction aim{radians(20), radians(45)};
   const Beam beam =

@@ -250,6 +250,6 @@ def test_post_refuses_damaged_and_newer_results(bench):
         del results["solutions/0/s"]
     assert "damaged" in bench.refusal("", post_of="out")
     with h5py.File(file, "r+") as results:
-        results.attrs["format_version"] = 2
+        results.attrs["format_version"] += 1
     assert "newer ninefold" in bench.refusal("", post_of="out")
     assert "no such file" in bench.refusal("", post_of="nowhere")

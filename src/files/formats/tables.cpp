@@ -113,7 +113,8 @@ void add_figures(CsvFile& file, const Figures& figures, bool scattered) {
   add_gains(file, beam.intensity, figures);
   file.numbers({beam.theta_deg, beam.phi_deg, beam.width_theta_deg, beam.width_phi_deg,
                 beam.side_lobe_db, beam.front_to_back_db, rcs_dbsm(figures.back_intensity),
-                scattered ? cross_section(figures.radiated_w) : undefined})
+                scattered ? cross_section(figures.radiated_w) : undefined, beam.narrowest.width_deg,
+                beam.narrowest.plane_deg, beam.widest.width_deg, beam.widest.plane_deg})
       .end_row();
 }
 
@@ -127,7 +128,8 @@ void write_excitations(const Results& results, const Request& request, const fs:
       "excitation,frequency_hz,solved,tarc,tarc_db,accepted_power_w,radiated_power_w,efficiency,"
       "total_efficiency,directivity_dbi,gain_dbi,realized_gain_dbi,peak_theta_deg,peak_phi_deg,"
       "beam_width_theta_deg,beam_width_phi_deg,side_lobe_level_db,front_to_back_db,"
-      "monostatic_rcs_dbsm,scattering_cross_section_m2");
+      "monostatic_rcs_dbsm,scattering_cross_section_m2,beam_width_narrowest_deg,"
+      "narrowest_plane_deg,beam_width_widest_deg,widest_plane_deg");
   CsvFile active(folder / "active.csv", "excitation,frequency_hz," + std::string(active_columns));
   Progress progress(observer, "Writing excitations.csv",
                     static_cast<double>(run.frequencies_hz.size()));

@@ -72,17 +72,20 @@ struct PatternGrid {
 
 Json figures_json(const Figures& figures) {
   const Beam& beam = figures.beam;
-  return Json::object({{"directivity", gain_dbi(beam.intensity, figures.radiated_w)},
-                       {"gain", gain_dbi(beam.intensity, figures.accepted_w)},
-                       {"realized_gain", gain_dbi(beam.intensity, 1)},
-                       {"efficiency", figures.efficiency},
-                       {"tarc", decibels(1 - figures.accepted_w)},
-                       {"theta", beam.theta_deg},
-                       {"phi", beam.phi_deg},
-                       {"width_theta", beam.width_theta_deg},
-                       {"width_phi", beam.width_phi_deg},
-                       {"side_lobe", beam.side_lobe_db},
-                       {"monostatic", rcs_dbsm(figures.back_intensity)}});
+  return Json::object(
+      {{"directivity", gain_dbi(beam.intensity, figures.radiated_w)},
+       {"gain", gain_dbi(beam.intensity, figures.accepted_w)},
+       {"realized_gain", gain_dbi(beam.intensity, 1)},
+       {"efficiency", figures.efficiency},
+       {"tarc", decibels(1 - figures.accepted_w)},
+       {"theta", beam.theta_deg},
+       {"phi", beam.phi_deg},
+       {"width_theta", beam.width_theta_deg},
+       {"width_phi", beam.width_phi_deg},
+       {"narrowest", std::vector{beam.narrowest.width_deg, beam.narrowest.plane_deg}},
+       {"widest", std::vector{beam.widest.width_deg, beam.widest.plane_deg}},
+       {"side_lobe", beam.side_lobe_db},
+       {"monostatic", rcs_dbsm(figures.back_intensity)}});
 }
 
 /// The co- and the cross-polar part in each direction, whose squares add up to the realised gain,

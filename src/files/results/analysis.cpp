@@ -9,8 +9,11 @@
 namespace ninefold {
 namespace {
 
+/// How many of the figures below format version 1 has.
+constexpr std::size_t version_1_figures = 11;
+
 /// Each figure with the name of its dataset.
-std::array<std::pair<const char*, double*>, 11> named(Figures& figures) {
+std::array<std::pair<const char*, double*>, 15> named(Figures& figures) {
   return {{{"accepted_w", &figures.accepted_w},
            {"radiated_w", &figures.radiated_w},
            {"efficiency", &figures.efficiency},
@@ -21,7 +24,11 @@ std::array<std::pair<const char*, double*>, 11> named(Figures& figures) {
            {"beam_width_theta_deg", &figures.beam.width_theta_deg},
            {"beam_width_phi_deg", &figures.beam.width_phi_deg},
            {"side_lobe_level_db", &figures.beam.side_lobe_db},
-           {"front_to_back_db", &figures.beam.front_to_back_db}}};
+           {"front_to_back_db", &figures.beam.front_to_back_db},
+           {"beam_width_narrowest_deg", &figures.beam.narrowest.width_deg},
+           {"narrowest_plane_deg", &figures.beam.narrowest.plane_deg},
+           {"beam_width_widest_deg", &figures.beam.widest.width_deg},
+           {"widest_plane_deg", &figures.beam.widest.plane_deg}}};
 }
 
 /// The datasets e_theta and e_phi of a group.
@@ -236,6 +243,7 @@ std::vector<Figures> Analysis::figures() const {
   std::vector<Figures> result(group_.dataset("incident").shape()[0]);
   Figures names;
   for (std::size_t column = 0; column < named(names).size(); ++column) {
+    if (column >= version_1_figures && !group_.has(named(names)[column].first)) continue;
     const auto values = group_.get<double>(named(names)[column].first, std::ssize(result));
     for (std::size_t row = 0; row < result.size(); ++row)
       *named(result[row])[column].second = values[row];

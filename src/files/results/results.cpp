@@ -55,6 +55,7 @@ void store_run(const h5::Group& root, const RunRecord& run) {
   for (const Index place : run.solved) solved[place] = 1;
   root.put("solved", solved);
   root.set_number("tolerance", run.tolerance);
+  root.set_text("default_drive", run.default_is_steered ? "steered" : "in_phase");
   if (run.sweep_tolerance) {
     root.set_number("sweep_tolerance", *run.sweep_tolerance);
     root.set_number("sweep_error_estimate", run.sweep_error_estimate);
@@ -68,7 +69,9 @@ RunRecord load_run(const h5::Group& root) {
                 .excitation_names = root.get_texts("run_excitation_names"),
                 .frequencies_hz = root.get<double>("frequency_hz"),
                 .tolerance = root.number("tolerance"),
-                .monostatic = load_angles(root.group("monostatic"))};
+                .monostatic = load_angles(root.group("monostatic")),
+                .default_is_steered =
+                    root.number("format_version") == 1 || root.text("default_drive") == "steered"};
   const auto solved = root.get<char>("solved", std::ssize(run.frequencies_hz));
   for (Index place = 0; place < std::ssize(solved); ++place) {
     if (solved[place] != 0) run.solved.push_back(place);

@@ -17,7 +17,7 @@ namespace ninefold {
 
 inline constexpr std::string_view results_file_name = "results.h5";
 /// Rises with every change to the layout. The reader keeps opening the earlier ones.
-inline constexpr Index results_format_version = 1;
+inline constexpr Index results_format_version = 2;
 
 /// A TOML file, with the bytes of the files that it names.
 struct StoredInput {
@@ -36,6 +36,9 @@ struct RunRecord {
   std::optional<double> sweep_tolerance;
   double sweep_error_estimate = 0;
   AngleGrid monostatic;
+  /// Whether "broadside" is a beam steered to theta = 0, as it was in format version 1, and not
+  /// all ports in phase. The two differ where ports stand at several heights.
+  bool default_is_steered = false;
 };
 
 /// What the analyses in the file were asked for.

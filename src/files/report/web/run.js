@@ -62,9 +62,15 @@ function describeBeam() {
     value !== null && `${(Number(value.toFixed(digits)) + 0).toFixed(digits)}${unit}`;
   const angles = (theta, phi) => theta !== null && `${fixed(theta, 1, "°")}, ${fixed(phi, 1, "°")}`;
   const peak = ["Peak at θ, φ", angles(figures.theta, figures.phi)];
-  const widths = ["Half-power width along θ, φ", angles(figures.width_theta, figures.width_phi)];
+  const cut = ([width, plane]) => `${fixed(width, 1, "°")} in plane ${Math.round(plane) % 180}°`;
+  // Results of format version 1 have only the widths along θ and φ.
+  const widths = figures.narrowest[0] === null
+    ? [["Half-power width along θ, φ", angles(figures.width_theta, figures.width_phi)]]
+    : [["Narrowest half-power width", cut(figures.narrowest)],
+      ["Widest half-power width", cut(figures.widest)]];
   if (isPlaneWave) {
-    listFacts("figures", [["Monostatic RCS", fixed(figures.monostatic, 2, " dBsm")], peak, widths]);
+    const monostatic = ["Monostatic RCS", fixed(figures.monostatic, 2, " dBsm")];
+    listFacts("figures", [monostatic, peak, ...widths]);
     return;
   }
   listFacts("figures", [
@@ -72,7 +78,7 @@ function describeBeam() {
     ["Gain", fixed(figures.gain, 2, " dBi")],
     ["Directivity", fixed(figures.directivity, 2, " dBi")],
     peak,
-    widths,
+    ...widths,
     ["Side-lobe level", fixed(figures.side_lobe, 1, " dB")],
     ["TARC", fixed(figures.tarc, 1, " dB")],
     ["Radiation efficiency", figures.efficiency !== null && fixed(100 * figures.efficiency, 1, " %")],
