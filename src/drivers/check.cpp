@@ -70,7 +70,7 @@ CheckReport check_case(const Case& input, const Structure& structure) {
                      .storage = storage_sizes(structure)};
   report.seconds_per_frequency = report.plan.forecast.flops / measure_flop_rate();
   try {
-    require_fit(report.plan, input.name);
+    require_fit(report.plan, std::ssize(structure.ports), input.name);
     Observer silent;
     report_findings(report.findings, silent);
   } catch (const InputError& error) {

@@ -68,7 +68,7 @@ std::string check_json(const Case& input, const Structure& structure, const Chec
                  {"solver", name_of(report.plan.forecast.method)},
                  {"memory_bytes", report.plan.forecast.bytes},
                  {"memory_limit_bytes", report.plan.memory_limit_bytes},
-                 {"disk_bytes", report.plan.disk_bytes},
+                 {"disk_bytes", report.plan.disk.bytes()},
                  {"solves", report.plan.solves},
                  {"seconds", report.seconds_per_frequency * report.plan.solves},
                  {"seconds_per_frequency", report.seconds_per_frequency},

@@ -105,9 +105,12 @@ std::string check_text(const Case& input, const Structure& structure, const Chec
 
   text += "\nForecast\n";
   text += row("solver", name_of(report.plan.forecast.method));
-  text += row("memory", fmt::format("{} of {} available", format_bytes(report.plan.forecast.bytes),
-                                    format_bytes(report.plan.memory_limit_bytes)));
-  text += row("disk", "at least " + format_bytes(report.plan.disk_bytes));
+  const double bytes = report.plan.memory.bytes(), limit_bytes = report.plan.memory_limit_bytes;
+  const auto [need, limit] = bytes > limit_bytes
+                                 ? format_need_and_limit(bytes, limit_bytes)
+                                 : NeedAndLimit{format_bytes(bytes), format_bytes(limit_bytes)};
+  text += row("memory", fmt::format("{} of {} available", need, limit));
+  text += row("disk", "at least " + format_bytes(report.plan.disk.bytes()));
   text +=
       row("time", fmt::format("about {} for {}{}",
                               format_duration(report.seconds_per_frequency * report.plan.solves),

@@ -11,7 +11,6 @@
 #include <set>
 
 #include "core/atomic_file.hpp"
-#include "core/format.hpp"
 #include "files/formats/summary.hpp"
 #include "ninefold/errors.hpp"
 
@@ -165,21 +164,6 @@ void OutputFolder::publish() const {
 
 fs::path output_path(const fs::path& out, const fs::path& input_file) {
   return out.empty() ? input_file.parent_path() / (input_file.stem().native() + "_results") : out;
-}
-
-void require_disk_space(const fs::path& folder, double bytes) {
-  std::error_code error;
-  fs::path place = fs::absolute(folder, error);
-  while (!fs::exists(place, error) && place.has_relative_path()) place = place.parent_path();
-  const fs::space_info space = fs::space(place, error);
-  // Some file systems report no size at all.
-  if (error || space.capacity == 0 || bytes <= static_cast<double>(space.available)) return;
-  throw InputError(
-      folder.string(),
-      fmt::format("the results need at least {} of disk space, and {} is free. Make room, give "
-                  "another folder with --out, ask for fewer frequencies or directions, or have the "
-                  "run keep less under [store].",
-                  format_bytes(bytes), format_bytes(static_cast<double>(space.available))));
 }
 
 }  // namespace ninefold

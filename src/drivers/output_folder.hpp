@@ -56,7 +56,4 @@ class OutputFolder {
 [[nodiscard]] std::filesystem::path output_path(const std::filesystem::path& out,
                                                 const std::filesystem::path& input_file);
 
-/// Throws InputError if the disk of a folder, which need not exist yet, has less room than this.
-void require_disk_space(const std::filesystem::path& folder, double bytes);
-
 }  // namespace ninefold

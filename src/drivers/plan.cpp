@@ -1,12 +1,7 @@
 #include "drivers/plan.hpp"
 
-#include <fmt/format.h>
-
 #include "analysis/adaptive_sweep.hpp"
-#include "core/format.hpp"
 #include "core/machine.hpp"
-#include "drivers/needs.hpp"
-#include "ninefold/errors.hpp"
 
 namespace ninefold {
 namespace {
@@ -41,30 +36,34 @@ PortStorage port_storage(const Request& request, const Structure& structure, dou
 
 /// What the run holds while the solver works: the currents of the excitations, S, and a batch of
 /// amplitudes with its copy for the file.
-double bytes_beside_solver(const Plan& plan, const Structure& structure) {
+Needs memory_beside_solver(const Plan& plan, const Structure& structure) {
   const double ports = static_cast<double>(structure.ports.size());
   const double row = complex_bytes * structure.coefficients;
-  return std::ssize(plan.request.excitations) * (row + complex_bytes * ports) +
-         2 * complex_bytes * ports * ports +
-         std::min(ports * row, 1.25 * SolutionWriter::buffer_bytes);
+  return {
+      {Needs::excitations, std::ssize(plan.request.excitations) * (row + complex_bytes * ports)},
+      {Needs::ports, 2 * complex_bytes * ports * ports},
+      {Needs::unknowns, std::min(ports * row, 1.25 * SolutionWriter::buffer_bytes)},
+      {Needs::monostatic, 5 * complex_bytes * plan.request.monostatic.size()}};
 }
 
 /// The least disk that so many solutions take. The modes are counted, at the middle frequency, only
 /// where they may take much and the solver fits.
-double solution_bytes(const Plan& plan, const Structure& structure, Index solves) {
+Needs disk_of_solutions(const Plan& plan, const Structure& structure, Index solves) {
   const auto ports = static_cast<double>(structure.ports.size());
   const auto coefficients = static_cast<double>(structure.coefficients);
   const double number_bytes =
       complex_bytes / (plan.storage.precision == h5::Type::complex64 ? 2 : 1);
   double port_numbers = plan.storage.currents ? coefficients : 0;
-  if (plan.storage.modes && number_bytes * ports * coefficients * solves > small_store_bytes &&
+  if (plan.storage.modes && number_bytes * ports * coefficients * solves > 2 * small_store_bytes &&
       plan.forecast.bytes <= plan.memory_limit_bytes) {
     const std::vector<double>& hertz = plan.request.frequencies.values_hz;
     port_numbers += static_cast<double>(RadiatingModes::least_size(
         structure, hertz[(hertz.size() - 1) / 2], plan.storage.mode_tolerance));
   }
-  const double numbers = ports * port_numbers + coefficients * std::ssize(plan.request.excitations);
-  return solves * (number_bytes * numbers + complex_bytes * ports * ports);
+  return {{Needs::port_store, solves * number_bytes * ports * port_numbers},
+          {Needs::excitations,
+           solves * number_bytes * coefficients * std::ssize(plan.request.excitations)},
+          {Needs::ports, solves * complex_bytes * ports * ports}};
 }
 
 }  // namespace
@@ -101,21 +100,22 @@ Plan plan_run(const Case& input, const Structure& structure, int local_ranks) {
   plan.right_hand_sides = ports + plane_waves(plan.request) + 2 * plan.request.monostatic.size();
   plan.storage = port_storage(plan.request, structure, plan.solver.tolerance, plan.solves);
 
-  const double s_bytes = complex_bytes * ports * ports;
-  const double samples_bytes = adaptive ? 3 * s_bytes * plan.solves : 0;
-  const double beside = bytes_beside_solver(plan, structure) + samples_bytes +
-                        5 * complex_bytes * plan.request.monostatic.size();
+  const double sweep_s_bytes = adaptive ? complex_bytes * ports * ports : 0;
+  const Needs samples{{Needs::sweep, 3 * sweep_s_bytes * plan.solves}};
+  const Needs beside = memory_beside_solver(plan, structure) + samples;
   const Index least_solves =
       adaptive ? std::min(count, std::max(AdaptiveSweep::first_round, pinned)) : count;
   const OutputNeeds needs = output_needs(plan.request, structure, count, least_solves);
-  const double after = needs.memory_bytes + samples_bytes +
-                       (adaptive ? s_bytes * AdaptiveSweep::most_modelled(ports, count) : 0);
+  Needs after = needs.memory + samples;
+  if (adaptive)
+    after =
+        after + Needs{{Needs::sweep, sweep_s_bytes * AdaptiveSweep::most_modelled(ports, count)}};
 
   plan.memory_limit_bytes = available_memory_bytes() / local_ranks;
   if (input.solver.memory_bytes > 0)
     plan.memory_limit_bytes = std::min(plan.memory_limit_bytes, input.solver.memory_bytes);
-  plan.solver.memory_bytes = std::max(1.0, plan.memory_limit_bytes - beside);
-  plan.spare_bytes = plan.memory_limit_bytes - after;
+  plan.solver.memory_bytes = std::max(1.0, plan.memory_limit_bytes - beside.bytes());
+  plan.spare_bytes = plan.memory_limit_bytes - after.bytes();
   plan.forecast =
       forecast(structure, frequencies.values_hz.back(), plan.solver, plan.right_hand_sides);
   if (count > 1 && plan.forecast.bytes <= plan.solver.memory_bytes) {
@@ -123,21 +123,17 @@ Plan plan_run(const Case& input, const Structure& structure, int local_ranks) {
         forecast(structure, frequencies.values_hz.front(), plan.solver, plan.right_hand_sides);
     plan.forecast.bytes = std::max(plan.forecast.bytes, lowest.bytes);
   }
-  plan.solver_bytes = plan.forecast.bytes;
-  plan.forecast.bytes = std::max(plan.forecast.bytes + beside, after);
+  const Needs solving = beside + Needs{{Needs::solver, plan.forecast.bytes}};
+  plan.memory = solving.bytes() > after.bytes() ? solving : after;
+  plan.forecast.bytes = plan.memory.bytes();
   // The checkpoints stay until results.h5, with its copy of them, is published.
-  plan.disk_bytes = needs.disk_bytes + 2 * solution_bytes(plan, structure, least_solves);
+  plan.disk = needs.disk + disk_of_solutions(plan, structure, 2 * least_solves);
   return plan;
 }
 
-void require_fit(const Plan& plan, const std::string& case_name) {
-  if (plan.forecast.bytes > std::max(plan.memory_limit_bytes, 2 * plan.solver_bytes)) {
-    throw InputError(
-        case_name,
-        fmt::format("the results asked for would need about {} of memory, and the limit is {}. Ask "
-                    "for fewer directions, excitations or frequencies, or allow more memory.",
-                    format_bytes(plan.forecast.bytes), format_bytes(plan.memory_limit_bytes)));
-  }
+void require_fit(const Plan& plan, Index ports, const std::string& case_name) {
+  if (plan.memory.largest() != Needs::solver)
+    return require_memory(plan.memory, plan.memory_limit_bytes, ports, case_name);
   SolverOptions whole = plan.solver;
   whole.memory_bytes = plan.memory_limit_bytes;
   require_fit(plan.forecast, whole, case_name);

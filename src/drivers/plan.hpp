@@ -3,6 +3,7 @@
 #include <string>
 
 #include "case/case.hpp"
+#include "drivers/needs.hpp"
 #include "files/results/solution.hpp"
 #include "strategy/forecast.hpp"
 
@@ -24,16 +25,16 @@ struct Plan {
   Index solves = 0;  ///< for an adaptive sweep, a guess
   /// Of the highest frequency, but its bytes are the peak of the whole run.
   Forecast forecast;
-  double solver_bytes = 0;  ///< the solver's own peak
+  Needs memory;  ///< at that peak
   double memory_limit_bytes = 0;
   double spare_bytes = 0;  ///< for the buffers of StoredSolution
-  double disk_bytes = 0;   ///< at least, with the checkpoints
+  Needs disk;              ///< at least, with the checkpoints
 };
 
 /// Throws InputError for a request that does not suit the arrays. `local_ranks` share this machine.
 [[nodiscard]] Plan plan_run(const Case& input, const Structure& structure, int local_ranks = 1);
 
 /// Throws InputError, saying what is needed, if the run cannot fit in memory.
-void require_fit(const Plan& plan, const std::string& case_name);
+void require_fit(const Plan& plan, Index ports, const std::string& case_name);
 
 }  // namespace ninefold

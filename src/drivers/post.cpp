@@ -1,6 +1,3 @@
-#include <fmt/format.h>
-
-#include "core/format.hpp"
 #include "core/machine.hpp"
 #include "core/text.hpp"
 #include "drivers/analyses.hpp"
@@ -68,11 +65,8 @@ fs::path post(const fs::path& results, const fs::path& extra_file, const PostOpt
   add_default_excitation(request, source.structure(), run.default_is_steered);
   const OutputNeeds needs = output_needs(request, source.structure(),
                                          std::ssize(run.frequencies_hz), std::ssize(run.solved));
-  if (needs.memory_bytes > memory_bytes) {
-    throw InputError(
-        name, fmt::format("this needs {} of memory, and {} is available. Ask for fewer directions.",
-                          format_bytes(needs.memory_bytes), format_bytes(memory_bytes)));
-  }
+  const Index ports = std::ssize(source.structure().ports);
+  require_memory(needs.memory, memory_bytes, ports, name);
   fs::path out = output_path(options.out, extra_file);
   require_other_folder(source, out);
   protect_inputs(extra_file, files, out);
@@ -80,7 +74,8 @@ fs::path post(const fs::path& results, const fs::path& extra_file, const PostOpt
   for (const std::string& warning : source.warnings()) log.warning(warning);
 
   const OutputFolder folder(out);
-  require_disk_space(out, needs.disk_bytes + source.solution_bytes());
+  require_disk_space(needs.disk + Needs{{Needs::port_store, source.solution_bytes()}}, 0, ports,
+                     out);
   ResultsWriter writer(folder.work().staging() / results_file_name, {name, text, files.contents()},
                        source, request);
   for (Index place = 0; place < std::ssize(run.frequencies_hz); ++place)

@@ -105,7 +105,7 @@ fs::path run(const std::function<Case(Observer&)>& read, const RunOptions& optio
     apply_options(options, input);
     structure = build_structure(input.model, log);
     plan = plan_run(input, structure, cluster.local_size());
-    require_fit(plan, input.name);
+    require_fit(plan, std::ssize(structure.ports), input.name);
     report_findings(diagnose(input.model, structure), log);
     out = output_path(options.out, input.name);
     protect_inputs(input.name, input.files, out);
@@ -119,7 +119,7 @@ fs::path run(const std::function<Case(Observer&)>& read, const RunOptions& optio
   std::optional<OutputFolder> folder;
   context.on_first_rank([&] {
     folder.emplace(out);
-    require_disk_space(out, plan.disk_bytes - checkpoints.bytes());
+    require_disk_space(plan.disk, checkpoints.bytes(), std::ssize(structure.ports), out);
     log.note(introduction(input, structure, plan));
   });
   cluster.together([&] {
