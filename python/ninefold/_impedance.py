@@ -44,7 +44,9 @@ class ImpedanceOperator(LinearOperator):  # type: ignore[misc]
         self._matrix = _core.Impedance(source, frequency_hz, bool(terminated), Listener(progress))
         super().__init__(np.complex128, (self._matrix.size, self._matrix.size))
         self.frequency_hz: float = frequency_hz
-        self.port_impedances_ohm: NDArray[np.float64] = np.array(self._matrix.references_ohm)
+        self.port_impedances_ohm: NDArray[np.inexact] = np.array(
+            [z if z.imag else z.real for z in self._matrix.references_ohm]
+        )
         values, rows, columns = self._matrix.port_voltages()
         self.port_voltages: sparse.csc_array = sparse.csc_array(
             (values, (rows, columns)), shape=(self._matrix.size, len(self.port_impedances_ohm))

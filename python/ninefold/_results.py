@@ -29,7 +29,7 @@ class Port(NamedTuple):
     name: str
     cell: tuple[int, int]
     position_m: tuple[float, float, float]
-    impedance_ohm: float
+    impedance_ohm: complex  # a float where it is real
 
 
 class Results:
@@ -41,7 +41,10 @@ class Results:
         self.frequencies_hz: NDArray[np.float64] = np.array(self._file.frequencies_hz)
         self.solved: NDArray[np.bool_] = np.zeros(len(self.frequencies_hz), bool)
         self.solved[self._file.solved] = True
-        self.ports: list[Port] = [Port(*row) for row in self._file.ports]
+        self.ports: list[Port] = [
+            Port(array, name, cell, position, z if z.imag else z.real)
+            for array, name, cell, position, z in self._file.ports
+        ]
         self.excitations: list[str] = self._file.excitations
         self.warnings: list[str] = self._file.warnings
         self.summary: dict[str, Any] = _read_summary(self.folder / "summary.json")

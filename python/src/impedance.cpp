@@ -1,3 +1,4 @@
+#include <nanobind/stl/complex.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
@@ -39,7 +40,7 @@ class WeldedImpedance {
   }
 
   [[nodiscard]] Index size() const { return std::ssize(unknowns_); }
-  [[nodiscard]] const std::vector<double>& references_ohm() const { return references_ohm_; }
+  [[nodiscard]] const std::vector<Complex>& references_ohm() const { return references_ohm_; }
 
   /// Z times each row.
   [[nodiscard]] Matrix apply(ConstMatrixView rows) {
@@ -88,7 +89,7 @@ class WeldedImpedance {
  private:
   Structure structure_;
   std::vector<Index> unknowns_;
-  std::vector<double> references_ohm_;
+  std::vector<Complex> references_ohm_;
   std::optional<System> system_;
   std::mutex busy_;
 };

@@ -1,7 +1,9 @@
+#include <nanobind/stl/complex.h>
 #include <nanobind/stl/filesystem.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
+#include "analysis/network.hpp"
 #include "bindings.hpp"
 #include "core/parallel.hpp"
 #include "files/results/results.hpp"
@@ -19,7 +21,7 @@ nb::list port_rows(const Results& results) {
     rows.append(nb::make_tuple(results.run().array_names[port.array], port.name,
                                nb::make_tuple(port.cell.x, port.cell.y),
                                nb::make_tuple(port.position.x, port.position.y, port.position.z),
-                               port.load.resistance_ohm.value_or(0)));
+                               reference_impedance(port)));
   }
   return rows;
 }

@@ -6,19 +6,28 @@
 namespace ninefold {
 namespace {
 
-/// R^(sign / 2) inverse(1 - sign S) (1 + sign S) R^(sign / 2).
-Matrix cayley_transform(const Matrix& s, const std::vector<double>& references_ohm, double sign) {
-  Matrix difference(s.rows(), s.cols()), result(s.rows(), s.cols());
+/// The weights of D = 1 - S and N = 1 + S - D jX / R in a sum. Z, scaled by the resistances, is
+/// inverse(D) N.
+struct Mix {
+  double d, n;
+};
+
+/// R^power inverse(below) above R^power.
+Matrix bilinear_transform(const Matrix& s, const std::vector<Complex>& references_ohm, Mix above,
+                          Mix below, double power) {
+  Matrix divisor(s.rows(), s.cols()), result(s.rows(), s.cols());
   std::vector<double> scale(s.rows());
   for (Index col = 0; col < s.cols(); ++col) {
-    scale[col] = std::pow(references_ohm[col], sign / 2);
+    const Complex reference = references_ohm[col], x(0, reference.imag() / reference.real());
+    scale[col] = std::pow(reference.real(), power);
     for (Index row = 0; row < s.rows(); ++row) {
       const double one = row == col ? 1 : 0;
-      difference(row, col) = one - sign * s(row, col);
-      result(row, col) = (one + sign * s(row, col)) * scale[col];
+      const Complex d = one - s(row, col), n = one + s(row, col) - d * x;
+      divisor(row, col) = below.d * d + below.n * n;
+      result(row, col) = (above.d * d + above.n * n) * scale[col];
     }
   }
-  Lu(std::move(difference)).solve(result.view());
+  Lu(std::move(divisor)).solve(result.view());
   for (Index col = 0; col < s.cols(); ++col) {
     for (Index row = 0; row < s.rows(); ++row) result(row, col) *= scale[row];
   }
@@ -27,19 +36,26 @@ Matrix cayley_transform(const Matrix& s, const std::vector<double>& references_o
 
 }  // namespace
 
-std::vector<double> reference_impedances(const std::vector<Gap>& ports) {
-  std::vector<double> result(ports.size());
-  std::ranges::transform(ports, result.begin(),
-                         [](const Gap& port) { return *port.load.resistance_ohm; });
+std::vector<Complex> reference_impedances(const std::vector<Gap>& ports) {
+  std::vector<Complex> result(ports.size());
+  std::ranges::transform(ports, result.begin(), reference_impedance);
   return result;
 }
 
-Matrix impedance_matrix(const Matrix& s, const std::vector<double>& references_ohm) {
-  return cayley_transform(s, references_ohm, 1);
+bool has_complex_references(const std::vector<Gap>& ports) {
+  return std::ranges::any_of(ports, [](const Gap& port) { return port.load.reactance_ohm != 0; });
 }
 
-Matrix admittance_matrix(const Matrix& s, const std::vector<double>& references_ohm) {
-  return cayley_transform(s, references_ohm, -1);
+Matrix impedance_matrix(const Matrix& s, const std::vector<Complex>& references_ohm) {
+  return bilinear_transform(s, references_ohm, {0, 1}, {1, 0}, 0.5);
+}
+
+Matrix admittance_matrix(const Matrix& s, const std::vector<Complex>& references_ohm) {
+  return bilinear_transform(s, references_ohm, {1, 0}, {0, 1}, -0.5);
+}
+
+Matrix with_real_references(const Matrix& s, const std::vector<Complex>& references_ohm) {
+  return bilinear_transform(s, references_ohm, {-1, 1}, {1, 1}, 0);
 }
 
 void symmetrise(Matrix& s) {

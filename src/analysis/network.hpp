@@ -7,12 +7,21 @@
 /// What follows from S. Waves [sqrt(W)] have a row for each excitation and a column for each port.
 namespace ninefold {
 
-[[nodiscard]] std::vector<double> reference_impedances(const std::vector<Gap>& ports);
+/// R + jX [ohm] of a numbered port. Its waves are Kurokawa's power waves:
+/// a = (V + (R + jX) I) / sqrt(8 R) and b = (V - (R - jX) I) / sqrt(8 R).
+[[nodiscard]] inline Complex reference_impedance(const Gap& port) {
+  return {port.load.resistance_ohm.value_or(0), port.load.reactance_ohm};
+}
+[[nodiscard]] std::vector<Complex> reference_impedances(const std::vector<Gap>& ports);
+[[nodiscard]] bool has_complex_references(const std::vector<Gap>& ports);
 
-/// Z [ohm] = sqrt(R) inverse(1 - S) (1 + S) sqrt(R), for the references R.
-[[nodiscard]] Matrix impedance_matrix(const Matrix& s, const std::vector<double>& references_ohm);
+/// Z [ohm] = sqrt(R) inverse(1 - S) (1 + S) sqrt(R) - jX, for the references R + jX.
+[[nodiscard]] Matrix impedance_matrix(const Matrix& s, const std::vector<Complex>& references_ohm);
 /// Y [S] = inverse(Z).
-[[nodiscard]] Matrix admittance_matrix(const Matrix& s, const std::vector<double>& references_ohm);
+[[nodiscard]] Matrix admittance_matrix(const Matrix& s, const std::vector<Complex>& references_ohm);
+/// S of the same network for the references R alone.
+[[nodiscard]] Matrix with_real_references(const Matrix& s,
+                                          const std::vector<Complex>& references_ohm);
 
 /// S becomes the mean of itself and its transpose, which is no further from the true, reciprocal S.
 void symmetrise(Matrix& s);

@@ -92,12 +92,12 @@ ElementTemplate read_element(const Value& element, const MeshingFrame& frame, Ob
     wanted.polarization =
         static_cast<Polarization>(value->choice(std::span(names).first(type.polarizations)));
   }
-  if (const auto value = table.find("impedance")) {
-    wanted.impedance_ohm = read_impedance(*value);
-  }
+  const auto impedance = table.find("impedance");
+  const Load reference = impedance ? read_impedance(*impedance) : Load{type.impedance_ohm};
   read_ground(table, wanted);
 
   MeshedElement meshed = mesh_element(wanted, read_plan(table, frame, table.where()), observer);
+  for (PortSpec& port : meshed.ports) port.load = reference;
   return {{fmt::format("the {} element", type.name), std::move(meshed.mesh)},
           std::move(meshed.ports)};
 }

@@ -73,9 +73,52 @@ PortSpec read_place(const Table& table, double unit_m, const PortList::LineGroup
   return port;
 }
 
+/// Of "50-20j", "50 - j20 ohm" or "(5e1-20i)".
+std::optional<Complex> parse_complex_ohms(std::string_view given) {
+  std::string lower = lower_case(given);
+  if (const std::size_t minus = lower.find("\u2212"); minus != std::string::npos)
+    lower.replace(minus, 3, "-");
+  std::string_view text = trimmed(lower);
+  for (const std::string_view unit : {"ohms", "ohm", "\u03A9", "\u2126"}) {
+    if (text.ends_with(unit)) text = trimmed(text.substr(0, text.size() - unit.size()));
+  }
+  if (text.starts_with('(') && text.ends_with(')')) text = text.substr(1, text.size() - 2);
+  std::size_t sign = text.find_first_of("+-", 1);
+  while (sign < text.size() && text[sign - 1] == 'e') sign = text.find_first_of("+-", sign + 1);
+  if (sign >= text.size()) return std::nullopt;
+  std::string_view rest = trimmed(text.substr(sign + 1));
+  if (rest.starts_with('j') || rest.starts_with('i')) {
+    rest.remove_prefix(1);
+  } else if (rest.ends_with('j') || rest.ends_with('i')) {
+    rest.remove_suffix(1);
+  } else {
+    return std::nullopt;
+  }
+  const auto real = parse_number(trimmed(text.substr(0, sign))), size = parse_number(trimmed(rest));
+  if (!real || !size) return std::nullopt;
+  return Complex(*real, text[sign] == '-' ? -*size : *size);
+}
+
 }  // namespace
 
-double read_impedance(const Value& value) { return value.quantity("ohm", 1e-6, 1e9); }
+Load read_impedance(const Value& value) {
+  constexpr double least_ohm = 1e-6, most_ohm = 1e9;
+  if (value.is_list()) {
+    const std::vector<Value> parts = value.list(2);
+    return {.resistance_ohm = parts[0].quantity("ohm", least_ohm, most_ohm),
+            .reactance_ohm = parts[1].quantity("ohm", -most_ohm, most_ohm)};
+  }
+  if (!value.is_text() || value.text().find_first_of("ijIJ") == std::string::npos)
+    return {.resistance_ohm = value.quantity("ohm", least_ohm, most_ohm)};
+  const auto z = parse_complex_ohms(value.text());
+  if (!z || z->real() < least_ohm || std::max(z->real(), std::abs(z->imag())) > most_ohm) {
+    value.fail(fmt::format(
+        "{} is no reference impedance. Give a resistance from {:g} to {:g} ohm and a reactance, as "
+        "in \"50-20j\" or [50, -20].",
+        in_quotes(value.text()), least_ohm, most_ohm));
+  }
+  return {.resistance_ohm = z->real(), .reactance_ohm = z->imag()};
+}
 
 std::string read_name(const Table& table, const std::string& otherwise) {
   constexpr std::size_t longest = 200;
@@ -96,7 +139,7 @@ PortList::PortList(const Table& array, const std::vector<PortSpec>& ports) {
 
 void PortList::read_ending(const Table& table, Port& port) {
   if (const auto impedance = table.find("impedance")) {
-    port.spec.load.resistance_ohm = read_impedance(*impedance);
+    port.spec.load = read_impedance(*impedance);
   }
   const auto load = table.find("load");
   if (!load) return;

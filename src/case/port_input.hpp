@@ -41,8 +41,8 @@ class PortList {
   std::vector<Port> ports_;
 };
 
-/// The reference impedance of a port [ohm].
-[[nodiscard]] double read_impedance(const Value& value);
+/// The reference impedance of a port: 50, "50 ohm", [50, -20] or "50-20j".
+[[nodiscard]] Load read_impedance(const Value& value);
 
 /// The `name` of a table, or `otherwise`.
 [[nodiscard]] std::string read_name(const Table& table, const std::string& otherwise);

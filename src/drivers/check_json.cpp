@@ -37,6 +37,7 @@ Json gaps_json(const Model& model, const std::vector<Gap>& gaps, bool numbered) 
     if (!numbered) continue;
     item["port"] = list.size();
     item["impedance_ohm"] = *gap.load.resistance_ohm;
+    item["reactance_ohm"] = gap.load.reactance_ohm;
   }
   return list;
 }

@@ -13,6 +13,8 @@ std::string row(std::string_view label, std::string_view text) {
 
 std::string load_text(const Load& load) {
   if (load.open) return "open";
+  if (load.reactance_ohm != 0)
+    return fmt::format("{:g}{:+g}j ohm", load.resistance_ohm.value_or(0), load.reactance_ohm);
   std::string text;
   const auto add = [&](const std::optional<double>& value, double scale, std::string_view unit) {
     if (value) text += fmt::format("{}{:g} {}", text.empty() ? "" : ", ", *value * scale, unit);

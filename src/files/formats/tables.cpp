@@ -25,7 +25,8 @@ void add_active(CsvFile& file, const Gap& gap, Index port, Complex incident, Com
   file.exact({port + 1.0})
       .complex({incident, reflected, reflection})
       .numbers({decibels(std::norm(reflection))})
-      .complex({*gap.load.resistance_ohm * (1.0 + reflection) / (1.0 - reflection)})
+      .complex({*gap.load.resistance_ohm * (1.0 + reflection) / (1.0 - reflection) -
+                Complex(0, gap.load.reactance_ohm)})
       .end_row();
 }
 
@@ -37,15 +38,17 @@ void add_gains(CsvFile& file, double intensity, const Figures& figures) {
 }
 
 void write_ports(const Results& results, const fs::path& folder) {
-  CsvFile file(folder / "ports.csv",
-               "port,array,name,cell_x,cell_y,cell_port,x_m,y_m,z_m,reference_ohm");
+  CsvFile file(
+      folder / "ports.csv",
+      "port,array,name,cell_x,cell_y,cell_port,x_m,y_m,z_m,reference_ohm,reference_reactance_ohm");
   double number = 0;
   for (const Gap& port : results.structure().ports) {
     file.exact({++number})
         .text(results.run().array_names[port.array])
         .text(port.name)
         .exact({port.cell.x + 1.0, port.cell.y + 1.0, port.index + 1.0})
-        .numbers({port.position.x, port.position.y, port.position.z, *port.load.resistance_ohm})
+        .numbers({port.position.x, port.position.y, port.position.z})
+        .complex({reference_impedance(port)})
         .end_row();
   }
   file.commit();

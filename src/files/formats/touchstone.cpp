@@ -10,7 +10,7 @@
 namespace ninefold {
 namespace {
 
-std::string comments(const Results& results) {
+std::string comments(const Results& results, bool renormalised) {
   std::string text = fmt::format("! Written by ninefold {}\n", version());
   if (results.run().sweep_tolerance) {
     text += "! Adaptive sweep: the frequencies marked below were solved, the others modelled.\n";
@@ -22,6 +22,12 @@ std::string comments(const Results& results) {
                         port.cell.y + 1,
                         port.name.empty() ? std::to_string(port.index + 1) : printable(port.name));
   }
+  if (!renormalised) return text;
+  text +=
+      "! The case has complex reference impedances, which this format cannot hold. S is\n"
+      "! renormalised to their real parts. The other outputs refer to these, in ohms:\n";
+  for (const Complex reference : reference_impedances(results.structure().ports))
+    text += fmt::format("!   {}{:+}j\n", reference.real(), reference.imag());
   return text;
 }
 
@@ -62,13 +68,20 @@ void write_record(AtomicFile& file, double frequency_hz, const Matrix& matrix) {
 
 void write_touchstone(const Results& results, char kind, const std::filesystem::path& folder,
                       Observer& observer) {
-  const std::vector<double> references = reference_impedances(results.structure().ports);
+  const std::vector<Complex> exact = reference_impedances(results.structure().ports);
+  const bool renormalised = kind == 's' && has_complex_references(results.structure().ports);
+  std::vector<double> references(exact.size());
+  std::ranges::transform(exact, references.begin(), [](Complex z) { return z.real(); });
   const std::vector<double>& frequencies = results.run().frequencies_hz;
   const Index ports = std::ssize(references);
   const bool version2 = kind != 's' || std::ranges::count(references, references[0]) != ports;
   const std::string name = fmt::format("network.{}{}p", kind, ports);
   AtomicFile file(folder / name);
-  file.write(comments(results));
+  file.write(comments(results, renormalised));
+  if (renormalised) {
+    observer.note("Touchstone holds only real reference impedances, so S in " + name +
+                  " is renormalised to their real parts.");
+  }
   if (version2) file.write("[Version] 2.0\n");
   file.write(fmt::format("# Hz {} RI R {}\n", static_cast<char>(kind - 'a' + 'A'), references[0]));
   if (version2) {
@@ -81,7 +94,9 @@ void write_touchstone(const Results& results, char kind, const std::filesystem::
   Progress progress(observer, "Writing " + name, static_cast<double>(frequencies.size()));
   for (Index place = 0; place < std::ssize(frequencies); ++place) {
     if (results.run().sweep_tolerance && results.is_solved(place)) file.write("! solved\n");
-    write_record(file, frequencies[place], results.network(place, {kind}));
+    Matrix matrix = results.network(place, {kind});
+    if (renormalised) matrix = with_real_references(matrix, exact);
+    write_record(file, frequencies[place], matrix);
     progress.advance(1);
   }
   progress.finish();

@@ -8,6 +8,7 @@ namespace ninefold {
 
 /// Writes network.sNp, network.zNp or network.yNp, for a `kind` of 's', 'z' or 'y'. S with one
 /// reference impedance is Touchstone 1.1; all else is 2.0, where Z and Y are in ohms and siemens.
+/// The format has real references only, so S is renormalised to the real parts of complex ones.
 void write_touchstone(const Results& results, char kind, const std::filesystem::path& folder,
                       Observer& observer);
 

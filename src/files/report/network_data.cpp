@@ -20,7 +20,8 @@ Json ports_json(const std::vector<Gap>& ports) {
                       {"cell", std::vector{port.cell.x + 1, port.cell.y + 1}},
                       {"index", port.index},
                       {"position", std::vector{port.position.x, port.position.y, port.position.z}},
-                      {"ohms", port.load.resistance_ohm.value_or(undefined)}}));
+                      {"ohms", port.load.resistance_ohm.value_or(undefined)},
+                      {"reactance", port.load.reactance_ohm}}));
   }
   return rows;
 }

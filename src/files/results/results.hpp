@@ -130,7 +130,7 @@ class ResultsWriter {
 
   std::filesystem::path file_;
   h5::Group root_;
-  std::vector<double> references_ohm_;
+  std::vector<Complex> references_ohm_;
   std::future<void> flushed_;
 };
 

@@ -115,6 +115,7 @@ void store_gaps(const h5::Group& group, const std::vector<Gap>& gaps) {
   put("cell_port", [](const Gap& gap) { return gap.index + 1; });
   put("edges", [](const Gap& gap) { return gap.edges; });
   put("resistance_ohm", [](const Gap& gap) { return gap.load.resistance_ohm.value_or(absent); });
+  put("reactance_ohm", [](const Gap& gap) { return gap.load.reactance_ohm; });
   put("inductance_h", [](const Gap& gap) { return gap.load.inductance_h.value_or(absent); });
   put("capacitance_f", [](const Gap& gap) { return gap.load.capacitance_f.value_or(absent); });
   put("parallel", [](const Gap& gap) { return static_cast<int>(gap.load.parallel); });
@@ -151,18 +152,22 @@ std::vector<Gap> load_gaps(const h5::Group& group, Index arrays, Index coefficie
   const auto cell_port = group.get<int>("cell_port", count), edges = group.get<int>("edges", count);
   const auto parallel = group.get<int>("parallel", count), open = group.get<int>("open", count);
   const auto resistance = group.get<double>("resistance_ohm", count);
+  const auto reactance = group.has("reactance_ohm")  // from format version 2
+                             ? group.get<double>("reactance_ohm", count)
+                             : std::vector<double>(count);
   const auto inductance = group.get<double>("inductance_h", count);
   const auto capacitance = group.get<double>("capacitance_f", count);
   std::vector<Gap> gaps(count);
   for (Index i = 0; i < count; ++i) {
-    gaps[i] = {.load = {unless_absent(resistance[i]), unless_absent(inductance[i]),
-                        unless_absent(capacitance[i]), parallel[i] != 0, open[i] != 0},
-               .name = names[i],
-               .array = static_cast<int>(array[i]),
-               .cell = {static_cast<int>(cells[2 * i] - 1), static_cast<int>(cells[2 * i + 1] - 1)},
-               .index = cell_port[i] - 1,
-               .position = positions[i],
-               .edges = edges[i]};
+    gaps[i] = {
+        .load = {unless_absent(resistance[i]), unless_absent(inductance[i]),
+                 unless_absent(capacitance[i]), parallel[i] != 0, open[i] != 0, reactance[i]},
+        .name = names[i],
+        .array = static_cast<int>(array[i]),
+        .cell = {static_cast<int>(cells[2 * i] - 1), static_cast<int>(cells[2 * i + 1] - 1)},
+        .index = cell_port[i] - 1,
+        .position = positions[i],
+        .edges = edges[i]};
   }
   const auto weights = group.get<double>("term_weight");
   const Index terms = std::ssize(weights);

@@ -87,21 +87,22 @@ panels.sweep = {
 };
 
 function smithTrace(port, number) {
-  // z = (1 + S) / (1 - S)
+  // z = (1 + S) / (1 - S) is (Z + jX) / R, for the reference R + jX.
   const z = network.frequencies.map((_, place) => {
     const [re, im] = cartesian(sEntry(port, port)(place));
     const distance = Math.max((1 - re) ** 2 + im ** 2, 1e-12);
     return [(1 - re * re - im * im) / distance, (2 * im) / distance];
   });
-  const { ohms } = ports[port];
+  const { ohms, reactance } = ports[port];
+  const impedance = (r, x) => `${rounded(r, 3)} ${x < 0 ? "−" : "+"} j${rounded(Math.abs(x), 3)}`;
   const trace = {
     ...sweepStyle(number),
     type: "scattersmith",
-    name: `S(${port + 1},${port + 1}), ${rounded(ohms)} Ω`,
+    name: `S(${port + 1},${port + 1}), ${reactance ? impedance(ohms, reactance) : rounded(ohms)} Ω`,
     real: z.map(([r]) => r),
     imag: z.map(([, x]) => x),
     text: z.map(([r, x], place) => `${frequencyText(network.frequencies[place])}<br>` +
-      `${rounded(r * ohms, 3)} ${x < 0 ? "−" : "+"} j${rounded(Math.abs(x) * ohms, 3)} Ω`),
+      `${impedance(r * ohms, x * ohms - reactance)} Ω`),
     hoverinfo: "text+name",
   };
   if (z.length > 1) {
