@@ -5,7 +5,6 @@
 
 #include "analysis/network.hpp"
 #include "bindings.hpp"
-#include "core/parallel.hpp"
 #include "files/results/results.hpp"
 
 namespace ninefold::python {
@@ -28,17 +27,7 @@ nb::list port_rows(const Results& results) {
 
 std::vector<double> radiated_power(const Results& results, Index place,
                                    const MatrixArgument& waves) {
-  const StoredSolution solution = results.solution(place);
-  const SphereGrid grid(bounds_of(results.structure()), solution.frequency_hz());
-  std::vector<double> power_w(waves.shape(0), undefined);
-  if (grid.order() > max_sphere_order) return power_w;
-  const auto integrate = [&](Index first, const FarFields& fields) {
-    parallel_for(fields.theta.rows(), [&](Index row) {
-      power_w[first + row] = SpherePattern(grid, fields, row).radiated_power();
-    });
-  };
-  solution.far_fields(view_of(waves), grid.sample_directions(), integrate);
-  return power_w;
+  return results.solution(place).radiated_power(view_of(waves));
 }
 
 FarFields fields_of_waves(const Results& results, Index place, ConstMatrixView waves,

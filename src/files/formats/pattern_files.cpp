@@ -3,17 +3,15 @@
 #include <fmt/format.h>
 
 #include "analysis/field_quantities.hpp"
+#include "analysis/network.hpp"
 #include "core/progress.hpp"
+#include "files/formats/pyaedt_metadata.hpp"
 #include "files/formats/text_file.hpp"
 
 namespace ninefold {
 namespace {
 
 namespace fs = std::filesystem;
-
-struct Powers {
-  double frequency_hz, radiated_w, accepted_w, incident_w;
-};
 
 /// One pattern at every solved frequency.
 struct Pattern {
@@ -170,6 +168,42 @@ std::vector<std::vector<Powers>> port_powers(const Results& results) {
   return powers;
 }
 
+/// Each port's share of the powers while all have 1 W in phase. PyAEDT adds the ports' powers, as
+/// though they did not couple; these add up to the array's.
+std::vector<std::vector<Powers>> shares_in_phase(const Results& results) {
+  const Index ports = std::ssize(results.structure().ports);
+  std::vector<std::vector<Powers>> powers(ports);
+  Matrix incident(1, ports);
+  std::fill_n(incident.data(), ports, 1);
+  for (const Index place : results.run().solved) {
+    const StoredSolution solution = results.solution(place);
+    const Matrix reflected = reflected_waves(solution.s(), incident);
+    const double ratio = solution.radiated_power(incident)[0] / (ports - wave_power(reflected, 0));
+    for (Index port = 0; port < ports; ++port) {
+      const double accepted_w = 1 - std::norm(reflected(0, port));
+      powers[port].push_back({solution.frequency_hz(),
+                              (std::isfinite(ratio) ? ratio : 1) * accepted_w, accepted_w, 1});
+    }
+  }
+  return powers;
+}
+
+void write_port_metadata(const Results& results, const std::vector<std::string>& stems,
+                         std::vector<std::vector<Powers>> powers, const fs::path& file) {
+  const std::vector<Gap>& ports = results.structure().ports;
+  std::vector<HfssSource> sources;
+  sources.reserve(ports.size());
+  for (std::size_t i = 0; i < ports.size(); ++i)
+    sources.push_back({stems[i], std::move(powers[i]), ports[i].cell});
+  const bool one_array = ports.front().array == ports.back().array;
+  // The renormalised S of complex references is not that of the patterns' waves.
+  write_file(
+      file,
+      pyaedt_metadata(
+          sources, one_array ? std::optional(results.structure().lattice) : std::nullopt,
+          has_complex_references(ports) ? "" : fmt::format("../../network.s{}p", ports.size())));
+}
+
 }  // namespace
 
 void write_pattern_files(const Results& results, const std::vector<PatternFormat>& formats,
@@ -184,10 +218,15 @@ void write_pattern_files(const Results& results, const std::vector<PatternFormat
   Progress progress(observer, "Writing patterns", static_cast<double>(std::ssize(stems) + ports));
 
   fs::create_directory(folder / "patterns");
+  const bool for_hfss = std::ranges::count(formats, PatternFormat::ffd) > 0;
   auto powers = excitation_powers(results);
   for (Index row = 0; row < std::ssize(stems); ++row) {
     write_pattern({angles, powers[row], [&](Index i) { return analysis(i).far_field(row); }},
                   formats, folder / "patterns" / stems[row]);
+    if (for_hfss) {
+      const HfssSource source{stems[row], powers[row]};
+      write_file(folder / "patterns" / (stems[row] + ".json"), pyaedt_metadata({&source, 1}));
+    }
     progress.advance(1);
   }
   if (ports > 0) {
@@ -196,16 +235,22 @@ void write_pattern_files(const Results& results, const std::vector<PatternFormat
     powers = port_powers(results);
     // The index by which PyAEDT finds HFSS patterns. They already refer to the origin.
     std::string index = "Source Filename X Y Z\n";
+    std::vector<std::string> port_stems;
     for (Index port = 0; port < ports; ++port) {
       const std::string stem = fmt::format("port_{:0{}}", port + 1, std::to_string(ports).size());
       write_pattern(
           {angles, powers[port], [&](Index i) { return analysis(i).element_pattern(port); }},
           formats, ports_folder / stem);
+      port_stems.push_back(stem);
       index += fmt::format("{0} {0} 0 0 0\n", stem);
       progress.advance(1);
     }
-    if (std::ranges::count(formats, PatternFormat::ffd) > 0)
+    if (for_hfss) {
       write_file(ports_folder / "index.txt", index);
+      write_port_metadata(results, port_stems, std::move(powers), ports_folder / "elements.json");
+      write_port_metadata(results, port_stems, shares_in_phase(results),
+                          ports_folder / "array.json");
+    }
   }
   progress.finish();
 }

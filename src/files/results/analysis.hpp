@@ -18,9 +18,6 @@ struct Figures {
   Beam beam;
 };
 
-/// Beams are not searched for on a finer SphereGrid than this.
-inline constexpr Index max_sphere_order = 720;
-
 struct AnalysisTask {
   const Request& request;
   const std::vector<std::string>& array_names;

@@ -1,6 +1,8 @@
 #include "files/results/solution.hpp"
 
+#include "analysis/beam.hpp"
 #include "core/linalg.hpp"
+#include "core/parallel.hpp"
 #include "ninefold/errors.hpp"
 
 namespace ninefold {
@@ -128,6 +130,18 @@ void StoredSolution::far_fields(
     const ConstMatrixView some = waves.rows_from(first, std::min(batch, waves.rows - first));
     receive(first, radiate(sources_of_waves(some), directions));
   }
+}
+
+std::vector<double> StoredSolution::radiated_power(ConstMatrixView waves) const {
+  const SphereGrid grid(bounds_of(*structure_), frequency_hz_);
+  std::vector<double> power_w(waves.rows, undefined);
+  if (grid.order() > max_sphere_order) return power_w;
+  far_fields(waves, grid.sample_directions(), [&](Index first, const FarFields& fields) {
+    parallel_for(fields.theta.rows(), [&](Index row) {
+      power_w[first + row] = SpherePattern(grid, fields, row).radiated_power();
+    });
+  });
+  return power_w;
 }
 
 StoredSolution::Radiator StoredSolution::radiator(std::span<const Direction> directions) const {

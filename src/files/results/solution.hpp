@@ -69,6 +69,9 @@ class StoredSolution {
   void far_fields(ConstMatrixView waves, std::span<const Direction> directions,
                   const std::function<void(Index first_row, const FarFields&)>& receive) const;
 
+  /// The power [W] of each row over the whole sphere; undefined beyond `max_sphere_order`.
+  [[nodiscard]] std::vector<double> radiated_power(ConstMatrixView waves) const;
+
   /// A far field is linear in its sources: mode amplitudes where there are modes, else currents.
   [[nodiscard]] Matrix sources_of_waves(ConstMatrixView waves) const;
   [[nodiscard]] Matrix sources_of_currents(ConstMatrixView currents) const;
