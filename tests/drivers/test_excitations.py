@@ -253,3 +253,23 @@ def test_post_refuses_damaged_and_newer_results(bench):
         results.attrs["format_version"] += 1
     assert "newer ninefold" in bench.refusal("", post_of="out")
     assert "no such file" in bench.refusal("", post_of="nowhere")
+
+
+def test_default_drive_is_in_phase_at_any_height(bench):
+    case = dipoles(1, 1) + dipoles(1, 1, None, "above", "position = [0, 0, 30]")
+    for out in bench.run(case), bench.post(""):
+        assert out.table("active").texts("excitation") == ["broadside"] * 2
+        assert out.table("active")["incident"] == pytest.approx([0.5**0.5] * 2)
+
+
+def test_fan_beam_has_its_own_widths_however_it_squints(bench):
+    """The patches squint by 4 degrees, which turns the cuts along theta and phi diagonal."""
+    case = 'unit = "mm"\n[frequency]\nvalues = [3.15e9]\n[[array]]\ncount = [8, 1]\n'
+    case += 'pitch = [50, 50]\nelement = {type = "patch", length = 42, polarization = "y"}\n'
+    case += "".join(excitation(f"s{n}", f"steer = {{theta = {n}}}") for n in (0, 2, 5, 10))
+    figures = bench.run(case, "--tolerance", "1e-2").table("excitations")
+    assert figures["beam_width_theta_deg"] == pytest.approx([60.1, 25.1, 15.1, 12.9], rel=0.1)
+    assert figures["beam_width_narrowest_deg"] == pytest.approx(12, abs=0.3)
+    assert figures["beam_width_widest_deg"] == pytest.approx(60, abs=3)
+    assert np.sin(np.radians(figures["narrowest_plane_deg"])) == pytest.approx(0, abs=0.05)
+    assert figures["widest_plane_deg"] == pytest.approx(90, abs=2)

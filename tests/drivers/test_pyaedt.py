@@ -1,15 +1,11 @@
 """HFSS patterns, as PyAEDT reads them. It takes eta for 377 ohm, which is 0.003 dB."""
 
+import sys
+from unittest.mock import MagicMock
+
 import numpy as np
 import pytest
-from ansys.aedt.core.generic.settings import settings
 from workbench import dipoles, excitation
-
-settings.enable_file_logs = settings.enable_global_log_file = False
-
-from ansys.aedt.core.visualization.advanced.farfield_visualization import (  # noqa: E402
-    FfdSolutionData,
-)
 
 GAINS = {"Directivity": "directivity", "Gain": "gain", "RealizedGain": "realized_gain"}
 
@@ -26,6 +22,21 @@ def out(shared_bench):
     )
 
 
+@pytest.fixture
+def read(out, monkeypatch):
+    # PyAEDT imports PyVista, of 600 MB, but only its plots use it.
+    monkeypatch.setitem(sys.modules, "pyvista", MagicMock())
+    monkeypatch.setattr("tempfile.tempdir", str(out.path.parent))  # for its log
+    from ansys.aedt.core.visualization.advanced.farfield_visualization import FfdSolutionData
+
+    def read_file(name, frequency=3e9):
+        data = FfdSolutionData(out.path / f"patterns/{name}.json")
+        data.frequency = frequency
+        return data
+
+    return read_file
+
+
 def assert_gains(out, name, data, kinds=GAINS, **scan):
     fields = data.combine_farfield(**scan)
     rows = out.table("far_field").where(excitation=name, frequency_hz=data.frequency)
@@ -36,20 +47,20 @@ def assert_gains(out, name, data, kinds=GAINS, **scan):
 
 @pytest.mark.parametrize("frequency", [2.7182818e9, 3e9])
 @pytest.mark.parametrize(("file", "name"), [("beam", "beam"), ("ports/array", "equal")])
-def test_file_opens_to_our_gains(out, file, name, frequency):
-    data = FfdSolutionData(out.path / f"patterns/{file}.json", frequency)
+def test_file_opens_to_our_gains(out, read, file, name, frequency):
+    data = read(file, frequency)
     assert data.frequency == frequency
     assert_gains(out, name, data)
 
 
-def test_one_port_has_our_gains(out):
-    data = FfdSolutionData(out.path / "patterns/ports/elements.json")
+def test_one_port_has_our_gains(out, read):
+    data = read("ports/elements")
     data.magnitude = dict(zip(data.all_element_names, np.eye(6)[1], strict=True))
     assert_gains(out, "second", data)
 
 
-def test_lattice_steers_and_the_network_is_found(out):
-    data = FfdSolutionData(out.path / "patterns/ports/array.json", 3e9)
+def test_lattice_steers_and_the_network_is_found(out, read):
+    data = read("ports/array")
     accepted = out.table("excitations").where(excitation="equal", frequency_hz=3e9)
     assert data.get_accepted_power() / 6 == pytest.approx(accepted["accepted_power_w"][0])
     assert_gains(out, "beam", data, ["RealizedGain"], theta_scan=25, phi_scan=60)

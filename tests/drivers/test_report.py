@@ -110,6 +110,22 @@ def test_s_for_a_choice_of_ports(page, out):
     assert page.values("tarc", "y")[1] == pytest.approx(tarc, abs=DB)
 
 
+def test_figures_give_the_principal_widths(page, out):
+    row = out.table("excitations").where(excitation=BEAM, frequency_hz=3.2e9)
+    for cut in "narrowest", "widest":
+        width, plane = row[f"beam_width_{cut}_deg"][0], row[f"{cut}_plane_deg"][0]
+        assert f"{width:.1f}° in plane {round(plane) % 180}°" in page.text("#figures")
+
+
+def test_smith_chart_gives_the_impedance_behind_a_complex_reference(bench, visit):
+    out = bench.run(dipoles(1, 1, impedance=[50, -200]))
+    page, z = visit(out), out.network().z.item()
+    assert page.plotted("smith", "name") == ["S(1,1), 50 − j200 Ω"]
+    real, sign, imaginary, _ = page.plotted("smith", "text")[0][0].split("<br>")[1].split()
+    shown = complex(float(real), float(imaginary[1:]) * (1 if sign == "+" else -1))
+    assert shown == pytest.approx(z, abs=1)
+
+
 def test_maps_over_the_aperture(page, out):
     s = out.network().s
     page.choose("coupling-port", "3")

@@ -69,7 +69,7 @@ def test_summary_and_stored_case(bench):
     assert min(parts) > 0 and sum(parts) < summary["seconds"]["total"]
     assert sorted(summary["files"]) == sorted(path.name for path in out.path.iterdir())
     with h5py.File(out.path / "results.h5") as file:
-        assert file.attrs["format_version"] == 1
+        assert file.attrs["format_version"] == 2
         assert list(file["frequency_hz"]) == [2e9, 2.2e9, 2.5e9, 3e9]
         assert file["case/text"][:].tobytes().decode() == case
         assert list(file["case/file_names"]) == [b"strip.stl"]
@@ -163,11 +163,33 @@ def test_bad_option_is_refused(bench, options, word):
     assert word in bench.refusal(dipoles(4, 4), *options)
 
 
-def test_memory_of_the_outputs_counts(bench):
-    grid = "{start = 0, stop = 180, count = 3000}"
-    case = f"{ONE}[far_field]\ntheta = {grid}\nphi = {grid}"
-    assert "500 MB" in bench.refusal(case, "--memory", "0.5GB")
-    bench.run(ONE, "--memory", "0.5GB")
+FINE = "theta = {start = 0, stop = 180, count = 3000}\nphi = {start = 0, stop = 90, count = 3000}"
+
+
+@pytest.mark.parametrize(
+    ("case", "cause"),
+    [
+        (dipoles(200, 200), "40000 ports. Use fewer cells or ports"),
+        (dipoles(30, 30, 'start = 2e9\nstop = 3e9\ncount = 99\nsweep = "adaptive"'), "sweep's"),
+        (dipoles(30, 30) + 9000 * "[[excitation]]\nport = 1\n", "fewer excitations"),
+        (f"{ONE}[far_field]\n{FINE}", "under [far_field]"),
+        (f"{ONE}[[scan]]\n{FINE}", "for the scans"),
+        (f"{ONE}[monostatic]\n{FINE}", "under [monostatic]"),
+        (dipoles(30, 30) + '[solver]\nmethod = "dense"', "the dense solver"),
+    ],
+    ids=["ports", "sweep", "excitations", "far_field", "scan", "monostatic", "solver"],
+)
+def test_refusal_for_memory_names_the_largest_cause(bench, case, cause):
+    message = bench.refusal(case, "--memory", "0.5GB")
+    assert "500 MB" in message and cause in message
+
+
+def test_need_just_above_the_limit_reads_larger_and_is_enough(bench):
+    case = f"{ONE}[far_field]\n{FINE}"
+    limit = bench.check(case)["memory_bytes"] - 1
+    message = bench.refusal(case, "--memory", limit)
+    assert "about 901 MB of memory, and the limit is 900 MB" in message
+    bench.command("check", "bad.toml", "--memory", "901MB")
 
 
 def test_results_larger_than_the_disk_are_refused(bench):
@@ -175,7 +197,8 @@ def test_results_larger_than_the_disk_are_refused(bench):
     case = dipoles(2, 1, "start = 2e9\nstop = 3e9\ncount = 100000")
     case += f"[far_field]\ntheta = {grid}\nphi = {grid}\n"
     case += "".join(excitation(f"e{i}", "port = 1") for i in range(1000))
-    assert "disk space" in bench.refusal(case)
+    message = bench.refusal(case)
+    assert "disk space" in message and "under [far_field]" in message
 
 
 def test_disk_forecast_has_what_is_kept_of_the_ports_twice(bench):
