@@ -4,9 +4,7 @@
 #include <nanobind/stl/vector.h>
 
 #include <algorithm>
-#include <map>
 #include <mutex>
-#include <span>
 #include <tuple>
 
 #include "analysis/network.hpp"
@@ -24,7 +22,7 @@ class WeldedImpedance {
  public:
   WeldedImpedance(const Case& input, double frequency_hz, bool terminated, Observer& observer)
       : structure_(build_structure(input.model, observer)),
-        unknowns_(unknown_coefficients(structure_)),
+        unknowns_(structure_.dofs.unknowns()),
         references_ohm_(reference_impedances(structure_.ports)) {
     for (Gap& port : structure_.ports) {
       if (!terminated) port.load = {};
@@ -44,43 +42,33 @@ class WeldedImpedance {
 
   /// Z times each row.
   [[nodiscard]] Matrix apply(ConstMatrixView rows) {
-    Matrix currents(rows.rows, structure_.coefficients), voltages(currents);
+    Matrix currents(rows.rows, structure_.coefficients()), voltages(currents);
     for (Index i = 0; i < size(); ++i) {
-      std::copy_n(rows.column(i), rows.rows, currents.column(unknowns_[i]));
+      std::copy_n(rows.column(i), rows.rows, currents.column(unknowns_[i].plus));
     }
-    close_joints(structure_, currents.view());
+    structure_.dofs.close(currents.view());
     {
       const std::scoped_lock one_at_a_time(busy_);
       system_->add_product(currents, voltages.view());
     }
     Matrix result(rows.rows, size());
     for (Index i = 0; i < size(); ++i) {
-      std::copy_n(voltages.column(unknowns_[i]), rows.rows, result.column(i));
+      std::copy_n(voltages.column(unknowns_[i].plus), rows.rows, result.column(i));
     }
     return result;
   }
 
-  /// The voltages of 1 V in each port, as a sparse matrix: its values, unknowns and ports. Entries
-  /// in the same place add up.
+  /// P^T g of each port, as a sparse matrix: its values, unknowns and ports. Entries for the same
+  /// unknown and port add up.
   [[nodiscard]] auto port_voltages() const {
-    std::map<Index, std::span<const Index>> other_halves;
-    for (const std::vector<Index>& joint : structure_.joints)
-      other_halves[joint.front()] = std::span(joint).subspan(1);
+    const auto on_unknowns = unknowns_by_coefficient(unknowns_);
     std::vector<double> values;
     std::vector<Index> rows, columns;
     for (Index port = 0; port < std::ssize(structure_.ports); ++port) {
-      const auto add = [&](Index coefficient, double value) {
-        values.push_back(value);
-        rows.push_back(std::ranges::lower_bound(unknowns_, coefficient) - unknowns_.begin());
+      for (const auto& [unknown, weight] : weights_on(on_unknowns, structure_.ports[port].terms)) {
+        values.push_back(weight);
+        rows.push_back(unknown);
         columns.push_back(port);
-      };
-      for (const Gap::Term& term : structure_.ports[port].terms) {
-        // As in `fold_joints`, the voltage of a joint's first half is taken off the others'.
-        if (const auto found = other_halves.find(term.coefficient); found != other_halves.end()) {
-          for (const Index half : found->second) add(half, -term.weight);
-        } else {
-          add(term.coefficient, term.weight);
-        }
       }
     }
     return std::tuple(values, rows, columns);
@@ -88,8 +76,8 @@ class WeldedImpedance {
 
  private:
   Structure structure_;
-  std::vector<Index> unknowns_;
   std::vector<Complex> references_ohm_;
+  std::vector<Unknown> unknowns_;
   std::optional<System> system_;
   std::mutex busy_;
 };

@@ -33,9 +33,9 @@ std::vector<Overlap> overlaps_of(const Component& component) {
     }
   };
   for (Index f = 0; f < component.size(); ++f) {
-    const Function function = component.functions[f];
+    const RwgFunction function = component.basis.functions[f];
     add(f, function.plus, 1);
-    if (function.minus != Function::none) add(f, function.minus, -1);
+    if (function.minus != RwgFunction::none) add(f, function.minus, -1);
   }
   return overlaps;
 }

@@ -1,6 +1,5 @@
 #include "analysis/surface_currents.hpp"
 
-#include "lattice/corner_currents.hpp"
 #include "mesh/box_tree.hpp"
 
 namespace ninefold {

@@ -30,7 +30,7 @@ class GridFft {
 
  private:
   struct Axis {
-    std::vector<Index> in, out;  ///< the place in the buffer of each point, and of its result
+    std::vector<Index> in, out;  ///< the position in the buffer of each point, and of its result
     std::shared_ptr<void> plan;  ///< FFTW's
   };
 

@@ -20,11 +20,18 @@ template <class T = Complex>
   return c;
 }
 
-/// z times a real matrix, at half the cost of a complex product.
+/// c = alpha z op(real) + beta c, at half the cost of a complex product.
+template <class Real>
+void multiply_real(std::type_identity_t<Real> alpha, In<std::complex<Real>> z, In<Real> real, Op op,
+                   std::type_identity_t<Real> beta, View<std::complex<Real>> c) {
+  multiply<Real>(alpha, as_real(z), Op::none, real, op, beta, as_real(c));
+}
+
+/// z times a real matrix.
 template <class Real = double>
 [[nodiscard]] Dense<std::complex<Real>> times_real(In<std::complex<Real>> z, In<Real> right) {
   Dense<std::complex<Real>> result(z.rows, right.cols);
-  multiply<Real>(1, as_real(z), Op::none, right, Op::none, 0, as_real(result.view()));
+  multiply_real(1, z, right, Op::none, 0, result.view());
   return result;
 }
 
@@ -90,7 +97,8 @@ struct Eigenpairs {
 /// The same from `a` itself, which resolves smaller values; `share` is of the largest.
 [[nodiscard]] RealMatrix row_space(RealMatrix a, double share);
 
-/// An interpolative decomposition: a(:, dropped) = a(:, kept) weights.
+/// An interpolative decomposition, which chooses a skeleton of columns: a(:, dropped) = a(:, kept)
+/// weights.
 struct Interpolation {
   std::vector<int> kept, dropped;
   RealMatrix weights;

@@ -24,7 +24,7 @@ std::vector<ArraySurvey> survey_arrays(const Model& model, const Structure& stru
     const Index triangles = std::ssize(mesh.triangles);
     survey.triangles += triangles * component.part_count;
     if (component.is_cell()) survey.cells += component.part_count;
-    if (Index& own = survey.component_triangles[component.place - 1]; own == 0) own = triangles;
+    if (Index& own = survey.component_triangles[component.region - 1]; own == 0) own = triangles;
     std::vector<Index>& on_edge = sharers.emplace_back(3 * triangles);
     for (const Edge& edge : find_edges(mesh)) {
       for (const int corner : edge.corners) on_edge[corner] = std::ssize(edge.corners);
@@ -34,13 +34,13 @@ std::vector<ArraySurvey> survey_arrays(const Model& model, const Structure& stru
     }
   }
   // The edges that meet in a joint are one edge of the welded mesh.
-  for (const auto& joint : structure.joints) {
+  for (const auto& joint : structure.dofs.joints) {
     Index total = 0;
     int array = 0;
     for (const Index half : joint) {
       const Part& part = structure.parts[structure.part_of(half)];
       const Component& component = structure.component_of(part);
-      const Index own = sharers[part.component][component.functions[half - part.first].plus];
+      const Index own = sharers[part.component][component.basis.functions[half - part.first].plus];
       array = component.array;
       count_edges(surveys[array], own, -1);
       total += own;

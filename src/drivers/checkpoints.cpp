@@ -48,7 +48,7 @@ std::string fingerprint(const Case& input, const Structure& structure, const Pla
   for (const Component& component : structure.components) {
     hash.add(component.mesh.vertices);
     hash.add(component.mesh.triangles);
-    hash.add(component.functions);
+    hash.add(component.basis.functions);
   }
   return hash.text();
 }

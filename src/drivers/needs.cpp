@@ -100,7 +100,7 @@ OutputNeeds output_needs(const Request& request, const Structure& structure, Ind
   const double pattern_files = pattern_row * std::ssize(far_field.formats) * angles;
   return {
       .memory = {{Needs::ports, 6 * complex_bytes * ports * ports},
-                 {Needs::unknowns, 3 * complex_bytes * structure.coefficients},
+                 {Needs::unknowns, 3 * complex_bytes * structure.coefficients()},
                  {Needs::directions, direction_bytes * directions},
                  {Needs::scans, direction_bytes * scan_directions},
                  {Needs::currents, currents > 0 ? vtu_memory * triangles : 0}},

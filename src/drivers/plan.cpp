@@ -27,7 +27,7 @@ PortStorage port_storage(const Request& request, const Structure& structure, dou
                       .precision = tolerance < 1e-6 ? h5::Type::complex128 : h5::Type::complex64};
   if (ports == 0) return storage;
   const bool small =
-      complex_bytes / 2 * ports * structure.coefficients * solves <= small_store_bytes;
+      complex_bytes / 2 * ports * structure.coefficients() * solves <= small_store_bytes;
   storage.currents = request.store_port_currents.value_or(request.store_port_patterns &&
                                                           (small || ports <= few_ports));
   storage.modes = request.store_port_patterns && !(storage.currents && ports <= few_ports);
@@ -38,7 +38,7 @@ PortStorage port_storage(const Request& request, const Structure& structure, dou
 /// amplitudes with its copy for the file.
 Needs memory_beside_solver(const Plan& plan, const Structure& structure) {
   const double ports = static_cast<double>(structure.ports.size());
-  const double row = complex_bytes * structure.coefficients;
+  const double row = complex_bytes * structure.coefficients();
   return {
       {Needs::excitations, std::ssize(plan.request.excitations) * (row + complex_bytes * ports)},
       {Needs::ports, 2 * complex_bytes * ports * ports},
@@ -50,7 +50,7 @@ Needs memory_beside_solver(const Plan& plan, const Structure& structure) {
 /// where they may take much and the solver fits.
 Needs disk_of_solutions(const Plan& plan, const Structure& structure, Index solves) {
   const auto ports = static_cast<double>(structure.ports.size());
-  const auto coefficients = static_cast<double>(structure.coefficients);
+  const auto coefficients = static_cast<double>(structure.coefficients());
   const double number_bytes =
       complex_bytes / (plan.storage.precision == h5::Type::complex64 ? 2 : 1);
   double port_numbers = plan.storage.currents ? coefficients : 0;

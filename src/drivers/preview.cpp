@@ -18,13 +18,13 @@ std::string preview_file(const Structure& structure, const std::string& where) {
 
   std::vector<int> ports(first_triangle.back());
   const auto mark = [&](const Gap& gap, int number) {
-    for (const Gap::Term& term : gap.terms) {
+    for (const GapTerm& term : gap.terms) {
       const int index = structure.part_of(term.coefficient);
       const Part& part = structure.parts[index];
-      const Function function =
-          structure.component_of(part).functions[term.coefficient - part.first];
+      const RwgFunction function =
+          structure.component_of(part).basis.functions[term.coefficient - part.first];
       for (const int corner : {function.plus, function.minus}) {
-        if (corner != Function::none) ports[first_triangle[index] + corner / 3] = number;
+        if (corner != RwgFunction::none) ports[first_triangle[index] + corner / 3] = number;
       }
     }
   };

@@ -91,7 +91,7 @@ void solve_monostatic(const FrequencyJob& job, Share share, FrequencySolver& sol
 Solved nothing_solved(const FrequencyJob& job) {
   const Index ports = std::ssize(job.structure.ports);
   return {.s = {ports, ports},
-          .currents = {std::ssize(job.plan.request.excitations), job.structure.coefficients},
+          .currents = {std::ssize(job.plan.request.excitations), job.structure.coefficients()},
           .monostatic = {job.plan.request.monostatic.size(), 4},
           .port_dissipated_w = std::vector<double>(ports)};
 }

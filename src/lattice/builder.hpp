@@ -7,19 +7,13 @@
 /// The steps of `build_structure`, in their order.
 namespace ninefold {
 
-struct ComponentEdge : Edge {
-  int first_function =
-      0;  ///< its whole functions are consecutive, one for each corner but the first
-  int half = Function::none;
-};
-
 /// A structure under construction, and what only the construction needs.
 struct Draft {
   const Model& model;
   Structure structure;
-  std::vector<Site> origins;                      ///< for each array, the site of its first cell
-  std::vector<std::vector<ComponentEdge>> edges;  ///< for each component
-  std::vector<int> source_mesh;                   ///< for each component, of ArraySpec::meshes
+  std::vector<Site> origins;                  ///< for each array, the site of its first cell
+  std::vector<std::vector<BasisEdge>> edges;  ///< for each component
+  std::vector<int> source_mesh;               ///< for each component, of ArraySpec::meshes
 };
 
 /// Cuts the templates into components and puts their parts on one lattice.

@@ -4,28 +4,26 @@
 #include <functional>
 #include <map>
 #include <set>
+#include <tuple>
 
 namespace ninefold {
 namespace {
 
 /// For each part, a number that it shares with the parts of its component that have the same gaps.
 std::vector<int> kinds_of_parts(const Structure& structure) {
-  std::vector<std::vector<Index>> traits;
+  // The component, then for each term of a gap: its function, weight and load, and if it is a port.
+  using Traits = std::pair<int, std::vector<std::tuple<int, double, Load, bool>>>;
+  std::vector<Traits> traits;
   traits.reserve(structure.parts.size());
-  for (const Part& part : structure.parts) traits.push_back({part.component});
-  std::vector<Load> loads;
-  for (const auto* gaps : {&structure.ports, &structure.loads}) {
-    for (const Gap& gap : *gaps) {
-      const Index load = std::ranges::find(loads, gap.load) - loads.begin();
-      if (load == std::ssize(loads)) loads.push_back(gap.load);
-      for (const Gap::Term& term : gap.terms) {
-        const int part = structure.part_of(term.coefficient);
-        traits[part].insert(traits[part].end(), {term.coefficient - structure.parts[part].first,
-                                                 load, gaps == &structure.ports ? 1 : 0});
-      }
+  for (const Part& part : structure.parts) traits.push_back({part.component, {}});
+  for (std::size_t index = 0; const Gap* gap : structure.gaps()) {
+    for (const auto& [coefficient, weight] : gap->terms) {
+      const auto [part, component, function] = structure.locate(coefficient);
+      traits[part].second.emplace_back(function, weight, gap->load, index < structure.ports.size());
     }
+    ++index;
   }
-  std::map<std::vector<Index>, int> known;
+  std::map<Traits, int> known;
   std::vector<int> kinds;
   kinds.reserve(traits.size());
   for (auto& own : traits)
@@ -75,19 +73,16 @@ class Cutter {
 
   Excerpt cut() && {
     for (const Component& component : whole_.components) add_component(component);
-    for (Part& part : cut_.parts) {
-      part.first = cut_.coefficients;
-      cut_.coefficients += cut_.component_of(part).size();
-    }
-    for (std::vector<Index> joint : whole_.joints) {
-      if (move(joint, std::identity())) cut_.joints.push_back(std::move(joint));
+    cut_.number_coefficients();
+    for (std::vector<Index> joint : whole_.dofs.joints) {
+      if (move(joint, std::identity())) cut_.dofs.joints.push_back(std::move(joint));
     }
     for (const auto gaps : {&Structure::ports, &Structure::loads}) {
       for (Gap gap : whole_.*gaps) {
-        if (move(gap.terms, &Gap::Term::coefficient)) (cut_.*gaps).push_back(std::move(gap));
+        if (move(gap.terms, &GapTerm::coefficient)) (cut_.*gaps).push_back(std::move(gap));
       }
     }
-    return {std::move(cut_), std::move(places_)};
+    return {std::move(cut_), std::move(part_map_)};
   }
 
  private:
@@ -100,8 +95,8 @@ class Cutter {
     std::vector<Site> sites;
     for (int p = component.first_part; p < component.first_part + component.part_count; ++p) {
       const std::optional<Site> site = moved(whole_.parts[p].site);
-      places_.push_back(site ? static_cast<int>(cut_.parts.size() + sites.size())
-                             : Excerpt::dropped);
+      part_map_.push_back(site ? static_cast<int>(cut_.parts.size() + sites.size())
+                               : Excerpt::dropped);
       if (site) sites.push_back(*site);
     }
     add_parts(cut_, component, sites);
@@ -122,8 +117,8 @@ class Cutter {
     if (!target) return false;
     for (auto& term : terms) {
       const Part& part = part_of(term);
-      const int place = cut_.component_of(part).part_at(*target + part.site - corner);
-      std::invoke(coefficient_of, term) += cut_.parts.at(place).first - part.first;
+      const int kept = cut_.component_of(part).part_at(*target + part.site - corner);
+      std::invoke(coefficient_of, term) += cut_.parts.at(kept).first - part.first;
     }
     return true;
   }
@@ -131,7 +126,7 @@ class Cutter {
   const Structure& whole_;
   std::array<std::map<int, int>, 2> moved_;
   Structure cut_{whole_.lattice, whole_.tolerance_m};
-  std::vector<int> places_;
+  std::vector<int> part_map_;
 };
 
 }  // namespace

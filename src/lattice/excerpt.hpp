@@ -12,7 +12,7 @@ struct Excerpt {
   static constexpr int dropped = -1;
 
   Structure structure;
-  std::vector<int> places;  ///< of each of the whole's parts in `structure`, or `dropped`
+  std::vector<int> part_map;  ///< for each part of the whole, that of `structure` or `dropped`
 };
 
 /// Of each run of like columns of the lattice, and of like rows, it keeps `run` (at least 4), and

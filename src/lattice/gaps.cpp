@@ -115,7 +115,7 @@ class GapPlacer {
         const Vec3 shift =
             structure_.lattice.offset(draft_.origins[array_index] + step) - array.position;
         if (distance(component.bounds.moved(shift), reach) > norm(reach.size())) continue;
-        for (const ComponentEdge& edge : draft_.edges[c]) {
+        for (const BasisEdge& edge : draft_.edges[c]) {
           const Vec3 a = component.mesh.vertices[edge.ends[0]] + shift;
           const Vec3 b = component.mesh.vertices[edge.ends[1]] + shift;
           if (lies_on(spec, a, b)) {

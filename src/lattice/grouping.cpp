@@ -50,9 +50,10 @@ Grouping::Grouping(const Structure& structure, bool merges)
 
 void Grouping::add_group(const Structure& structure, const std::vector<int>& components) {
   const Component& first = structure.components[components.front()];
-  Component group{.array = first.array, .place = first.place};
-  for (const int index : components) group.whole_count += structure.components[index].whole_count;
-  std::vector<Function> halves;
+  Component group{.array = first.array, .region = first.region};
+  for (const int index : components)
+    group.basis.whole_count += structure.components[index].basis.whole_count;
+  std::vector<RwgFunction> halves;
   std::vector<Site> sites;
   for (const int index : components) {
     const Component& component = structure.components[index];
@@ -65,18 +66,18 @@ void Grouping::add_group(const Structure& structure, const std::vector<int>& com
 
     Member& member = members_[index];
     member.group = static_cast<int>(groups_.components.size());
-    for (const auto& [plus, minus] : component.functions) {
-      if (minus == Function::none) {
-        member.functions.push_back(group.whole_count + static_cast<int>(halves.size()));
+    for (const auto& [plus, minus] : component.basis.functions) {
+      if (minus == RwgFunction::none) {
+        member.functions.push_back(group.basis.whole_count + static_cast<int>(halves.size()));
         halves.push_back({plus + corners});
       } else {
-        member.functions.push_back(static_cast<int>(group.functions.size()));
-        group.functions.push_back({plus + corners, minus + corners});
+        member.functions.push_back(static_cast<int>(group.basis.functions.size()));
+        group.basis.functions.push_back({plus + corners, minus + corners});
       }
     }
     for (const Part& part : parts_of(structure, component)) sites.push_back(part.site);
   }
-  std::ranges::copy(halves, std::back_inserter(group.functions));
+  std::ranges::copy(halves, std::back_inserter(group.basis.functions));
   std::ranges::sort(sites, {}, [](Site site) { return std::pair(site.y, site.x); });
   add_parts(groups_, std::move(group), sites);
 }

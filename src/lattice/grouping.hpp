@@ -26,7 +26,7 @@ class Grouping {
   [[nodiscard]] Coupling coupling_of(const Coupling& coupling) const {
     return {group_of(coupling.row), group_of(coupling.column), coupling.offset};
   }
-  /// No two parts have the same.
+  /// The part's index among the groups' parts; distinct for distinct parts.
   [[nodiscard]] int part_of(const Part& part) const {
     return groups_.components[group_of(part.component)].part_at(part.site);
   }

@@ -84,7 +84,7 @@ class ContactFinder {
   /// A point of a component, where it stands in its template.
   [[nodiscard]] std::string in_template(int index, Vec3 point) const {
     const Component& component = structure_.components[index];
-    const Site side = side_of(component.place);
+    const Site side = side_of(component.region);
     return draft_.model.describe(point - array_of(index).position +
                                  structure_.lattice.offset(side + draft_.origins[component.array]));
   }
@@ -141,31 +141,13 @@ class ContactFinder {
   std::vector<BoxTree> trees_;
 };
 
-/// An edge with n triangles has n - 1 whole functions, and a half if other parts share it.
-void make_functions(Component& component, std::vector<ComponentEdge>& edges,
-                    const std::vector<bool>& shared) {
-  auto& functions = component.functions;
-  for (ComponentEdge& edge : edges) {
-    edge.first_function = static_cast<int>(functions.size());
-    for (std::size_t i = 1; i < edge.corners.size(); ++i) {
-      functions.push_back({edge.corners[0], edge.corners[i]});
-    }
-  }
-  component.whole_count = static_cast<int>(functions.size());
-  for (std::size_t i = 0; i < edges.size(); ++i) {
-    if (!shared[i]) continue;
-    edges[i].half = static_cast<int>(functions.size());
-    functions.push_back({edges[i].corners[0]});
-  }
-}
-
 void make_joints(Draft& draft, const std::vector<Contact>& contacts) {
   Structure& structure = draft.structure;
   std::vector<Index> halves, first_half;  // the coefficient of each half; each part's first half
   for (const Part& part : structure.parts) {
     const Component& component = structure.component_of(part);
-    first_half.push_back(std::ssize(halves) - component.whole_count);
-    for (Index f = component.whole_count; f < component.size(); ++f) {
+    first_half.push_back(std::ssize(halves) - component.basis.whole_count);
+    for (Index f = component.basis.whole_count; f < component.size(); ++f) {
       halves.push_back(part.first + f);
     }
   }
@@ -183,10 +165,10 @@ void make_joints(Draft& draft, const std::vector<Contact>& contacts) {
   std::vector<Index> joint_of(halves.size());
   for (Index half = 0; half < std::ssize(halves); ++half) {
     if (sets.leader(half) == half) {
-      joint_of[half] = std::ssize(structure.joints);
-      structure.joints.emplace_back();
+      joint_of[half] = std::ssize(structure.dofs.joints);
+      structure.dofs.joints.emplace_back();
     }
-    structure.joints[joint_of[sets.leader(half)]].push_back(halves[half]);
+    structure.dofs.joints[joint_of[sets.leader(half)]].push_back(halves[half]);
   }
 }
 
@@ -194,12 +176,10 @@ void make_joints(Draft& draft, const std::vector<Contact>& contacts) {
 
 void join_parts(Draft& draft) {
   Structure& structure = draft.structure;
-  std::vector<std::vector<bool>> shared;
   for (const Component& component : structure.components) {
     auto& edges = draft.edges.emplace_back();
     for (Edge& edge : find_edges(component.mesh)) edges.push_back({std::move(edge)});
     std::ranges::sort(edges, {}, [](const Edge& edge) { return edge.corners.front(); });
-    shared.emplace_back(edges.size());
   }
 
   const ContactFinder finder(draft);
@@ -208,18 +188,14 @@ void join_parts(Draft& draft) {
     if (coupling.is_self() || separation(structure, coupling) > structure.tolerance_m) return;
     Contact contact = finder.find(coupling);
     for (const auto& [i, j] : contact.edges) {
-      shared[coupling.row][i] = shared[coupling.column][j] = true;
+      draft.edges[coupling.row][i].is_shared = draft.edges[coupling.column][j].is_shared = true;
     }
     if (!contact.edges.empty()) contacts.push_back(std::move(contact));
   });
 
-  for (std::size_t c = 0; c < shared.size(); ++c) {
-    make_functions(structure.components[c], draft.edges[c], shared[c]);
-  }
-  for (Part& part : structure.parts) {
-    part.first = structure.coefficients;
-    structure.coefficients += structure.component_of(part).size();
-  }
+  for (std::size_t c = 0; c < draft.edges.size(); ++c)
+    structure.components[c].basis = BasisSpace(draft.edges[c]);
+  structure.number_coefficients();
   make_joints(draft, contacts);
 }
 

@@ -51,7 +51,7 @@ struct Load {
 
   /// Infinite for an open circuit.
   [[nodiscard]] Complex impedance(double frequency_hz) const;
-  bool operator==(const Load&) const = default;
+  auto operator<=>(const Load&) const = default;
 };
 
 /// Perfectly conducting unless one of these is given.

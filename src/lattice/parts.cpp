@@ -127,9 +127,9 @@ void add_template(Draft& draft, int array_index, int mesh_index) {
   std::map<int, std::vector<int>> triangles_at;
   for (int t = 0; t < std::ssize(mesh.triangles); ++t) {
     const Site site = template_site(array, mesh.triangle(t), structure.tolerance_m);
-    triangles_at[cell_place + 3 * site.x + site.y].push_back(t);
+    triangles_at[cell_region + 3 * site.x + site.y].push_back(t);
   }
-  if (!triangles_at.contains(cell_place)) {
+  if (!triangles_at.contains(cell_region)) {
     const Bounds bounds = bounds_of(mesh);
     throw InputError(
         array.where,
@@ -138,16 +138,16 @@ void add_template(Draft& draft, int array_index, int mesh_index) {
                     name, draft.model.describe(array.cell_origin), draft.model.describe(bounds.low),
                     draft.model.describe(bounds.high)));
   }
-  for (const int place : {cell_place, 2, 8, 6, 4, 3, 9, 1, 7}) {
-    if (!triangles_at.contains(place) || (mesh_index > 0 && place != cell_place)) continue;
-    const Site side = side_of(place);
+  for (const int region : {cell_region, 2, 8, 6, 4, 3, 9, 1, 7}) {
+    if (!triangles_at.contains(region) || (mesh_index > 0 && region != cell_region)) continue;
+    const Site side = side_of(region);
     std::vector<Site> sites = cells_with(array, mesh_index, side);
     if (sites.empty()) continue;
     for (Site& site : sites) site = site + side + draft.origins[array_index];
     const Vec3 shift = array.position - structure.lattice.offset(side + draft.origins[array_index]);
     Component component{.array = array_index,
-                        .place = place,
-                        .mesh = extract(mesh, triangles_at[place], shift),
+                        .region = region,
+                        .mesh = extract(mesh, triangles_at[region], shift),
                         .metal = array.metal};
     component.bounds = bounds_of(component.mesh);
     add_parts(structure, std::move(component), sites);

@@ -7,6 +7,27 @@ int Structure::part_of(Index coefficient) const {
   return static_cast<int>(after - parts.begin()) - 1;
 }
 
+Structure::Location Structure::locate(Index coefficient) const {
+  const int part = part_of(coefficient);
+  return {part, parts[part].component, static_cast<int>(coefficient - parts[part].first)};
+}
+
+std::vector<const Gap*> Structure::gaps() const {
+  std::vector<const Gap*> all;
+  for (const auto* list : {&ports, &loads}) {
+    for (const Gap& gap : *list) all.push_back(&gap);
+  }
+  return all;
+}
+
+void Structure::number_coefficients() {
+  dofs.coefficients = 0;
+  for (Part& part : parts) {
+    part.first = dofs.coefficients;
+    dofs.coefficients += component_of(part).size();
+  }
+}
+
 void add_parts(Structure& structure, Component component, const std::vector<Site>& sites) {
   Site upper = sites.front();
   component.lower = upper;
@@ -27,34 +48,10 @@ void add_parts(Structure& structure, Component component, const std::vector<Site
   structure.components.push_back(std::move(component));
 }
 
-std::vector<Index> unknown_coefficients(const Structure& structure) {
-  std::vector<bool> dependent(structure.coefficients);
-  for (const auto& joint : structure.joints) dependent[joint.front()] = true;
-  std::vector<Index> unknowns;
-  for (Index i = 0; i < structure.coefficients; ++i) {
-    if (!dependent[i]) unknowns.push_back(i);
-  }
-  return unknowns;
-}
-
-void close_joints(const Structure& structure, MatrixView currents) {
-  for (const auto& joint : structure.joints) {
-    Complex* first = currents.column(joint.front());
-    std::fill_n(first, currents.rows, 0);
-    for (std::size_t i = 1; i < joint.size(); ++i) {
-      for (Index row = 0; row < currents.rows; ++row) first[row] -= currents(row, joint[i]);
-    }
-  }
-}
-
-void fold_joints(const Structure& structure, MatrixView voltages) {
-  for (const auto& joint : structure.joints) {
-    Complex* first = voltages.column(joint.front());
-    for (std::size_t i = 1; i < joint.size(); ++i) {
-      for (Index row = 0; row < voltages.rows; ++row) voltages(row, joint[i]) -= first[row];
-    }
-    std::fill_n(first, voltages.rows, 0);
-  }
+std::vector<Complex> corner_currents(const Structure& structure, const Part& part,
+                                     ConstMatrixView currents, Index row) {
+  const Component& own = structure.component_of(part);
+  return own.basis.corner_currents(own.mesh, currents.block(row, part.first, 1, own.size()));
 }
 
 Complex gap_current(const Gap& gap, ConstMatrixView currents, Index row) {

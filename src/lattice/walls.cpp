@@ -20,11 +20,10 @@ std::vector<std::vector<std::vector<Half>>> joints_by_edge(const Structure& stru
   }
   DisjointSets edges(first.back());
   std::vector<std::vector<Half>> joints;
-  for (const auto& coefficients : structure.joints) {
+  for (const auto& coefficients : structure.dofs.joints) {
     auto& joint = joints.emplace_back();
     for (const Index coefficient : coefficients) {
-      const int part = structure.part_of(coefficient), component = structure.parts[part].component;
-      const int function = static_cast<int>(coefficient - structure.parts[part].first);
+      const auto [part, component, function] = structure.locate(coefficient);
       joint.push_back({part, component, function, first[component] + function});
       edges.join(joint.front().number, joint.back().number);
     }
@@ -59,12 +58,10 @@ std::vector<std::vector<bool>> gap_functions(const Structure& structure) {
   std::vector<std::vector<bool>> found;
   found.reserve(structure.components.size());
   for (const Component& component : structure.components) found.emplace_back(component.size());
-  for (const auto* gaps : {&structure.ports, &structure.loads}) {
-    for (const Gap& gap : *gaps) {
-      for (const Gap::Term& term : gap.terms) {
-        const Part& part = structure.parts[structure.part_of(term.coefficient)];
-        found[part.component][term.coefficient - part.first] = true;
-      }
+  for (const Gap* gap : structure.gaps()) {
+    for (const GapTerm& term : gap->terms) {
+      const auto [part, component, function] = structure.locate(term.coefficient);
+      found[component][function] = true;
     }
   }
   return found;
@@ -79,14 +76,14 @@ std::vector<Wall> find_walls(const Structure& structure) {
     edge.is_gap = std::ranges::any_of(edge.sides, [&](const Wall::Side& side) {
       return in_gap[side.component][side.functions.front()];
     });
-    const std::size_t place =
+    const std::size_t position =
         edge.is_gap ? walls.size() : known.emplace(edge.meetings, walls.size()).first->second;
-    if (place == walls.size()) {
+    if (position == walls.size()) {
       walls.push_back(std::move(edge));
       continue;
     }
     for (std::size_t side = 0; side < edge.sides.size(); ++side) {
-      walls[place].sides[side].functions.push_back(edge.sides[side].functions.front());
+      walls[position].sides[side].functions.push_back(edge.sides[side].functions.front());
     }
   }
   return walls;

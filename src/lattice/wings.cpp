@@ -5,12 +5,12 @@
 namespace ninefold {
 
 Wings::Wings(const Draft& draft) : structure_(draft.structure) {
-  for (const auto& joint : structure_.joints) {
+  for (const auto& joint : structure_.dofs.joints) {
     for (const Index half : joint) joint_of_[half] = &joint;
   }
   for (std::size_t c = 0; c < draft.edges.size(); ++c) {
     auto& facing = facing_.emplace_back(3 * structure_.components[c].mesh.triangles.size());
-    for (const ComponentEdge& edge : draft.edges[c]) {
+    for (const BasisEdge& edge : draft.edges[c]) {
       for (const int corner : edge.corners) facing[corner] = &edge;
     }
   }
@@ -21,14 +21,13 @@ std::vector<Wing> Wings::beside(Wing wing) const {
   const auto add_own = [&](Wing one) {
     for (const int corner : edge_of(one).corners) wings.push_back({one.part, corner});
   };
-  if (edge_of(wing).half == Function::none) {
+  if (!edge_of(wing).is_shared) {
     add_own(wing);
     return wings;
   }
   for (const Index half : *joint_of_.at(structure_.parts[wing.part].first + edge_of(wing).half)) {
-    const int index = structure_.part_of(half);
-    const Part& part = structure_.parts[index];
-    add_own({index, structure_.component_of(part).functions[half - part.first].plus});
+    const auto [part, component, function] = structure_.locate(half);
+    add_own({part, structure_.components[component].basis.functions[function].plus});
   }
   return wings;
 }
@@ -61,20 +60,6 @@ std::vector<Wing> Wings::fan(Wing start, Vec3 end, const std::function<bool(Wing
       std::ranges::remove_copy_if(beside(exit), std::back_inserter(entries), is_cut);
   }
   return reached;
-}
-
-void Wings::add_current(Wing wing, double weight, Gap& gap) const {
-  const Index first = structure_.parts[wing.part].first;
-  const ComponentEdge& edge = edge_of(wing);
-  const Index slot = std::ranges::find(edge.corners, wing.corner) - edge.corners.begin();
-  if (slot > 0) {
-    gap.terms.push_back({first + edge.first_function + slot - 1, weight});
-    return;
-  }
-  for (Index i = 0; i + 1 < std::ssize(edge.corners); ++i) {
-    gap.terms.push_back({first + edge.first_function + i, -weight});
-  }
-  if (edge.half != Function::none) gap.terms.push_back({first + edge.half, -weight});
 }
 
 }  // namespace ninefold

@@ -32,16 +32,19 @@ class Wings {
   [[nodiscard]] std::vector<Wing> fan(Wing start, Vec3 end,
                                       const std::function<bool(Wing)>& is_cut) const;
   /// Adds the current that flows from the edge into the wing, times `weight`.
-  void add_current(Wing wing, double weight, Gap& gap) const;
+  void add_current(Wing wing, double weight, Gap& gap) const {
+    edge_of(wing).add_current_into(wing.corner, structure_.parts[wing.part].first, weight,
+                                   gap.terms);
+  }
 
  private:
-  [[nodiscard]] const ComponentEdge& edge_of(Wing wing) const {
+  [[nodiscard]] const BasisEdge& edge_of(Wing wing) const {
     return *facing_[structure_.parts[wing.part].component][wing.corner];
   }
 
   const Structure& structure_;
-  std::unordered_map<Index, const std::vector<Index>*> joint_of_;
-  std::vector<std::vector<const ComponentEdge*>> facing_;  ///< for each component and corner
+  std::unordered_map<Index, const std::vector<Index>*> joint_of_;  ///< of each half
+  std::vector<std::vector<const BasisEdge*>> facing_;  ///< for each component and corner
 };
 
 }  // namespace ninefold

@@ -53,11 +53,13 @@ BlockIntegrator::Prepared BlockIntegrator::prepare(const Component& component) c
   table.rule_count = std::clamp(table.rule_count, 3, max_bulk_rules);
 
   prepared.uses.resize(3 * count);
-  const auto place = [&](int corner) { return static_cast<int>(corner % 3 * padded + corner / 3); };
-  for (int f = 0; const auto& [plus, minus] : component.functions) {
+  const auto position = [&](int corner) {
+    return static_cast<int>(corner % 3 * padded + corner / 3);
+  };
+  for (int f = 0; const auto& [plus, minus] : component.basis.functions) {
     prepared.uses[plus].push_back({f, 1});
-    if (minus != Function::none) prepared.uses[minus].push_back({f, -1});
-    prepared.terms.push_back({place(plus), minus == Function::none ? 0 : place(minus)});
+    if (minus != RwgFunction::none) prepared.uses[minus].push_back({f, -1});
+    prepared.terms.push_back({position(plus), minus == RwgFunction::none ? 0 : position(minus)});
     ++f;
   }
   return prepared;
@@ -124,9 +126,10 @@ class BlockIntegrator::Filler {
   void add_to_column(const Use& use, const Complex* couplings, Index triangles) {
     // Whole functions are ordered by their first triangle.
     const Index whole =
-        std::ranges::lower_bound(row_.functions.begin(), row_.functions.begin() + row_.whole_count,
-                                 3 * triangles, {}, &Function::plus) -
-        row_.functions.begin();
+        std::ranges::lower_bound(row_.basis.functions.begin(),
+                                 row_.basis.functions.begin() + row_.basis.whole_count,
+                                 3 * triangles, {}, &RwgFunction::plus) -
+        row_.basis.functions.begin();
     const std::scoped_lock lock(column_locks_[use.function % column_locks_.size()]);
     Complex* column = block_.column(use.function);
     const auto* terms = rows_.terms.data();
@@ -134,7 +137,7 @@ class BlockIntegrator::Filler {
     for (Index f = 0; f < whole; ++f) {
       column[f] += sign * (couplings[terms[f][0]] - couplings[terms[f][1]]);
     }
-    for (Index f = row_.whole_count; f < block_.rows; ++f)
+    for (Index f = row_.basis.whole_count; f < block_.rows; ++f)
       column[f] += sign * couplings[terms[f][0]];
   }
 

@@ -108,11 +108,9 @@ EquivalentPoints equivalent_points(const Component& component, double k,
     }
   }
   result.weights = RealMatrix(corners.rows(), component.size());
-  for (Index f = 0; const auto& [plus, minus] : component.functions) {
-    for (Index row = 0; row < corners.rows(); ++row) {
-      result.weights(row, f) =
-          corners(row, plus) - (minus == Function::none ? 0 : corners(row, minus));
-    }
+  for (Index f = 0; const RwgFunction& function : component.basis.functions) {
+    for (Index row = 0; row < corners.rows(); ++row)
+      result.weights(row, f) = function.from_corners([&](int i) { return corners(row, i); });
     ++f;
   }
   return result;

@@ -58,9 +58,9 @@ Matrix PointBlocks::fields(const Coupling& coupling, View<const double> sources)
                    points_[coupling.column].points, k_);
   Matrix result(sources.cols, terms * kernel.rows()), term_fields(kernel.rows(), sources.cols);
   for (int term = 0; term < terms; ++term) {
-    multiply<double>(term == terms - 1 ? -1 : 1, as_real(kernel.view()), Op::none,
-                     sources.rows_from(term * kernel.cols(), kernel.cols()), Op::none, 0,
-                     as_real(term_fields.view()));
+    multiply_real(term == terms - 1 ? -1 : 1, kernel.view(),
+                  sources.rows_from(term * kernel.cols(), kernel.cols()), Op::none, 0,
+                  term_fields.view());
     transpose(term_fields.view(), result.view().columns(term * kernel.rows(), kernel.rows()));
   }
   return result;

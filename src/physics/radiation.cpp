@@ -67,7 +67,7 @@ FarFields far_fields(const Structure& structure, double frequency_hz, ConstMatri
 Matrix plane_wave_voltages(const Structure& structure, double frequency_hz,
                            std::span<const Direction> directions) {
   const double k = wavenumber(frequency_hz);
-  Matrix voltages(2 * std::ssize(directions), structure.coefficients);
+  Matrix voltages(2 * std::ssize(directions), structure.coefficients());
   for (const Component& component : structure.components) {
     const Matrix moments = ComponentTransform(component, k)(directions);
     const Matrix phases = part_phases(structure, component, k, directions);

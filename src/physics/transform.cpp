@@ -50,10 +50,8 @@ Matrix ComponentTransform::operator()(std::span<const Direction> directions) con
       }
     }
     for (const int unit : {0, 1}) {
-      for (Index f = 0; const auto& [plus, minus] : component_->functions) {
-        result(f++, 2 * d + unit) =
-            corners(unit, plus) - (minus == Function::none ? 0 : corners(unit, minus));
-      }
+      for (Index f = 0; const RwgFunction& function : component_->basis.functions)
+        result(f++, 2 * d + unit) = function.from_corners([&](int i) { return corners(unit, i); });
     }
   }
   return result;

@@ -15,7 +15,7 @@ void drive(const Gap& port, Complex wave, MatrixView voltages, Index row) {
 }  // namespace
 
 Matrix port_voltages(const Structure& structure, std::span<const Index> ports) {
-  Matrix voltages(std::ssize(ports), structure.coefficients);
+  Matrix voltages(std::ssize(ports), structure.coefficients());
   for (Index row = 0; row < voltages.rows(); ++row) {
     drive(structure.ports[ports[row]], 1, voltages.view(), row);
   }

@@ -1,7 +1,5 @@
 #include "solvers/system.hpp"
 
-#include <unordered_map>
-
 #include "core/machine.hpp"
 
 namespace ninefold {
@@ -12,14 +10,12 @@ System::System(BlockStore store, double frequency_hz, const Products& products)
   for (const Part& part : structure.parts) {
     for (const double scale : store_.scales(part.component)) weights_.push_back(1 / square(scale));
   }
-  for (const auto* gaps : {&structure.ports, &structure.loads}) {
-    for (const Gap& gap : *gaps) {
-      // An open gap passes a hundred-millionth of what its own edges' capacitance does; more
-      // impedance would lose as much to rounding.
-      const double open_ohm = 1e8 * weights_[gap.terms.front().coefficient];
-      const Complex z = gap.load.impedance(frequency_hz);
-      if (z != 0.0) loads_.push_back({&gap, std::abs(z) > open_ohm ? Complex(0, -open_ohm) : z});
-    }
+  for (const Gap* gap : structure.gaps()) {
+    // An open gap passes a hundred-millionth of what its own edges' capacitance does; more
+    // impedance would lose as much to rounding.
+    const double open_ohm = 1e8 * weights_[gap->terms.front().coefficient];
+    const Complex z = gap->load.impedance(frequency_hz);
+    if (z != 0.0) loads_.push_back({gap, std::abs(z) > open_ohm ? Complex(0, -open_ohm) : z});
   }
 }
 
@@ -51,7 +47,7 @@ void System::add_product(ConstMatrixView currents, MatrixView voltages) {
       }
     }
   }
-  fold_joints(structure(), voltages);
+  structure().dofs.fold(voltages);
 }
 
 void System::reset_products(const Products& products) {
@@ -69,45 +65,14 @@ Matrix System::entries(std::span<const Unknown> rows, std::span<const Unknown> c
   return result;
 }
 
-std::vector<Unknown> welded_unknowns(const Structure& structure) {
-  std::vector<Index> partner(structure.coefficients, Unknown::none);
-  for (const auto& joint : structure.joints) {
-    for (const Index half : joint) partner[half] = joint.front();
-  }
-  std::vector<Unknown> unknowns;
-  for (const Index i : unknown_coefficients(structure)) unknowns.push_back({i, partner[i]});
-  return unknowns;
-}
-
 void add_loads(std::span<const System::LoadedGap> loads, std::span<const Unknown> rows,
                std::span<const Unknown> columns, MatrixView out) {
   if (loads.empty()) return;
-  using Weighted = std::pair<Index, double>;
-  // For each load, its weight on each unknown that it touches.
-  const auto weights_on = [&](std::span<const Unknown> unknowns) {
-    std::unordered_multimap<Index, Weighted> places;
-    for (Index place = 0; place < std::ssize(unknowns); ++place) {
-      places.insert({unknowns[place].plus, {place, 1}});
-      if (unknowns[place].minus != Unknown::none)
-        places.insert({unknowns[place].minus, {place, -1}});
-    }
-    std::vector<std::vector<Weighted>> result;
-    for (const System::LoadedGap& load : loads) {
-      auto& found = result.emplace_back();
-      for (const auto& [coefficient, weight] : load.gap->terms) {
-        for (auto [at, end] = places.equal_range(coefficient); at != end; ++at) {
-          found.emplace_back(at->second.first, weight * at->second.second);
-        }
-      }
-    }
-    return result;
-  };
-  const auto row_weights = weights_on(rows), column_weights = weights_on(columns);
-  for (std::size_t load = 0; load < loads.size(); ++load) {
-    for (const auto& [col, right] : column_weights[load]) {
-      for (const auto& [row, left] : row_weights[load]) {
-        out(row, col) += left * right * loads[load].impedance;
-      }
+  const auto on_rows = unknowns_by_coefficient(rows), on_columns = unknowns_by_coefficient(columns);
+  for (const auto& [gap, impedance] : loads) {
+    const std::vector<GapTerm> row_weights = weights_on(on_rows, gap->terms);
+    for (const auto& [col, right] : weights_on(on_columns, gap->terms)) {
+      for (const auto& [row, left] : row_weights) out(row, col) += left * right * impedance;
     }
   }
 }

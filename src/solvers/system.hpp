@@ -57,9 +57,6 @@ class System {
   std::optional<ImpedanceOperator> operator_;
 };
 
-/// The unknowns of the welded mesh, in the order of `unknown_coefficients`.
-[[nodiscard]] std::vector<Unknown> welded_unknowns(const Structure& structure);
-
 /// Adds z g g^T of each load to the entries between two lists of unknowns.
 void add_loads(std::span<const System::LoadedGap> loads, std::span<const Unknown> rows,
                std::span<const Unknown> columns, MatrixView out);

@@ -207,7 +207,7 @@ Cost estimate_cost(const Structure& structure, double frequency_hz, Method metho
                        : is_exact              ? 1
                                                : 2.5;
   const BlockCost blocks = block_cost(structure, wavenumber(frequency_hz), settings);
-  const double n = structure.unknowns(), columns = structure.coefficients;
+  const double n = structure.unknowns(), columns = structure.coefficients();
   constexpr double program_bytes = 60e6;
   Cost cost{.fill = blocks.fill,
             .step = is_exact ? 0 : blocks.product,
@@ -262,7 +262,7 @@ Forecast reduced_forecast(const Structure& structure, double frequency_hz, const
     columns += size * component.part_count;
     entries += square(size) * component.part_count;
   }
-  reduced.step = 400 * precision * entries + 300.0 * structure.coefficients;
+  reduced.step = 400 * precision * entries + 300.0 * structure.coefficients();
   reduced.solving_bytes = entry_bytes * entries * (3 + 14 * precision);
   reduced.factorising_bytes =
       std::max(probes.bytes, full.store_bytes + 1.5 * reduced.solving_bytes);
@@ -276,7 +276,8 @@ Forecast reduced_forecast(const Structure& structure, double frequency_hz, const
                                                reduced.solving_bytes + checks * full.row_bytes / 2);
     }
   }
-  reduced.row_bytes = entry_bytes * (1.8 * structure.coefficients + (3 + 13 * precision) * columns);
+  reduced.row_bytes =
+      entry_bytes * (1.8 * structure.coefficients() + (3 + 13 * precision) * columns);
   Forecast result = reduced.forecast(Method::direct, ports, memory_bytes);
   if (excitations > ports)
     result.flops += full.forecast(Method::gmres, excitations - ports, memory_bytes).flops;

@@ -11,7 +11,7 @@ Probes::Probes(const Structure& structure)
     : fitting(structure.parts.size() < 400 ? 6 : 4), ports(trial_ports(structure, 4)) {}
 
 Matrix Probes::voltages(const Structure& structure) const {
-  Matrix voltages(rows(), structure.coefficients);
+  Matrix voltages(rows(), structure.coefficients());
   drive_at_random(structure, voltages.view().rows_from(0, fitting + checking));
   copy(port_voltages(structure, ports).view(),
        voltages.view().rows_from(fitting + checking, std::ssize(ports)));
@@ -19,7 +19,7 @@ Matrix Probes::voltages(const Structure& structure) const {
 }
 
 Matrix ExcerptProbes::voltages(const Structure& excerpt, double frequency_hz) {
-  Matrix voltages(rows, excerpt.coefficients);
+  Matrix voltages(rows, excerpt.coefficients());
   drive_at_random(excerpt, voltages.view().rows_from(0, drives));
   const Matrix single = plane_wave_voltages(excerpt, frequency_hz, spread_directions(40));
   multiply<Complex>(1, random_phases(waves, single.rows()), Op::none, single, Op::none, 0,

@@ -1,6 +1,5 @@
 #include "strategy/settings.hpp"
 
-#include "lattice/corner_currents.hpp"
 #include "physics/overlap.hpp"
 #include "toeplitz/storage.hpp"
 

@@ -42,8 +42,8 @@ class BlockStore::Filler {
     double total = 0;
     for (const Coupling& coupling : near) total += near_.work(coupling);
     for (int tier = 1; tier < tier_count; ++tier) {
-      for (const Kernel& kernel : owner_.kernels(tier))
-        total += distant_share(options_) * far_->work(kernel.coupling);
+      for (const StoredBlock& one : owner_.stored_blocks(tier))
+        total += distant_share(options_) * far_->work(one.coupling);
     }
     Progress progress(observer, "Filling", total);
     integrate(near, &progress);
@@ -60,7 +60,7 @@ class BlockStore::Filler {
  private:
   [[nodiscard]] std::vector<Coupling> missing_wholes() const {
     std::vector<Coupling> missing;
-    for (const auto& [coupling, block] : owner_.kernels(0)) {
+    for (const auto& [coupling, block] : owner_.stored_blocks(0)) {
       if (block->size() == 0) missing.push_back(coupling);
     }
     return missing;
@@ -80,7 +80,7 @@ class BlockStore::Filler {
     const Grouping& grouping = cores_->grouping;
     const auto components = static_cast<int>(owner_.scales_.size());
     std::vector<Coupling> couplings;
-    for (const Kernel& kernel : owner_.kernels(tier)) couplings.push_back(kernel.coupling);
+    for (const StoredBlock& one : owner_.stored_blocks(tier)) couplings.push_back(one.coupling);
     if (couplings.empty()) {
       for (const auto& scales : owner_.scales_) owner_.bases_[tier].emplace_back(scales.size(), 0);
       return;
@@ -89,8 +89,8 @@ class BlockStore::Filler {
     for (const Component& group : grouping.structure().components)
       scales.emplace_back(group.size());
     for (int c = 0; c < components; ++c) {
-      for (int f = 0; const int place : grouping.functions_of(c))
-        scales[grouping.group_of(c)][place] = owner_.scales_[c][f++];
+      for (int f = 0; const int position : grouping.functions_of(c))
+        scales[grouping.group_of(c)][position] = owner_.scales_[c][f++];
     }
 
     auto [cores, bases] = fill_distant_tier(*far_, couplings, scales, options_, progress);
@@ -140,7 +140,7 @@ BlockStore::BlockStore(const Structure& structure, const BlockStore& full,
       bases_[tier].push_back(transposed(projectors[tier].back().view()));
     }
   }
-  const std::vector<Kernel> near = kernels(0);
+  const std::vector<StoredBlock> near = stored_blocks(0);
   parallel_for(std::ssize(near), [&](Index i) {
     const Coupling& coupling = near[i].coupling;
     const auto [entries, tier, op] = full.block(coupling);
@@ -161,8 +161,8 @@ BlockStore::Block BlockStore::block(const Coupling& coupling) const {
   return {&cores_->entries[number], tier, op_of(of_groups)};
 }
 
-std::vector<Kernel> BlockStore::kernels(int tier) const {
-  std::vector<Kernel> found;
+std::vector<StoredBlock> BlockStore::stored_blocks(int tier) const {
+  std::vector<StoredBlock> found;
   if (tier == 0) {
     for (const Coupling& coupling : index_.couplings()) {
       if (block(coupling).tier == 0) found.push_back({coupling, &whole(coupling)});

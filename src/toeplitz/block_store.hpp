@@ -12,7 +12,7 @@
 namespace ninefold {
 
 /// The block of a stored coupling, whose reverse is implied.
-struct Kernel {
+struct StoredBlock {
   Coupling coupling;
   const Matrix* block;
 };
@@ -49,7 +49,7 @@ class BlockStore {
     return wholes_[index_.find(coupling)];
   }
   /// All of a tier: couplings of the structure in tier 0, and of its grouping in the others.
-  [[nodiscard]] std::vector<Kernel> kernels(int tier) const;
+  [[nodiscard]] std::vector<StoredBlock> stored_blocks(int tier) const;
 
   /// For each function of a component, 1 / sqrt|Z_ii|; for a combination, what keeps its norm.
   [[nodiscard]] const std::vector<double>& scales(int component) const {

@@ -25,14 +25,14 @@ constexpr bool has_axis(int stage, int axis) { return (stage >> axis & 1) != 0; 
 template <class Real>
 class Convolution<Real>::Planner {
  public:
-  Planner(Convolution& owner, const std::vector<Kernel>& kernels, double expected_rows)
+  Planner(Convolution& owner, const std::vector<StoredBlock>& stored, double expected_rows)
       : owner_(owner), components_(owner.structure_->components) {
     std::map<std::pair<int, int>, Pair> pairs;
-    for (const Kernel& kernel : kernels) {
-      const auto [row, column, offset] = kernel.coupling;
-      if (kernel.block->size() == 0) continue;
+    for (const StoredBlock& one : stored) {
+      const auto [row, column, offset] = one.coupling;
+      if (one.block->size() == 0) continue;
       Pair& pair = pairs.try_emplace({row, column}, Pair{row, column}).first->second;
-      pair.blocks[offset + components_[column].lower - components_[row].lower] = kernel.block;
+      pair.blocks[offset + components_[column].lower - components_[row].lower] = one.block;
     }
     for (auto& [key, pair] : pairs) choose_stage(pair, expected_rows);
     for (int stage = 0; stage < 4; ++stage) {
@@ -52,7 +52,7 @@ class Convolution<Real>::Planner {
   }
 
  private:
-  /// The blocks of two components, by the step from a place in the column's rectangle to one in
+  /// The blocks of two components, by the step from a position in the column's rectangle to one in
   /// the row's.
   struct Pair {
     int row, column;
@@ -265,12 +265,12 @@ class Convolution<Real>::Planner {
 
 template <class Real>
 Convolution<Real>::Convolution(const Structure& structure, std::vector<Index> channels,
-                               const std::vector<Kernel>& kernels, double expected_rows)
+                               const std::vector<StoredBlock>& stored, double expected_rows)
     : structure_(&structure), channels_(std::move(channels)), first_column_{0} {
   for (const Part& part : structure.parts) {
     first_column_.push_back(first_column_.back() + channels_[part.component]);
   }
-  const Planner planner(*this, kernels, expected_rows);
+  const Planner planner(*this, stored, expected_rows);
 }
 
 template <class Real>

@@ -18,7 +18,7 @@ class Convolution {
   /// Each part of component c has channels[c] columns in the vectors, part after part. The blocks
   /// must outlive this. `expected_rows` is how many vectors will be multiplied in all.
   Convolution(const Structure& structure, std::vector<Index> channels,
-              const std::vector<Kernel>& kernels, double expected_rows);
+              const std::vector<StoredBlock>& stored, double expected_rows);
 
   /// The first column of a part; of one past the last part, the number of columns.
   [[nodiscard]] Index first_column(Index part) const { return first_column_[part]; }

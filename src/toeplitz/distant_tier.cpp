@@ -199,9 +199,8 @@ class TierFiller {
                                         sources_[coupling.row].view().columns(0, row_basis.cols()))
                                  .view());
     Matrix lost = times_real(fields.view().rows_from(columns, checks), weights_[coupling.row]);
-    multiply<double>(
-        -1, as_real(transposed(times_real(core, checks_in_basis_[coupling.column]).view()).view()),
-        Op::none, row_basis, Op::transpose, 1, as_real(lost.view()));
+    multiply_real(-1, transposed(times_real(core, checks_in_basis_[coupling.column]).view()).view(),
+                  row_basis, Op::transpose, 1, lost.view());
     return holds(squared_norm(lost) / checks) ? std::optional(std::move(core)) : std::nullopt;
   }
 

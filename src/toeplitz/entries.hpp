@@ -9,17 +9,11 @@
 
 namespace ninefold {
 
-/// A function of the welded mesh: one coefficient's function, less another's across a joint.
-struct Unknown {
-  static constexpr Index none = -1;
-  Index plus = none, minus = none;
-};
-
 /// Terms of rows or columns of a matrix that lie in one part.
 struct PartTerms {
   struct Term {
-    int index;  ///< row or column of the part's blocks
-    int place;  ///< row or column of the matrix
+    int index;     ///< row or column of the part's blocks
+    int position;  ///< row or column of the matrix
     float sign;
   };
   int component = 0;
@@ -31,16 +25,16 @@ struct PartTerms {
 [[nodiscard]] inline std::vector<PartTerms> terms_by_part(const Structure& structure,
                                                           std::span<const Unknown> unknowns) {
   std::map<int, PartTerms> parts;
-  for (int place = 0; const Unknown& unknown : unknowns) {
+  for (int position = 0; const Unknown& unknown : unknowns) {
     for (const Index coefficient : {unknown.plus, unknown.minus}) {
       if (coefficient == Unknown::none) continue;
       const int index = structure.part_of(coefficient);
       const Part& part = structure.parts[index];
       parts.try_emplace(index, PartTerms{part.component, part.site})
-          .first->second.terms.push_back({static_cast<int>(coefficient - part.first), place,
+          .first->second.terms.push_back({static_cast<int>(coefficient - part.first), position,
                                           coefficient == unknown.plus ? 1.0F : -1.0F});
     }
-    ++place;
+    ++position;
   }
   std::vector<PartTerms> result;
   result.reserve(parts.size());
@@ -59,11 +53,11 @@ void add_entries(const BlockOf& block_of, std::span<const PartTerms> rows, const
     const auto block = block_of(coupling);
     const Index row_step = coupling.is_stored() ? 1 : block.stride;
     const Index column_step = coupling.is_stored() ? block.stride : 1;
-    for (const auto& [index, place, sign] : column.terms) {
+    for (const auto& [index, position, sign] : column.terms) {
       const auto* from = block.data + index * column_step;
-      T* to = out.column(place);
+      T* to = out.column(position);
       for (const PartTerms::Term& term : row.terms) {
-        to[term.place] +=
+        to[term.position] +=
             static_cast<Real>(sign * term.sign) * static_cast<T>(from[term.index * row_step]);
       }
     }
@@ -80,7 +74,7 @@ void add_entries(const BlockOf& block_of, std::span<const PartTerms> rows,
     for (const PartTerms& column : columns) {
       PartTerms some{column.component, column.site};
       for (const PartTerms::Term& term : column.terms) {
-        if (term.place >= first && term.place < last) some.terms.push_back(term);
+        if (term.position >= first && term.position < last) some.terms.push_back(term);
       }
       if (!some.terms.empty()) add_entries(block_of, rows, some, out);
     }

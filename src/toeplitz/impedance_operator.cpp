@@ -15,14 +15,14 @@ class ImpedanceOperator::Tiers {
   Tiers(const BlockStore& store, double expected_rows) : parts_(store.structure().parts) {
     const Structure& structure = store.structure();
     const Grouping& grouping = store.grouping();
-    for (const Part& part : parts_) places_.push_back(grouping.part_of(part));
+    for (const Part& part : parts_) group_parts_.push_back(grouping.part_of(part));
     std::vector<Index> sizes;
     sizes.reserve(structure.components.size());
     for (const Component& component : structure.components) sizes.push_back(component.size());
-    tiers_.push_back({Convolution<Real>(structure, sizes, store.kernels(0), expected_rows)});
+    tiers_.push_back({Convolution<Real>(structure, sizes, store.stored_blocks(0), expected_rows)});
     for (int tier = 1; tier < tier_count; ++tier) {
-      const std::vector<Kernel> kernels = store.kernels(tier);
-      if (kernels.empty()) continue;
+      const std::vector<StoredBlock> stored = store.stored_blocks(tier);
+      if (stored.empty()) continue;
       std::vector<Index> channels(grouping.structure().components.size());
       std::vector<Dense<Real>> bases;
       for (int c = 0; c < std::ssize(sizes); ++c) {
@@ -30,7 +30,7 @@ class ImpedanceOperator::Tiers {
         channels[grouping.group_of(c)] = basis.cols();
         copy(basis.view(), bases.emplace_back(basis.rows(), basis.cols()).view());
       }
-      tiers_.push_back({Convolution<Real>(grouping.structure(), channels, kernels, expected_rows),
+      tiers_.push_back({Convolution<Real>(grouping.structure(), channels, stored, expected_rows),
                         std::move(bases)});
     }
   }
@@ -49,8 +49,8 @@ class ImpedanceOperator::Tiers {
       const View<Scalar> own = whole.of_part(whole.in, p);
       copy(as_real(currents.columns(parts_[p].first, own.cols)), as_real(own));
       for (Tier& tier : distant) {
-        multiply<Real>(1, as_real(own), Op::none, tier.bases[parts_[p].component], Op::none, 0,
-                       as_real(tier.of_part(tier.in, places_[p])));
+        multiply_real(1, own, tier.bases[parts_[p].component], Op::none, 0,
+                      tier.of_part(tier.in, group_parts_[p]));
       }
       // Any order of the parts clears them all.
       for (Tier& tier : tiers_) {
@@ -62,7 +62,7 @@ class ImpedanceOperator::Tiers {
     parallel_for(std::ssize(parts_), [&](Index p) {
       const View<Real> own = as_real(whole.of_part(whole.out, p));
       for (Tier& tier : distant) {
-        multiply<Real>(1, as_real(tier.of_part(tier.out, places_[p])), Op::none,
+        multiply<Real>(1, as_real(tier.of_part(tier.out, group_parts_[p])), Op::none,
                        tier.bases[parts_[p].component], Op::transpose, 1, own);
       }
       const View<double> sum = as_real(voltages.columns(parts_[p].first, own.cols));
@@ -88,7 +88,7 @@ class ImpedanceOperator::Tiers {
   };
 
   const std::vector<Part>& parts_;
-  std::vector<int> places_;  ///< of each part among those of the groups
+  std::vector<int> group_parts_;  ///< of each part among those of the groups
   std::vector<Tier> tiers_;
   Dense<Scalar> workspace_;
 };

@@ -22,7 +22,7 @@ StorageSizes storage_sizes(const Structure& structure) {
           static_cast<double>(rows) * row.size() * row.extent.x * column.size() * column.extent.x;
     }
   }
-  const double all = static_cast<double>(structure.coefficients);
+  const double all = static_cast<double>(structure.coefficients());
   constexpr double entry = sizeof(Complex);
   return {entry * square(static_cast<double>(structure.unknowns())),
           entry * (first_level + (all - cells) * all), entry * sparse};

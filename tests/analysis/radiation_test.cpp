@@ -19,7 +19,7 @@ struct Driven {
 Driven drive(const Structure& structure, double frequency_hz, const SolverOptions& options) {
   Observer silent;
   const Index ports = std::ssize(structure.ports);
-  Driven driven{{}, Matrix(ports, structure.coefficients)};
+  Driven driven{{}, Matrix(ports, structure.coefficients())};
   driven.scattering =
       FrequencySolver(structure, frequency_hz, options, ports, silent)
           .solve_ports(0, ports, [&](Index first, ConstMatrixView currents) {
@@ -130,7 +130,7 @@ TEST(Patterns, KeepTenTimesTheToleranceByEverySolverAndThroughTheModes) {
       EXPECT_LT(relative_difference(evaluate(modes.amplitudes(exact_currents)), exact), tolerance)
           << "pitch " << pitch;
       if (tolerance < 1e-4) continue;
-      EXPECT_LT(modes.size(), structure.coefficients);
+      EXPECT_LT(modes.size(), structure.coefficients());
       for (const Method method : {Method::direct, Method::gmres}) {
         const Matrix currents = drive(structure, frequency_hz, {method, tolerance}).currents;
         EXPECT_LT(relative_difference(evaluate(modes.amplitudes(currents)), exact), 10 * tolerance)
@@ -149,7 +149,7 @@ TEST(RadiatingModes, EqualThePlainSumOnSkewedThinnedAndSeveralArrays) {
     model.arrays[0].cell_kinds[3] = ArraySpec::no_cell;
     if (model.arrays.size() > 1) model.arrays[1].position.z += 0.8;
     const Structure structure = structure_of(model);
-    const Matrix currents = random_matrix(35, structure.coefficients, seed);
+    const Matrix currents = random_matrix(35, structure.coefficients(), seed);
     const RadiatingModes modes(structure, 0.6 * speed_of_light, 1e-5);
     const FarFields fast =
         RadiatingModes::Evaluator(modes, sphere.directions)(modes.amplitudes(currents));

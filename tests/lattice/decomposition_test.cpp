@@ -33,10 +33,10 @@ std::vector<std::array<int, 2>> corners_in(const Mesh& welded, const Structure& 
   };
   const auto function_of = [&](Index coefficient) {
     const Part& part = structure.parts[structure.part_of(coefficient)];
-    return std::pair(part, structure.component_of(part).functions[coefficient - part.first]);
+    return std::pair(part, structure.component_of(part).basis.functions[coefficient - part.first]);
   };
   std::vector<std::array<int, 2>> corners;
-  for (const Unknown& unknown : welded_unknowns(structure)) {
+  for (const Unknown& unknown : structure.dofs.unknowns()) {
     const auto [part, function] = function_of(unknown.plus);
     if (unknown.minus == Unknown::none) {
       corners.push_back({locate(part, function.plus), locate(part, function.minus)});
@@ -83,7 +83,7 @@ TEST_P(RandomArrays, GiveTheMatrixOfTheWeldedMesh) {
   }
   Observer silent;
   const System system(structure, frequency_hz, {.quadrature = 1e-7}, {}, silent);
-  const std::vector<Unknown> all = welded_unknowns(structure);
+  const std::vector<Unknown> all = structure.dofs.unknowns();
   EXPECT_LT(largest_difference(system.entries(all, all), expected), 1e-6 * largest_entry(expected));
   EXPECT_EQ(system.store().bytes(), storage_sizes(structure).sparse);
 }
@@ -114,11 +114,11 @@ TEST(RandomModels, CoverTheHardKinds) {
     if (count.y == 1 && count.x > 1) seen.insert("one row");
     if (structure.components.size() < 9) seen.insert("missing margins");
     if (std::ssize(structure.ports) < count.x * count.y) seen.insert("missing ports");
-    for (const auto& joint : structure.joints) {
+    for (const auto& joint : structure.dofs.joints) {
       if (joint.size() > 2) seen.insert("three parts on an edge");
     }
     for (const Gap& port : structure.ports) {
-      const auto part = [&](const Gap::Term& term) { return structure.part_of(term.coefficient); };
+      const auto part = [&](const GapTerm& term) { return structure.part_of(term.coefficient); };
       if (part(port.terms.front()) != part(port.terms.back())) seen.insert("port across a wall");
       if (std::ssize(port.terms) > port.edges) seen.insert("port on a junction");
     }
@@ -130,7 +130,7 @@ TEST(Storage, IsThatOfThePapersAppendix) {
   const double nx = 5, ny = 3;
   const Structure structure = structure_of(connected_array({5, 3}));
   std::array<double, 10> e{};
-  for (const Component& component : structure.components) e[component.place] = component.size();
+  for (const Component& component : structure.components) e[component.region] = component.size();
   const double corners = e[1] + e[3] + e[7] + e[9];
   const double a = (2 * nx * ny - nx - ny + 1) * e[5] * e[5];
   const double b = (2 * nx * ny - nx) * e[5] * (e[2] + e[8]) +

@@ -48,8 +48,8 @@ TEST(Excerpt, IsTheSameArrayWithFewerCells) {
 
     const Structure built = structure_of(with_count(model, count));
     EXPECT_EQ(parts_of(cut), parts_of(built));
-    EXPECT_EQ(std::multiset(cut.joints.begin(), cut.joints.end()),
-              std::multiset(built.joints.begin(), built.joints.end()));
+    EXPECT_EQ(std::multiset(cut.dofs.joints.begin(), cut.dofs.joints.end()),
+              std::multiset(built.dofs.joints.begin(), built.dofs.joints.end()));
     EXPECT_EQ(gaps_of(cut), gaps_of(built));
 
     std::vector<int> components;

@@ -22,7 +22,7 @@ double flux(const Model& model, const std::function<Vec3(Vec3)>& flow, Observer&
   double sum = 0;
   for (const auto& [coefficient, weight] : structure.ports[0].terms) {
     const Component& body = structure.components[0];
-    const auto [plus, minus] = body.functions[coefficient];
+    const auto [plus, minus] = body.basis.functions[coefficient];
     const Vec3 from = body.mesh.triangle(plus / 3).centroid();
     const Vec3 to = body.mesh.triangle(minus / 3).centroid();
     sum += dot(to - from, flow((from + to) / 2)) > 0 ? weight : -weight;

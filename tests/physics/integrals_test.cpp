@@ -132,7 +132,8 @@ Matrix scalar_matrix(const Component& body, double k) {
   }
   Matrix z(body.size(), body.size());
   for (Index i = 0; i < z.size(); ++i) {
-    const Function &f = body.functions[i % z.rows()], &g = body.functions[i / z.rows()];
+    const RwgFunction &f = body.basis.functions[i % z.rows()],
+                      &g = body.basis.functions[i / z.rows()];
     z.data()[i] = corners(f.plus, g.plus) - corners(f.plus, g.minus) - corners(f.minus, g.plus) +
                   corners(f.minus, g.minus);
   }

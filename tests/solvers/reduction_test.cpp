@@ -143,9 +143,9 @@ TEST(ReducedSolver, RejectsABasisThatWasFittedToOtherCurrents) {
   Observer silent;
   System full(structure, frequency_hz, settings.fill, settings.products, silent);
   const Matrix currents = solve_densely(full, probes.voltages(structure));
-  Matrix uniform(probes.fitting, structure.coefficients);
+  Matrix uniform(probes.fitting, structure.coefficients());
   std::fill_n(uniform.data(), uniform.size(), 1);
-  close_joints(structure, uniform.view());
+  structure.dofs.close(uniform.view());
 
   // With the checking probes' currents, and left to work them out.
   for (const ConstMatrixView checks : {probes.checks_in(currents), ConstMatrixView()}) {

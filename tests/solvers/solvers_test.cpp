@@ -66,8 +66,8 @@ TEST(Solvers, HoldOnAnArrayWithHolesLoadsAndLoss) {
 
 /// An inverse alone, with no iteration to cover for it: |x - M Z x| / |x| for a random x.
 double inverse_error(System& system, const Inverse& inverse) {
-  Matrix x = random_matrix(2, system.structure().coefficients, 3);
-  close_joints(system.structure(), x.view());
+  Matrix x = random_matrix(2, system.structure().coefficients(), 3);
+  system.structure().dofs.close(x.view());
   Matrix found(2, x.cols());
   system.add_product(x, found.view());
   inverse.apply(found.view());
@@ -108,7 +108,7 @@ TEST(Skeleton, AFixedCutoffIsCaughtAtLowFrequency) {
   System system(structure, 0.003 * speed_of_light, {}, {}, silent);
   const auto inverse = skeletonise(system, {1e-2, false}, silent);
   EXPECT_FALSE(
-      measure_contraction(system, *inverse, Matrix(0, structure.coefficients)).is_usable());
+      measure_contraction(system, *inverse, Matrix(0, structure.coefficients())).is_usable());
 }
 
 TEST(Solvers, SayWhatTheyReachedWhenTheToleranceIsOutOfReach) {

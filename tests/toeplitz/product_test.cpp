@@ -20,14 +20,14 @@ double product_error(const Structure& structure, double compression,
   const double quadrature = compression > 0 ? compression : 1e-3;
   const System whole(structure, frequency_hz, {quadrature}, {}, silent);
   System fast(structure, frequency_hz, {quadrature, compression}, products, silent);
-  const std::vector<Unknown> unknowns = welded_unknowns(structure);
+  const std::vector<Unknown> unknowns = structure.dofs.unknowns();
   const Matrix x = random_matrix(3, std::ssize(unknowns), 1);
   const Matrix expected = product(x, Op::none, whole.entries(unknowns, unknowns), Op::none);
 
-  Matrix currents(3, structure.coefficients), voltages = currents, found = x;
+  Matrix currents(3, structure.coefficients()), voltages = currents, found = x;
   for (Index i = 0; i < x.cols(); ++i)
     std::copy_n(x.column(i), 3, currents.column(unknowns[i].plus));
-  close_joints(structure, currents.view());
+  structure.dofs.close(currents.view());
   fast.add_product(currents, voltages.view());
   for (Index i = 0; i < x.cols(); ++i)
     std::copy_n(voltages.column(unknowns[i].plus), 3, found.column(i));

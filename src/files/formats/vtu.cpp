@@ -53,7 +53,7 @@ std::vector<VtuField> part_fields(const Structure& structure) {
   for (int number = 1; const Part& part : structure.parts) {
     const Component& component = structure.component_of(part);
     const std::size_t end = parts.size() + component.mesh.triangles.size();
-    places.resize(end, component.place);
+    places.resize(end, component.region);
     arrays.resize(end, component.array + 1);
     parts.resize(end, number++);
   }

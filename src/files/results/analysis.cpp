@@ -99,9 +99,9 @@ class ExcitationAnalysis {
           "widths and side lobes are left out. The patterns asked for are complete.");
     }
     const auto most_directions = std::max({sphere_.size(), angles_.size(), uv_.size()});
-    const Index batch =
-        rows_within(solution_.work_bytes(),
-                    2 * (solution_.structure().coefficients + static_cast<Index>(most_directions)));
+    const Index batch = rows_within(
+        solution_.work_bytes(),
+        2 * (solution_.structure().coefficients() + static_cast<Index>(most_directions)));
     Progress progress(observer, "Far fields", static_cast<double>(count_));
     for (Index first = 0; first < count_; first += batch) {
       const Index size = std::min(batch, count_ - first);

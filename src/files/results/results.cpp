@@ -190,7 +190,7 @@ void Results::visit_currents(Index place, std::span<const Index> excitations,
     return;
   }
   // Each batch reads the currents of all ports.
-  const Index batch = rows_within(solved.work_bytes(), structure_.coefficients);
+  const Index batch = rows_within(solved.work_bytes(), structure_.coefficients());
   for (Index first = 0; first < count; first += batch) {
     const auto some = excitations.subspan(first, std::min(batch, count - first));
     const Matrix currents = solved.currents(analysis(place).incident(some));

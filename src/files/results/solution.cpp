@@ -11,7 +11,7 @@ namespace {
 /// Batches of few rows make slow products, so a large structure gets larger buffers.
 double work_bytes_within(double spare_bytes, const Structure& structure) {
   constexpr double ample_bytes = 256e6, ample_rows = 128;
-  const double row_bytes = static_cast<double>(structure.coefficients) * sizeof(Complex);
+  const double row_bytes = static_cast<double>(structure.coefficients()) * sizeof(Complex);
   return std::clamp(spare_bytes / 4, 1e6, std::max(ample_bytes, ample_rows * row_bytes));
 }
 
@@ -71,7 +71,7 @@ std::vector<double> StoredSolution::port_dissipated_w() const {
 }
 
 Matrix StoredSolution::excitation_currents(Index first, Index count) const {
-  return group_.dataset("currents", -1, structure_->coefficients).read(first, count);
+  return group_.dataset("currents", -1, structure_->coefficients()).read(first, count);
 }
 
 Solved StoredSolution::all() const {
@@ -92,7 +92,7 @@ h5::Dataset StoredSolution::port_rows(bool amplitudes) const {
                      "this needs the currents of every port, which the run did not keep. Run the "
                      "case again with port_currents = true under [store].");
   }
-  return group_.dataset("port_currents", ports_, structure_->coefficients);
+  return group_.dataset("port_currents", ports_, structure_->coefficients());
 }
 
 Matrix StoredSolution::combine(const h5::Dataset& rows, ConstMatrixView waves) const {
@@ -197,7 +197,7 @@ SolutionWriter::SolutionWriter(h5::Group group, const Structure& structure, doub
   group_.set_number("frequency_hz", frequency_hz);
   const Index ports = std::ssize(structure.ports);
   if (storage.currents) {
-    currents_ = group_.add("port_currents", storage.precision, {ports, structure.coefficients});
+    currents_ = group_.add("port_currents", storage.precision, {ports, structure.coefficients()});
   }
   if (storage.modes) {
     store_modes(group_, *modes, storage.mode_tolerance);

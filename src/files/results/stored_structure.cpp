@@ -38,8 +38,8 @@ std::vector<Index> get_indices(const h5::Group& group, const std::string& name, 
 void store_component(const h5::Group& group, const Structure& structure,
                      const Component& component) {
   group.set_integer("array", component.array);
-  group.set_integer("place", component.place);
-  group.set_integer("whole_functions", component.whole_count);
+  group.set_integer("place", component.region);
+  group.set_integer("whole_functions", component.basis.whole_count);
   group.set_number("conductivity_s_m", component.metal.conductivity_s_m.value_or(absent));
   group.set_number("surface_resistance_ohm", component.metal.surface_impedance_ohm.real());
   group.set_number("surface_reactance_ohm", component.metal.surface_impedance_ohm.imag());
@@ -47,7 +47,7 @@ void store_component(const h5::Group& group, const Structure& structure,
   std::vector<int> triangles, functions, sites;
   for (const auto& [a, b, c] : component.mesh.triangles)
     triangles.insert(triangles.end(), {a, b, c});
-  for (const auto& [plus, minus] : component.functions)
+  for (const auto& [plus, minus] : component.basis.functions)
     functions.insert(functions.end(), {plus, minus});
   for (int part = 0; part < component.part_count; ++part) {
     const Site site = structure.parts[component.first_part + part].site;
@@ -67,7 +67,7 @@ void load_component(const h5::Group& group, Index arrays, Structure& structure) 
   };
   Component& component = structure.components.emplace_back();
   component.array = static_cast<int>(group.integer("array", 0, arrays - 1));
-  component.place = static_cast<int>(group.integer("place", 1, 9));
+  component.region = static_cast<int>(group.integer("place", 1, 9));
   component.metal = {
       unless_absent(group.number("conductivity_s_m")),
       {group.number("surface_resistance_ohm"), group.number("surface_reactance_ohm")}};
@@ -79,12 +79,13 @@ void load_component(const h5::Group& group, Index arrays, Structure& structure) 
   for (std::size_t i = 0; i < corners.size(); ++i)
     mesh.triangles[i / 3][i % 3] = static_cast<int>(corners[i]);
   const auto functions =
-      get_indices(group, "functions", -1, 2, Function::none, std::ssize(corners));
+      get_indices(group, "functions", -1, 2, RwgFunction::none, std::ssize(corners));
   for (std::size_t i = 0; i < functions.size(); i += 2) {
-    group.require(functions[i] != Function::none, "functions");
-    component.functions.push_back({pair(functions, i).x, pair(functions, i).y});
+    group.require(functions[i] != RwgFunction::none, "functions");
+    component.basis.functions.push_back({pair(functions, i).x, pair(functions, i).y});
   }
-  component.whole_count = static_cast<int>(group.integer("whole_functions", 0, component.size()));
+  component.basis.whole_count =
+      static_cast<int>(group.integer("whole_functions", 0, component.size()));
 
   constexpr Index far = 1'000'000'000;
   const auto range = get_indices(group, "site_range", 2, 2, -far, far);
@@ -100,8 +101,8 @@ void load_component(const h5::Group& group, Index arrays, Structure& structure) 
     group.require(at.x >= 0 && at.y >= 0 && at.x < range[2] && at.y < range[3], "sites");
     component.part_grid[at.x + range[2] * at.y] = component.first_part + component.part_count++;
     structure.parts.push_back({static_cast<int>(structure.components.size()) - 1, pair(sites, i),
-                               structure.coefficients});
-    structure.coefficients += component.size();
+                               structure.coefficients()});
+    structure.dofs.coefficients += component.size();
   }
 }
 
@@ -126,7 +127,7 @@ void store_gaps(const h5::Group& group, const std::vector<Gap>& gaps) {
   std::vector<Index> owners, coefficients;
   std::vector<double> weights;
   for (const Gap& gap : gaps) {
-    for (const Gap::Term& term : gap.terms) {
+    for (const GapTerm& term : gap.terms) {
       owners.push_back(std::ssize(names));
       coefficients.push_back(term.coefficient);
       weights.push_back(term.weight);
@@ -191,7 +192,7 @@ void store_structure(const h5::Group& root, const Structure& structure) {
     store_component(components.add_group(std::to_string(i)), structure, structure.components[i]);
   }
   std::vector<Index> sizes, halves;
-  for (const std::vector<Index>& joint : structure.joints) {
+  for (const std::vector<Index>& joint : structure.dofs.joints) {
     sizes.push_back(std::ssize(joint));
     halves.insert(halves.end(), joint.begin(), joint.end());
   }
@@ -208,17 +209,17 @@ Structure load_structure(const h5::Group& root, Index arrays) {
   for (Index i = 0; i < components; ++i) {
     load_component(group.group("components/" + std::to_string(i)), arrays, structure);
   }
-  const auto sizes = get_indices(group, "joint_sizes", -1, 1, 1, structure.coefficients + 1);
+  const auto sizes = get_indices(group, "joint_sizes", -1, 1, 1, structure.coefficients() + 1);
   const auto halves =
       get_indices(group, "joint_coefficients", std::reduce(sizes.begin(), sizes.end()), 1, 0,
-                  structure.coefficients);
+                  structure.coefficients());
   auto next = halves.begin();
   for (const Index size : sizes) {
-    structure.joints.emplace_back(next, next + size);
+    structure.dofs.joints.emplace_back(next, next + size);
     next += size;
   }
-  structure.ports = load_gaps(root.group("ports"), arrays, structure.coefficients);
-  structure.loads = load_gaps(group.group("loads"), arrays, structure.coefficients);
+  structure.ports = load_gaps(root.group("ports"), arrays, structure.coefficients());
+  structure.loads = load_gaps(group.group("loads"), arrays, structure.coefficients());
   for (const Gap& port : structure.ports) root.require(port.load.resistance_ohm > 0, "ports");
   return structure;
 }

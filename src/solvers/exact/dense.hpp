@@ -9,7 +9,7 @@ namespace ninefold {
 class DenseInverse final : public WeldedInverse {
  public:
   explicit DenseInverse(const System& system)
-      : WeldedInverse(system.structure(), welded_unknowns(system.structure())),
+      : WeldedInverse(system.structure(), system.structure().dofs.unknowns()),
         factors_(system.entries(unknowns(), unknowns())) {}
 
  private:

@@ -37,14 +37,11 @@ class Describer {
   using Description = std::vector<int>;
 
   explicit Describer(const Structure& structure) : structure_(structure) {
-    std::vector<Load> kinds;
-    for (const auto* gaps : {&structure.ports, &structure.loads}) {
-      for (const Gap& gap : *gaps) {
-        if (std::ranges::find(kinds, gap.load) == kinds.end()) kinds.push_back(gap.load);
-        const int kind = static_cast<int>(std::ranges::find(kinds, gap.load) - kinds.begin());
-        for (const auto& [coefficient, weight] : gap.terms) {
-          touches_[coefficient].push_back({gap.terms.front().coefficient, kind, weight});
-        }
+    std::map<std::pair<Load, double>, int> kinds;
+    for (const Gap* gap : structure.gaps()) {
+      for (const auto& [coefficient, weight] : gap->terms) {
+        const int kind = kinds.emplace(std::pair(gap->load, weight), kinds.size()).first->second;
+        touches_[coefficient].push_back({gap->terms.front().coefficient, kind});
       }
     }
   }
@@ -60,10 +57,9 @@ class Describer {
     shift[axis] = row_of(unknown, axis);
     Description description;
     const auto add = [&](Index coefficient) {
-      const Part& part = structure_.parts[structure_.part_of(coefficient)];
-      const Site site = part.site - shift;
-      description.insert(description.end(), {part.component, site.x, site.y,
-                                             static_cast<int>(coefficient - part.first)});
+      const auto [part, component, function] = structure_.locate(coefficient);
+      const Site site = structure_.parts[part].site - shift;
+      description.insert(description.end(), {component, site.x, site.y, function});
     };
     for (const Index coefficient : {unknown.plus, unknown.minus}) {
       if (coefficient == Unknown::none) continue;
@@ -71,7 +67,7 @@ class Describer {
       const auto found = touches_.find(coefficient);
       if (found == touches_.end()) continue;
       for (const Touch& touch : found->second) {
-        description.insert(description.end(), {-1 - touch.load, static_cast<int>(touch.weight)});
+        description.push_back(-1 - touch.kind);
         add(touch.anchor);
       }
     }
@@ -79,11 +75,10 @@ class Describer {
   }
 
  private:
-  /// A gap on a coefficient, known by its first coefficient.
+  /// A gap that has a term on some coefficient.
   struct Touch {
-    Index anchor;
-    int load;
-    double weight;
+    Index anchor;  ///< the gap's first coefficient
+    int kind;      ///< numbers the pair of its load and the term's weight
   };
   const Structure& structure_;
   std::unordered_map<Index, std::vector<Touch>> touches_;
@@ -109,7 +104,7 @@ double SlabShape::bytes() const {
 }
 
 Slabs find_slabs(const Structure& structure) {
-  const std::vector<Unknown> unknowns = welded_unknowns(structure);
+  const std::vector<Unknown> unknowns = structure.dofs.unknowns();
   const Index total = std::ssize(unknowns);
   const Describer describer(structure);
   const std::set<Cut> cuts = candidate_cuts(structure);
@@ -163,7 +158,9 @@ SlabShape estimate_slabs(const Structure& structure) {
           repeats = component.part_at(component.lower + site) >= 0;
         }
         // Two halves make one unknown; allow for some that do not repeat.
-        if (repeats) size += component.whole_count + (component.size() - component.whole_count) / 3;
+        if (repeats)
+          size +=
+              component.basis.whole_count + (component.size() - component.basis.whole_count) / 3;
       }
     }
     const Index count = cut.last - cut.first;

@@ -10,7 +10,7 @@ namespace ninefold {
 class WeldedInverse : public Inverse {
  public:
   void apply(MatrixView vectors) const final {
-    fold_joints(*structure_, vectors);
+    structure_->dofs.fold(vectors);
     Matrix columns(std::ssize(unknowns_), vectors.rows);
     for (Index i = 0; i < columns.rows(); ++i) {
       for (Index j = 0; j < columns.cols(); ++j) columns(i, j) = vectors(j, unknowns_[i].plus);
@@ -19,7 +19,7 @@ class WeldedInverse : public Inverse {
     for (Index i = 0; i < columns.rows(); ++i) {
       for (Index j = 0; j < columns.cols(); ++j) vectors(j, unknowns_[i].plus) = columns(i, j);
     }
-    close_joints(*structure_, vectors);
+    structure_->dofs.close(vectors);
   }
 
  protected:

@@ -59,12 +59,12 @@ double second_order_error(const Matrix& change, const Matrix& residual) {
 
 /// One row, the same at every call.
 Matrix random_current(const System& system) {
-  Matrix current(1, system.structure().coefficients);
+  Matrix current(1, system.structure().coefficients());
   std::minstd_rand random(system.structure().parts.size());
   const auto draw = [&] { return static_cast<double>(random()) / std::minstd_rand::max() - 0.5; };
   for (Index col = 0; col < current.cols(); ++col)
     current(0, col) = Complex{draw(), draw()} / std::sqrt(system.weights()[col]);
-  close_joints(system.structure(), current.view());
+  system.structure().dofs.close(current.view());
   return current;
 }
 

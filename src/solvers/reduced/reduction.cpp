@@ -35,7 +35,7 @@ class Reduction::Builder {
     bound_ = accuracy * mean_part_norm();
 
     for (std::size_t c = 0; c < anchors_.size(); ++c) {
-      for (int f = 0; f < full_.components[c].whole_count; ++f) {
+      for (int f = 0; f < full_.components[c].basis.whole_count; ++f) {
         if (in_gap_[c][f]) anchors_[c].push_back({{f}, {1}, {1}});
       }
     }
@@ -69,7 +69,7 @@ class Reduction::Builder {
     auto meetings = wall.meetings;
     if (excerpt_ == nullptr) return meetings;
     for (auto& meeting : meetings) {
-      for (Wall::Member& member : meeting) member.part = excerpt_->places[member.part];
+      for (Wall::Member& member : meeting) member.part = excerpt_->part_map[member.part];
     }
     std::erase_if(meetings, [](const auto& meeting) {
       return std::ranges::count(meeting, Excerpt::dropped, &Wall::Member::part) > 0;
@@ -169,7 +169,7 @@ class Reduction::Builder {
     const std::vector<double>& scales = store_.scales(c);
     const std::vector<Combination>& anchors = anchors_[c];
     std::vector<Combination> inner;
-    for (int f = 0; f < component.whole_count; ++f) {
+    for (int f = 0; f < component.basis.whole_count; ++f) {
       if (!in_gap_[c][f]) inner.push_back({{f}, {scales[f]}, {1 / scales[f]}});
     }
     const Index size = std::ssize(inner);
@@ -246,27 +246,23 @@ class Reduction::Builder {
     for (std::size_t c = 0; c < anchors_.size(); ++c) {
       Component& component = reduced.components[c];
       component.mesh = {};
-      component.functions.assign(owner_.bases_[c].cols(), {});
-      component.whole_count =
+      component.basis.functions.assign(owner_.bases_[c].cols(), {});
+      component.basis.whole_count =
           static_cast<int>(component.size() - std::ssize(anchors_[c]) + whole_anchors[c]);
     }
-    reduced.coefficients = 0;
-    for (Part& part : reduced.parts) {
-      part.first = reduced.coefficients;
-      reduced.coefficients += reduced.component_of(part).size();
-    }
-    reduced.joints.clear();
+    reduced.number_coefficients();
+    reduced.dofs.joints.clear();
     for (const auto& members : joints_) {
-      auto& joint = reduced.joints.emplace_back();
+      auto& joint = reduced.dofs.joints.emplace_back();
       for (const auto& [part, anchor] : members) joint.push_back(coefficient_of(part, anchor));
       std::ranges::sort(joint);
     }
     for (auto* gaps : {&reduced.ports, &reduced.loads}) {
       for (Gap& gap : *gaps) {
-        for (Gap::Term& term : gap.terms) {
-          const int part = full_.part_of(term.coefficient);
-          const auto& anchors = anchors_[full_.parts[part].component];
-          const std::vector own{static_cast<int>(term.coefficient - full_.parts[part].first)};
+        for (GapTerm& term : gap.terms) {
+          const auto [part, component, function] = full_.locate(term.coefficient);
+          const auto& anchors = anchors_[component];
+          const std::vector own{function};
           term.coefficient = coefficient_of(
               part, std::ranges::find(anchors, own, &Combination::functions) - anchors.begin());
         }
@@ -294,23 +290,21 @@ Reduction::Reduction(const System& full, const Samples& samples, double accuracy
 }
 
 Matrix Reduction::expand(ConstMatrixView reduced) const {
-  Matrix full(reduced.rows, full_->coefficients);
+  Matrix full(reduced.rows, full_->coefficients());
   parallel_for(std::ssize(structure_.parts), [&](Index p) {
     const RealMatrix& basis = bases_[structure_.parts[p].component];
-    multiply<double>(1, as_real(reduced.columns(structure_.parts[p].first, basis.cols())), Op::none,
-                     basis, Op::transpose, 0,
-                     as_real(full.view().columns(full_->parts[p].first, basis.rows())));
+    multiply_real(1, reduced.columns(structure_.parts[p].first, basis.cols()), basis, Op::transpose,
+                  0, full.view().columns(full_->parts[p].first, basis.rows()));
   });
   return full;
 }
 
 Matrix Reduction::reduce(ConstMatrixView full, const std::vector<RealMatrix>& maps) const {
-  Matrix reduced(full.rows, structure_.coefficients);
+  Matrix reduced(full.rows, structure_.coefficients());
   parallel_for(std::ssize(structure_.parts), [&](Index p) {
     const RealMatrix& map = maps[structure_.parts[p].component];
-    multiply<double>(1, as_real(full.columns(full_->parts[p].first, map.rows())), Op::none, map,
-                     Op::none, 0,
-                     as_real(reduced.view().columns(structure_.parts[p].first, map.cols())));
+    multiply_real(1, full.columns(full_->parts[p].first, map.rows()), map, Op::none, 0,
+                  reduced.view().columns(structure_.parts[p].first, map.cols()));
   });
   return reduced;
 }

@@ -2,6 +2,7 @@
 
 #include <map>
 #include <numeric>
+#include <tuple>
 
 namespace ninefold {
 namespace {
@@ -23,19 +24,15 @@ class BoxHierarchy::Builder {
   Builder(BoxHierarchy& owner, const Structure& structure) : owner_(owner), structure_(structure) {
     owner.order_.resize(structure.parts.size());
     std::iota(owner.order_.begin(), owner.order_.end(), 0);
-    owner.places_.resize(structure.parts.size());
-    std::vector<const Gap*> gaps;
-    for (const auto* list : {&structure.ports, &structure.loads}) {
-      for (const Gap& gap : *list) gaps.push_back(&gap);
-    }
-    build(0, static_cast<int>(structure.parts.size()), gaps);
+    owner.positions_.resize(structure.parts.size());
+    build(0, static_cast<int>(structure.parts.size()), structure.gaps());
   }
 
  private:
   /// A margin goes with the cell beside it.
   [[nodiscard]] Site cell_of(int part) const {
-    const int place = structure_.component_of(structure_.parts[part]).place;
-    return structure_.parts[part].site - side_of(place);
+    const int region = structure_.component_of(structure_.parts[part]).region;
+    return structure_.parts[part].site - side_of(region);
   }
   [[nodiscard]] int array_of(int part) const {
     return structure_.component_of(structure_.parts[part]).array;
@@ -76,18 +73,18 @@ class BoxHierarchy::Builder {
   int build(int start, int count, const std::vector<const Gap*>& gaps) {
     const std::span parts = std::span(owner_.order_).subspan(start, count);
     Kind kind{.part_count = count};
-    std::vector<int> signature;
+    Signature signature;
     if (count == 1) {
-      owner_.places_[parts[0]] = start;
-      signature = {-1, structure_.parts[parts[0]].component};
+      owner_.positions_[parts[0]] = start;
+      signature.first = {-1, structure_.parts[parts[0]].component};
       kind.gaps = gaps;
     } else {
       const int first_count = split(parts);
-      for (int i = 0; i < count; ++i) owner_.places_[parts[i]] = start + i;
+      for (int i = 0; i < count; ++i) owner_.positions_[parts[i]] = start + i;
       std::array<std::vector<const Gap*>, 2> inner;
       for (const Gap* gap : gaps) {
-        const Index in_first = std::ranges::count_if(gap->terms, [&](const Gap::Term& term) {
-          return owner_.places_[structure_.part_of(term.coefficient)] < start + first_count;
+        const Index in_first = std::ranges::count_if(gap->terms, [&](const GapTerm& term) {
+          return owner_.positions_[structure_.part_of(term.coefficient)] < start + first_count;
         });
         (in_first == std::ssize(gap->terms) ? inner[0]
          : in_first == 0                    ? inner[1]
@@ -97,12 +94,18 @@ class BoxHierarchy::Builder {
       kind.children = {build(start, first_count, inner[0])};
       kind.children.push_back(build(start + first_count, count - first_count, inner[1]));
       const Site step = structure_.parts[parts[first_count]].site - structure_.parts[parts[0]].site;
-      signature = {kind.children[0], kind.children[1], step.x, step.y};
+      signature.first = {kind.children[0], kind.children[1], step.x, step.y};
       for (const int child : kind.children) {
         kind.height = std::max(kind.height, owner_.kinds_[child].height + 1);
       }
     }
-    for (const Gap* gap : kind.gaps) describe(*gap, start, signature);
+    for (const Gap* gap : kind.gaps) {
+      for (const auto& [coefficient, weight] : gap->terms) {
+        const auto [part, component, function] = structure_.locate(coefficient);
+        signature.second.emplace_back(owner_.positions_[part] - start, function, weight, gap->load,
+                                      gap->terms.size());
+      }
+    }
 
     const auto [found, is_new] = known_.emplace(signature, static_cast<int>(owner_.kinds_.size()));
     if (is_new) owner_.kinds_.push_back(std::move(kind));
@@ -110,23 +113,14 @@ class BoxHierarchy::Builder {
     return found->second;
   }
 
-  void describe(const Gap& gap, int start, std::vector<int>& signature) {
-    if (std::ranges::find(loads_, gap.load) == loads_.end()) loads_.push_back(gap.load);
-    signature.push_back(static_cast<int>(std::ranges::find(loads_, gap.load) - loads_.begin()));
-    signature.push_back(static_cast<int>(gap.terms.size()));
-    for (const auto& [coefficient, weight] : gap.terms) {
-      const int part = structure_.part_of(coefficient);
-      signature.insert(
-          signature.end(),
-          {owner_.places_[part] - start,
-           static_cast<int>(coefficient - structure_.parts[part].first), static_cast<int>(weight)});
-    }
-  }
+  /// What boxes of one kind share: their children and the step between them, or their component;
+  /// and of each term of a gap, its part, function and weight, and the gap's load and terms.
+  using Signature =
+      std::pair<std::array<int, 4>, std::vector<std::tuple<int, int, double, Load, std::size_t>>>;
 
   BoxHierarchy& owner_;
   const Structure& structure_;
-  std::map<std::vector<int>, int> known_;
-  std::vector<Load> loads_;
+  std::map<Signature, int> known_;
 };
 
 BoxHierarchy::BoxHierarchy(const Structure& structure) { const Builder builder(*this, structure); }

@@ -14,8 +14,9 @@ class BoxHierarchy {
   struct Kind {
     std::vector<int> children;  ///< kinds, whose parts follow one another; none for a single part
     int part_count = 1;
-    int height = 0;           ///< above its deepest leaf
-    std::vector<int> starts;  ///< for each box of this kind, its first place in the order of parts
+    int height = 0;  ///< above its deepest leaf
+    std::vector<int>
+        starts;  ///< for each box of this kind, its first position in the order of parts
     /// The gaps of its first box that lie within it, but within none of its children.
     std::vector<const Gap*> gaps;
   };
@@ -29,16 +30,16 @@ class BoxHierarchy {
   [[nodiscard]] std::span<const int> parts(const Kind& kind, int start) const {
     return std::span(order_).subspan(start, kind.part_count);
   }
-  [[nodiscard]] int place_of(int part) const { return places_[part]; }
+  [[nodiscard]] int position_of(int part) const { return positions_[part]; }
   [[nodiscard]] bool contains(const Kind& kind, int start, int part) const {
-    return places_[part] >= start && places_[part] < start + kind.part_count;
+    return positions_[part] >= start && positions_[part] < start + kind.part_count;
   }
 
  private:
   class Builder;
 
   std::vector<Kind> kinds_;
-  std::vector<int> order_, places_;
+  std::vector<int> order_, positions_;
 };
 
 }  // namespace ninefold

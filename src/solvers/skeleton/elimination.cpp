@@ -50,14 +50,13 @@ Elimination<Real>::Elimination(Matrix& box, const RealMatrix& interpolation)
 
   // With W = (B_SR + B_SR') / 2, B_RR' = B_RR - W^T T - T^T W takes one product.
   const MatrixView sum = box.view().block(k, 0, r, s), term = box.view().block(k, k, r, r);
-  multiply<double>(-1, as_real(box.view().block(0, 0, k, s)), Op::none, t, Op::none, 1,
-                   as_real(coupling));
+  multiply_real(-1, box.view().block(0, 0, k, s), t, Op::none, 1, coupling);
   parallel_ranges(r, 32, [&](Index first, Index last) {
     for (Index col = 0; col < s; ++col) {
       for (Index row = first; row < last; ++row) sum(row, col) += coupling(col, row);
     }
   });
-  multiply<double>(0.5, as_real(sum), Op::none, t, Op::none, 0, as_real(term));
+  multiply_real(0.5, sum, t, Op::none, 0, term);
   for_upper_triangle(r, [&](Index i, Index j) { redundant(j, i) -= term(i, j) + term(j, i); });
 
   std::vector<double> diagonal(r);
@@ -88,8 +87,8 @@ Elimination<Real>::Elimination(Matrix& box, const RealMatrix& interpolation)
 template <class Real>
 void Elimination<Real>::forward(View<Scalar> vectors, View<Scalar> alone) const {
   const View<Scalar> redundant = vectors.columns(gain_.rows(), gain_.cols());
-  multiply<Real>(-1, as_real(vectors.columns(0, interpolation_.rows())), Op::none, interpolation_,
-                 Op::none, 1, as_real(redundant));
+  multiply_real(-1, vectors.columns(0, interpolation_.rows()), interpolation_, Op::none, 1,
+                redundant);
   multiply<Scalar>(-1, redundant, Op::none, gain_, Op::transpose, 1,
                    vectors.columns(0, gain_.rows()));
   multiply<Scalar>(1, redundant, Op::none, inverse_, Op::none, 0, alone);
@@ -99,8 +98,8 @@ template <class Real>
 void Elimination<Real>::backward(View<Scalar> vectors) const {
   const View<Scalar> redundant = vectors.columns(gain_.rows(), gain_.cols());
   multiply<Scalar>(-1, vectors.columns(0, gain_.rows()), Op::none, gain_, Op::none, 1, redundant);
-  multiply<Real>(-1, as_real(redundant), Op::none, interpolation_, Op::transpose, 1,
-                 as_real(vectors.columns(0, interpolation_.rows())));
+  multiply_real(-1, redundant, interpolation_, Op::transpose, 1,
+                vectors.columns(0, interpolation_.rows()));
 }
 
 template class Elimination<float>;

@@ -29,14 +29,9 @@ class Factoriser {
         selector_(system, boxes, options),
         factors_(boxes.kinds().size()),
         remainders_(boxes.kinds().size()) {
-    for (const auto& joint : structure_.joints) {
-      for (const Index half : joint) joint_of_[half] = &joint;
-    }
     for (const System::LoadedGap& load : system.loads()) {
       loads_.emplace(load.gap, load);
-      const auto parts = [&](const Gap::Term& term) {
-        return structure_.part_of(term.coefficient);
-      };
+      const auto parts = [&](const GapTerm& term) { return structure_.part_of(term.coefficient); };
       const auto [first, last] = std::ranges::minmax(load.gap->terms, {}, parts);
       if (parts(first) != parts(last)) wide_gaps_.push_back(load.gap);
     }
@@ -138,7 +133,7 @@ class Factoriser {
   [[nodiscard]] bool is_open(const Kind& kind, Slot half) const {
     return std::ranges::any_of(kind.starts, [&](int start) {
       return std::ranges::any_of(
-          *joint_of_.at(half.coefficient(structure_, boxes_.parts(kind, start))),
+          *joint_of_[half.coefficient(structure_, boxes_.parts(kind, start))],
           [&](Index other) { return !boxes_.contains(kind, start, structure_.part_of(other)); });
     });
   }
@@ -151,9 +146,9 @@ class Factoriser {
     const std::vector<Unknown> unknowns = located(kind, box.variables);
     std::map<Index, std::vector<Index>> meetings;
     for (Index i = 0; i < size; ++i) {
-      const auto joint = joint_of_.find(unknowns[i].plus);
-      if (unknowns[i].minus != Unknown::none || joint == joint_of_.end()) continue;
-      meetings[joint->second->front()].push_back(i);
+      const std::vector<Index>* joint = joint_of_[unknowns[i].plus];
+      if (unknowns[i].minus == Unknown::none && joint != nullptr)
+        meetings[joint->front()].push_back(i);
     }
     std::vector<Role> roles(size, Role::free);
     for (const auto& [joint, members] : meetings) {
@@ -176,15 +171,15 @@ class Factoriser {
   void pin_gaps(const Kind& kind, const Reduced& box, std::vector<Role>& roles) const {
     std::set<std::pair<int, int>> slots;
     for (const Gap* gap : wide_gaps_) {
-      for (const Gap::Term& term : gap->terms) {
-        const int part = structure_.part_of(term.coefficient), place = boxes_.place_of(part);
-        const auto after = std::ranges::upper_bound(kind.starts, place);
+      for (const GapTerm& term : gap->terms) {
+        const int part = structure_.part_of(term.coefficient), position = boxes_.position_of(part);
+        const auto after = std::ranges::upper_bound(kind.starts, position);
         if (after == kind.starts.begin() || !boxes_.contains(kind, after[-1], part)) continue;
-        const bool within = std::ranges::all_of(gap->terms, [&](const Gap::Term& other) {
+        const bool within = std::ranges::all_of(gap->terms, [&](const GapTerm& other) {
           return boxes_.contains(kind, after[-1], structure_.part_of(other.coefficient));
         });
         if (!within)
-          slots.emplace(place - after[-1], term.coefficient - structure_.parts[part].first);
+          slots.emplace(position - after[-1], term.coefficient - structure_.parts[part].first);
       }
     }
     for (std::size_t i = 0; i < roles.size(); ++i) {
@@ -244,7 +239,7 @@ class Factoriser {
   const Structure& structure_;
   const BoxHierarchy& boxes_;
   SkeletonSelector<Real> selector_;
-  std::unordered_map<Index, const std::vector<Index>*> joint_of_;
+  std::vector<const std::vector<Index>*> joint_of_ = structure_.dofs.joint_table();
   std::unordered_map<const Gap*, System::LoadedGap> loads_;
   std::vector<const Gap*> wide_gaps_;  ///< loaded ones that lie in several parts
   std::vector<BoxFactor<Real>> factors_;

@@ -72,14 +72,14 @@ SkeletonSelector<Real>::SkeletonSelector(const System& system, const BoxHierarch
   std::vector<std::vector<int>> free;
   free.reserve(leaves_.size());
   for (const Component& component : structure_.components) {
-    free.push_back(all_of(component.whole_count));
+    free.push_back(all_of(component.basis.whole_count));
   }
   for (const BoxHierarchy::Kind& kind : boxes.kinds()) {
     if (kind.children.empty()) continue;
     for (const Gap* gap : kind.gaps) {
-      for (const Gap::Term& term : gap->terms) {
-        const Part& part = structure_.parts[structure_.part_of(term.coefficient)];
-        std::erase(free[part.component], term.coefficient - part.first);
+      for (const GapTerm& term : gap->terms) {
+        const auto [part, component, function] = structure_.locate(term.coefficient);
+        std::erase(free[component], function);
       }
     }
   }
@@ -139,11 +139,11 @@ auto SkeletonSelector<Real>::make_leaf(int component, std::vector<int> free) con
   }
 
   Leaf leaf{std::move(free), interpolate(std::move(gram), scales, cutoff_)};
-  leaf.places.assign(structure_.components[component].size(), 0);
-  for (const int dropped : leaf.interpolation.dropped) leaf.places[leaf.free[dropped]] = -1;
-  for (int function = 0; function < std::ssize(leaf.places); ++function) {
-    if (leaf.places[function] < 0) continue;
-    leaf.places[function] = static_cast<int>(leaf.kept.size());
+  leaf.positions.assign(structure_.components[component].size(), 0);
+  for (const int dropped : leaf.interpolation.dropped) leaf.positions[leaf.free[dropped]] = -1;
+  for (int function = 0; function < std::ssize(leaf.positions); ++function) {
+    if (leaf.positions[function] < 0) continue;
+    leaf.positions[function] = static_cast<int>(leaf.kept.size());
     leaf.kept.push_back(function);
     leaf.shares.push_back(
         std::sqrt(scales_[component][function] / store_.scales(component)[function]));
@@ -253,7 +253,7 @@ std::vector<PartTerms> SkeletonSelector<Real>::kept_terms(std::span<const Unknow
   std::vector<PartTerms> parts = terms_by_part(structure_, unknowns);
   for (PartTerms& part : parts) {
     for (PartTerms::Term& term : part.terms)
-      term.index = leaves_[part.component].places[term.index];
+      term.index = leaves_[part.component].positions[term.index];
     std::ranges::sort(part.terms, {}, &PartTerms::Term::index);
   }
   return parts;
@@ -276,8 +276,8 @@ Interpolation SkeletonSelector<Real>::for_box(const BoxHierarchy::Kind& kind,
     }
   });
   const auto scale_of = [&](Index coefficient) {
-    const Part& part = structure_.parts[structure_.part_of(coefficient)];
-    return scales_[part.component][coefficient - part.first];
+    const auto [part, component, function] = structure_.locate(coefficient);
+    return scales_[component][function];
   };
   std::vector<double> scales;
   for (const auto& [plus, minus] : candidates) {

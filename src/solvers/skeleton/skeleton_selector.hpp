@@ -41,7 +41,7 @@ class SkeletonSelector {
     std::vector<int> free;
     Interpolation interpolation;
     std::vector<int> kept;       ///< functions
-    std::vector<int> places;     ///< of each function in `kept`, or -1
+    std::vector<int> positions;  ///< of each function in `kept`, or -1
     std::vector<double> shares;  ///< how often to sample each kept function; 1 on average
   };
   /// Rows of a part outside a box, each standing for weight^2 like it.
