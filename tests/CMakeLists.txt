@@ -21,3 +21,5 @@ foreach(folder IN LISTS folders)
                          DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
   endif()
 endforeach()
+
+add_subdirectory(kernels)

@@ -46,9 +46,11 @@ HWY_INLINE Vector3 combine(V u, const Vector3& a, V v, const Vector3& b) {
   return {hn::MulAdd(u, a.x, v * b.x), hn::MulAdd(u, a.y, v * b.y), hn::MulAdd(u, a.z, v * b.z)};
 }
 
+/// A complex number in each lane. Highway's vectors are not zeroed by `{}` on every target.
 struct Wave {
   V re, im;
 };
+HWY_INLINE Wave zero_wave() { return {all(0), all(0)}; }
 HWY_INLINE void add(Wave& sum, V factor, const Wave& term) {
   sum.re = hn::MulAdd(factor, term.re, sum.re);
   sum.im = hn::MulAdd(factor, term.im, sum.im);
@@ -56,6 +58,7 @@ HWY_INLINE void add(Wave& sum, V factor, const Wave& term) {
 struct Wave3 {
   Wave x, y, z;
 };
+HWY_INLINE Wave3 zero_wave3() { return {zero_wave(), zero_wave(), zero_wave()}; }
 HWY_INLINE void add(Wave3& sum, const Vector3& factor, const Wave& term) {
   add(sum.x, factor.x, term);
   add(sum.y, factor.y, term);
@@ -95,7 +98,7 @@ HWY_INLINE Wave phasor(V half_turns, V amplitude) {
 
 /// 1 / sqrt(x). Wide vectors divide slowly, so they correct a 12-bit estimate to fourth order.
 HWY_INLINE V inverse_root(V x) {
-#if HWY_TARGET == HWY_AVX2 || HWY_TARGET == HWY_AVX3
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2  // better targets have lower numbers
   const hn::Rebind<float, Tag> narrow;
   const V y = hn::PromoteTo(tag, hn::ApproximateReciprocalSqrt(hn::DemoteTo(narrow, x)));
   const V e = hn::NegMulAdd(x * y, y, all(1));
@@ -116,6 +119,7 @@ struct Sums {
   Wave g, gpq;
   Wave3 gp, gq;
 };
+HWY_INLINE Sums zero_sums() { return {zero_wave(), zero_wave(), zero_wave3(), zero_wave3()}; }
 
 /// A rule's points on one triangle, and their weights times 1 and times the point.
 struct Point {
@@ -127,8 +131,8 @@ struct Point {
 /// Adds the sum over `points` for each lane's own point q, which is `reach` from their origin.
 HWY_INLINE void add_points(Sums& sums, const Point* points, int count, const Vector3& q,
                            const Vector3& reach, V weight, V half_turns_per_m) {
-  Wave g{};
-  Wave3 gp{};
+  Wave g = zero_wave();
+  Wave3 gp = zero_wave3();
   for (int i = 0; i < count; ++i) {
     const Wave value = kernel(minus(reach, all(points[i].at)), half_turns_per_m);
     add(g, all(points[i].weight), value);
@@ -226,7 +230,7 @@ void couple_with_many(const TriangleTable& rows, Index count, Vec3 offset,
       }
     }
     const Vector3 side1 = load(rows.side1, first), side2 = load(rows.side2, first);
-    Sums sums{};
+    Sums sums = zero_sums();
     for (int i = 0; i < rule.count; ++i) {
       const Vector3 q = combine(all(rule.u[i] - 1.0 / 3), side1, all(rule.v[i] - 1.0 / 3), side2);
       add_points(sums, points[level].data(), rule.count, q, plus(apart, q), all(rule.weight[i]),
@@ -245,7 +249,7 @@ Moments product_moments(const Triangle& first, const Triangle& second, const Tri
     points[i] = {at, rule.weight[i], rule.weight[i] * at};
   }
   const Vector3 side1 = all(second[1] - second[0]), side2 = all(second[2] - second[0]);
-  Sums sums{};
+  Sums sums = zero_sums();
   for (Index i = 0; i < rule.count; i += lanes) {
     const Vector3 q = combine(load(rule.u, i), side1, load(rule.v, i), side2);
     add_points(sums, points.data(), rule.count, q, plus(all(second[0] - first[0]), q),
@@ -258,7 +262,7 @@ Moments touching_moments(const Triangle& first, const Triangle& second, const Pa
                          double k) {
   const Vector3 first1 = all(first[1] - first[0]), first2 = all(first[2] - first[0]);
   const Vector3 second1 = all(second[1] - second[0]), second2 = all(second[2] - second[0]);
-  Sums sums{};
+  Sums sums = zero_sums();
   for (Index i = 0; i < std::ssize(rule.weight); i += lanes) {
     const Vector3 p = combine(load(rule.u, i), first1, load(rule.v, i), first2);
     const Vector3 q = combine(load(rule.s, i), second1, load(rule.t, i), second2);

@@ -1,0 +1,180 @@
+// Holds each vector kernel against a plain loop, on every instruction set that the processor has.
+// It needs no library but Highway, so that it can be cross-compiled and run under an emulator.
+#include <hwy/targets.h>
+
+#include <cstdio>
+#include <random>
+
+#include "physics/kernels.hpp"
+
+namespace ninefold {
+namespace {
+
+constexpr double k = 2.3;  // [rad/m]; the triangles are about 1 m across
+
+/// The kernels' sine and cosine are good to 3e-10; sums that cancel lose a little more.
+constexpr double tolerance = 3e-9;
+
+/// Keeps the larger error, and one that is not a number.
+void keep_worst(double& worst, double error) {
+  if (std::isnan(error) || error > worst) worst = error;
+}
+
+Complex green(Vec3 a, Vec3 b) { return std::polar(1 / norm(a - b), -k * norm(a - b)); }
+
+Triangle random_triangle(std::mt19937& random, Vec3 centre) {
+  std::uniform_real_distribution<double> shift(-0.2, 0.2);
+  Triangle triangle{{Vec3{-0.4, -0.3, 0}, Vec3{0.5, -0.2, 0.1}, Vec3{0, 0.5, -0.1}}};
+  for (Vec3& corner : triangle.corners)
+    corner = corner + centre + Vec3{shift(random), shift(random), shift(random)};
+  return triangle;
+}
+
+/// Calls visit(weight, p, q) with the offsets of each pair of points from the corners 0.
+void for_point_pairs(const Triangle& first, const Triangle& second, const TriangleRule& rule,
+                     const auto& visit) {
+  for (int i = 0; i < rule.count; ++i) {
+    for (int j = 0; j < rule.count; ++j) {
+      visit(rule.weight[i] * rule.weight[j], offset_at(first, rule.u[i], rule.v[i]),
+            offset_at(second, rule.u[j], rule.v[j]));
+    }
+  }
+}
+
+double relative_error(Moments fast, const Moments& plain) {
+  fast.add(plain, -1);
+  return fast.size(1, 1) / plain.size(1, 1);
+}
+
+double phasors_error() {
+  std::vector<double> half_turns(50 * max_lanes);
+  for (Index i = 0; i < std::ssize(half_turns); ++i)
+    half_turns[i] = i % 2 == 0 ? 0.25 * (i - 200) : 3.7137 * (i - 200);
+  std::vector<Complex> fast(half_turns.size());
+  phasors(half_turns, fast.data());
+  double worst = 0;
+  for (Index i = 0; i < std::ssize(fast); ++i)
+    keep_worst(worst, std::abs(fast[i] - std::polar(1.0, pi * half_turns[i])));
+  return worst;
+}
+
+double product_moments_error() {
+  std::mt19937 random(1);
+  double worst = 0;
+  for (const TriangleRule& rule : triangle_rules()) {
+    const Triangle first = random_triangle(random, {}), second = random_triangle(random, {1, 2, 1});
+    Moments plain{};
+    for_point_pairs(first, second, rule, [&](double weight, Vec3 p, Vec3 q) {
+      plain.add(weight * green(first[0] + p, second[0] + q), p, q);
+    });
+    keep_worst(worst, relative_error(product_moments(first, second, rule, k), plain));
+  }
+  return worst;
+}
+
+double touching_moments_error() {
+  std::mt19937 random(2);
+  double worst = 0;
+  for (int shared = 1; shared <= 3; ++shared) {
+    const Triangle first = random_triangle(random, {});
+    Triangle second = random_triangle(random, {0, -1, 1});
+    std::copy_n(first.corners.begin(), shared, second.corners.begin());
+    const PairRule& rule = touching_rule(shared, 1, 3);
+    Moments plain{};
+    for (Index i = 0; i < std::ssize(rule.weight); ++i) {
+      const Vec3 p = offset_at(first, rule.u[i], rule.v[i]);
+      const Vec3 q = offset_at(second, rule.s[i], rule.t[i]);
+      plain.add(rule.weight[i] * green(p, q), p, q);
+    }
+    keep_worst(worst, relative_error(touching_moments(first, second, rule, k), plain));
+  }
+  return worst;
+}
+
+/// A table in which rule `level` reaches in to 3 m, and the rules before it reach nowhere.
+TriangleTable table_of(const std::vector<Triangle>& triangles, int level) {
+  TriangleTable table{.rule_count = level + 1};
+  for (std::size_t t = 0; t < triangles.size() || t % max_lanes != 0; ++t) {
+    const Triangle& triangle = triangles[std::min(t, triangles.size() - 1)];
+    for (int axis = 0; axis < 3; ++axis) {
+      table.centroid[axis].push_back(triangle.centroid()[axis]);
+      table.side1[axis].push_back((triangle[1] - triangle[0])[axis]);
+      table.side2[axis].push_back((triangle[2] - triangle[0])[axis]);
+    }
+    table.radius.push_back(radius_of(triangle));
+    for (int rule = 0; rule < max_bulk_rules; ++rule)
+      table.reach[rule].push_back(rule < level ? 1e3 : 3);
+  }
+  return table;
+}
+
+/// The EFIE's coupling of two corner functions, f = (r - corner) / (2 area).
+Complex plain_coupling(const Triangle& first, int i, const Triangle& second, int j,
+                       const TriangleRule& rule) {
+  Complex sum = 0;
+  for_point_pairs(first, second, rule, [&](double weight, Vec3 p, Vec3 q) {
+    const Vec3 r = first[0] + p, s = second[0] + q;
+    sum += weight * (dot(r - first[i], s - second[j]) / 4 - 1 / (k * k)) * green(r, s);
+  });
+  return Complex(0, k * eta0 / (4 * pi)) * sum;
+}
+
+double couple_with_many_error() {
+  std::mt19937 random(3);
+  const Vec3 offset{0.5, -0.25, 0.125};
+  const std::vector columns{random_triangle(random, {9, 9, 9}), random_triangle(random, {})};
+  // One close row among far ones, a whole vector of close ones, and a last vector that is not full.
+  const std::vector<int> close_rows{2, 8, 9, 10, 11, 12, 13, 14, 15, 18};
+  std::vector<Triangle> rows(19);
+  const auto is_close = [&](int row) { return std::ranges::binary_search(close_rows, row); };
+  for (int row = 0; row < std::ssize(rows); ++row)
+    rows[row] = random_triangle(random, {is_close(row) ? 1 : 5 + 0.3 * row, 0, 1});
+
+  double worst = 0;
+  for (int level = 0; level < max_bulk_rules; ++level) {
+    const TriangleTable table = table_of(rows, level);
+    std::vector<Complex> fast(9 * table.padded_size());
+    std::vector<int> close;
+    couple_with_many(table, std::ssize(rows), offset, table_of(columns, level), 1, k, fast.data(),
+                     close);
+    if (close != close_rows) return Bounds::infinity;
+    for (int row = 0; row < std::ssize(rows); ++row) {
+      const Triangle moved = rows[row].moved(offset);
+      const double scale_ohm = eta0 / (4 * pi * norm(moved.centroid()));
+      for (int pair = 0; pair < 9 && !is_close(row); ++pair) {
+        const Complex plain =
+            plain_coupling(columns[1], pair / 3, moved, pair % 3, triangle_rules()[level]);
+        keep_worst(worst, std::abs(fast[pair * table.padded_size() + row] - plain) / scale_ohm);
+      }
+    }
+  }
+  return worst;
+}
+
+bool kernels_hold(const char* target) {
+  bool hold = true;
+  for (const auto& [kernel, error] : {std::pair{"phasors", phasors_error()},
+                                      {"product_moments", product_moments_error()},
+                                      {"touching_moments", touching_moments_error()},
+                                      {"couple_with_many", couple_with_many_error()}}) {
+    std::printf("%-10s %-18s %.1e%s\n", target, kernel, error, error <= tolerance ? "" : " FAILS");
+    hold = hold && error <= tolerance;
+  }
+  return hold;
+}
+
+}  // namespace
+}  // namespace ninefold
+
+int main() {
+#ifdef HWY_COMPILE_ONLY_STATIC
+  return ninefold::kernels_hold(hwy::TargetName(HWY_STATIC_TARGET)) ? 0 : 1;
+#else
+  int failures = 0;
+  for (const auto target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    if (!ninefold::kernels_hold(hwy::TargetName(target))) ++failures;
+  }
+  return failures;
+#endif
+}
