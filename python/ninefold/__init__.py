@@ -4,6 +4,8 @@
 >>> results.s.shape  # frequencies, ports, ports
 """
 
+import logging as _logging
+
 from . import _core
 from ._case import Case, Mesh
 from ._core import AccuracyError, InputError
@@ -13,6 +15,10 @@ from ._pattern import Pattern
 from ._results import Port, Results, load, run
 
 __version__: str = _core.version
+
+# Logged, since a filter that makes errors of warnings must not stop the import on such a machine.
+if _core.slow_blas_warning:
+    _logging.getLogger("ninefold").warning("%s", _core.slow_blas_warning)
 
 __all__ = [
     "AccuracyError",

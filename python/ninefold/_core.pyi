@@ -11,6 +11,7 @@ _Path = str | PathLike[str]
 
 version: str
 eta0: float
+slow_blas_warning: str
 
 class InputError(ValueError): ...
 class AccuracyError(RuntimeError): ...

@@ -10,6 +10,7 @@
 
 #include "bindings.hpp"
 #include "case/case.hpp"
+#include "core/openblas.hpp"
 #include "drivers/run.hpp"
 #include "ninefold/run.hpp"
 #include "ninefold/version.hpp"
@@ -112,6 +113,7 @@ NB_MODULE(_core, module) {
   using namespace ninefold::python;
   module.attr("version") = version();
   module.attr("eta0") = eta0;
+  module.attr("slow_blas_warning") = slow_blas_warning();
   bind_error<InputError>(module, "InputError", PyExc_ValueError);
   bind_error<AccuracyError>(module, "AccuracyError", PyExc_RuntimeError);
   bind_case(module);

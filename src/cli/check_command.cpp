@@ -30,6 +30,7 @@ void check_command(const std::filesystem::path& case_file, const CheckOptions& o
     throw std::system_error(errno, std::generic_category(), "cannot write the report");
   }
   if (!report.refusal.empty()) throw InputError("", report.refusal);
+  note_slow_blas(observer);
   if (!options.preview.empty()) write_file(options.preview, preview_file(structure, input.name));
 }
 

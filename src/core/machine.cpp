@@ -1,13 +1,14 @@
 #include "core/machine.hpp"
 
 #include <malloc.h>
+#include <omp.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include <filesystem>
 #include <fstream>
 #include <limits>
 
+#include "core/control_group.hpp"
 #include "core/linalg.hpp"
 #include "core/progress.hpp"
 
@@ -25,31 +26,6 @@ double proc_entry(const char* file, const std::string& key, double fallback) {
   return fallback;
 }
 
-/// The least limit of a control group and of those above it.
-double group_limit(const std::filesystem::path& root, std::filesystem::path group,
-                   const char* file) {
-  double least = unlimited;
-  for (group = group.relative_path();; group = group.parent_path()) {
-    double limit = 0;
-    if (std::ifstream(root / group / file) >> limit) least = std::min(least, limit);
-    if (group.empty()) return least;
-  }
-}
-
-double control_group_limit() {
-  double least = unlimited;
-  std::ifstream in("/proc/self/cgroup");
-  for (std::string line; std::getline(in, line);) {
-    const std::string group = line.substr(line.find(':', line.find(':') + 1) + 1);
-    if (line.starts_with("0::")) {
-      least = std::min(least, group_limit("/sys/fs/cgroup", group, "memory.max"));
-    } else if (line.find(":memory:") != std::string::npos) {
-      least = std::min(least, group_limit("/sys/fs/cgroup/memory", group, "memory.limit_in_bytes"));
-    }
-  }
-  return least;
-}
-
 }  // namespace
 
 double available_memory_bytes() {
@@ -60,8 +36,10 @@ double available_memory_bytes() {
     const double reserved = proc_entry("/proc/self/status", "VmSize", 0) - held;
     bytes = std::min(bytes, static_cast<double>(limit.rlim_cur) - reserved);
   }
-  return std::min(bytes, control_group_limit());
+  return std::min(bytes, control_group_memory_bytes());
 }
+
+int allowed_cores() { return omp_get_num_procs(); }
 
 void return_free_memory() {
 #ifdef __GLIBC__

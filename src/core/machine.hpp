@@ -6,6 +6,9 @@ namespace ninefold {
 /// its control group (a container or a batch job) and of `ulimit -v`.
 [[nodiscard]] double available_memory_bytes();
 
+/// The cores that this thread's affinity mask allows at present.
+[[nodiscard]] int allowed_cores();
+
 /// The largest resident size of this process so far.
 [[nodiscard]] double peak_memory_bytes();
 

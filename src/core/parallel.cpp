@@ -7,6 +7,8 @@
 #include <exception>
 #include <numeric>
 
+#include "core/openblas.hpp"
+
 namespace ninefold {
 
 void set_thread_count(int count) { omp_set_num_threads(count); }
@@ -20,6 +22,7 @@ void parallel_for(Index count, const std::function<void(Index)>& body) {
     for (Index i = 0; i < count; ++i) body(i);
     return;
   }
+  const BlasThreadLimit serial_blas(1);
   std::atomic<bool> failed = false;
   std::exception_ptr failure;
 #pragma omp parallel for schedule(dynamic)

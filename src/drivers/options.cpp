@@ -3,7 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
+#include <cstdlib>
 
+#include "core/contention.hpp"
+#include "core/control_group.hpp"
+#include "core/machine.hpp"
 #include "core/parallel.hpp"
 #include "core/text.hpp"
 #include "ninefold/errors.hpp"
@@ -33,6 +38,19 @@ void apply_options(const RunOptions& options, Case& input) {
   if (options.memory_bytes > 0) input.solver.memory_bytes = options.memory_bytes;
 }
 
+void note_slow_blas(Observer& observer) {
+  if (const std::string text = slow_blas_warning(); !text.empty()) observer.note(text);
+}
+
+void fit_threads_to_cores(int sharers) {
+  if (std::getenv("OMP_NUM_THREADS") != nullptr) return;
+  // Ranks share the machine and the quota, but a launcher may bind each to cores of its own.
+  const double cores =
+      std::min<double>(std::thread::hardware_concurrency(), std::ceil(control_group_cores()));
+  const int share = std::min(static_cast<int>(cores) / sharers, allowed_cores());
+  set_thread_count(std::clamp(share, 1, thread_count()));
+}
+
 ThreadScope::ThreadScope(int threads) : before_(thread_count()) {
   constexpr int most = 1024;
   if (threads < 0 || threads > most) {
@@ -40,7 +58,9 @@ ThreadScope::ThreadScope(int threads) : before_(thread_count()) {
         "--threads",
         fmt::format("{} is out of range. Give 1 to {}, or 0 for all cores.", threads, most));
   }
-  if (threads > 0) set_thread_count(threads);
+  threads > 0 ? set_thread_count(threads) : fit_threads_to_cores();
+  blas_.emplace(thread_count(), threads > 0);
+  if (thread_count() > 1) watch_ = watch_for_contention();
 }
 
 ThreadScope::~ThreadScope() { set_thread_count(before_); }

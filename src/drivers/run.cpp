@@ -121,6 +121,7 @@ fs::path run(const std::function<Case(Observer&)>& read, const RunOptions& optio
     folder.emplace(out);
     require_disk_space(plan.disk, checkpoints.bytes(), std::ssize(structure.ports), out);
     log.note(introduction(input, structure, plan));
+    note_slow_blas(log);
   });
   cluster.together([&] {
     if (own_print == print && fs::exists(work.staging())) return;
