@@ -10,7 +10,9 @@
 #include "cli/new_command.hpp"
 #include "cli/report_command.hpp"
 #include "cli/sizes.hpp"
+#include "core/openblas.hpp"
 #include "core/text.hpp"
+#include "drivers/launcher.hpp"
 #include "drivers/run.hpp"
 #include "elements/element.hpp"
 #include "ninefold/run.hpp"
@@ -36,6 +38,12 @@ void announce_interrupts() {
   }
 }
 
+/// For a command that writes a folder and cannot share its work among ranks.
+void require_one_rank(const CLI::App& command) {
+  if (const auto launch = find_launch(process_environment()); launch && launch->several())
+    refuse_launch("`" + command.get_name() + "` works in one. Start it without a launcher.");
+}
+
 /// What the command line gives. Paths are text, which CLI11 takes with its blanks.
 struct Arguments {
   std::string file, folder, out, element, preview;
@@ -44,7 +52,12 @@ struct Arguments {
 };
 
 void add_common(CLI::App& command, Arguments& given) {
-  command.add_option("--threads", given.run.threads, "Threads to use; all cores by default")
+  const auto set_threads = [&given](const int& threads) {
+    given.run.threads = threads;
+    if (threads == 1) end_blas_threads();
+  };
+  command
+      .add_option_function<int>("--threads", set_threads, "Threads to use; all cores by default")
       ->type_name("N");
   command.add_flag("-q,--quiet", given.quiet, "Print only warnings and errors");
 }
@@ -125,7 +138,8 @@ void add_post(CLI::App& app, Arguments& given) {
   command.add_option("-o,--out", given.out, "The folder of new results; EXTRA_results by default")
       ->type_name("DIR2");
   add_common(command, given);
-  command.callback([&given] {
+  command.callback([&given, &command] {
+    require_one_rank(command);
     Console console(given.quiet);
     post(given.folder, given.file, {given.out, given.run.threads}, console);
   });
@@ -137,7 +151,8 @@ void add_report(CLI::App& app, Arguments& given) {
       ->required()
       ->type_name("DIR");
   add_common(command, given);
-  command.callback([&given] {
+  command.callback([&given, &command] {
+    require_one_rank(command);
     Console console(given.quiet);
     report_command(given.folder, given.run.threads, console);
   });

@@ -2,34 +2,24 @@
 
 #include <dlfcn.h>
 
-#include <algorithm>
-#include <cstdlib>
 #include <filesystem>
 #include <stdexcept>
-#include <thread>
 #include <utility>
 
-#include "core/parallel.hpp"
 #include "drivers/cluster_transport.hpp"
+#include "drivers/launcher.hpp"
+#include "drivers/options.hpp"
 #include "ninefold/errors.hpp"
 
 namespace ninefold {
 namespace {
 
-/// Whether Open MPI's mpirun, or a launcher that speaks PMI or PMIx, started more than one rank.
-bool launched_with_others() {
-  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
-    if (const char* size = std::getenv(name)) return std::strtol(size, nullptr, 10) > 1;
-  }
-  return std::getenv("PMIX_RANK") != nullptr;
-}
-
 /// The module lies beside the command in a build folder or a wheel, and among the libraries in an
-/// installation.
+/// installation. Null if there is none.
 std::unique_ptr<Transport> load_transport() {
   const auto folder = std::filesystem::read_symlink("/proc/self/exe").parent_path();
-  for (const auto& place : {folder, folder / NINEFOLD_MODULE_FOLDER}) {
-    const auto file = place / "ninefold_mpi.so";
+  for (const auto& candidate : {folder, folder / NINEFOLD_MODULE_FOLDER}) {
+    const auto file = candidate / "ninefold_mpi.so";
     if (!std::filesystem::exists(file)) continue;
     // Open MPI's own plug-ins look for its symbols in the global scope.
     void* module = dlopen(file.c_str(), RTLD_NOW | RTLD_GLOBAL);
@@ -41,9 +31,7 @@ std::unique_ptr<Transport> load_transport() {
     return std::unique_ptr<Transport>(
         reinterpret_cast<decltype(&ninefold_open_transport)>(entry)());
   }
-  throw std::runtime_error(
-      "this ninefold was built without MPI, so it cannot share a run. Start it without a launcher, "
-      "or install MPI (libopenmpi-dev) and build it again.");
+  return nullptr;
 }
 
 /// An outcome is a result or an error's message, followed by one of these.
@@ -74,15 +62,29 @@ Cluster::~Cluster() {
 }
 
 void Cluster::join() {
-  if (transport_ || !launched_with_others()) return;
-  transport_ = load_transport();
-  rank_ = transport_->rank();
-  size_ = transport_->size();
-  local_size_ = transport_->local_size();
-  if (std::getenv("OMP_NUM_THREADS") == nullptr) {
-    const int fair_share = static_cast<int>(std::thread::hardware_concurrency()) / local_size_;
-    set_thread_count(std::clamp(fair_share, 1, thread_count()));
+  const auto launch = find_launch(process_environment());
+  if (transport_ || !launch) return;
+  if (!launch->serves_mpi) {
+    refuse_launch(
+        "srun gives MPI no way to connect them. Add --mpi=pmix for Open MPI or --mpi=pmi2 for "
+        "MPICH and Intel MPI, or use mpirun.");
   }
+  auto transport = load_transport();
+  if (transport && transport->size() > 1) {
+    transport_ = std::move(transport);
+    rank_ = transport_->rank();
+    size_ = transport_->size();
+    local_size_ = transport_->local_size();
+    return fit_threads_to_cores(local_size_);
+  }
+  // Under another MPI's launcher, each rank finds itself alone.
+  if (transport) transport->leave();
+  if (!launch->several()) return;
+  refuse_launch(transport ? "ninefold's MPI, " + transport->library() +
+                                ", cannot connect them. Use the mpirun of that MPI, or build "
+                                "ninefold with the launcher's MPI."
+                          : "this ninefold was built without MPI. Start it without a launcher, or "
+                            "install MPI (libopenmpi-dev) and build it from source.");
 }
 
 std::string Cluster::broadcast(std::string bytes) {

@@ -34,7 +34,7 @@ class Cluster {
   ~Cluster();
 
   /// Joins the other ranks if mpirun or srun started several, and divides the threads among those
-  /// that share cores. MPI is not even loaded otherwise. Throws if this build has no MPI.
+  /// that share cores. MPI is not even loaded otherwise. Throws if they cannot be joined.
   void join();
 
   [[nodiscard]] int rank() const { return rank_; }

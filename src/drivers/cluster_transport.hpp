@@ -14,6 +14,8 @@ class Transport {
   [[nodiscard]] virtual int rank() const = 0;
   [[nodiscard]] virtual int size() const = 0;
   [[nodiscard]] virtual int local_size() const = 0;
+  /// The name and version of the MPI.
+  [[nodiscard]] virtual std::string library() const = 0;
 
   virtual void send(int to, std::string_view bytes) = 0;
   [[nodiscard]] virtual std::string receive(int from) = 0;

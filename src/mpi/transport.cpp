@@ -41,6 +41,13 @@ class MpiTransport final : public Transport {
   [[nodiscard]] int size() const override { return size_; }
   [[nodiscard]] int local_size() const override { return local_size_; }
 
+  [[nodiscard]] std::string library() const override {
+    std::string text(MPI_MAX_LIBRARY_VERSION_STRING, '\0');
+    int length = 0;
+    MPI_Get_library_version(text.data(), &length);
+    return text.substr(0, std::min<std::size_t>(length, text.find_first_of(",\n")));
+  }
+
   // The receiver calls for each message, so that the sender too can sleep until then.
   void send(int to, std::string_view bytes) override {
     sleep_until_message(to);

@@ -110,6 +110,37 @@ def test_build_without_mpi_says_so_under_a_launcher(bench):
     assert not (bench.path / "out").exists()
 
 
+@pytest.mark.parametrize(
+    "stray",
+    ["PMIX_RANK=1", "PMI_SIZE=4", "OMPI_COMM_WORLD_SIZE=2", "SLURM_NTASKS=4 SLURM_PROCID=0"],
+)
+def test_lone_process_with_a_stray_variable_runs_even_without_mpi(bench, stray):
+    bench.write("case.toml", dipoles(1, 1))
+    line = ["env", *stray.split(), shutil.copy(COMMAND, bench.path), "run", "case.toml"]
+    subprocess.run(line, cwd=bench.path, check=True)
+    assert Output(bench.path / "case_results").summary["ranks"] == 1
+
+
+@pytest.mark.parametrize("rank", [0, 1])
+@pytest.mark.parametrize(
+    ("variables", "remedy"),
+    [
+        ("SLURM_STEP_NUM_TASKS=2 SLURM_PROCID={}", "--mpi=pmix"),
+        ("MPI_LOCALNRANKS=2 PMI_SIZE=2 PMI_RANK={}", "Use the mpirun of that MPI"),
+    ],
+)
+def test_ranks_that_mpi_cannot_connect_are_refused(bench, variables, remedy, rank):
+    bench.write("case.toml", dipoles(1, 1))
+    launched = os.environ | dict(pair.split("=") for pair in variables.format(rank).split())
+    launched |= {"OMPI_MCA_oob_tcp_if_include": "lo", "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self"}
+    assert remedy in bench.command("run", "case.toml", "--out", "out", status=1, env=launched)
+    assert not (bench.path / "out").exists()
+
+    bench.command("run", "case.toml", "--out", "out", env=launched | {"NINEFOLD_ALONE": "1"})
+    for words in (["report", "out"], ["post", "out", "extra.toml"]):
+        assert "without a launcher" in bench.command(*words, status=1, env=launched)
+
+
 def test_command_does_not_link_mpi():
     libraries = subprocess.check_output(["ldd", COMMAND], text=True)
     assert "libc." in libraries and "mpi" not in libraries
