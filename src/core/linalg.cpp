@@ -194,10 +194,11 @@ RealMatrix dominant_basis(RealMatrix gram, double cutoff) {
   // A factor of few rows stands for a. What its many columns each lose adds up.
   const Interpolation pivots = factor_gram(gram, cutoff / std::sqrt(gram.rows() + 1));
   RealMatrix factor(std::ssize(pivots.kept), gram.cols());
-  for (Index place = 0; const auto* columns : {&pivots.kept, &pivots.dropped}) {
+  for (Index position = 0; const auto* columns : {&pivots.kept, &pivots.dropped}) {
     for (const int column : *columns) {
-      std::copy_n(gram.column(place), std::min(place + 1, factor.rows()), factor.column(column));
-      ++place;
+      std::copy_n(gram.column(position), std::min(position + 1, factor.rows()),
+                  factor.column(column));
+      ++position;
     }
   }
   return strong_directions(std::move(factor), cutoff, 0);
