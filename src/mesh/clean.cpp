@@ -112,7 +112,7 @@ void weld(MeshFile& file, const std::string& name, std::optional<double> weld_di
   }
 }
 
-std::string place_of(const MeshFile& file, std::size_t triangle) {
+std::string position_text(const MeshFile& file, std::size_t triangle) {
   const Vec3 at = file.mesh.triangle(triangle).centroid();
   return fmt::format("near ({:.6g}, {:.6g}, {:.6g})", at.x, at.y, at.z);
 }
@@ -140,7 +140,7 @@ void require_no_slit(const MeshFile& file, const std::vector<bool>& flat, const 
     if (is_joined(0) && (is_joined(1) || is_joined(2))) {
       throw InputError(name, fmt::format("element {}, {}, is degenerate: it has no area, yet joins "
                                          "its neighbours. Mesh that surface again.",
-                                         file.element_numbers[index], place_of(file, index)));
+                                         file.element_numbers[index], position_text(file, index)));
     }
   }
 }
@@ -191,7 +191,7 @@ void refuse_duplicates(const MeshFile& file, const std::string& name) {
   throw InputError(name, fmt::format("the triangle {} occurs twice, as elements {} and {} ({} in "
                                      "all). Remove the doubled surface: a sheet of metal is one "
                                      "layer of triangles.",
-                                     place_of(file, one), file.element_numbers[one],
+                                     position_text(file, one), file.element_numbers[one],
                                      file.element_numbers[other], counted(count, "duplicate")));
 }
 
