@@ -2,12 +2,15 @@
 
 #include <array>
 
+#include "case/units.hpp"
+
 namespace ninefold {
 
 LengthUnit read_unit(const Value& value) {
   constexpr std::array<std::string_view, 6> names{"m", "cm", "mm", "um", "in", "mil"};
   constexpr std::array metres{1.0, 1e-2, 1e-3, 1e-6, 0.0254, 0.0254e-3};
-  const std::size_t index = value.choice(names);
+  const auto spelt = std::ranges::find(names, value.is_text() ? length_symbol(value.text()) : "");
+  const std::size_t index = spelt != names.end() ? spelt - names.begin() : value.choice(names);
   return {names[index], metres[index]};
 }
 

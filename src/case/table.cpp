@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 #include "case/toml_tree.hpp"
+#include "case/units.hpp"
 #include "core/text.hpp"
 #include "ninefold/errors.hpp"
 
@@ -28,7 +28,7 @@ std::string described(const TomlNode& node) {
     case Type::boolean:
       return node.number != 0 ? "true" : "false";
     case Type::text:
-      return "the text " + in_quotes(node.text);
+      return "the text " + in_quotes(node.text) + foreign_character(node.text);
     case Type::date:
       return "a date or time";
     case Type::list:
@@ -37,55 +37,6 @@ std::string described(const TomlNode& node) {
       break;
   }
   return "a table";
-}
-
-/// The power of ten of a unit with an SI prefix, such as 9 for "GHz".
-std::optional<int> prefix_power(std::string_view symbol, std::string_view unit) {
-  if (symbol.empty()) return 0;
-  if (symbol == "f") return std::nullopt;  // femto as likely as farad
-  const std::string_view tail = symbol.substr(symbol.size() - std::min(unit.size(), symbol.size()));
-  if (equal_ignoring_case(tail, unit)) {
-    symbol.remove_suffix(unit.size());
-  } else if (unit == "ohm" && symbol.ends_with("\u03A9")) {
-    symbol.remove_suffix(2);
-  } else {
-    return std::nullopt;
-  }
-  if (unit == "Hz" && symbol == "m") return 6;  // nobody means millihertz by "mhz"
-  constexpr std::array<std::pair<std::string_view, int>, 15> prefixes{{{"", 0},
-                                                                       {"f", -15},
-                                                                       {"p", -12},
-                                                                       {"n", -9},
-                                                                       {"u", -6},
-                                                                       {"\u00B5", -6},
-                                                                       {"\u03BC", -6},
-                                                                       {"m", -3},
-                                                                       {"k", 3},
-                                                                       {"K", 3},
-                                                                       {"M", 6},
-                                                                       {"G", 9},
-                                                                       {"g", 9},
-                                                                       {"T", 12},
-                                                                       {"t", 12}}};
-  for (const auto& [prefix, power] : prefixes) {
-    if (symbol == prefix) return power;
-  }
-  return std::nullopt;
-}
-
-std::optional<double> parse_quantity(std::string text, std::string_view unit) {
-  constexpr std::string_view no_break_space = "\u00A0";
-  if (const std::size_t at = text.find(no_break_space); at != std::string::npos) {
-    text.replace(at, no_break_space.size(), " ");
-  }
-  const std::string_view all = trimmed(text);
-  const std::string_view digits = all.substr(0, all.find_first_not_of("0123456789+-.eE"));
-  const auto number = parse_number(digits);
-  const auto power = prefix_power(trimmed(all.substr(digits.size())), unit);
-  if (!number || !power) return std::nullopt;
-  // Through the text, "2.4 GHz" is exactly 2.4e9.
-  return parse_number(fmt::format("{}e{}", digits, *power))
-      .value_or(*number * std::pow(10.0, *power));
 }
 
 }  // namespace
@@ -162,11 +113,12 @@ const std::string& Value::text() const {
 
 std::size_t Value::choice(std::span<const std::string_view> words) const {
   if (!is_text()) expected(listed(words) + ", in quotes");
+  const std::string plain = plain_symbols(text());
   for (std::size_t index = 0; index < words.size(); ++index) {
-    if (equal_ignoring_case(trimmed(text()), words[index])) return index;
+    if (equal_ignoring_case(trimmed(plain), words[index])) return index;
   }
-  fail(fmt::format("{} is not known.{} Use {}.", in_quotes(text()), suggestion(text(), words),
-                   listed(words)));
+  fail(fmt::format("{}{} is not known.{} Use {}.", in_quotes(text()), foreign_character(text()),
+                   suggestion(text(), words), listed(words)));
 }
 
 std::size_t Value::choice(std::initializer_list<std::string_view> words) const {

@@ -105,7 +105,7 @@ def test_script_is_never_run(tmp_path):
 MISTAKES = [
     ("impedance", "impedence", r'case.toml:12: array\[1\].port\[1\].impedence: .*mean "impedance"'),
     ('unit = "mm"', "", "unit is missing"),
-    ('"mm"', '"millimetre"', "Use m, cm, mm, um, in or mil"),
+    ('"mm"', '"cubits"', "Use m, cm, mm, um, in or mil"),
     ('"mm"', '"m"', "half a wavelength"),
     ('"mm"', "“mm”", "case.toml:1: .*straight quotes"),
     ('"mm"', "mm", "case.toml:1: .*in quotes"),
