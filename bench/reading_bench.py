@@ -81,12 +81,24 @@ def nastran(points: Points, triangles: Triangles) -> bytes:
     )
 
 
+def unv(points: Points, triangles: Triangles) -> bytes:
+    return (
+        b"    -1\n  2411\n"
+        + rows("%10d         1         1        11\n%25.16E%25.16E%25.16E\n", points)
+        + b"    -1\n    -1\n  2412\n"
+        + rows(
+            "%10d        41         2         1         7         3\n%10d%10d%10d\n", triangles + 1
+        )
+        + b"    -1\n"
+    )
+
+
 def main() -> None:
     meshes = [plate(side) for side in SIDES]
     small, large = (len(triangles) for _, triangles in meshes)
     print(f"{'format':12} {small:>10,} {large:>10,} triangles   exponent")
     exponents = []
-    for write in (gmsh_text, gmsh_binary, stl_text, stl_binary, nastran):
+    for write in (gmsh_text, gmsh_binary, stl_text, stl_binary, nastran, unv):
         seconds = []
         for points, triangles in meshes:
             with tempfile.NamedTemporaryFile() as file:

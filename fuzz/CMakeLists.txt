@@ -15,10 +15,10 @@ add_link_options(${sanitizers} -Wl,--gc-sections,-z,start-stop-gc)
 
 set(sources
     core/text elements/step_check elements/step_unit lattice/model analysis/excitation
-    mesh/clean mesh/gmsh_reader mesh/mesh mesh/mesh_builder mesh/mesh_file mesh/nastran_reader
-    mesh/scanner mesh/stl_reader
-    case/array_input case/case case/cell_map case/files case/lengths case/port_input
-    case/request case/request_values case/table case/toml_tree case/weights)
+    mesh/clean mesh/gmsh_reader mesh/mesh mesh/mesh_builder mesh/mesh_file mesh/nastran_card
+    mesh/nastran_grids mesh/nastran_reader mesh/scanner mesh/stl_reader mesh/unv_reader
+    case/array_input case/case case/cell_map case/csv case/files case/lengths case/port_input
+    case/request case/request_values case/table case/toml_tree case/units case/weights)
 list(TRANSFORM sources REPLACE "(.+)" "${root}/src/\\1.cpp")
 add_library(parsers STATIC ${sources})
 target_include_directories(parsers PUBLIC ${root}/include ${root}/src)
@@ -36,6 +36,7 @@ endfunction()
 add_fuzzer(gmsh mesh EXTENSION="msh")
 add_fuzzer(stl mesh EXTENSION="stl")
 add_fuzzer(nastran mesh EXTENSION="nas")
+add_fuzzer(unv mesh EXTENSION="unv")
 foreach(name case step text weights)
   add_fuzzer(${name} ${name})
 endforeach()

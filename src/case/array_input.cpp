@@ -69,6 +69,31 @@ void refuse_idle_load(const Table& owner, std::span<const CellKind> kinds) {
   }
 }
 
+/// Where a port's group marks no lines, the mesh file may know why.
+void refuse_unusable_groups(const Table& owner, const MeshFile& file) {
+  for (const Table& port : owner.tables("port")) {
+    const auto group = port.find("group");
+    if (!group) continue;
+    auto reason = file.unusable_groups.find(group->is_text() ? group->text() : "");
+    if (reason == file.unusable_groups.end()) reason = file.unusable_groups.find("");
+    if (reason != file.unusable_groups.end() && (file.lines.empty() || !reason->first.empty())) {
+      group->fail(reason->second);
+    }
+  }
+}
+
+/// The case's unit holds, since FreeCAD and Salome state metres whatever the unit is.
+void compare_units(MeshFile& file, const Model& model) {
+  if (!file.stated_unit_m || std::abs(*file.stated_unit_m / model.unit_m - 1) < 1e-6) return;
+  const bool is_metre = *file.stated_unit_m == 1;
+  (is_metre ? file.notes : file.warnings)
+      .push_back(
+          fmt::format("the file states {}, but is read in the case's {}. Set mesh_unit to choose",
+                      is_metre ? "metres, as FreeCAD always does"
+                               : fmt::format("a unit of {:g} m", *file.stated_unit_m),
+                      model.unit_name));
+}
+
 /// What a mesh brings with it, in metres.
 struct Source {
   TemplateMesh mesh;
@@ -246,8 +271,19 @@ class ArrayReader {
     if (const auto value = setting("weld_distance")) {
       weld_distance = value->number(1e-9, 1e9) * model_.unit_m / scale;
     }
-    MeshFile file = read_mesh(bytes, name, weld_distance);
+    MeshFile file =
+        read_mesh(bytes, name, weld_distance, [&](const auto& names, const std::string& where) {
+          const std::string found = files_.find_inside(names, where);
+          return IncludedFile{found, files_.read(found, where, max_mesh_bytes)};
+        });
+    if (!mesh_unit_m) compare_units(file, model_);
     for (const std::string& note : file.notes) observer_.note(fmt::format("{}: {}.", name, note));
+    for (const std::string& text : file.warnings)
+      observer_.warning(fmt::format("{}: {}.", name, text));
+    refuse_unusable_groups(owner, file);
+    for (const Table& kind : kinds) {
+      if (!has_own_mesh(kind)) refuse_unusable_groups(kind, file);
+    }
     for (Vec3& vertex : file.mesh.vertices) vertex = scale * vertex;
     for (auto& [group, segments] : file.lines) {
       for (Segment& segment : segments) segment = {scale * segment[0], scale * segment[1]};

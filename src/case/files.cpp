@@ -94,4 +94,24 @@ const std::string& Files::read(const std::string& name, const std::string& where
   return contents_[name] = std::move(bytes);
 }
 
+std::string Files::find_inside(const std::vector<std::string>& names,
+                               const std::string& where) const {
+  std::error_code error;
+  const auto is_inside = [&](const std::string& name) {
+    if (!folder_) return true;
+    const fs::path folder = fs::weakly_canonical(*folder_ / ".", error);
+    const fs::path within = fs::weakly_canonical(folder / name, error).lexically_relative(folder);
+    return !within.empty() && *within.begin() != "..";
+  };
+  for (const std::string& name : names) {
+    if (contents_.contains(name)) return name;
+    if (folder_ && is_inside(name) && fs::exists(*folder_ / name, error)) return name;
+  }
+  if (is_inside(names.front())) return names.front();
+  throw InputError(where,
+                   fmt::format("the file {} is outside the folder of the case. Copy it there, and "
+                               "name it by its path from the file that includes it.",
+                               in_quotes(names.front())));
+}
+
 }  // namespace ninefold

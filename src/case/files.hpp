@@ -4,6 +4,7 @@
 #include <map>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace ninefold {
 
@@ -26,6 +27,11 @@ class Files {
   /// The bytes of a file; throws as `read_file` does. Backslashes may separate folders.
   [[nodiscard]] const std::string& read(const std::string& name, const std::string& where,
                                         std::size_t max_bytes);
+
+  /// The first of `names` that is there, or else the first, for a file that another file names.
+  /// Throws InputError if it is outside the folder, also by way of a link.
+  [[nodiscard]] std::string find_inside(const std::vector<std::string>& names,
+                                        const std::string& where) const;
 
   /// The bytes of all that was supplied or read, by name.
   [[nodiscard]] const std::map<std::string, std::string>& contents() const { return contents_; }

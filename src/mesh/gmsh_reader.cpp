@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <limits>
+#include <set>
 
 #include "core/text.hpp"
 #include "mesh/mesh_builder.hpp"
@@ -56,7 +57,10 @@ class GmshReader {
       has_elements = has_elements || section == "elements";
     }
     if (!has_elements) in_.cut_off("$Elements");
-    return builder_.finish();
+    MeshFile file = builder_.finish();
+    explain_groups(file);
+    explain_partitions(file);
+    return file;
   }
 
  private:
@@ -66,7 +70,14 @@ class GmshReader {
     } else if (section == "physicalnames") {
       read_names();
     } else if (section == "entities" && version_4_) {
-      read_entities();
+      read_entities(false);
+    } else if (section == "partitionedentities" && version_4_) {
+      partition_count_ = size();
+      for (std::int64_t left = claimed(size(), "entities", max_mesh_nodes); left > 0; --left) {
+        tag();  // a ghost entity and its partition
+        tag();
+      }
+      read_entities(true);
     } else if (section == "nodes" || section == "parametricnodes") {
       version_4_ ? read_nodes_4() : read_nodes_2(section != "nodes");
     } else if (section == "elements") {
@@ -135,22 +146,36 @@ class GmshReader {
       if (name.size() >= 2 && name.starts_with('"') && name.ends_with('"')) {
         name = name.substr(1, name.size() - 2);
       }
-      if (dimension == 1 && !name.empty()) builder_.name_group(group, std::string(name));
+      if (name.empty()) continue;
+      if (dimension == 1) builder_.name_group(group, std::string(name));
+      names_[std::string(name)] |= dimension == 1;
     }
   }
 
-  void read_entities() {
+  /// A minus sign on a physical group gives the orientation.
+  std::int64_t group_tag() {
+    return std::abs(std::max(tag(), -std::numeric_limits<std::int64_t>::max()));
+  }
+
+  void read_entities(bool partitioned) {
     std::array<std::int64_t, 4> counts{};
     for (std::int64_t& count : counts) count = claimed(size(), "entities", max_mesh_nodes);
     for (int dimension = 0; dimension < 4; ++dimension) {
       for (std::int64_t left = counts[dimension]; left > 0; --left) {
         const std::int64_t entity = tag();
+        if (partitioned) {
+          if (tag() != dimension) cuts_.emplace(dimension, entity);
+          tag();  // the entity that it is a piece of
+          const std::int64_t count = claimed(size(), "partitions");
+          for (std::int64_t i = 0; i < count; ++i) {
+            if (const std::int64_t partition = tag(); count == 1) partitions_.insert(partition);
+          }
+        }
         // The bounding box is passed unread: that of an empty entity need not be finite.
         for (int i = 0; i < (dimension == 0 ? 3 : 6); ++i) in_.binary() ? in_.bytes(8) : in_.word();
         for (std::int64_t groups = claimed(size(), "groups", 1000); groups > 0; --groups) {
-          // A sign gives the orientation.
-          const std::int64_t group = std::max(tag(), -std::numeric_limits<std::int64_t>::max());
-          if (dimension == 1) curve_groups_[entity].push_back(std::abs(group));
+          const std::int64_t group = group_tag();
+          if (dimension == 1) curve_groups_[entity].insert(group);
         }
         if (dimension == 0) continue;
         for (std::int64_t bounds = claimed(size(), "boundaries"); bounds > 0; --bounds) tag();
@@ -224,22 +249,22 @@ class GmshReader {
 
   void read_elements_2() {
     const std::int64_t total = count_line("elements", max_mesh_elements);
-    NumberedElement last;
-    std::int64_t last_group = 0;
     const auto read_one = [&](std::int64_t number, const ElementType& type, std::int64_t tags) {
-      const std::int64_t group = tags > 0 ? tag() : 0;
-      for (std::int64_t i = 1; i < tags; ++i) tag();
-      const NumberedElement element = read_element(number, type);
-      // Gmsh repeats an element for each physical group that it is in.
-      const bool repeated =
-          group != last_group && element.shape == last.shape && element.corners == last.corners;
+      // The tags are the physical group, the entity, the count of partitions, and those.
+      const std::int64_t group = tags > 0 ? group_tag() : 0;
+      for (std::int64_t i = 1; i < tags; ++i) {
+        if (const std::int64_t value = tag(); i == 3) partitions_.insert(value);
+      }
+      const bool is_face = type.shape == Shape::triangle || type.shape == Shape::quadrangle;
+      faces_without_partition_ += is_face && tags < 4 ? 1 : 0;
+      has_groups_ = has_groups_ || group != 0;
+      NumberedElement element = read_element(number, type);
+      element.group = group;
       if (element.shape == Shape::line && group != 0) {
         builder_.add_line(element, group);
-      } else if (!repeated) {
+      } else {
         builder_.add_element(element);
       }
-      last = element;
-      last_group = group;
     };
     std::int64_t found = 0;
     while (found < total) {
@@ -259,27 +284,83 @@ class GmshReader {
   }
 
   void read_elements_4() {
-    read_blocks("elements", max_mesh_elements,
-                [&](std::int64_t, std::int64_t entity, std::int64_t code, std::int64_t count) {
-                  const ElementType& type = type_of(code);
-                  const auto groups =
-                      type.shape == Shape::line ? curve_groups_.find(entity) : curve_groups_.end();
-                  for (; count > 0; --count) {
-                    const NumberedElement element = read_element(size(), type);
-                    if (groups == curve_groups_.end()) {
-                      builder_.add_element(element);
-                      continue;
-                    }
-                    for (const auto group : groups->second) builder_.add_line(element, group);
-                  }
-                });
+    read_blocks(
+        "elements", max_mesh_elements,
+        [&](std::int64_t dimension, std::int64_t entity, std::int64_t code, std::int64_t count) {
+          const ElementType& type = type_of(code);
+          const auto groups =
+              type.shape == Shape::line ? curve_groups_.find(entity) : curve_groups_.end();
+          const bool is_cut = cuts_.contains({dimension, entity});
+          for (; count > 0; --count) {
+            const NumberedElement element = read_element(size(), type);
+            if (is_cut) {
+              ++cut_elements_;
+            } else if (groups == curve_groups_.end()) {
+              builder_.add_element(element);
+            } else {
+              for (const auto group : groups->second) builder_.add_line(element, group);
+            }
+          }
+        });
+  }
+
+  void explain_groups(MeshFile& file) const {
+    const std::string save_all =
+        "Gmsh's Mesh.SaveAll (-save_all) drops all groups from format 2.2. Turn it off, or save as "
+        "format 4.1";
+    const bool saved_all = !version_4_ && !has_groups_;
+    for (const auto& [name, of_curves] : names_) {
+      if (file.lines.contains(name)) continue;
+      file.unusable_groups[name] =
+          of_curves
+              ? fmt::format(
+                    "the mesh names the group {}, but it has no elements. {}.", in_quotes(name),
+                    saved_all ? save_all : "Add the port's curve to it in Gmsh, and mesh again")
+              : fmt::format(
+                    "the group {} is not one of curves. Name a physical curve across the gap in "
+                    "Gmsh.",
+                    in_quotes(name));
+    }
+    if (saved_all) {
+      file.unusable_groups[""] = fmt::format(
+          "the mesh has no line groups. Name a physical curve in Gmsh, or give the port's ends "
+          "with from and to. {}.",
+          save_all);
+    }
+  }
+
+  void explain_partitions(MeshFile& file) const {
+    if (cut_elements_ > 0) {
+      file.notes.push_back("left out " + counted(cut_elements_, "element") +
+                           " that only partitioning added");
+    }
+    if (partitions_.size() == 1 && (version_4_ ? partition_count_ > 1 : *partitions_.begin() > 0)) {
+      file.warnings.push_back(
+          fmt::format("the file holds only partition {} of a mesh, so metal may be missing. Save "
+                      "the whole mesh in one file, without -part_split",
+                      *partitions_.begin()));
+    }
+    if (!partitions_.empty() && faces_without_partition_ > 0) {
+      file.warnings.push_back(fmt::format(
+          "the mesh is partitioned, with {} in no partition. These may be cuts through a volume, "
+          "and are taken as metal. Save the mesh unpartitioned, or as format 4.1",
+          counted(faces_without_partition_, "surface element")));
+    }
   }
 
   Scanner in_;
   MeshBuilder builder_;
   bool version_4_ = false;
   std::int64_t size_bytes_ = 8;
-  std::map<std::int64_t, std::vector<std::int64_t>> curve_groups_;
+  std::map<std::int64_t, std::set<std::int64_t>> curve_groups_;
+  std::map<std::string, bool> names_;  ///< of physical groups, and whether one is of curves
+  bool has_groups_ = false;            ///< whether any element of version 2 has one
+
+  std::int64_t partition_count_ = 0;
+  std::set<std::int64_t> partitions_;  ///< those that the file holds
+  /// Dimension and tag of the entities that partitioning has cut through the model's own.
+  std::set<std::pair<std::int64_t, std::int64_t>> cuts_;
+  std::int64_t cut_elements_ = 0, faces_without_partition_ = 0;
 };
 
 }  // namespace

@@ -12,6 +12,9 @@ namespace {
 
 using Shape = NumberedElement::Shape;
 
+/// With their repeats for further groups.
+constexpr std::int64_t max_mesh_faces = 4 * max_mesh_triangles;
+
 /// The corner, 0 or 1, from which to split: along the shorter diagonal, unless that lies outside.
 int split_corner(const std::array<Vec3, 4>& at) {
   const auto inside = [&](int from) {
@@ -44,9 +47,7 @@ void MeshBuilder::add_node(std::int64_t number, Vec3 position) {
 void MeshBuilder::add_element(const NumberedElement& element) {
   ++shape_counts_[static_cast<int>(element.shape)];
   if (element.shape != Shape::triangle && element.shape != Shape::quadrangle) return;
-  require_within(std::ssize(faces_) + 1 + shape_counts_[static_cast<int>(Shape::quadrangle)],
-                 max_mesh_triangles, "triangles");
-  higher_order_count_ += element.higher_order ? 1 : 0;
+  require_within(std::ssize(faces_) + 1, max_mesh_faces, "surface elements");
   faces_.push_back(element);
 }
 
@@ -55,15 +56,44 @@ void MeshBuilder::add_line(const NumberedElement& line, std::int64_t group) {
   lines_.emplace_back(line, group);
 }
 
+/// Keeps the first of the faces that have the same corners, in any winding, and different groups.
+void MeshBuilder::drop_repeated_faces() {
+  const auto other =
+      std::ranges::adjacent_find(faces_, std::not_equal_to(), &NumberedElement::group);
+  if (other == faces_.end()) return;
+  std::vector<std::pair<std::array<std::int64_t, 4>, std::size_t>> sorted;
+  sorted.reserve(faces_.size());
+  for (const NumberedElement& face : faces_) {
+    auto corners = face.corners;
+    if (face.shape == Shape::triangle) corners[3] = std::min({corners[0], corners[1], corners[2]});
+    std::ranges::sort(corners);
+    sorted.emplace_back(corners, sorted.size());
+  }
+  std::ranges::sort(sorted);
+  for (std::size_t at = 1; at < sorted.size(); ++at) {
+    NumberedElement& face = faces_[sorted[at].second];
+    if (sorted[at].first == sorted[at - 1].first &&
+        face.group != faces_[sorted[at - 1].second].group) {
+      face.shape = Shape::point;
+    }
+  }
+  const auto repeats =
+      std::erase_if(faces_, [](const auto& face) { return face.shape == Shape::point; });
+  if (repeats == 0) return;
+  file_.notes.push_back("left out " + counted(static_cast<std::int64_t>(repeats), "repeat") +
+                        " of elements that are in several groups");
+}
+
 void MeshBuilder::sort_nodes() {
   if (!std::ranges::is_sorted(nodes_)) std::ranges::sort(nodes_);
   const auto clash = std::ranges::adjacent_find(nodes_, [&](const auto& a, const auto& b) {
     return a.first == b.first && file_.mesh.vertices[a.second] != file_.mesh.vertices[b.second];
   });
   if (clash == nodes_.end()) return;
-  throw InputError(name_, fmt::format("node {} is given twice, at different places. Renumber the "
-                                      "nodes and export the mesh again.",
-                                      clash->first));
+  throw InputError(name_,
+                   fmt::format("node {} is given twice, at different positions. Renumber the "
+                               "nodes and export the mesh again.",
+                               clash->first));
 }
 
 int MeshBuilder::vertex_of(const NumberedElement& element, int corner) const {
@@ -81,12 +111,11 @@ int MeshBuilder::vertex_of(const NumberedElement& element, int corner) const {
 
 void MeshBuilder::add_notes() {
   const auto count = [&](Shape shape) { return shape_counts_[static_cast<int>(shape)]; };
-  if (count(Shape::quadrangle) > 0) {
-    file_.notes.push_back("split " + counted(count(Shape::quadrangle), "quadrangle") +
-                          " into two triangles each");
+  if (const auto split = std::ssize(file_.mesh.triangles) - std::ssize(faces_); split > 0) {
+    file_.notes.push_back("split " + counted(split, "quadrangle") + " into two triangles each");
   }
-  if (higher_order_count_ > 0) {
-    file_.notes.push_back("kept only the corners of " + counted(higher_order_count_, "element") +
+  if (const auto curved = std::ranges::count(faces_, true, &NumberedElement::higher_order)) {
+    file_.notes.push_back("kept only the corners of " + counted(curved, "element") +
                           " of second or higher order, so curved faces are now flat");
   }
   std::vector<std::string> strays;
@@ -107,8 +136,10 @@ void MeshBuilder::add_notes() {
 
 MeshFile MeshBuilder::finish() {
   sort_nodes();
+  drop_repeated_faces();
   const std::vector<Vec3>& vertices = file_.mesh.vertices;
   const auto add_triangle = [&](const NumberedElement& face, int a, int b, int c) {
+    require_within(std::ssize(file_.mesh.triangles) + 1, max_mesh_triangles, "triangles");
     file_.mesh.triangles.push_back({vertex_of(face, a), vertex_of(face, b), vertex_of(face, c)});
     file_.element_numbers.push_back(face.number);
   };

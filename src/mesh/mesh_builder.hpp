@@ -12,6 +12,7 @@ struct NumberedElement {
   Shape shape = Shape::point;
   bool higher_order = false;
   std::array<std::int64_t, 4> corners{};
+  std::int64_t group = 0;  ///< in a format that repeats an element for each group that it is in
 };
 
 /// Makes triangles of numbered nodes and elements, which may come in any order.
@@ -24,11 +25,12 @@ class MeshBuilder {
   void add_element(const NumberedElement& element);
   void add_line(const NumberedElement& line, std::int64_t group);
   void name_group(std::int64_t group, std::string name) { group_names_[group] = std::move(name); }
+  void require_within(std::int64_t count, std::int64_t limit, std::string_view what) const;
 
   [[nodiscard]] MeshFile finish();
 
  private:
-  void require_within(std::int64_t count, std::int64_t limit, std::string_view what) const;
+  void drop_repeated_faces();
   void sort_nodes();
   [[nodiscard]] int vertex_of(const NumberedElement& element, int corner) const;
   void add_notes();
@@ -40,7 +42,6 @@ class MeshBuilder {
   std::vector<std::pair<NumberedElement, std::int64_t>> lines_;
   std::map<std::int64_t, std::string> group_names_;
   std::array<std::int64_t, 5> shape_counts_{};
-  std::int64_t higher_order_count_ = 0;
 };
 
 }  // namespace ninefold

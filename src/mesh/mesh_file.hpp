@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <optional>
 #include <string>
@@ -24,12 +25,26 @@ struct MeshFile {
   std::vector<std::int64_t> element_numbers;  ///< of each triangle, as the file counts
   /// Groups of line elements, by name, or by number where they have none.
   std::map<std::string, std::vector<Segment>> lines;
-  std::vector<std::string> notes;  ///< what was converted or left out
+  /// Why a name marks no lines, and the remedy. The name "" stands for all, if there is no line.
+  std::map<std::string, std::string> unusable_groups;
+  std::optional<double> stated_unit_m;
+  std::vector<std::string> notes;     ///< what was converted or left out
+  std::vector<std::string> warnings;  ///< what may not be as the user meant
 };
 
-/// Reads Gmsh 2.2 or 4.1, STL or NASTRAN, told apart by content, and cleans the mesh as
-/// `clean_mesh` does. Throws InputError, starting with `name`.
+struct IncludedFile {
+  std::string name;
+  std::string_view bytes;
+};
+
+/// Gives the first of `names` that exists, or throws InputError, starting with `where`.
+using IncludeReader =
+    std::function<IncludedFile(const std::vector<std::string>& names, const std::string& where)>;
+
+/// Reads Gmsh 2.2 or 4.1, STL, NASTRAN or UNV, told apart by content, and cleans the mesh as
+/// `clean_mesh` does. Throws InputError, starting with `name` or that of an included file.
 [[nodiscard]] MeshFile read_mesh(std::string_view bytes, const std::string& name,
-                                 std::optional<double> weld_distance = std::nullopt);
+                                 std::optional<double> weld_distance = std::nullopt,
+                                 const IncludeReader& include = {});
 
 }  // namespace ninefold

@@ -1,7 +1,12 @@
 #include <fmt/format.h>
 
+#include <deque>
+#include <filesystem>
+#include <set>
+
 #include "core/text.hpp"
 #include "mesh/mesh_builder.hpp"
+#include "mesh/nastran_grids.hpp"
 #include "mesh/readers.hpp"
 #include "mesh/scanner.hpp"
 #include "ninefold/errors.hpp"
@@ -10,7 +15,10 @@ namespace ninefold {
 namespace {
 
 using Shape = NumberedElement::Shape;
-constexpr std::size_t small_width = 8, none = std::string_view::npos;
+using nastran::Card, nastran::Grids, nastran::Origin;
+
+constexpr std::size_t none = std::string_view::npos;
+constexpr std::size_t max_include_depth = 32, max_includes = 10'000;
 
 struct ElementCard {
   std::string_view name;
@@ -41,25 +49,30 @@ constexpr auto element_cards = [] {
                                      {"chexa", volume}});
 }();
 
-/// The exponent may follow E, D or just its sign: 1.5-3 is 0.0015.
-std::optional<double> parse_real(std::string text) {
-  if (const std::size_t letter = text.find_first_of("dDeE"); letter != none) {
-    text[letter] = 'e';
-  } else if (const std::size_t sign = text.find_first_of("+-", 1); sign != none) {
-    text.insert(sign, 1, 'e');
-  }
-  return parse_number(text);
+const ElementCard* element_card(std::string_view name) {
+  const auto card = std::ranges::find(element_cards, name, &ElementCard::name);
+  return card == element_cards.end() ? nullptr : &*card;
 }
 
-/// The columns of a fixed-field line, with tabs as jumps to the next small field.
-std::string columns_of(std::string_view line) {
-  constexpr std::size_t data_columns = 72;
-  std::string columns(line.substr(0, data_columns));
-  for (std::size_t at = 0; (at = columns.find('\t', at)) != none;) {
-    columns.replace(at, 1, small_width - at % small_width, ' ');
-  }
-  columns.resize(data_columns, ' ');
-  return columns;
+bool is_surface_name(std::string_view name) {
+  return name.starts_with("ctr") || name.starts_with("cq") || name.starts_with("cplst");
+}
+
+bool is_mesh_name(std::string_view name) {
+  return Grids::takes(name) || is_surface_name(name) || element_card(name) != nullptr;
+}
+
+/// Whether a line is a card of the mesh, and not prose that opens with such a word.
+bool is_mesh_card(std::string_view line, std::string_view name) {
+  const std::string_view rest = trimmed(line).substr(name.size());
+  return is_mesh_name(name) &&
+         rest.find_first_not_of("*, \t") == rest.find_first_of("0123456789") && !rest.empty();
+}
+
+/// Whether the first field is blank, as that of a continuation line may be.
+bool is_indented(std::string_view line) {
+  return line.find(',') == none &&
+         (line.find_first_not_of(' ') >= 8 || line[line.find_first_not_of(' ')] == '\t');
 }
 
 bool starts_with_word(std::string_view line, std::string_view word) {
@@ -70,140 +83,243 @@ bool is_begin_bulk(std::string_view line) {
   return starts_with_word(line, "begin") && starts_with_word(trimmed(line).substr(5), "bulk");
 }
 
+bool has_begin_bulk(Scanner in) {
+  while (in.bytes_left() > 0) {
+    const std::string_view line = in.line();
+    if (is_begin_bulk(line)) return true;
+    if (starts_with_word(line, "enddata")) break;
+  }
+  return false;
+}
+
+/// The name after INCLUDE, which in quotes may run over several lines.
+std::string include_name(std::string_view line, Scanner& in, Origin& origin) {
+  const Origin start = origin;
+  std::string_view rest = trimmed(trimmed(line).substr(std::string_view("include").size()));
+  if (rest.starts_with(',')) rest = trimmed(rest.substr(1));
+  const char quote = rest.empty() ? ' ' : rest[0];
+  if (quote != '\'' && quote != '"') return std::string(trimmed(rest.substr(0, rest.find('$'))));
+  std::string name;
+  constexpr std::size_t longest = 4096;
+  for (rest.remove_prefix(1); rest.find(quote) == none; rest = trimmed(in.line())) {
+    name += rest;
+    ++origin.line;
+    if (in.bytes_left() == 0 || name.size() > longest)
+      start.fail("the name of this file has no closing quote. Add it.");
+  }
+  return name.append(rest.substr(0, rest.find(quote)));
+}
+
+/// A deck is what stands before an ENDDATA of the main file. Files that were joined have several,
+/// and each may number its nodes afresh.
 class NastranReader {
  public:
-  NastranReader(std::string_view text, const std::string& name) : in_(text, name), builder_(name) {}
+  NastranReader(const std::string& name, const IncludeReader& include)
+      : name_(name), include_(include), builder_(name) {}
 
-  MeshFile read() {
-    for (Scanner ahead = in_; ahead.bytes_left() > 0;) {
-      const std::string_view line = ahead.line();
-      if (starts_with_word(line, "enddata")) break;
-      if (!is_begin_bulk(line)) continue;
-      in_ = ahead;
-      break;
+  MeshFile read(std::string_view text) {
+    const Origin end = read_file(text, name_);
+    if (ended_ || (decks_ > 0 && elements_.empty())) {
+      end_deck();
+    } else if (decks_ == 0) {
+      end.fail(
+          "the file has no ENDDATA, so it may be cut off. Copy or export it again, or add ENDDATA "
+          "as its last line if it is whole.");
+    } else {
+      warnings_.push_back(
+          fmt::format("left out {} after the last ENDDATA, on line {}. To keep all, add ENDDATA as "
+                      "the last line",
+                      counted(std::ssize(elements_), "element"), last_end_line_));
     }
-    while (in_.bytes_left() > 0) {
-      std::string_view line = in_.line();
-      line = line.substr(0, line.find('$'));
-      if (trimmed(line).empty()) continue;
-      if (starts_with_word(line, "enddata")) {
-        end_card();
-        return builder_.finish();
-      }
-      if (starts_with_word(line, "include")) {
-        in_.fail("INCLUDE is not followed. Export the mesh as one file.");
-      }
-      add_line(line);
+    if (decks_with_elements_ > 1) {
+      warnings_.emplace_back(
+          "elements follow the first ENDDATA, as in files that were joined, and are read too. "
+          "Remove them if they are not metal");
     }
-    in_.fail(
-        "the file has no ENDDATA, so it may be cut off. Copy or export it again, or add "
-        "ENDDATA as its last line if it is whole.");
+    MeshFile file = builder_.finish();
+    file.warnings = std::move(warnings_);
+    note_some(file, "included", included_);
+    note_some(file, "passed over the cards", passed_);
+    file.unusable_groups[""] =
+        "the mesh has no line groups. Mark the gap with CBAR or CROD elements, or give the port's "
+        "ends with from and to.";
+    return file;
   }
 
  private:
-  /// Starts a card, or continues one.
-  void add_line(std::string_view line) {
-    const bool free = line.find(',') != none;
-    const std::string columns = free ? "" : columns_of(line);
-    const std::string_view head =
-        trimmed(free ? line.substr(0, line.find(',')) : std::string_view(columns).substr(0, 8));
-    const std::size_t count = head.starts_with('*') || head.ends_with('*') ? 4 : 8;
-    if (!head.empty() && head[0] != '+' && head[0] != '*') {
-      end_card();
-      const std::size_t end = std::min(head.find_first_of("* \t"), head.size());
-      name_ = lower_case(head.substr(0, end));
-      aligned_ = head.find_first_not_of("* \t", end) == none;
-      mark_ = in_.mark();
+  struct Element : NumberedElement {
+    std::optional<std::int64_t> line_group;
+  };
+
+  static void note_some(MeshFile& file, std::string_view deed, const std::set<std::string>& names) {
+    constexpr std::size_t most_shown = 12;
+    std::vector<std::string_view> shown(names.begin(), names.end());
+    if (shown.empty()) return;
+    if (shown.size() > most_shown) {
+      shown.resize(most_shown);
+      shown.back() = "others";
     }
-    if (filled_ >= most_fields) return;
-    fields_.resize(filled_);  // drops the continuation mark of a free-field line
-    filled_ += count;
-    if (free) {
-      for (std::size_t at = line.find(','); at != none && fields_.size() < most_fields;) {
-        const std::size_t next = line.find(',', at + 1);
-        fields_.emplace_back(trimmed(line.substr(at + 1, next - at - 1)));
-        at = next;
-      }
-    } else {
-      const std::size_t width = 8 * small_width / count;
-      for (std::size_t at = small_width; at < columns.size(); at += width) {
-        fields_.emplace_back(trimmed(std::string_view(columns).substr(at, width)));
-      }
-    }
+    file.notes.push_back(fmt::format("{} {}", deed, listed(shown, "and")));
   }
 
-  [[noreturn]] void fail(const std::string& message) const {
-    throw InputError(in_.where(mark_), message);
-  }
-
-  template <class Number>
-  [[nodiscard]] Number field(std::size_t index, std::optional<Number> if_blank = {}) const {
-    const std::string& text = fields_[index];
-    std::optional<Number> value = if_blank;
-    if (!text.empty()) {
-      if constexpr (std::is_integral_v<Number>) {
-        value = parse_integer(text);
-      } else {
-        value = parse_real(text);
+  /// Returns the last line.
+  Origin read_file(std::string_view text, const std::string& name) {
+    Origin origin{file_names_.emplace_back(name)};
+    open_files_.push_back(std::filesystem::path(name).lexically_normal());
+    const bool is_main = open_files_.size() == 1;
+    Scanner in(text, name);
+    // Executive and case control, and whatever follows ENDDATA, hold no cards.
+    bool in_bulk = !has_begin_bulk(in);
+    while (in.bytes_left() > 0) {
+      const std::string_view whole = in.line(), line = whole.substr(0, whole.find('$'));
+      ++origin.line;
+      if (trimmed(line).empty()) continue;
+      std::string card_name = Card::name_in(line);
+      if (card_name.starts_with("enddata")) {
+        end_card();
+        ended_ = true;
+        in_bulk = false;
+        if (!is_main) continue;
+        last_end_line_ = origin.line;
+        end_deck();
+      } else if (card_name.starts_with("include")) {
+        end_card();
+        const Origin start = origin;
+        read_included(include_name(whole, in, origin), start, !in_bulk);
+      } else if (card_name == "begin" || is_begin_bulk(line)) {
+        end_card();
+        in_bulk = true;
+      } else if (is_mesh_card(line, card_name) ||
+                 (in_bulk && !card_name.empty() && !is_indented(line))) {
+        end_card();
+        in_bulk = true;
+        card_.begin(std::move(card_name), origin);
+        card_.add_line(line);
+      } else if (in_bulk) {
+        card_.add_line(line);
       }
     }
-    if (value && aligned_) return *value;
-    fail(
-        fmt::format("field {} of this card is {}, not a {} number. Keep fields in columns of 8 (16 "
-                    "after a *) or separate them with commas.",
-                    index + 2, aligned_ ? in_quotes(text) : "out of its columns",
-                    std::is_integral_v<Number> ? "whole" : "finite"));
+    end_card();
+    open_files_.pop_back();
+    return origin;
   }
 
-  void require_global_axes() const {
-    if (const auto system = field<std::int64_t>(1, 0); system != 0) {
-      fail(
-          fmt::format("nodes in the local coordinate system {} are not supported. Export the mesh "
-                      "in global coordinates.",
-                      system));
+  /// A file outside the bulk data, such as a solver's settings, need not be there.
+  void read_included(std::string name, const Origin& origin, bool optional) {
+    namespace fs = std::filesystem;
+    if (!include_) origin.fail("INCLUDE cannot be followed here. Export the mesh as one file.");
+    if (name.empty()) origin.fail("INCLUDE names no file. Give its name in quotes.");
+    if (++include_count_ > max_includes || open_files_.size() > max_include_depth) {
+      origin.fail(
+          fmt::format("INCLUDE is past the limit of {} files, or of {} within one another. Export "
+                      "the mesh as one file.",
+                      max_includes, max_include_depth));
     }
+    // From the folder of the file that includes it, or else from that of the main file.
+    std::vector<std::string> paths{std::string(origin.file), name_};
+    std::ranges::replace(name, '\\', '/');
+    for (std::string& path : paths) {
+      std::ranges::replace(path, '\\', '/');
+      path = (fs::path(path).parent_path() / name).lexically_normal();
+    }
+    IncludedFile file;
+    try {
+      file = include_(paths, origin.where());
+    } catch (const InputError& error) {
+      if (!optional) throw;
+      const std::string_view cause = error.what();
+      warnings_.push_back(fmt::format("passed over an INCLUDE outside the bulk data. {}",
+                                      cause.substr(0, cause.rfind('.'))));
+      return;
+    }
+    if (std::ranges::count(open_files_, fs::path(file.name)) > 0) {
+      origin.fail(
+          fmt::format("{} includes itself, directly or through other files. Remove this INCLUDE.",
+                      in_quotes(file.name)));
+    }
+    included_bytes_ += std::ssize(file.bytes);
+    builder_.require_within(included_bytes_, max_mesh_bytes, "bytes in included files");
+    included_.insert(in_quotes(file.name));
+    read_file(decode_text(file.bytes, file.name), file.name);
   }
 
   void end_card() {
-    fields_.resize(most_fields);
-    const auto card = std::ranges::find(element_cards, name_, &ElementCard::name);
-    if (name_ == "grid") {
-      const auto number = field<std::int64_t>(0);
-      require_global_axes();
-      builder_.add_node(
-          number, in_.checked({field<double>(2, 0), field<double>(3, 0), field<double>(4, 0)}));
-    } else if (name_ == "grdset") {
-      require_global_axes();
-    } else if (card != element_cards.end()) {
-      NumberedElement element{field<std::int64_t>(0), card->shape, card->higher_order};
-      for (int i = 0; i < card->corners; ++i) element.corners[i] = field<std::int64_t>(2 + i);
+    const std::string& name = card_.name();
+    if (name.empty()) return;
+    if (Grids::takes(name)) {
+      builder_.require_within(std::ssize(grids_.all()) + 1, max_mesh_nodes, "nodes");
+      grids_.add(card_);
+    } else if (const ElementCard* kind = element_card(name)) {
+      builder_.require_within(std::ssize(elements_) + 1, max_mesh_elements, "elements");
+      Element element{{card_.integer(0), kind->shape, kind->higher_order}};
+      for (int i = 0; i < kind->corners; ++i) element.corners[i] = card_.integer(2 + i);
       // A property may be given by name; it then makes no group.
-      const auto property = parse_integer(fields_[1]);
-      if (card->corners == 2 && property) {
-        builder_.add_line(element, *property);
-      } else {
-        builder_.add_element(element);
-      }
-    } else if (name_.starts_with("ctr") || name_.starts_with("cq") || name_.starts_with("cplst")) {
-      fail(
+      if (kind->corners == 2) element.line_group = parse_integer(card_.text(1));
+      elements_.push_back(element);
+    } else if (is_surface_name(name)) {
+      card_.origin().fail(
           fmt::format("surface elements of the kind {} are not supported. Export the mesh with "
                       "CTRIA3 or CQUAD4.",
-                      in_quotes(name_)));
-    } else if (name_.starts_with('=')) {
-      fail("cards that repeat others with = are not supported. Export every card in full.");
+                      in_quotes(name)));
+    } else if (name.starts_with('=')) {
+      card_.origin().fail(
+          "cards that repeat others with = are not supported. Export every card in full.");
+    } else if (passed_.size() < 100) {
+      passed_.insert(in_quotes(name));
     }
-    fields_.clear();
-    filled_ = 0;
+    ended_ = ended_ && !is_mesh_name(name);
+    card_.begin("", {});
   }
 
-  static constexpr std::size_t most_fields = 6;  ///< a quadrangle's number, property and corners
-  Scanner in_;
+  void end_deck() {
+    if (grids_.all().empty() && elements_.empty() && decks_ > 0) return;
+    for (const std::int64_t number : last_numbers_) numbers_.try_emplace(number, number);
+    last_numbers_.clear();
+    for (const Grids::Grid& grid : grids_.all()) {
+      std::int64_t number = grid.number;
+      if (const auto earlier = numbers_.find(number); earlier != numbers_.end()) {
+        // Numbers of 2^40 and more are free, as NASTRAN's have 8 digits.
+        number = earlier->second = number ^ static_cast<std::int64_t>(decks_ << 40U);
+      }
+      last_numbers_.push_back(grid.number);
+      builder_.add_node(number, grids_.position(grid));
+    }
+    for (Element& element : elements_) {
+      for (std::int64_t& corner : element.corners) {
+        if (const auto found = numbers_.find(corner); found != numbers_.end())
+          corner = found->second;
+      }
+      element.line_group ? builder_.add_line(element, *element.line_group)
+                         : builder_.add_element(element);
+    }
+    ++decks_;
+    decks_with_elements_ += elements_.empty() ? 0 : 1;
+    grids_ = {};
+    elements_ = {};
+  }
+
+  const std::string& name_;
+  const IncludeReader& include_;
   MeshBuilder builder_;
-  // The card being gathered.
-  std::string name_;
-  bool aligned_ = true;
-  std::size_t mark_ = 0, filled_ = 0;
-  std::vector<std::string> fields_;
+  std::set<std::string> included_, passed_;  ///< names of files and of cards, for notes
+  std::vector<std::string> warnings_;
+
+  std::deque<std::string> file_names_;  ///< for `Origin`
+  std::vector<std::filesystem::path> open_files_;
+  std::size_t include_count_ = 0;
+  std::int64_t included_bytes_ = 0;
+
+  // The deck being gathered.
+  Card card_;
+  Grids grids_;
+  std::vector<Element> elements_;
+  bool ended_ = false;  ///< whether an ENDDATA, in any file, follows its last card
+
+  std::uint64_t decks_ = 0, decks_with_elements_ = 0;
+  std::int64_t last_end_line_ = 0;
+  std::vector<std::int64_t> last_numbers_;  ///< of the nodes of the last deck
+  /// The builder's number for each node of the earlier decks.
+  std::unordered_map<std::int64_t, std::int64_t> numbers_;
 };
 
 }  // namespace
@@ -212,7 +328,9 @@ bool has_nastran_cards(std::string_view text) {
   for (Scanner in(text, ""); in.bytes_left() > 0;) {
     const std::string_view line = in.line();
     const std::string_view name = line.substr(0, line.find_first_of("*, \t"));
-    if (is_begin_bulk(line) || equal_ignoring_case(name, "grid") ||
+    // Gmsh's scripts have an Include too, which ends with a semicolon.
+    const bool includes = equal_ignoring_case(name, "include") && line.find(';') == none;
+    if (includes || is_begin_bulk(line) || equal_ignoring_case(name, "grid") ||
         equal_ignoring_case(name, "ctria3")) {
       return true;
     }
@@ -220,8 +338,9 @@ bool has_nastran_cards(std::string_view text) {
   return false;
 }
 
-MeshFile read_nastran(std::string_view text, const std::string& name) {
-  return NastranReader(text, name).read();
+MeshFile read_nastran(std::string_view text, const std::string& name,
+                      const IncludeReader& include) {
+  return NastranReader(name, include).read(text);
 }
 
 }  // namespace ninefold

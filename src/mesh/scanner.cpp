@@ -13,12 +13,37 @@ bool is_blank(char letter) { return letter == ' ' || (letter >= '\t' && letter <
 
 }  // namespace
 
+std::optional<double> parse_fortran_number(std::string text) {
+  if (const std::size_t letter = text.find_first_of("dDeE"); letter != std::string::npos) {
+    text[letter] = 'e';
+  } else if (const std::size_t sign = text.find_first_of("+-", 1); sign != std::string::npos) {
+    text.insert(sign, 1, 'e');
+  }
+  return parse_number(text);
+}
+
+std::string coordinate_fault(Vec3 point) {
+  for (const double value : {point.x, point.y, point.z}) {
+    if (std::isfinite(value) && std::abs(value) <= max_coordinate) continue;
+    return fmt::format(
+        "the coordinate {:g} is not a finite number within the limit of {:g}. Export the mesh "
+        "again.",
+        value, max_coordinate);
+  }
+  return {};
+}
+
 std::string_view Scanner::word() {
   while (at_ < data_.size() && is_blank(data_[at_])) ++at_;
   const std::size_t start = at_;
   while (at_ < data_.size() && !is_blank(data_[at_])) ++at_;
   if (at_ > start) mark_ = start;
   return data_.substr(start, at_ - start);
+}
+
+std::string_view Scanner::word_in_line() {
+  while (at_ < data_.size() && data_[at_] != '\n' && is_blank(data_[at_])) ++at_;
+  return at_ < data_.size() && data_[at_] != '\n' ? word() : std::string_view();
 }
 
 std::string_view Scanner::line() {
@@ -70,13 +95,7 @@ std::int64_t Scanner::integer() {
 }
 
 Vec3 Scanner::checked(Vec3 point) const {
-  for (const double value : {point.x, point.y, point.z}) {
-    if (std::isfinite(value) && std::abs(value) <= max_coordinate) continue;
-    fail(
-        fmt::format("the coordinate {:g} is not a finite number within the limit of {:g}. Export "
-                    "the mesh again.",
-                    value, max_coordinate));
-  }
+  if (const std::string fault = coordinate_fault(point); !fault.empty()) fail(fault);
   return point;
 }
 
@@ -96,12 +115,12 @@ void Scanner::check_count(std::int64_t count, std::string_view what, std::int64_
   }
 }
 
-std::string Scanner::where(std::size_t mark) const {
-  if (binary_) return fmt::format("{}: byte {}", name_, mark);
-  return fmt::format("{}:{}", name_, std::ranges::count(data_.substr(0, mark), '\n') + 1);
+std::string Scanner::where() const {
+  if (binary_) return fmt::format("{}: byte {}", name_, mark_);
+  return fmt::format("{}:{}", name_, std::ranges::count(data_.substr(0, mark_), '\n') + 1);
 }
 
-void Scanner::fail(const std::string& message) const { throw InputError(where(mark_), message); }
+void Scanner::fail(const std::string& message) const { throw InputError(where(), message); }
 
 void Scanner::cut_off(std::string_view missing) const {
   fail(fmt::format("the file is cut off: it ends where {} should follow. Copy or export it again.",

@@ -4,6 +4,7 @@
 #include <array>
 #include <bit>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -11,13 +12,19 @@
 
 namespace ninefold {
 
+/// A number as Fortran writes it. The exponent may follow E, D or just its sign: 1.5-3 is 0.0015.
+[[nodiscard]] std::optional<double> parse_fortran_number(std::string text);
+
+/// Why a point is refused: it is not finite, or is beyond `max_coordinate`. Empty if it is not.
+[[nodiscard]] std::string coordinate_fault(Vec3 point);
+
 /// Steps through a mesh file's words, lines or bytes. Whatever is not as asked for throws
 /// InputError with the line, or the byte in a binary file.
 class Scanner {
  public:
   Scanner(std::string_view data, std::string name) : data_(data), name_(std::move(name)) {}
 
-  /// From here on, places are counted in bytes, and `raw` reads this byte order.
+  /// From here on, messages count bytes and not lines, and `raw` reads this byte order.
   void set_binary(std::endian order) {
     binary_ = true;
     order_ = order;
@@ -27,9 +34,13 @@ class Scanner {
 
   /// Empty at the end of the file.
   std::string_view word();
+  /// Empty at the end of the line, which is not passed.
+  std::string_view word_in_line();
   /// The rest of the line, without its end, which is passed.
   std::string_view line();
   std::string_view bytes(std::size_t count);
+  /// Goes back to where `part`, which this scanner gave, begins.
+  void rewind_to(std::string_view part) { at_ = part.data() - data_.data(); }
   /// Passes the next word, which must be `keyword` in any letter case.
   void expect(std::string_view keyword);
   /// Passes the end of the line, which must come next.
@@ -47,16 +58,15 @@ class Scanner {
     return std::bit_cast<T>(copy);
   }
 
-  /// Refuses a point that is not finite or is beyond `max_coordinate`.
+  /// Refuses a point that has a `coordinate_fault`.
   Vec3 checked(Vec3 point) const;
   /// Refuses a count that a header claims, if it is past `limit` or more than the rest of the file
   /// can hold at `least_bytes` each.
   void check_count(std::int64_t count, std::string_view what, std::int64_t limit,
                    std::size_t least_bytes) const;
 
-  /// Of what was read last, or of an earlier `mark`.
-  [[nodiscard]] std::size_t mark() const { return mark_; }
-  [[nodiscard]] std::string where(std::size_t mark) const;
+  /// The file, and the line or byte that was read last.
+  [[nodiscard]] std::string where() const;
   [[noreturn]] void fail(const std::string& message) const;
   [[noreturn]] void cut_off(std::string_view missing) const;
   [[noreturn]] void unexpected(std::string_view found, std::string_view wanted) const;

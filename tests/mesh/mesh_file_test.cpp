@@ -19,11 +19,21 @@ using namespace std::string_literals;
 
 std::string sample(const std::string& path) { return read_file("fuzz/seeds/" + path, "", 10'000); }
 
-/// Each holds two unit squares side by side. All but the last were written by Gmsh 4.8.
-const std::array<std::string, 8> samples{
-    "gmsh/text-2.2.msh",   "gmsh/text-2.2-parametric.msh", "gmsh/binary-2.2-second-order.msh",
-    "gmsh/binary-4.1.msh", "gmsh/text-4.1-parametric.msh", "stl/text.stl",
-    "stl/binary.stl",      "nastran/three-styles.nas"};
+/// Each holds two unit squares side by side. Gmsh 4.8 wrote all but the NASTRAN file and the last.
+const std::array<std::string, 14> samples{"gmsh/text-2.2.msh",
+                                          "gmsh/text-2.2-parametric.msh",
+                                          "gmsh/binary-2.2-second-order.msh",
+                                          "gmsh/binary-4.1.msh",
+                                          "gmsh/text-4.1-parametric.msh",
+                                          "stl/text.stl",
+                                          "stl/binary.stl",
+                                          "nastran/three-styles.nas",
+                                          "gmsh/text-2.2-reversed-group.msh",
+                                          "gmsh/text-4.1-partitioned.msh",
+                                          "gmsh/binary-4.1-partitioned.msh",
+                                          "unv/gmsh-second-order.unv",
+                                          "unv/gmsh-third-order.unv",
+                                          "unv/freecad-layout.unv"};
 
 void expect_two_squares(const MeshFile& file) {
   std::vector<std::array<double, 3>> vertices;
@@ -67,8 +77,11 @@ TEST(MeshFile, EveryFormatGivesTheSameSurfaceAndLineWhateverTheFileIsCalled) {
     expect_two_squares(file);
     if (path.starts_with("stl")) continue;
     const std::vector<Segment> feed{{Vec3{1, 0, 0}, Vec3{1, 1, 0}}};
-    EXPECT_EQ(file.lines,
-              (decltype(file.lines){{path.starts_with("gmsh") ? "feed gap" : "7", feed}}));
+    const char* group = path.starts_with("nastran")    ? "7"
+                        : path.starts_with("unv/gmsh") ? "feed_gap"
+                                                       : "feed gap";
+    EXPECT_EQ(file.lines, (decltype(file.lines){{group, feed}}));
+    EXPECT_EQ(file.warnings, std::vector<std::string>());
   }
 }
 
@@ -103,7 +116,7 @@ TEST(MeshFile, AFileCutOffAnywhereIsRefusedOrWhole) {
         ++refused;
       }
     }
-    EXPECT_GT(refused, bytes.size() - 30);  // only the last line's end or name may be missing
+    EXPECT_GT(refused, bytes.size() - 30);  // it may end only near the end of a section
   }
 }
 
@@ -150,11 +163,12 @@ TEST(MeshFile, DamageIsNamedWithItsPlace) {
   expect_refusal(replaced(gmsh, "2 3 4 5", "2 3 4 99"), "m", "element 7 uses node 99");
   expect_refusal(replaced(gmsh, "\n7\n", "\n6\n"), "m", "where $EndElements should");
   expect_refusal(replaced(gmsh, "2.2 0", "4 0"), "m", "format 4.0 is not supported");
-  expect_refusal(replaced(nastran, "GRID,40,,", "GRID,40,3,"), "m", ":16: nodes in the local");
+  expect_refusal(replaced(nastran, "GRID,40,,", "GRID,40,3,"), "m", ":16: no CORD1R");
   expect_refusal(replaced(nastran, "GRID,40,,.2+1,10.-1,0.", "GRID 40 0 2. 1. 0."), "m", "columns");
   expect_refusal(replaced(nastran, "ENDDATA", "INCLUDE 'more.nas'\nENDDATA"), "m", "INCLUDE");
   expect_refusal(sample(samples[6]) + std::string(50, 0), "m.stl", "but the file holds 5");
   expect_refusal("Printf(\"a script\");", "m.msh", "not a mesh");
+  expect_refusal(replaced(nastran, "CBAR", "\0BAR"s), "m", "the text has a zero");
   expect_refusal("", "m.msh", "empty");
 }
 
@@ -165,10 +179,97 @@ TEST(MeshFile, NoNastranSurfaceIsLeftOut) {
   expect_refusal(replaced(nastran, "ctria6", "ctriax6"), "m", "\"ctriax6\" are not supported");
 }
 
+TEST(MeshFile, StlKeywordsMayBeSplitOrJoined) {
+  const std::string stl = sample(samples[5]);
+  for (const std::string& bytes :
+       {replaced(stl, "end", "end "), replaced(stl, "end", "End_"),
+        replaced(stl, "outer ", "outer"), replaced(stl, "facet normal", "facetnormal"),
+        replaced(stl, "\n", " "), stl.substr(stl.find("facet")),
+        replaced(stl, "endfacet", "endfacet\nend solid a\nsolid b\ncolor 1 0 0"),
+        replaced(stl, "endfacet\n", "endfacet endsolid solid "),
+        replaced(stl, " 1 ", " 0,1D+1 ")}) {
+    SCOPED_TRACE(bytes);
+    ASSERT_NE(bytes, stl);
+    expect_two_squares(read_mesh(bytes, "m"));
+  }
+  expect_refusal(replaced(stl, "endloop", "vertex 0 0 1 endloop"), "m", "more than three vertices");
+  expect_refusal(stl.substr(0, stl.find("endsolid")), "m", "add endsolid");
+}
+
+TEST(MeshFile, GmshMayRepeatAnElementForAnotherGroupAnywhere) {
+  const auto with = [](const std::string& element) {
+    return replaced(replaced(sample(samples[8]), "$Elements\n7", "$Elements\n8"), "$EndElements",
+                    element + "\n$EndElements");
+  };
+  expect_two_squares(read_mesh(with("8 2 2 -3 1 2 1 6"), "m"));
+  expect_refusal(with("8 2 2 2 1 2 1 6"), "m", "occurs twice");
+}
+
+TEST(MeshFile, NastranAxesMayBeChainedAndOfEveryKind) {
+  const std::string nastran = sample("nastran/local-axes.nas");
+  for (const std::string& bytes :
+       {nastran, replaced(nastran, ",+C2\n+C2", ""), replaced(nastran, "\n+C2", ""),
+        replaced(replaced(nastran, "CORD1R", "CORD1C"), "4,1.,1.,0.",
+                 "4,1.4142135623730951,45.,0."),
+        replaced(replaced(nastran, "CORD1R", "CORD1S"), "4,1.,1.,0.",
+                 "4,1.4142135623730951,90.,45.")}) {
+    MeshFile file = read_mesh(bytes, "m");
+    for (Vec3& at : file.mesh.vertices) {
+      const Vec3 whole{std::round(at.x), std::round(at.y), std::round(at.z)};
+      EXPECT_LT(norm(at - whole), 1e-14);
+      at = whole;
+    }
+    expect_two_squares(file);
+  }
+  expect_refusal(replaced(nastran, "CORD2C,2,1", "CORD2C,2,3"), "m", "rests on itself");
+  expect_refusal(replaced(nastran, "GRID,50,2", "GRID,50,4"), "m", "rests on itself");
+  expect_refusal(replaced(nastran, "+C2,1.,-1.", "+C2,1.,0."), "m", ":5: the three points");
+  expect_refusal(replaced(nastran, ",+C2\n+C2,1.,-1.,0.", ""), "m", "lacks its third point");
+  expect_refusal(replaced(nastran, "4,50,70", "4,50,71"), "m", "uses node 71");
+  expect_refusal(replaced(nastran, "CORD1R,9", "CORD1R,4"), "m", "defined otherwise");
+}
+
+TEST(MeshFile, NothingAroundNastranBulkDataIsDroppedInSilence) {
+  const std::string left = "GRID,1\nGRID,2,,1.\nGRID,3,,1.,1.\nGRID,4,,0.,1.\nCQUAD4,1,1,1,2,3,4\n";
+  const std::string right = "GRID,1,,2.\nGRID,4,,2.,1.\nCQUAD4,1,1,2,1,4,3\n";
+  const MeshFile joined =
+      read_mesh(left + "ENDDATA\nSOL 1\nBEGIN BULK\n" + right + "ENDDATA\nGrid by hand", "m");
+  expect_two_squares(joined);
+  ASSERT_EQ(joined.warnings.size(), 1);
+  EXPECT_TRUE(joined.warnings[0].starts_with("elements follow the first ENDDATA"));
+
+  const MeshFile unclosed = read_mesh(left + "ENDDATA\n" + right, "m");
+  EXPECT_EQ(unclosed.mesh.triangles.size(), 2);
+  ASSERT_EQ(unclosed.warnings.size(), 1);
+  EXPECT_TRUE(
+      unclosed.warnings[0].starts_with("left out 1 element after the last ENDDATA, on line 6"));
+
+  const std::string more = "GRID,5,,2.\nGRID,6,,2.,1.\nCQUAD4,2,1,2,5,6,3\n";
+  const MeshFile early =
+      read_mesh("Grid by hand\n" + left + "BEGIN BULK\n" + more + "RBE2,1\nENDDATA", "m");
+  expect_two_squares(early);
+  EXPECT_EQ(early.notes.back(), "passed over the cards \"rbe2\"");
+  expect_refusal(left + "        CTRIA3         2       1       1       2       3\nENDDATA", "m",
+                 ":6: field 2");
+}
+
+TEST(MeshFile, UnvThatCannotBeReadRightIsRefused) {
+  const std::string unv = sample(samples[13]);
+  EXPECT_EQ(read_mesh(unv, "m").notes[2],
+            "left out 1 line and 1 volume element, since only surfaces are metal");
+  expect_two_squares(read_mesh("    -1\n  2414\n        -1\nresults\n    -1\n" + unv, "m"));
+  expect_refusal(replaced(unv, "        41", "        81"), "m", "the kind 81 with 3 nodes");
+  expect_refusal(replaced(unv, "        42", "        41"), "m", "the kind 41 with 6 nodes");
+  expect_refusal(replaced(unv, "  2412", "   780"), "m", "the old dataset 780");
+  expect_refusal(replaced(unv, "0         0\nGlobal", "1         0\nGlobal"), "m",
+                 "local coordinate system 1");
+}
+
 TEST(MeshFile, SaysWhatItConvertedOrLeftOut) {
   const std::string with_volume =
       replaced(sample(samples[1]), "$Elements\n7\n", "$Elements\n8\n9 4 2 0 1 1 2 6 15\n");
   const std::vector<std::string> expected{
+      "left out 2 repeats of elements that are in several groups",
       "split 1 quadrangle into two triangles each",
       "kept only the corners of 3 elements of second or higher order, so curved faces are now flat",
       "left out 1 point and 1 volume element, since only surfaces are metal",

@@ -1,0 +1,11 @@
+BEGIN BULK
+INCLUDE 'parts/
+  nodes.nas'
+CTRIA3,1,1,1,2,3
+ENDDATA
+GRID,1,,1.,1.
+CTRIA3,1,1,1,2,3
+ENDDATA
+GRID,1
+GRID,2,,1.
+GRID,3,,0.,1.
