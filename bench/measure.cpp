@@ -26,7 +26,7 @@ void measure(std::string_view job, const char* path) {
   if (job == "fill") {
     const Settings settings =
         first_settings(structure, frequency_hz, Method::dense, study.solver.tolerance, 1);
-    const BlockStore store(structure, frequency_hz, settings.fill, silent);
+    const System system = fill_system(structure, frequency_hz, settings, silent);
     fmt::print(R"({{"unknowns": {}, "seconds": {}}})", structure.unknowns(), watch.seconds());
     return;
   }

@@ -30,11 +30,10 @@ class WeldedImpedance {
     SolverOptions options = input.solver;
     options.method = Method::gmres;
     require_fit(forecast(structure_, frequency_hz, options, 1), options, input.name);
-    constexpr double expected_products = 1000;
-    system_.emplace(
-        structure_, frequency_hz,
-        first_settings(structure_, frequency_hz, options.method, options.tolerance, 1).fill,
-        System::Products{.count = expected_products}, observer);
+    Settings settings =
+        first_settings(structure_, frequency_hz, options.method, options.tolerance, 1);
+    settings.products = {.count = 1000};
+    system_.emplace(fill_system(structure_, frequency_hz, settings, observer));
   }
 
   [[nodiscard]] Index size() const { return std::ssize(unknowns_); }
@@ -49,7 +48,7 @@ class WeldedImpedance {
     structure_.dofs.close(currents.view());
     {
       const std::scoped_lock one_at_a_time(busy_);
-      system_->add_product(currents, voltages.view());
+      system_->apply(currents, voltages.view());
     }
     Matrix result(rows.rows, size());
     for (Index i = 0; i < size(); ++i) {

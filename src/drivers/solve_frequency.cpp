@@ -6,7 +6,7 @@
 #include "core/linalg.hpp"
 #include "core/progress.hpp"
 #include "drivers/warning_log.hpp"
-#include "physics/transform.hpp"
+#include "physics/radiation.hpp"
 
 namespace ninefold {
 namespace {

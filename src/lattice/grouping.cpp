@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "lattice/structure.hpp"
+#include "tuning/cutoffs.hpp"
 
 namespace ninefold {
 namespace {
@@ -13,12 +13,8 @@ std::span<const Part> parts_of(const Structure& structure, const Component& comp
 
 /// Whether a component can join a group, whose first member is a cell.
 bool can_join(const Structure& structure, const std::vector<int>& group, const Component& other) {
-  // A group's block has all pairs of its members, and in a small array few of those occur.
-  constexpr int least_cells = 25;
-  constexpr Index most_functions = 3000;
-  constexpr double most_growth = 1.15;
   const Component& cell = structure.components[group.front()];
-  if (other.array != cell.array || cell.part_count < least_cells) return false;
+  if (other.array != cell.array || cell.part_count < tuning::grouped_from_cells) return false;
   Bounds bounds = other.bounds;
   Index functions = other.size();
   for (const int index : group) {
@@ -28,8 +24,8 @@ bool can_join(const Structure& structure, const std::vector<int>& group, const C
     bounds.add(member.bounds);
     functions += member.size();
   }
-  return functions <= most_functions &&
-         norm(bounds.size()) <= most_growth * norm(cell.bounds.size());
+  return functions <= tuning::most_group_functions &&
+         norm(bounds.size()) <= tuning::most_group_growth * norm(cell.bounds.size());
 }
 
 }  // namespace

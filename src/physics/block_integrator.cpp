@@ -22,7 +22,7 @@ double least_distance(int degree, double electrical_radius, double accuracy) {
 }  // namespace
 
 BlockIntegrator::BlockIntegrator(const Structure& structure, double frequency_hz, double accuracy)
-    : structure_(&structure),
+    : BlockSource(structure, accuracy),
       frequency_hz_(frequency_hz),
       quadrature_{wavenumber(frequency_hz), accuracy, structure.tolerance_m} {
   for (const Component& component : structure.components) prepared_.push_back(prepare(component));
@@ -71,11 +71,11 @@ class BlockIntegrator::Filler {
  public:
   Filler(const BlockIntegrator& integrator, const Coupling& coupling, MatrixView block)
       : quadrature_(integrator.quadrature_),
-        row_(integrator.structure_->components[coupling.row]),
-        column_(integrator.structure_->components[coupling.column]),
+        row_(integrator.structure().components[coupling.row]),
+        column_(integrator.structure().components[coupling.column]),
         rows_(integrator.prepared_[coupling.row]),
         columns_(integrator.prepared_[coupling.column]),
-        offset_(integrator.structure_->lattice.offset(coupling.offset)),
+        offset_(integrator.structure().lattice.offset(coupling.offset)),
         self_(coupling.is_self()),
         surface_impedance_(row_.metal.surface_impedance(integrator.frequency_hz_)),
         block_(block) {}
@@ -152,8 +152,8 @@ class BlockIntegrator::Filler {
 };
 
 Matrix BlockIntegrator::block(const Coupling& coupling, Progress* progress) const {
-  const Component& column = structure_->components[coupling.column];
-  Matrix result(structure_->components[coupling.row].size(), column.size());
+  const Component& column = structure().components[coupling.column];
+  Matrix result(structure().components[coupling.row].size(), column.size());
   Filler filler(*this, coupling, result.view());
   parallel_ranges(std::ssize(column.mesh.triangles), 32, [&](Index first, Index last) {
     const double pairs = filler.add_triangles(first, last);
@@ -168,8 +168,8 @@ Matrix BlockIntegrator::block(const Coupling& coupling, Progress* progress) cons
 }
 
 double BlockIntegrator::work(const Coupling& coupling) const {
-  const double rows = std::ssize(structure_->components[coupling.row].mesh.triangles);
-  const double columns = std::ssize(structure_->components[coupling.column].mesh.triangles);
+  const double rows = std::ssize(structure().components[coupling.row].mesh.triangles);
+  const double columns = std::ssize(structure().components[coupling.column].mesh.triangles);
   return coupling.is_self() ? rows * (rows + 1) / 2 : rows * columns;
 }
 

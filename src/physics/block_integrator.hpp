@@ -2,28 +2,33 @@
 
 #include <vector>
 
-#include "core/progress.hpp"
-#include "lattice/couplings.hpp"
+#include "lattice/block_source.hpp"
 #include "physics/close_pairs.hpp"
+#include "physics/equivalent_points.hpp"
 #include "physics/kernels.hpp"
 
 namespace ninefold {
 
-/// Computes blocks of the EFIE matrix [ohm] at one frequency, for the time factor exp(+j omega t):
-///   Z_mn = j k eta Int Int (f_m . f_n - div f_m div' f_n / k^2) exp(-jkR) / (4 pi R) dS' dS
-///          + Zs Int f_m . f_n dS.
+/// The Galerkin blocks [ohm] of the EFIE in free space, for the time factor exp(+j omega t):
+///   Z_mn = j k eta Int Int (f_m . f_n - div f_m div' f_n / k^2) G dS' dS + Zs Int f_m . f_n dS,
+/// with RWG functions f and the Green function G = exp(-jkR) / (4 pi R).
 /// A half function has no line charge; that of the halves of a joint would cancel.
-class BlockIntegrator {
+class BlockIntegrator final : public BlockSource {
  public:
   /// `accuracy` is relative, of the integral over one pair of triangles.
   BlockIntegrator(const Structure& structure, double frequency_hz, double accuracy);
 
-  /// Advances any `progress` by `work(coupling)` in all. Uses all threads outside a parallel loop.
-  [[nodiscard]] Matrix block(const Coupling& coupling, Progress* progress = nullptr) const;
-  [[nodiscard]] double work(const Coupling& coupling) const;
-
-  [[nodiscard]] const Structure& structure() const { return *structure_; }
-  [[nodiscard]] double k() const { return quadrature_.k; }
+  [[nodiscard]] Matrix block(const Coupling& coupling, Progress* progress) const override;
+  /// Pairs of triangles.
+  [[nodiscard]] double work(const Coupling& coupling) const override;
+  [[nodiscard]] std::unique_ptr<BlockSource> on(const Structure& other,
+                                                double accuracy) const override {
+    return std::make_unique<BlockIntegrator>(other, frequency_hz_, accuracy);
+  }
+  [[nodiscard]] std::unique_ptr<FactoredBlocks> factored(std::span<const Coupling> couplings,
+                                                         double fit) const override {
+    return equivalent_point_blocks(structure(), quadrature_.k, couplings, fit, accuracy());
+  }
 
  private:
   /// The functions that a corner function is a term of.
@@ -41,7 +46,6 @@ class BlockIntegrator {
 
   [[nodiscard]] Prepared prepare(const Component& component) const;
 
-  const Structure* structure_;
   double frequency_hz_;
   Quadrature quadrature_;
   std::vector<Prepared> prepared_;

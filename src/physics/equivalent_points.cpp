@@ -3,10 +3,37 @@
 #include <random>
 
 #include "core/linalg.hpp"
+#include "core/parallel.hpp"
 #include "physics/kernels.hpp"
 
 namespace ninefold {
 namespace {
+
+constexpr int terms = 4;  ///< Wx, Wy, Wz and Wq
+
+struct EquivalentPoints {
+  std::vector<Vec3> points;
+  RealMatrix weights;
+};
+
+/// j k eta exp(-jkR) / (4 pi R) [ohm/m^2], with the rows' points moved by `offset`.
+Matrix green_matrix(std::span<const Vec3> rows, Vec3 offset, std::span<const Vec3> columns,
+                    double k) {
+  Matrix result(std::ssize(rows), std::ssize(columns));
+  std::vector<double> half_turns((rows.size() + max_lanes - 1) / max_lanes * max_lanes);
+  std::vector<Complex> waves(half_turns.size());
+  for (Index col = 0; col < result.cols(); ++col) {
+    const Vec3 source = columns[col] - offset;
+    for (Index row = 0; row < result.rows(); ++row)
+      half_turns[row] = -k / pi * norm(rows[row] - source);
+    phasors(half_turns, waves.data());
+    for (Index row = 0; row < result.rows(); ++row) {
+      const double size = k * k * eta0 / (4 * pi * pi) / half_turns[row];
+      result(row, col) = {size * waves[row].imag(), -size * waves[row].real()};
+    }
+  }
+  return result;
+}
 
 /// The potentials at the observers, all brought to one size; real and imaginary parts on alternate
 /// rows, so that real weights fit both.
@@ -21,8 +48,7 @@ class Potentials {
   }
 
   [[nodiscard]] RealMatrix of(std::span<const Vec3> sources) const {
-    const Matrix kernel = point_kernel(observers_, {}, sources, k_);
-    RealMatrix result(as_real(kernel.view()));
+    RealMatrix result(as_real(green_matrix(observers_, {}, sources, k_).view()));
     for (Index col = 0; col < result.cols(); ++col) {
       for (Index row = 0; row < result.rows(); ++row) result(row, col) *= factors_[row / 2];
     }
@@ -50,30 +76,9 @@ std::vector<Vec3> choose_points(const Mesh& mesh, std::span<const Vec3> nodes,
   return points;
 }
 
-}  // namespace
-
-Matrix point_kernel(std::span<const Vec3> rows, Vec3 offset, std::span<const Vec3> columns,
-                    double k) {
-  Matrix result(std::ssize(rows), std::ssize(columns));
-  std::vector<double> half_turns((rows.size() + max_lanes - 1) / max_lanes * max_lanes);
-  std::vector<Complex> waves(half_turns.size());
-  for (Index col = 0; col < result.cols(); ++col) {
-    const Vec3 source = columns[col] - offset;
-    for (Index row = 0; row < result.rows(); ++row)
-      half_turns[row] = -k / pi * norm(rows[row] - source);
-    phasors(half_turns, waves.data());
-    for (Index row = 0; row < result.rows(); ++row) {
-      const double size = k * k * eta0 / (4 * pi * pi) / half_turns[row];
-      result(row, col) = {size * waves[row].imag(), -size * waves[row].real()};
-    }
-  }
-  return result;
-}
-
 EquivalentPoints equivalent_points(const Component& component, double k,
                                    std::span<const Vec3> observers, double accuracy,
                                    double quadrature) {
-  constexpr int terms = EquivalentPoints::terms;
   const Mesh& mesh = component.mesh;
   const Potentials potentials(observers, component.bounds.centre(), k);
 
@@ -114,6 +119,75 @@ EquivalentPoints equivalent_points(const Component& component, double k,
     ++f;
   }
   return result;
+}
+
+/// Vertices of the parts that a component is coupled with, as it sees them. Half are drawn evenly,
+/// and half from the nearest, where the field has the most detail.
+std::vector<Vec3> draw_observers(const Structure& structure, int component,
+                                 std::span<const Coupling> couplings, int count) {
+  std::vector<Coupling> own;
+  std::vector<double> nearness;
+  for (const Coupling& stored : couplings) {
+    for (const Coupling& coupling : {stored, stored.reversed()}) {
+      if (coupling.column != component) continue;
+      own.push_back(coupling);
+      nearness.push_back(std::pow(separation(structure, coupling), -6));
+    }
+  }
+  if (own.empty()) return {};
+  std::mt19937 random(component);
+  std::discrete_distribution<std::size_t> draw_near(nearness.begin(), nearness.end());
+  std::vector<Vec3> observers;
+  for (int i = 0; i < count; ++i) {
+    const Coupling& coupling = own[i % 2 == 0 ? draw_near(random) : random() % own.size()];
+    const std::vector<Vec3>& vertices = structure.components[coupling.row].mesh.vertices;
+    observers.push_back(vertices[random() % vertices.size()] +
+                        structure.lattice.offset(coupling.offset));
+  }
+  return observers;
+}
+
+struct PointBlocks final : FactoredBlocks {
+  Lattice lattice;
+  double k = 0;
+  std::vector<EquivalentPoints> sets;  ///< of each component
+
+  [[nodiscard]] const RealMatrix& weights(int c) const override { return sets[c].weights; }
+
+  [[nodiscard]] Matrix fields(const Coupling& coupling, View<const double> sources) const override {
+    const Matrix green = green_matrix(sets[coupling.row].points, lattice.offset(coupling.offset),
+                                      sets[coupling.column].points, k);
+    Matrix result(sources.cols, terms * green.rows()), term_fields(green.rows(), sources.cols);
+    for (int term = 0; term < terms; ++term) {
+      multiply_real(term == terms - 1 ? -1 : 1, green,
+                    sources.rows_from(term * green.cols(), green.cols()), Op::none, 0,
+                    term_fields.view());
+      transpose(term_fields.view(), result.view().columns(term * green.rows(), green.rows()));
+    }
+    return result;
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<FactoredBlocks> equivalent_point_blocks(const Structure& structure, double k,
+                                                        std::span<const Coupling> couplings,
+                                                        double accuracy, double quadrature) {
+  auto blocks = std::make_unique<PointBlocks>();
+  blocks->lattice = structure.lattice;
+  blocks->k = k;
+  blocks->sets.resize(structure.components.size());
+  parallel_for(std::ssize(structure.components), [&](Index c) {
+    EquivalentPoints& set = blocks->sets[c] = {{}, RealMatrix(0, structure.components[c].size())};
+    // Several observers for each point, or the fit would hold only where it was made.
+    for (int count = 400; count <= 3200; count *= 2) {
+      const std::vector<Vec3> observers = draw_observers(structure, c, couplings, count);
+      if (observers.empty()) break;
+      set = equivalent_points(structure.components[c], k, observers, accuracy, quadrature);
+      if (2.5 * std::ssize(set.points) < count) break;
+    }
+  });
+  return blocks;
 }
 
 }  // namespace ninefold

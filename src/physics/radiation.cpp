@@ -2,7 +2,7 @@
 
 #include "core/linalg.hpp"
 #include "core/parallel.hpp"
-#include "physics/transform.hpp"
+#include "physics/medium.hpp"
 
 namespace ninefold {
 
@@ -40,7 +40,7 @@ FarFields far_fields(const Structure& structure, double frequency_hz, ConstMatri
   const Matrix packed = currents.stride == rows ? Matrix() : Matrix(currents);
   if (packed.size() > 0) currents = packed;
   for (const Component& component : structure.components) {
-    const ComponentTransform transform(component, k);
+    const Medium::Reception reception = medium_at(frequency_hz)->reception(component);
     const Index size = component.size();
     // One column for each part, holding its functions' currents for every excitation.
     const ConstMatrixView by_part{currents.column(structure.parts[component.first_part].first),
@@ -50,7 +50,7 @@ FarFields far_fields(const Structure& structure, double frequency_hz, ConstMatri
       const auto some = directions.subspan(first, last - first);
       const Matrix summed =
           product(by_part, Op::none, part_phases(structure, component, k, some), Op::none);
-      const Matrix moments = transform(some);
+      const Matrix moments = reception(some);
       for (Index d = 0; d < std::ssize(some); ++d) {
         const Matrix field = product({summed.column(d), rows, size, rows}, Op::none,
                                      moments.view().columns(2 * d, 2), Op::none);
@@ -69,7 +69,7 @@ Matrix plane_wave_voltages(const Structure& structure, double frequency_hz,
   const double k = wavenumber(frequency_hz);
   Matrix voltages(2 * std::ssize(directions), structure.coefficients());
   for (const Component& component : structure.components) {
-    const Matrix moments = ComponentTransform(component, k)(directions);
+    const Matrix moments = medium_at(frequency_hz)->reception(component)(directions);
     const Matrix phases = part_phases(structure, component, k, directions);
     parallel_for(component.part_count, [&](Index p) {
       const Index first = structure.parts[component.first_part + p].first;

@@ -7,13 +7,17 @@
 
 namespace ninefold {
 
+/// By reciprocity, rE [V] over the sum of currents times a plane wave's voltages: -j k eta / (4
+/// pi).
+constexpr Complex radiation_factor(double k) { return {0, -k * eta0 / (4 * pi)}; }
+
 /// rE [V] = r exp(+jkr) E, with phases referred to the origin: a row for each excitation and a
 /// column for each direction.
 struct FarFields {
   Matrix theta, phi;
 };
 
-/// rE = -j k eta / (4 pi) Int J_transverse exp(+j k radial . r) dS, from each component's transform
+/// rE = -j k eta / (4 pi) Int J_transverse exp(+j k radial . r) dS, from each component's reception
 /// and its parts' offsets. It costs excitations x directions x coefficients; for many, see
 /// RadiatingModes.
 [[nodiscard]] FarFields far_fields(const Structure& structure, double frequency_hz,

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "core/types.hpp"
+#include "tuning/error_model.hpp"
 
 namespace ninefold {
 namespace {
@@ -114,14 +115,13 @@ const TriangleRule& triangle_rule(int degree) {
 }
 
 double rule_error(int degree, double radius_ratio, double electrical_radius) {
-  // The kernel's Taylor term of order n is at most the sum over m of (r / D)^(n - m) (k r)^m / m!.
-  // The first order that the rule misses gets the weight 0.1 x 0.45^n, fitted to measured errors.
+  // The Green function's Taylor term of order n is at most Sum_m (r / D)^(n - m) (k r)^m / m!.
   const int order = degree + 1;
-  double sum = 1, wave_term = 1, weight = 0.1;
+  double sum = 1, wave_term = 1, weight = tuning::rule_weight;
   for (int m = 1; m <= order; ++m) {
     wave_term *= electrical_radius / m;
     sum = sum * radius_ratio + wave_term;
-    weight *= 0.45;
+    weight *= tuning::rule_decay;
   }
   return weight * sum;
 }

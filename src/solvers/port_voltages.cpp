@@ -19,6 +19,7 @@ Matrix port_voltages(const Structure& structure, std::span<const Index> ports) {
   for (Index row = 0; row < voltages.rows(); ++row) {
     drive(structure.ports[ports[row]], 1, voltages.view(), row);
   }
+  structure.dofs.fold(voltages.view());
   return voltages;
 }
 
@@ -36,6 +37,7 @@ void drive_at_random(const Structure& structure, MatrixView voltages) {
     for (Index row = 0; row < waves.rows(); ++row)
       drive(structure.ports[port], waves(row, port), voltages, row);
   }
+  structure.dofs.fold(voltages);
 }
 
 std::vector<Index> trial_ports(const Structure& structure, Index most) {

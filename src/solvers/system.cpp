@@ -5,21 +5,22 @@
 namespace ninefold {
 
 System::System(BlockStore store, double frequency_hz, const Products& products)
-    : store_(std::move(store)), products_(products) {
+    : store_(std::move(store)), norm_{&store_.structure()}, products_(products) {
   const Structure& structure = store_.structure();
   for (const Part& part : structure.parts) {
-    for (const double scale : store_.scales(part.component)) weights_.push_back(1 / square(scale));
+    for (const double scale : store_.scales(part.component))
+      norm_.weights.push_back(1 / square(scale));
   }
   for (const Gap* gap : structure.gaps()) {
     // An open gap passes a hundred-millionth of what its own edges' capacitance does; more
     // impedance would lose as much to rounding.
-    const double open_ohm = 1e8 * weights_[gap->terms.front().coefficient];
+    const double open_ohm = 1e8 * norm_.weights[gap->terms.front().coefficient];
     const Complex z = gap->load.impedance(frequency_hz);
     if (z != 0.0) loads_.push_back({gap, std::abs(z) > open_ohm ? Complex(0, -open_ohm) : z});
   }
 }
 
-std::vector<double> System::norms(ConstMatrixView currents) const {
+std::vector<double> CurrentNorm::operator()(ConstMatrixView currents) const {
   constexpr Index chunk = 4096;
   RealMatrix partial(2 * currents.rows, (currents.cols + chunk - 1) / chunk);
   parallel_ranges(currents.cols, chunk, [&](Index first, Index last) {
@@ -27,7 +28,7 @@ std::vector<double> System::norms(ConstMatrixView currents) const {
     for (Index col = first; col < last; ++col) {
       const double* values = as_real(currents).column(col);
 #pragma omp simd
-      for (Index i = 0; i < partial.rows(); ++i) sums[i] += weights_[col] * square(values[i]);
+      for (Index i = 0; i < partial.rows(); ++i) sums[i] += weights[col] * square(values[i]);
     }
   });
   std::vector<double> norms(currents.rows);
@@ -36,15 +37,18 @@ std::vector<double> System::norms(ConstMatrixView currents) const {
   return norms;
 }
 
-void System::add_product(ConstMatrixView currents, MatrixView voltages) {
-  if (!operator_) operator_.emplace(store_, products_.count, products_.single_precision);
-  operator_->add_product(currents, voltages);
-  for (const auto& [gap, impedance] : loads_) {
-    for (Index row = 0; row < currents.rows; ++row) {
-      const Complex drop = impedance * gap_current(*gap, currents, row);
-      for (const auto& [coefficient, weight] : gap->terms) {
-        voltages(row, coefficient) += weight * drop;
-      }
+void System::apply(ConstMatrixView currents, MatrixView voltages) const {
+  Matrix drops(currents.rows, std::ssize(loads_));
+  for (Index i = 0; i < drops.size(); ++i) {
+    const auto& [gap, impedance] = loads_[i / drops.rows()];
+    drops.data()[i] = impedance * gap_current(*gap, currents, i % drops.rows());
+  }
+  if (!product_) product_ = fft_product(store_, products_.count, products_.single_precision);
+  product_->apply(currents, voltages);
+  for (Index load = 0; load < drops.cols(); ++load) {
+    for (const auto& [coefficient, weight] : loads_[load].gap->terms) {
+      for (Index row = 0; row < drops.rows(); ++row)
+        voltages(row, coefficient) += weight * drops(row, load);
     }
   }
   structure().dofs.fold(voltages);
@@ -52,7 +56,7 @@ void System::add_product(ConstMatrixView currents, MatrixView voltages) {
 
 void System::reset_products(const Products& products) {
   products_ = products;
-  operator_.reset();
+  product_.reset();
   return_free_memory();
 }
 

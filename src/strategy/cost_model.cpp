@@ -4,11 +4,13 @@
 #include "solvers/exact/slabs.hpp"
 #include "solvers/iterative/iteration.hpp"
 #include "solvers/skeleton/box_hierarchy.hpp"
-#include "strategy/probes.hpp"
+#include "strategy/sample_drives.hpp"
+#include "tuning/cost_model.hpp"
 
-// The factors in this file are fitted to the runs of `make bench`.
 namespace ninefold {
 namespace {
+
+using namespace tuning;
 
 constexpr double entry_bytes = sizeof(Complex);
 
@@ -18,17 +20,8 @@ double digits(double cutoff) { return -std::log10(cutoff); }
 /// strength.
 double leaf_rank(const Component& component, double cutoff) {
   const double size = component.size();
-  return std::min(
-      {size, 0.26 * digits(cutoff) * size, 3.4 * (digits(cutoff) + 0.5) * std::sqrt(size)});
-}
-
-/// The columns of a component's blocks in a tier.
-double tier_rank(const Component& component, int tier, double k, const Settings& settings) {
-  if (tier == 0) return component.size();
-  const double rank = (tier == 1 ? 36 : 29) *
-                      digits(settings.fill.compression / settings.loop_strength) *
-                      (0.4 + 0.1 * k * norm(component.bounds.size()));
-  return std::min(0.5 * component.size(), rank);
+  return std::min({size, leaf_share * digits(cutoff) * size,
+                   leaf_root * (digits(cutoff) + 0.5) * std::sqrt(size)});
 }
 
 /// What the blocks and the product with them take.
@@ -49,8 +42,9 @@ BlockCost block_cost(const Structure& structure, double k, const Settings& setti
                cutoff = settings.skeleton.cutoff / settings.loop_strength;
   std::map<std::tuple<int, int, int>, Tally> tallies;
   BlockCost cost;
-  const double pair_cost = 800 * square(std::max(1.0, digits(settings.fill.quadrature) - 2.5));
-  const Grouping grouping(structure, settings.fill.has_points());
+  const double pair_cost =
+      pair_flops * square(std::max(1.0, digits(settings.fill.quadrature) - 2.5));
+  const Grouping grouping(structure, takes_factored(compression));
   const Structure& groups = grouping.structure();
   const auto components_of = [&](int tier) -> const std::vector<Component>& {
     return (tier == 0 ? structure : groups).components;
@@ -91,8 +85,8 @@ BlockCost block_cost(const Structure& structure, double k, const Settings& setti
     const double integration = pair_cost * row.mesh.triangles.size() * column.mesh.triangles.size();
     if (tier == 0) {
       cost.fill += blocks * integration;
-    } else if (settings.fill.has_points()) {
-      cost.fill += integration + 4000 * blocks * entries;
+    } else if (takes_factored(compression)) {
+      cost.fill += integration + core_flops * blocks * entries;
     } else {
       cost.fill += (blocks + 8) * (integration + 6 * row.size() * column.size() * channels(column));
     }
@@ -107,7 +101,8 @@ BlockCost block_cost(const Structure& structure, double k, const Settings& setti
     }
     const double direct = 2 * blocks * std::min(row.part_count, column.part_count);
     const double transformed = 2 * share * bins;
-    const bool transforms = (direct - transformed) * settings.products.count > 100 * bins;
+    const bool transforms =
+        (direct - transformed) * settings.products.count > spectrum_products * bins;
     cost.product += 8 * precision * entries * (transforms ? transformed : direct);
     if (!transforms && precision < 1)
       cost.spectra_bytes += precision * entry_bytes * tally.blocks * entries;
@@ -121,18 +116,19 @@ BlockCost block_cost(const Structure& structure, double k, const Settings& setti
     double sum = 0;
     for (const double count : columns) sum += count;
     cost.grid_columns = std::max(cost.grid_columns, precision * sum);
-    cost.product += 1500 * sum;
+    cost.product += fft_flops * sum;
   }
   for (const Component& component : structure.components) {
-    cost.fill += 1e8 * (compression > 0 ? 1 : 0.03) * component.mesh.triangles.size();
+    cost.fill += triangle_flops * (compression > 0 ? 1 : uncompressed_share) *
+                 component.mesh.triangles.size();
     for (int tier = 0; tier < (compression > 0 ? tier_count : 1); ++tier) {
       const double columns =
           precision * tier_rank(component, tier, k, settings) * component.part_count;
       cost.tier_columns += columns;
-      cost.product += columns * (tier == 0 ? 600 : 8 * component.size());
+      cost.product += columns * (tier == 0 ? copy_flops : 8 * component.size());
     }
   }
-  cost.product *= 1.3;
+  cost.product *= product_overhead;
   return cost;
 }
 
@@ -172,21 +168,31 @@ double add_skeleton(Cost& cost, const Structure& structure, const Settings& sett
         exposed_rank(structure, boxes, kind, cutoff * loosening(kind.part_count));
     const double k = exposed < 0 ? 0
                      : is_leaf   ? leaf_rank(first, cutoff)
-                                 : std::min(n, 0.28 * exposed + 0.1 * n);
+                                 : std::min(n, exposed_share * exposed + inner_share * n);
     const double r = n - k;
     kept.push_back(k);
-    cost.factorisation += 10 * r * r * r + 14 * k * r * r + 10 * k * k * r + 2000 * n * n;
+    cost.factorisation +=
+        10 * r * r * r + 14 * k * r * r + 10 * k * k * r + box_entry_flops * n * n;
     if (exposed >= 0) cost.factorisation += 4 * n * n * n;
-    cost.step += kind.starts.size() * (1.4 * precision * (8 * r * r + 24 * k * r) + 400 * n);
+    cost.step += kind.starts.size() *
+                 (sweep_overhead * precision * (8 * r * r + 24 * k * r) + sweep_flops * n);
     cost.solving_bytes += precision * entry_bytes * (r * r + 1.5 * k * r);
     level_entries[kind.height] += k * k;
     largest = std::max(largest, n);
   }
-  return entry_bytes * 1.8 *
+  return entry_bytes * passing_copies *
          (std::ranges::max(level_entries) + square(largest) * std::min(thread_count(), 4));
 }
 
 }  // namespace
+
+double tier_rank(const Component& component, int tier, double k, const Settings& settings) {
+  if (tier == 0) return component.size();
+  const double rank = (tier == 1 ? near_rank : far_rank) *
+                      digits(settings.fill.compression / settings.loop_strength) *
+                      (1 + rank_per_radian * (k * norm(component.bounds.size()) - 6));
+  return std::min(0.5 * component.size(), rank);
+}
 
 Forecast Cost::forecast(Method method, Index excitations, double memory_bytes) const {
   const double rows = std::max<Index>(excitations, 1);
@@ -195,20 +201,20 @@ Forecast Cost::forecast(Method method, Index excitations, double memory_bytes) c
   const double batches = std::ceil(rows / most), batch = std::ceil(rows / batches);
   // Each batch, and the trial before them, reads all blocks and factors from memory.
   const double trial = 3;
-  return {method, fill + factorisation + step * (steps * rows + 12 * (steps * batches + trial)),
-          std::max(factorising_bytes, solving_bytes + batch * row_bytes),
-          static_cast<Index>(batch)};
+  return {
+      method, fill + factorisation + step * (steps * rows + batch_rows * (steps * batches + trial)),
+      std::max(factorising_bytes, solving_bytes + batch * row_bytes), static_cast<Index>(batch)};
 }
 
 Cost estimate_cost(const Structure& structure, double frequency_hz, Method method,
                    const Settings& settings) {
   const bool is_exact = method == Method::dense || method == Method::rybicki;
-  const double steps = method == Method::gmres ? 8 + std::sqrt(structure.parts.size()) / 4
-                       : is_exact              ? 1
-                                               : 2.5;
+  const double steps = method == Method::gmres
+                           ? gmres_steps + gmres_steps_per_side * std::sqrt(structure.parts.size())
+                       : is_exact ? 1
+                                  : direct_steps;
   const BlockCost blocks = block_cost(structure, wavenumber(frequency_hz), settings);
   const double n = structure.unknowns(), columns = structure.coefficients();
-  constexpr double program_bytes = 60e6;
   Cost cost{.fill = blocks.fill,
             .step = is_exact ? 0 : blocks.product,
             .steps = steps,
@@ -217,26 +223,26 @@ Cost estimate_cost(const Structure& structure, double frequency_hz, Method metho
   cost.solving_bytes = program_bytes + 100 * columns + blocks.store_bytes;
   double passing_bytes = 0;
   if (method == Method::dense) {
-    cost.factorisation = 3.3 * n * n * n + 1000 * n * n;
+    cost.factorisation = lu_flops * n * n * n + entry_flops * n * n;
     cost.step += 9 * n * n;
     cost.solving_bytes += entry_bytes * n * n;
   } else if (method == Method::rybicki) {
     const SlabShape shape = estimate_slabs(structure);
-    cost.factorisation = 1.3 * shape.flops();
-    cost.step += 1.2 * shape.solve_flops();
+    cost.factorisation = levinson_overhead * shape.flops();
+    cost.step += levinson_solve_overhead * shape.solve_flops();
     cost.solving_bytes += shape.bytes();
   } else {
     const double precision = settings.skeleton.single_precision ? 0.5 : 1;
     passing_bytes =
         add_skeleton(cost, structure, settings) + precision * entry_bytes * blocks.kept_entries;
-    cost.factorisation += 1000 * blocks.kept_entries;
+    cost.factorisation += entry_flops * blocks.kept_entries;
   }
   cost.factorising_bytes = cost.solving_bytes + passing_bytes;
   cost.solving_bytes += blocks.spectra_bytes;
   const double vectors = method == Method::gmres ? gmres_restart + 3 : 4;
   cost.row_bytes =
       entry_bytes * (vectors * columns + 2 * (blocks.grid_columns + blocks.tier_columns));
-  cost.best_batch = method == Method::gmres ? 8 : 64;
+  cost.best_batch = method == Method::gmres ? gmres_batch : direct_batch;
   // The trial solves a few rows at once, whatever the batch.
   cost.solving_bytes += 2 * cost.row_bytes / (method == Method::gmres ? 4 : 1);
   return cost;
@@ -245,44 +251,46 @@ Cost estimate_cost(const Structure& structure, double frequency_hz, Method metho
 Forecast reduced_forecast(const Structure& structure, double frequency_hz, const Settings& settings,
                           Index excitations, double memory_bytes,
                           std::optional<double> excerpt_share) {
-  const Index rows = Probes(structure).rows(),
+  const Index rows = SampleDrives(structure).rows(),
               ports = std::min(excitations, std::ssize(structure.ports));
   Cost full = estimate_cost(structure, frequency_hz, Method::gmres, settings);
   full.best_batch = rows;
-  const Forecast probes = full.forecast(Method::gmres, rows, Bounds::infinity);
+  const Forecast samples = full.forecast(Method::gmres, rows, Bounds::infinity);
 
   const double precision = settings.products.single_precision ? 0.5 : 1;
-  Cost reduced{.fill = probes.flops,
-               .factorisation = 0.8 * full.factorisation,
-               .steps = 2.2,
-               .best_batch = 128};
+  Cost reduced{.fill = samples.flops,
+               .factorisation = reduced_factorisation * full.factorisation,
+               .steps = reduced_steps,
+               .best_batch = reduced_batch};
   double columns = 0, entries = 0;
   for (const Component& component : structure.components) {
-    const double size = std::min<double>(component.size(), 38 * digits(settings.reduced.accuracy));
+    const double size =
+        std::min<double>(component.size(), basis_functions * digits(settings.reduced.accuracy));
     columns += size * component.part_count;
     entries += square(size) * component.part_count;
   }
-  reduced.step = 400 * precision * entries + 300.0 * structure.coefficients();
-  reduced.solving_bytes = entry_bytes * entries * (3 + 14 * precision);
+  reduced.step =
+      reduced_entry_flops * precision * entries + expansion_flops * structure.coefficients();
+  reduced.solving_bytes = entry_bytes * entries * (3 + reduced_copies * precision);
   reduced.factorising_bytes =
-      std::max(probes.bytes, full.store_bytes + 1.5 * reduced.solving_bytes);
+      std::max(samples.bytes, full.store_bytes + 1.5 * reduced.solving_bytes);
   if (excerpt_share) {
     // The excerpt costs its share for more rows; the check takes a few products and vectors.
-    const double checks = rows - Probes(structure).fitting;
-    reduced.fill = full.fill + 1.5 * *excerpt_share * probes.flops + 5 * full.step * (checks + 12);
+    const double checks = rows - SampleDrives(structure).fitting;
+    reduced.fill = full.fill + excerpt_overhead * *excerpt_share * samples.flops +
+                   5 * full.step * (checks + batch_rows);
     if (excitations == ports) {
       reduced.factorising_bytes = std::max(full.store_bytes + 1.5 * reduced.solving_bytes,
                                            full.store_bytes + full.spectra_bytes +
                                                reduced.solving_bytes + checks * full.row_bytes / 2);
     }
   }
-  reduced.row_bytes =
-      entry_bytes * (1.8 * structure.coefficients() + (3 + 13 * precision) * columns);
+  reduced.row_bytes = entry_bytes * (full_vectors * structure.coefficients() +
+                                     (3 + reduced_vectors * precision) * columns);
   Forecast result = reduced.forecast(Method::direct, ports, memory_bytes);
   if (excitations > ports)
     result.flops += full.forecast(Method::gmres, excitations - ports, memory_bytes).flops;
-  result.reduces = true;
-  result.takes_excerpt = excerpt_share.has_value();
+  result.route = excerpt_share ? Route::excerpt_basis : Route::sampled_basis;
   return result;
 }
 

@@ -23,14 +23,18 @@ struct Cost {
 [[nodiscard]] Cost estimate_cost(const Structure& structure, double frequency_hz, Method method,
                                  const Settings& settings);
 
-/// For `direct` with a ReducedSolver; `settings` are those of its probes. The basis is fitted to an
-/// excerpt that has this share of the parts, or else to the whole.
+/// For `direct` with a ReducedSolver; `settings` are those of its samples. The basis is fitted to
+/// an excerpt that has this share of the parts, or else to the whole.
 [[nodiscard]] Forecast reduced_forecast(const Structure& structure, double frequency_hz,
                                         const Settings& settings, Index excitations,
                                         double memory_bytes,
                                         std::optional<double> excerpt_share = {});
 
-/// What `options` allows.
+/// The expected columns of a component's blocks in a tier of the store.
+[[nodiscard]] double tier_rank(const Component& component, int tier, double k,
+                               const Settings& settings);
+
+/// The bytes that `options` allows.
 [[nodiscard]] double memory_limit(const SolverOptions& options);
 
 }  // namespace ninefold

@@ -6,16 +6,9 @@
 #include "lattice/excerpt.hpp"
 #include "ninefold/errors.hpp"
 #include "strategy/cost_model.hpp"
-#include "strategy/probes.hpp"
+#include "strategy/sample_drives.hpp"
 
 namespace ninefold {
-namespace {
-
-/// A larger excerpt, with its check, costs more than the whole array's probes.
-constexpr double most_excerpt_share = 0.4;
-
-}  // namespace
-
 Forecast forecast(const Structure& structure, double frequency_hz, const SolverOptions& options,
                   Index excitations) {
   const double memory = memory_limit(options);
@@ -25,20 +18,23 @@ Forecast forecast(const Structure& structure, double frequency_hz, const SolverO
     const Settings settings =
         first_settings(structure, frequency_hz, method, options.tolerance, excitations);
     // At a very low frequency only the exact factorisations can tell the loop currents.
-    const bool is_hopeless = settings.skeleton.cutoff < least_cutoff;
+    const bool is_hopeless = settings.skeleton.cutoff < tuning::least_cutoff;
     if (is_hopeless && !choices.empty() && choices.front().bytes <= memory) continue;
-    const Index probes = Probes(structure).rows();
+    const Index samples = SampleDrives(structure).rows();
     const bool may_reduce =
         method == Method::direct && !structure.ports.empty() &&
-        options.reduces.value_or(std::min(excitations, std::ssize(structure.ports)) > 4 * probes &&
-                                 settings.loop_strength > 1e-3 && options.tolerance >= 1e-6);
+        options.reduces.value_or(std::min(excitations, std::ssize(structure.ports)) > 4 * samples &&
+                                 settings.loop_strength > tuning::reduced_from_strength &&
+                                 options.tolerance >= tuning::reduced_from_tolerance);
     if (may_reduce) {
       const double share =
-          static_cast<double>(excerpt_size(structure, ExcerptProbes::run)) / structure.parts.size();
+          static_cast<double>(excerpt_size(structure, settings.reduced.excerpt_run)) /
+          structure.parts.size();
       choices.push_back(reduced_forecast(
           structure, frequency_hz,
-          first_settings(structure, frequency_hz, Method::gmres, options.tolerance, probes),
-          excitations, memory, share < most_excerpt_share ? std::optional(share) : std::nullopt));
+          first_settings(structure, frequency_hz, Method::gmres, options.tolerance, samples),
+          excitations, memory,
+          share < tuning::most_excerpt_share ? std::optional(share) : std::nullopt));
       if (options.reduces.has_value()) continue;
     }
     choices.push_back(estimate_cost(structure, frequency_hz, method, settings)
@@ -52,10 +48,11 @@ Forecast forecast(const Structure& structure, double frequency_hz, const SolverO
 void require_fit(const Forecast& forecast, const SolverOptions& options, const std::string& where) {
   const double memory = memory_limit(options);
   if (forecast.bytes <= memory) return;
+  const auto [need, limit] = format_need_and_limit(forecast.bytes, memory);
   throw InputError(
       where,
       fmt::format("the {} solver would need about {} of memory, and the limit is {}. {}",
-                  name_of(forecast.method), format_bytes(forecast.bytes), format_bytes(memory),
+                  name_of(forecast.method), need, limit,
 
                   options.method == Method::automatic
                       ? "No solver needs less; use fewer cells, a coarser mesh, a looser tolerance "

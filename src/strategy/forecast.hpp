@@ -7,19 +7,25 @@
 
 namespace ninefold {
 
+/// How `direct` solves the ports. A route that fails its check gives way to the next.
+enum class Route {
+  excerpt_basis,  ///< in a characteristic basis that is fitted to an excerpt of the array
+  sampled_basis,  ///< in one that is fitted to samples of the whole, which GMRES solves
+  every_unknown
+};
+
 /// What one frequency will cost.
 struct Forecast {
   Method method = Method::dense;  ///< never `automatic`
   double flops = 0;               ///< seconds times the rate of `measure_flop_rate`
   double bytes = 0;               ///< at the peak
   Index batch = 1;                ///< excitations to solve at once
-  /// For `direct`: GMRES solves a few probes and any other voltages, and a ReducedSolver the ports.
-  bool reduces = false;
-  /// Its basis is fitted to an excerpt, so that the ports need no factors of the full system.
-  bool takes_excerpt = false;
+  Route route = Route::every_unknown;
 
-  /// How the full system is solved.
-  [[nodiscard]] Method full_method() const { return reduces ? Method::gmres : method; }
+  /// How the system with every unknown is solved.
+  [[nodiscard]] Method full_method() const {
+    return route == Route::every_unknown ? method : Method::gmres;
+  }
 };
 
 /// The cost of solving for `excitations` right-hand sides by the method of `options`. For

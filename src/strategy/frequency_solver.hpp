@@ -15,7 +15,11 @@ struct SolveStatistics {
   double error_estimate = 0;
   double matrix_bytes = 0;  ///< of the stored blocks
   double fill_seconds = 0, solve_seconds = 0;
+  Index iterations = 0;  ///< the most that an excitation took
+  double residual = 0;   ///< the largest preconditioned residual last measured, over its currents
 };
+
+struct Strategy;
 
 /// Fills and factorises the matrix of a structure at one frequency, with every gap holding its load
 /// and every port its reference impedance, then solves it for any voltages.
@@ -26,12 +30,14 @@ class FrequencySolver {
   /// The structure and the observer must outlive the solver.
   FrequencySolver(const Structure& structure, double frequency_hz, const SolverOptions& options,
                   Index excitations, Observer& observer);
+  /// From a given first choice of route and settings.
+  explicit FrequencySolver(const Strategy& first);
   ~FrequencySolver();
 
   /// How many rows `solve` should be given at once.
   [[nodiscard]] Index batch_size() const;
 
-  /// The currents that voltages drive; see Structure for their form.
+  /// The currents that voltages drive; see DofMap for their form.
   [[nodiscard]] Matrix solve(ConstMatrixView voltages);
 
   /// Receives the currents of a batch: row i is port `first_port` + i driven with 1 W incident.
@@ -43,8 +49,8 @@ class FrequencySolver {
   [[nodiscard]] SolveStatistics statistics() const;
 
  private:
-  struct State;
-  std::unique_ptr<State> state_;
+  class Sequence;
+  std::unique_ptr<Sequence> sequence_;
 };
 
 }  // namespace ninefold

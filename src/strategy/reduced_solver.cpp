@@ -8,9 +8,6 @@
 namespace ninefold {
 namespace {
 
-/// The most of what is allowed that the basis may use; refinement has the rest.
-constexpr double basis_share = 0.5;
-
 /// The largest far field of each row.
 std::vector<double> pattern_peaks(const Structure& structure, double frequency_hz,
                                   ConstMatrixView currents) {
@@ -26,16 +23,14 @@ std::vector<double> pattern_peaks(const Structure& structure, double frequency_h
 /// The largest error in a pattern, relative to its peak.
 double pattern_error(const Structure& structure, double frequency_hz, ConstMatrixView errors,
                      ConstMatrixView currents) {
-  // For a peak that falls between the sampled directions, and a port worse than those tried.
-  constexpr double margin = 3;
   const std::vector<double> wrong = pattern_peaks(structure, frequency_hz, errors),
                             right = pattern_peaks(structure, frequency_hz, currents);
   double worst = 0;
   for (std::size_t i = 0; i < wrong.size(); ++i) worst = worse(worst, wrong[i] / right[i]);
-  return margin * worst;
+  return tuning::pattern_margin * worst;
 }
 
-/// The largest error in S, from the currents' `errors` for the checking probes. A random drive
+/// The largest error in S, from the currents' `errors` for the checking drives. A random drive
 /// gives the norm of every row of the error in S, and a single port how much of such a norm one
 /// entry has.
 double scattering_error(const Structure& structure, ConstMatrixView errors) {
@@ -51,77 +46,71 @@ double scattering_error(const Structure& structure, ConstMatrixView errors) {
   };
   const std::vector<double> norms = column_norms(entries);
   const std::vector<double> drives =
-      column_norms(transposed(entries.view().columns(0, Probes::checking)));
+      column_norms(transposed(entries.view().columns(0, SampleDrives::checking)));
   const double row_norm =
-      std::accumulate(drives.begin(), drives.end(), 0.0, worse) / std::sqrt(Probes::checking);
+      std::accumulate(drives.begin(), drives.end(), 0.0, worse) / std::sqrt(SampleDrives::checking);
   double error = 0;
-  for (Index row = Probes::checking; row < errors.rows; ++row) {
+  for (Index row = SampleDrives::checking; row < errors.rows; ++row) {
     if (norms[row] != 0) error = worse(error, largest(row) * worse(1, row_norm / norms[row]));
   }
   return error;
 }
 
-System::Products products_for(const Settings& settings, const Structure& structure) {
-  System::Products products = settings.products;
-  products.count = 2.0 * std::ssize(structure.ports);
-  return products;
-}
-
 }  // namespace
 
-ReducedSolver::ReducedSolver(const System& full, double frequency_hz, const Settings& settings,
-                             const Samples& samples, double accuracy)
-    : reduction_(full, samples, accuracy, settings.loop_strength),
-      system_({reduction_.structure(), full.store(), reduction_.bases()}, frequency_hz,
-              products_for(settings, full.structure())) {}
+ReducedSolver::ReducedSolver(const System& full, const Strategy& strategy, const Samples& samples,
+                             double accuracy)
+    : basis_(full, samples, accuracy, strategy.settings.loop_strength),
+      system_({basis_.structure(), full.store(), basis_.bases()}, strategy.frequency_hz,
+              {2.0 * std::ssize(full.structure().ports),
+               strategy.settings.products.single_precision, strategy.settings.products.rounding}) {}
 
-std::unique_ptr<ReducedSolver> ReducedSolver::make(System& full, double frequency_hz,
-                                                   const Settings& settings, const Samples& samples,
-                                                   ConstMatrixView checks, const Error& allowed,
-                                                   Observer& observer) {
-  const Probes probes(full.structure());
-  for (const double closer : {1, 4}) {
-    auto solver = std::make_unique<ReducedSolver>(full, frequency_hz, settings, samples,
-                                                  settings.reduced.accuracy / closer);
-    const Reduction& reduction = solver->reduction_;
+std::unique_ptr<ReducedSolver> ReducedSolver::make(System& full, const Strategy& strategy,
+                                                   const Samples& samples, ConstMatrixView checks) {
+  const SampleDrives drives(full.structure());
+  const Error allowed = strategy.allowed_for_ports();
+  for (const double closer : {1.0, tuning::basis_growth}) {
+    if (closer > 1) strategy.observer.note("The reduced basis lacks too much; making it larger.");
+    auto solver = std::make_unique<ReducedSolver>(full, strategy, samples,
+                                                  strategy.settings.reduced.accuracy / closer);
+    const CharacteristicBasis& basis = solver->basis_;
     Matrix worked_out;
     if (checks.rows == 0) {
-      if (!solver->factorise(settings, probes, observer)) break;
-      worked_out = solver->solve_in_full(
-          full, settings, probes.checks_in(probes.voltages(full.structure())), observer);
+      if (!solver->factorise(strategy)) break;
+      worked_out = solver->solve_in_full(full, strategy,
+                                         drives.checks_in(drives.voltages(full.structure())));
       if (worked_out.rows() == 0) break;
     }
     const ConstMatrixView exact = checks.rows == 0 ? worked_out : checks;
-
     // What the basis lacks of a solution is orthogonal to it through Z. Making it so also removes
-    // most of the probes' own error.
-    Matrix lacking(exact), field(exact.rows, exact.cols);
-    add_to(lacking.view(), -1, reduction.expand(reduction.reduce_currents(exact)));
-    full.add_product(lacking, field.view());
-    full.reset_products(settings.products);
-    if (!solver->inverse_ && !solver->factorise(settings, probes, observer)) break;
-    const Solution held = refine(solver->system_, *solver->inverse_, solver->contraction_,
-                                 reduction.reduce_voltages(field), {allowed.scattering / 10, 0.1});
-    add_to(lacking.view(), -1, reduction.expand(held.currents));
-
-    const Index ports = std::ssize(probes.ports);
+    // most of the samples' own error.
+    Matrix lacking(exact);
+    add_to(lacking.view(), -1, basis.expand(basis.reduce_currents(exact)));
+    const Matrix field = basis.reduce_voltages(full(lacking));
+    full.reset_products(strategy.settings.products);
+    if (!solver->inverse_ && !solver->factorise(strategy)) break;
+    const Solution held =
+        refine(solver->problem(), solver->contraction_, field, {allowed.scattering / 10, 0.1});
+    add_to(lacking.view(), -1, basis.expand(held.currents));
+    const Index ports = std::ssize(drives.ports);
     solver->lacking_ = {scattering_error(full.structure(), lacking) + held.error.scattering,
-                        pattern_error(full.structure(), frequency_hz,
-                                      lacking.view().rows_from(Probes::checking, ports),
-                                      exact.rows_from(Probes::checking, ports))};
-    if (solver->lacking_.over(allowed) <= basis_share) return solver;
+                        pattern_error(full.structure(), strategy.frequency_hz,
+                                      lacking.view().rows_from(SampleDrives::checking, ports),
+                                      exact.rows_from(SampleDrives::checking, ports))};
+    if (solver->lacking_.over(allowed) <= tuning::basis_share) return solver;
   }
   return nullptr;
 }
 
-bool ReducedSolver::factorise(const Settings& settings, const Probes& probes, Observer& observer) {
+bool ReducedSolver::factorise(const Strategy& strategy) {
+  const Settings& settings = strategy.settings;
+  const Structure& structure = system_.structure();
   SkeletonOptions options{settings.reduced.cutoff, settings.reduced.single_precision,
-                          reduction_.amplitudes()};
-  // Weak functions count as if they had this current, in the matrix scaled to a unit diagonal, so
-  // that refinement converges for them too. On a wider array their errors add up, and there are
-  // more ports to pay for closer factors.
-  const double parts = std::ssize(system_.structure().parts);
-  const double least = std::max(5.0, 0.4 * std::sqrt(parts)) * std::sqrt(options.cutoff);
+                          basis_.amplitudes()};
+  // Weak functions count as if they had this current, in the matrix scaled to a unit diagonal.
+  const double least = std::sqrt(options.cutoff) *
+                       std::max(tuning::least_current,
+                                tuning::least_current_per_side * std::sqrt(structure.parts.size()));
   const BlockStore& store = system_.store();
   for (int c = 0; c < std::ssize(options.currents); ++c) {
     const Matrix& self = store.whole({c, c});
@@ -133,9 +122,9 @@ bool ReducedSolver::factorise(const Settings& settings, const Probes& probes, Ob
   }
   for (int attempt = 0; attempt < 2; ++attempt) {
     inverse_.reset();
-    inverse_ = skeletonise(system_, options, observer);
-    contraction_ =
-        measure_contraction(system_, *inverse_, port_voltages(system_.structure(), probes.ports));
+    inverse_ = skeletonise(system_, options, strategy.observer);
+    contraction_ = measure_contraction(
+        problem(), port_voltages(structure, SampleDrives(structure).ports), system_.rounding());
     if (contraction_.is_usable()) return true;
     options.cutoff /= 10;
     options.single_precision = false;
@@ -143,28 +132,31 @@ bool ReducedSolver::factorise(const Settings& settings, const Probes& probes, Ob
   return false;
 }
 
-Matrix ReducedSolver::solve_in_full(System& full, const Settings& settings,
-                                    ConstMatrixView voltages, Observer& observer) {
+Matrix ReducedSolver::solve_in_full(const System& full, const Strategy& strategy,
+                                    ConstMatrixView voltages) const {
+  const Settings& settings = strategy.settings;
   const Error in_basis{Bounds::infinity, settings.reduced.accuracy}, rest{Bounds::infinity, 0.1};
-  Matrix currents = reduction_.expand(
-      refine(system_, *inverse_, contraction_, reduction_.reduce_voltages(voltages), in_basis)
-          .currents);
-  const TwoLevelInverse inverse(full, settings, reduction_, *inverse_, observer);
-  Matrix excess(voltages.rows, voltages.cols);
-  add_to(excess.view(), -1, voltages);
-  full.add_product(currents, excess.view());
-  const Solution error = gmres(full, inverse, excess, rest, observer);
+  Matrix currents = basis_.expand(
+      refine(problem(), contraction_, basis_.reduce_voltages(voltages), in_basis).currents);
+  const auto local = skeletonise(full, {settings.loop_strength, settings.skeleton.single_precision},
+                                 strategy.observer);
+  const TwoLevelPreconditioner two_level(full, *local, *inverse_, basis_);
+  Matrix residual = full(currents);
+  add_to(residual.view(), -1, voltages);
+  const Solution error = gmres({full, two_level, full.norm()}, residual, rest, strategy.observer);
   if (error.error.over(rest) > 1) return {};
   add_to(currents.view(), -1, error.currents);
   return currents;
 }
 
-Solution ReducedSolver::solve(std::span<const Index> ports, const Error& allowed) {
-  const auto [currents, error] =
-      refine(system_, *inverse_, contraction_, port_voltages(system_.structure(), ports),
+Solution ReducedSolver::solve(std::span<const Index> ports, const Error& allowed) const {
+  Solution solution =
+      refine(problem(), contraction_, port_voltages(system_.structure(), ports),
              {allowed.scattering - lacking_.scattering, allowed.currents - lacking_.currents});
-  return {reduction_.expand(currents),
-          {lacking_.scattering + error.scattering, lacking_.currents + error.currents}};
+  solution.currents = basis_.expand(solution.currents);
+  solution.error.scattering += lacking_.scattering;
+  solution.error.currents += lacking_.currents;
+  return solution;
 }
 
 }  // namespace ninefold

@@ -1,42 +1,38 @@
 #pragma once
 
-#include <memory>
-
-#include "solvers/iterative/iteration.hpp"
-#include "solvers/reduced/reduction.hpp"
-#include "strategy/probes.hpp"
-#include "strategy/settings.hpp"
+#include "solvers/reduced/characteristic_basis.hpp"
+#include "strategy/strategy.hpp"
 
 namespace ninefold {
 
-/// Solves ports in a basis that is fitted to their currents.
+/// Solves ports in a characteristic basis that is fitted to their currents.
 class ReducedSolver {
  public:
-  /// Null if it finds no basis and factors that keep within `allowed`. `checks` are the currents of
-  /// the checking probes in the full system; if it has no rows, they are worked out here. The full
-  /// structure must outlive the result.
-  [[nodiscard]] static std::unique_ptr<ReducedSolver> make(
-      System& full, double frequency_hz, const Settings& settings, const Samples& samples,
-      ConstMatrixView checks, const Error& allowed, Observer& observer);
+  /// Null if it finds no basis and factors that keep within the strategy's budget. `checks` are the
+  /// currents of the checking drives in the full system; if it has no rows, they are worked out
+  /// here.
+  [[nodiscard]] static std::unique_ptr<ReducedSolver> make(System& full, const Strategy& strategy,
+                                                           const Samples& samples,
+                                                           ConstMatrixView checks);
 
-  /// The currents in the full structure of the probes' single ports.
-  [[nodiscard]] Matrix trial_currents() const { return reduction_.expand(contraction_.currents); }
-
+  /// The currents in the full structure of the SampleDrives' single ports.
+  [[nodiscard]] Matrix trial_currents() const { return basis_.expand(contraction_.currents); }
   /// Currents of the full structure. The error includes that of the basis.
-  [[nodiscard]] Solution solve(std::span<const Index> ports, const Error& allowed);
+  [[nodiscard]] Solution solve(std::span<const Index> ports, const Error& allowed) const;
 
-  ReducedSolver(const System& full, double frequency_hz, const Settings& settings,
-                const Samples& samples, double accuracy);
+  ReducedSolver(const System& full, const Strategy& strategy, const Samples& samples,
+                double accuracy);
 
  private:
-  [[nodiscard]] bool factorise(const Settings& settings, const Probes& probes, Observer& observer);
+  [[nodiscard]] Preconditioned problem() const { return {system_, *inverse_, system_.norm()}; }
+  [[nodiscard]] bool factorise(const Strategy& strategy);
   /// The currents in the full system; empty if the iteration fails.
-  [[nodiscard]] Matrix solve_in_full(System& full, const Settings& settings,
-                                     ConstMatrixView voltages, Observer& observer);
+  [[nodiscard]] Matrix solve_in_full(const System& full, const Strategy& strategy,
+                                     ConstMatrixView voltages) const;
 
-  Reduction reduction_;
+  CharacteristicBasis basis_;
   System system_;
-  std::unique_ptr<Inverse> inverse_;
+  std::unique_ptr<LinearOperator> inverse_;
   Contraction contraction_;
   /// What the basis lacks. Here `currents` is the error of a pattern, relative to its peak.
   Error lacking_;

@@ -1,5 +1,6 @@
 #include "strategy/settings.hpp"
 
+#include "physics/medium.hpp"
 #include "physics/overlap.hpp"
 #include "toeplitz/storage.hpp"
 
@@ -23,14 +24,6 @@ double typical_edge_m(const Structure& structure) {
   return least;
 }
 
-bool has_huge_load(const Structure& structure, double frequency_hz) {
-  const auto is_huge = [&](const Gap& gap) {
-    return std::abs(gap.load.impedance(frequency_hz)) > 1e4;
-  };
-  return std::ranges::any_of(structure.loads, is_huge) ||
-         std::ranges::any_of(structure.ports, is_huge);
-}
-
 }  // namespace
 
 Settings first_settings(const Structure& structure, double frequency_hz, Method method,
@@ -39,45 +32,50 @@ Settings first_settings(const Structure& structure, double frequency_hz, Method 
   const double strength =
       std::min(1.0, square(wavenumber(frequency_hz) * typical_edge_m(structure)));
   settings.loop_strength = strength;
-  settings.fill.quadrature = std::min(0.5 * tolerance, 1e-3);
+  using namespace tuning;
+  settings.fill.quadrature = std::min(quadrature_per_tolerance * tolerance, loosest_fill);
   const double each = method == Method::gmres ? 10 : method == Method::direct ? 2 : 0;
   constexpr double trial_products = 20;
   settings.products.count = trial_products + each * excitations;
   settings.multiply_in_double();
   if (method != Method::direct && method != Method::gmres) return settings;
 
-  const bool is_tame = !has_huge_load(structure, frequency_hz);
-  if (const double rounding = 5e-7 / strength; is_tame && rounding < 0.5 * tolerance) {
-    settings.products.single_precision = true;
-    settings.products.rounding = rounding;
-  }
-
-  const double compression = std::min(tolerance, 1e-3) * strength;
-  constexpr double worth_compressing = 50e6;
-  if (compression >= least_cutoff && storage_sizes(structure).sparse > worth_compressing) {
-    settings.fill.compression = compression;
-    // Few blocks are then integrated, and a second fill would mean a second factorisation.
-    settings.fill.quadrature /= 3;
-  }
-  // The factors alone miss S by ten or twenty times cutoff / strength. Two corrections of such
-  // factors cost less than closer factors would. Their errors add up across an array, so GMRES
-  // needs closer ones on a wider array.
-  const double miss = method == Method::gmres
-                          ? std::min(1e-2, 0.11 / std::sqrt(structure.parts.size()))
-                          : std::clamp(0.12 * std::sqrt(tolerance), 5e-4, 3e-3);
-  settings.skeleton.cutoff = miss * strength;
-  settings.skeleton.single_precision = strength > 0.01 && is_tame;
-  // Very many ports pay for factors so close that one correction does for most of them.
-  const double closeness = structure.ports.size() > 600 ? 0.25 : 1;
-  settings.reduced = {std::min(0.045 * std::sqrt(tolerance), 5e-3),
-                      std::min(closeness * tolerance, 3e-4),
-                      settings.skeleton.single_precision && tolerance > 2e-5};
+  const bool is_tame = std::ranges::none_of(structure.gaps(), [&](const Gap* gap) {
+    return std::abs(gap->load.impedance(frequency_hz)) > huge_load_ohm;
+  });
+  if (const double rounding = single_rounding / strength;
+      is_tame && rounding < fill_share * tolerance)
+    settings.products = {settings.products.count, true, rounding};
+  const double compression = std::min(tolerance, loosest_fill) * strength;
+  if (compression >= least_cutoff && storage_sizes(structure).sparse > compressed_from_bytes)
+    settings.fill = {settings.fill.quadrature / closer_if_compressed, compression};
+  settings.skeleton.cutoff =
+      strength *
+      (method == Method::gmres
+           ? std::min(loosest_gmres, gmres_cutoff / std::sqrt(structure.parts.size()))
+           : std::clamp(direct_cutoff * std::sqrt(tolerance), closest_direct, loosest_direct));
+  settings.skeleton.single_precision = strength > single_from_strength && is_tame;
+  const double closeness = structure.ports.size() > many_ports ? many_ports_cutoff : 1;
+  settings.reduced = {std::min(basis_accuracy * std::sqrt(tolerance), loosest_basis),
+                      std::min(closeness * tolerance, loosest_reduced),
+                      settings.skeleton.single_precision && tolerance > reduced_single_from};
+  settings.reduced.excerpt_accuracy = sample_accuracy * settings.reduced.accuracy;
   return settings;
 }
 
+System fill_system(const Structure& structure, double frequency_hz, const Settings& settings,
+                   Observer& observer) {
+  const auto source =
+      medium_at(frequency_hz)->impedance_blocks(structure, settings.fill.quadrature);
+  return {{*source, settings.fill.compression, observer}, frequency_hz, settings.products};
+}
+
 double fill_error(const Settings& settings, double reactive_ratio) {
-  return (0.05 * settings.fill.quadrature + 0.1 * settings.products.rounding) * reactive_ratio +
-         0.15 * settings.fill.compression / settings.loop_strength;
+  using namespace tuning;
+  return (error_per_quadrature * settings.fill.quadrature +
+          error_per_rounding * settings.products.rounding) *
+             reactive_ratio +
+         error_per_compression * settings.fill.compression / settings.loop_strength;
 }
 
 double reactive_ratio(const Structure& structure, double frequency_hz, ConstMatrixView currents) {
@@ -90,10 +88,9 @@ double reactive_ratio(const Structure& structure, double frequency_hz, ConstMatr
       for (std::size_t t = 0; t < mesh.triangles.size(); ++t) {
         const Triangle triangle = mesh.triangle(t);
         const Complex* own = &corners[3 * t];
-        // The mean of 1 / R over a triangle and itself is about 2.9 / sqrt(area).
         const double area = triangle.area();
         sums[row] +=
-            2.9 / std::sqrt(area) * eta0 / (8 * pi) *
+            tuning::self_potential / std::sqrt(area) * eta0 / (8 * pi) *
             (std::norm(own[0] + own[1] + own[2]) / k + k * area * squared_current(triangle, own));
       }
     }

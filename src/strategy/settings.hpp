@@ -2,22 +2,17 @@
 
 #include "case/solver_options.hpp"
 #include "solvers/skeleton/skeleton.hpp"
+#include "tuning/error_model.hpp"
 
 namespace ninefold {
-
-/// The most of the tolerance that the matrix may use; the iteration has the rest.
-inline constexpr double fill_share = 0.5;
-
-/// Below this a cut-off is lost in the rounding of a Gram matrix.
-inline constexpr double least_cutoff = 1e-8;
-
-/// The closest that the integrals can be had.
-inline constexpr double least_quadrature = 1e-11;
 
 /// What a tolerance asks of each approximation at one frequency. It is a first guess, which the
 /// solver tightens where its checks show the need.
 struct Settings {
-  FillOptions fill;
+  struct {
+    double quadrature = 1e-5;  ///< relative, of the integral over one pair of triangles
+    double compression = 0;    ///< the BlockStore's
+  } fill;
   System::Products products;
   SkeletonOptions skeleton;
   /// For a ReducedSolver.
@@ -25,16 +20,24 @@ struct Settings {
     double accuracy = 0;  ///< of the basis, relative to the currents
     double cutoff = 0;    ///< of its factors, in the matrix scaled by the currents: an error of S
     bool single_precision = false;
+    double excerpt_accuracy = 0;            ///< of an excerpt's currents
+    int excerpt_run = tuning::excerpt_run;  ///< for `excerpt_of`
   } reduced;
   /// (k h)^2 for the typical edge h, at most 1: how much weaker loop currents are than charges.
   double loop_strength = 1;
 
-  void multiply_in_double() { products = {products.count, false, 1e-14 / loop_strength}; }
+  void multiply_in_double() {
+    products = {products.count, false, tuning::double_rounding / loop_strength};
+  }
 };
 
 /// `method` is not `automatic`.
 [[nodiscard]] Settings first_settings(const Structure& structure, double frequency_hz,
                                       Method method, double tolerance, Index excitations);
+
+/// The equations in the case's medium. The structure must outlive them.
+[[nodiscard]] System fill_system(const Structure& structure, double frequency_hz,
+                                 const Settings& settings, Observer& observer);
 
 /// The error in S that a fill leaves, where a port stores `reactive_ratio` times its incident power
 /// in the triangles' own fields.

@@ -24,15 +24,15 @@ struct BlockStore::Cores {
 
 class BlockStore::Filler {
  public:
-  Filler(BlockStore& owner, double frequency_hz, const FillOptions& options)
+  Filler(BlockStore& owner, const BlockSource& source, double compression)
       : owner_(owner),
-        options_(options),
-        cores_(std::make_shared<Cores>(Grouping(owner.structure(), options.has_points()))),
-        near_(owner.structure(), frequency_hz, options.quadrature) {
+        compression_(compression),
+        cores_(std::make_shared<Cores>(Grouping(owner.structure(), takes_factored(compression)))),
+        near_(source) {
     owner.cores_ = cores_;
-    if (options.compression == 0) return;
+    if (compression == 0) return;
     const Structure& groups = cores_->grouping.structure();
-    far_.emplace(groups, frequency_hz, options.quadrature);
+    far_ = source.on(groups, source.accuracy());
     std::ranges::transform(cores_->index.couplings(), cores_->tiers.begin(),
                            [&](const Coupling& coupling) { return tier_of(groups, coupling); });
   }
@@ -43,7 +43,7 @@ class BlockStore::Filler {
     for (const Coupling& coupling : near) total += near_.work(coupling);
     for (int tier = 1; tier < tier_count; ++tier) {
       for (const StoredBlock& one : owner_.stored_blocks(tier))
-        total += distant_share(options_) * far_->work(one.coupling);
+        total += distant_share(compression_) * far_->work(one.coupling);
     }
     Progress progress(observer, "Filling", total);
     integrate(near, &progress);
@@ -93,7 +93,7 @@ class BlockStore::Filler {
         scales[grouping.group_of(c)][position] = owner_.scales_[c][f++];
     }
 
-    auto [cores, bases] = fill_distant_tier(*far_, couplings, scales, options_, progress);
+    auto [cores, bases] = fill_distant_tier(*far_, couplings, scales, compression_, progress);
     for (std::size_t i = 0; i < couplings.size(); ++i) {
       const int number = cores_->index.find(couplings[i]);
       if (std::optional<Matrix>& core = cores[i]) {
@@ -110,16 +110,15 @@ class BlockStore::Filler {
   }
 
   BlockStore& owner_;
-  const FillOptions& options_;
+  double compression_;
   std::shared_ptr<Cores> cores_;
-  BlockIntegrator near_;
-  std::optional<BlockIntegrator> far_;  ///< of the groups
+  const BlockSource& near_;
+  std::unique_ptr<BlockSource> far_;  ///< of the groups
 };
 
-BlockStore::BlockStore(const Structure& structure, double frequency_hz, const FillOptions& options,
-                       Observer& observer)
-    : structure_(&structure), index_(structure), wholes_(index_.couplings().size()) {
-  Filler(*this, frequency_hz, options).fill(observer);
+BlockStore::BlockStore(const BlockSource& source, double compression, Observer& observer)
+    : structure_(&source.structure()), index_(*structure_), wholes_(index_.couplings().size()) {
+  Filler(*this, source, compression).fill(observer);
 }
 
 BlockStore::BlockStore(const Structure& structure, const BlockStore& full,

@@ -4,8 +4,8 @@
 #include <memory>
 #include <vector>
 
+#include "lattice/block_source.hpp"
 #include "lattice/grouping.hpp"
-#include "ninefold/observer.hpp"
 #include "toeplitz/coupling_index.hpp"
 #include "toeplitz/tiers.hpp"
 
@@ -17,7 +17,7 @@ struct StoredBlock {
   const Matrix* block;
 };
 
-/// Each distinct block of the impedance matrix [ohm], once. A distant block is kept as a core C in
+/// Each distinct block of a block Toeplitz matrix, once. A distant block is kept as a core C in
 /// Z = U_row C U_column^T. A component's real basis U serves all its blocks of a tier, and the
 /// components of a group share their cores.
 class BlockStore {
@@ -29,9 +29,8 @@ class BlockStore {
     Op op;  ///< which makes `entries` the coupling's own, where its reverse is stored
   };
 
-  /// The structure must outlive the store.
-  BlockStore(const Structure& structure, double frequency_hz, const FillOptions& options,
-             Observer& observer);
+  /// The source's structure must outlive the store. See `takes_factored` for `compression`.
+  BlockStore(const BlockSource& source, double compression, Observer& observer);
 
   /// B_row^T Z B_column, for a structure with the same parts whose functions are the columns of
   /// each component's B. It shares the cores of the last tier, and has all nearer blocks whole.

@@ -6,6 +6,7 @@
 
 #include "core/linalg.hpp"
 #include "core/parallel.hpp"
+#include "tuning/cost_model.hpp"
 
 namespace ninefold {
 namespace {
@@ -92,8 +93,8 @@ class Convolution<Real>::Planner {
       }
       products += pair.is_symmetric() ? count : 2 * count;
     }
-    constexpr double spectrum_cost = 100;
-    return products * expected_rows + (stage == 0 ? 0 : spectrum_cost * bins * lines.size());
+    return products * expected_rows +
+           (stage == 0 ? 0 : tuning::spectrum_products * bins * lines.size());
   }
 
   /// The steps along the axes that are not transformed.

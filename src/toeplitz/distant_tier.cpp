@@ -6,16 +6,9 @@
 
 #include "core/even_sampler.hpp"
 #include "core/sketch.hpp"
-#include "physics/point_blocks.hpp"
 
 namespace ninefold {
 namespace {
-
-/// Of the equivalent points' potentials; the Gram matrix that picks them resolves no less than
-/// 5e-8.
-double point_accuracy(const FillOptions& options) {
-  return std::max(5e-8, 0.02 * options.compression);
-}
 
 /// A block that helps to find the bases, and stands for weight^2 others like it.
 struct Sample {
@@ -29,19 +22,19 @@ double squared_norm(const Matrix& z) {
   });
 }
 
-/// All that is here is in the matrix scaled to a unit diagonal.
+/// Finds a tier's bases from a sample of its blocks, then each block's core. It works in the matrix
+/// scaled to a unit diagonal.
 class TierFiller {
  public:
-  TierFiller(const BlockIntegrator& integrator, const std::vector<Coupling>& couplings,
-             const std::vector<std::vector<double>>& scales, const FillOptions& options,
-             Progress& progress)
-      : integrator_(integrator),
-        structure_(integrator.structure()),
+  TierFiller(const BlockSource& source, const std::vector<Coupling>& couplings,
+             const std::vector<std::vector<double>>& scales, double compression, Progress& progress)
+      : source_(source),
+        structure_(source.structure()),
         couplings_(couplings),
         scales_(scales),
-        options_(options),
+        compression_(compression),
         progress_(progress),
-        by_points_(couplings.size()) {
+        is_factored_(couplings.size()) {
     std::map<std::pair<int, int>, std::vector<Index>> by_pair;
     for (Index i = 0; const Coupling& coupling : couplings) {
       by_pair[{coupling.row, coupling.column}].push_back(i++);
@@ -54,9 +47,9 @@ class TierFiller {
   }
 
   DistantTier fill() {
-    if (options_.has_points()) prepare_points();
+    if (takes_factored(compression_)) prepare_factors();
     find_bases();
-    for (int c = 0; points_ && c < std::ssize(bases_); ++c) {
+    for (int c = 0; factors_ && c < std::ssize(bases_); ++c) {
       sources_.emplace_back(weights_[c].rows(), bases_[c].cols() + checks);
       multiply<double>(1, weights_[c], Op::none, bases_[c], Op::none, 0,
                        sources_[c].view().columns(0, bases_[c].cols()));
@@ -69,7 +62,7 @@ class TierFiller {
     DistantTier result{std::vector<std::optional<Matrix>>(couplings_.size())};
     parallel_for(std::ssize(couplings_), [&](Index i) {
       result.cores[i] = core_of(i);
-      progress_.advance(distant_share(options_) * integrator_.work(couplings_[i]));
+      progress_.advance(distant_share(compression_) * source_.work(couplings_[i]));
     });
     result.bases = std::move(bases_);
     return result;
@@ -80,9 +73,9 @@ class TierFiller {
   /// check each block.
   static constexpr Index mixtures = 68, checks = 4;
 
-  [[nodiscard]] Matrix by_quadrature(const BlockIntegrator& integrator, Index block) const {
+  [[nodiscard]] Matrix whole_block(const BlockSource& source, Index block) const {
     const Coupling& coupling = couplings_[block];
-    Matrix z = integrator.block(coupling);
+    Matrix z = source.block(coupling, nullptr);
     for (Index col = 0; col < z.cols(); ++col) {
       for (Index row = 0; row < z.rows(); ++row)
         z(row, col) *= scales_[coupling.row][row] * scales_[coupling.column][col];
@@ -90,14 +83,16 @@ class TierFiller {
     return z;
   }
 
-  /// A pair's blocks go by points from the nearest on for which these agree with quadrature. Both
-  /// take closer rules than the fill, whose own error would hide the difference.
-  void prepare_points() {
-    const double quadrature = options_.quadrature / 5;
-    const BlockIntegrator closer(structure_, integrator_.k() / wavenumber(1), quadrature);
-    points_.emplace(structure_, integrator_.k(), couplings_, point_accuracy(options_), quadrature);
+  /// A pair's blocks are taken from the factors from the nearest on for which these agree with the
+  /// whole block. Both come from a closer source, as the fill's own error would hide the
+  /// difference.
+  void prepare_factors() {
+    const auto closer = source_.on(structure_, source_.accuracy() / 5);
+    factors_ = closer->factored(
+        couplings_, std::max(tuning::least_point_accuracy, tuning::point_accuracy * compression_));
+    if (!factors_) return;
     for (int c = 0; c < std::ssize(scales_); ++c) {
-      RealMatrix& weights = weights_.emplace_back(points_->weights(c));
+      RealMatrix& weights = weights_.emplace_back(factors_->weights(c));
       for (Index col = 0; col < weights.cols(); ++col) {
         for (Index row = 0; row < weights.rows(); ++row) weights(row, col) *= scales_[c][col];
       }
@@ -109,28 +104,28 @@ class TierFiller {
     parallel_for(std::ssize(pairs_), [&](Index pair) {
       const std::vector<Index>& blocks = pairs_[pair];
       std::size_t first = 0;
-      while (first < blocks.size() && !points_agree(closer, blocks[first])) first += first / 2 + 1;
-      for (; first < blocks.size(); ++first) by_points_[blocks[first]] = 1;
+      while (first < blocks.size() && !factors_agree(*closer, blocks[first]))
+        first += first / 2 + 1;
+      for (; first < blocks.size(); ++first) is_factored_[blocks[first]] = 1;
     });
   }
 
-  [[nodiscard]] bool points_agree(const BlockIntegrator& closer, Index block) const {
+  [[nodiscard]] bool factors_agree(const BlockSource& closer, Index block) const {
     const Coupling& coupling = couplings_[block];
-    const Matrix expected = times_real(by_quadrature(closer, block),
+    const Matrix expected = times_real(whole_block(closer, block),
                                        mixtures_[coupling.column].view().columns(0, checks));
     Matrix error = transposed(
         times_real(
-            points_->fields(coupling, mixed_weights_[coupling.column].view().columns(0, checks)),
+            factors_->fields(coupling, mixed_weights_[coupling.column].view().columns(0, checks)),
             weights_[coupling.row])
             .view());
     for (Index i = 0; i < error.size(); ++i) error.data()[i] -= expected.data()[i];
-    return squared_norm(error) <= checks * square(options_.compression) +
-                                      square(options_.quadrature) * squared_norm(expected);
+    return squared_norm(error) <=
+           checks * square(compression_) + square(source_.accuracy()) * squared_norm(expected);
   }
 
   /// For each pair of components, the nearest blocks and a thinning share of the others.
   [[nodiscard]] std::vector<Sample> choose_samples() const {
-    constexpr double most_of_a_pair = 16;
     std::vector<Sample> samples;
     for (const std::vector<Index>& blocks : pairs_) {
       const auto importance = [&](Index block) {
@@ -138,7 +133,7 @@ class TierFiller {
       };
       const double total =
           std::transform_reduce(blocks.begin(), blocks.end(), 0.0, std::plus(), importance);
-      const double rate = std::min(2.0, most_of_a_pair / total);
+      const double rate = std::min(2.0, tuning::sampled_blocks / total);
       EvenSampler sampler(1);
       for (const Index block : blocks) {
         const double chance = std::min(1.0, rate * importance(block));
@@ -150,17 +145,17 @@ class TierFiller {
 
   /// The orthonormal basis that holds a component's side of the samples.
   [[nodiscard]] RealMatrix find_basis(int c, const std::vector<Sample>& samples) const {
-    const Index size = std::ssize(scales_[c]), length = points_ ? weights_[c].rows() : 0;
-    Sketch<double> sketch(size, size), at_points(length, std::min(size, length / 2));
+    const Index size = std::ssize(scales_[c]), length = factors_ ? weights_[c].rows() : 0;
+    Sketch<double> sketch(size, size), of_fields(length, std::min(size, length / 2));
     bool is_used = false;
     for (unsigned key = 0; const auto& [block, weight] : samples) {
       for (const Coupling& coupling : {couplings_[block], couplings_[block].reversed()}) {
         if (coupling.row != c) continue;
         is_used = true;
-        if (by_points_[block] != 0) {
-          const Matrix fields = points_->fields(
+        if (is_factored_[block] != 0) {
+          const Matrix fields = factors_->fields(
               coupling, mixed_weights_[coupling.column].view().columns(0, mixtures - checks));
-          at_points.add(transposed(fields.view()),
+          of_fields.add(transposed(fields.view()),
                         std::vector(fields.rows(), weight / std::sqrt(fields.rows())), ++key);
         } else {
           const Matrix z =
@@ -171,30 +166,30 @@ class TierFiller {
     }
     if (!is_used) return {size, 0};
     RealMatrix gram = sketch.gram(std::vector<double>(size, 1));
-    if (points_) add_gram(as_real(times_real(at_points.rows(), weights_[c]).view()), gram.view());
-    return dominant_basis(std::move(gram), options_.compression);
+    if (factors_) add_gram(as_real(times_real(of_fields.rows(), weights_[c]).view()), gram.view());
+    return dominant_basis(std::move(gram), compression_);
   }
 
   void find_bases() {
     const std::vector<Sample> samples = choose_samples();
     integrated_.resize(couplings_.size());
     parallel_for(std::ssize(samples), [&](Index i) {
-      if (by_points_[samples[i].block] == 0)
-        integrated_[samples[i].block] = by_quadrature(integrator_, samples[i].block);
+      if (is_factored_[samples[i].block] == 0)
+        integrated_[samples[i].block] = whole_block(source_, samples[i].block);
     });
     bases_.resize(scales_.size());
     parallel_for(std::ssize(bases_), [&](Index c) { bases_[c] = find_basis(c, samples); });
   }
 
   [[nodiscard]] bool holds(double lost_squared) const {
-    return lost_squared <= square(4 * options_.compression);
+    return lost_squared <= square(tuning::block_loss * compression_);
   }
 
   /// Nothing if the bases do not hold the block.
-  [[nodiscard]] std::optional<Matrix> core_by_points(const Coupling& coupling) const {
+  [[nodiscard]] std::optional<Matrix> core_by_factors(const Coupling& coupling) const {
     const RealMatrix& row_basis = bases_[coupling.row];
     const Index columns = bases_[coupling.column].cols();
-    const Matrix fields = points_->fields(coupling, sources_[coupling.column]);
+    const Matrix fields = factors_->fields(coupling, sources_[coupling.column]);
     Matrix core = transposed(times_real(fields.view().rows_from(0, columns),
                                         sources_[coupling.row].view().columns(0, row_basis.cols()))
                                  .view());
@@ -206,39 +201,38 @@ class TierFiller {
 
   [[nodiscard]] std::optional<Matrix> core_of(Index i) {
     const Coupling& coupling = couplings_[i];
-    if (by_points_[i] != 0) {
-      if (auto core = core_by_points(coupling)) return core;
+    if (is_factored_[i] != 0) {
+      if (auto core = core_by_factors(coupling)) return core;
     }
     const Matrix z =
-        integrated_[i].size() > 0 ? std::move(integrated_[i]) : by_quadrature(integrator_, i);
+        integrated_[i].size() > 0 ? std::move(integrated_[i]) : whole_block(source_, i);
     Matrix core = sandwich<double>(bases_[coupling.row], z, Op::none, bases_[coupling.column]);
     // The bases are orthonormal, so the norm that the core lacks is exactly that of its error.
     if (!holds((1 - 1e-13) * squared_norm(z) - squared_norm(core))) return std::nullopt;
     return core;
   }
 
-  const BlockIntegrator& integrator_;
+  const BlockSource& source_;
   const Structure& structure_;
   const std::vector<Coupling>& couplings_;
   const std::vector<std::vector<double>>& scales_;
-  const FillOptions& options_;
+  double compression_;
   Progress& progress_;
   std::vector<double> separations_;
   std::vector<std::vector<Index>> pairs_;  ///< the blocks of each pair of components, nearest first
-  std::vector<char> by_points_;
+  std::vector<char> is_factored_;
   std::vector<Matrix> integrated_;  ///< samples, until their bases are known
-  std::optional<PointBlocks> points_;
+  std::unique_ptr<FactoredBlocks> factors_;
   /// For each component; `sources_` are the weights of its basis, then of its checks.
   std::vector<RealMatrix> bases_, weights_, mixtures_, mixed_weights_, sources_, checks_in_basis_;
 };
 
 }  // namespace
 
-DistantTier fill_distant_tier(const BlockIntegrator& integrator,
-                              const std::vector<Coupling>& couplings,
-                              const std::vector<std::vector<double>>& scales,
-                              const FillOptions& options, Progress& progress) {
-  return TierFiller(integrator, couplings, scales, options, progress).fill();
+DistantTier fill_distant_tier(const BlockSource& source, const std::vector<Coupling>& couplings,
+                              const std::vector<std::vector<double>>& scales, double compression,
+                              Progress& progress) {
+  return TierFiller(source, couplings, scales, compression, progress).fill();
 }
 
 }  // namespace ninefold

@@ -2,8 +2,9 @@
 
 #include <optional>
 
-#include "physics/block_integrator.hpp"
+#include "lattice/block_source.hpp"
 #include "toeplitz/tiers.hpp"
+#include "tuning/cost_model.hpp"
 
 namespace ninefold {
 
@@ -14,15 +15,15 @@ struct DistantTier {
   std::vector<RealMatrix> bases;  ///< orthonormal, for each component
 };
 
-/// `scales` are 1 / sqrt|Z_ii|. Advances `progress` by `distant_share` of the integrator's work.
-[[nodiscard]] DistantTier fill_distant_tier(const BlockIntegrator& integrator,
+/// `scales` are 1 / sqrt|Z_ii|. Advances `progress` by `distant_share` of the source's work.
+[[nodiscard]] DistantTier fill_distant_tier(const BlockSource& source,
                                             const std::vector<Coupling>& couplings,
                                             const std::vector<std::vector<double>>& scales,
-                                            const FillOptions& options, Progress& progress);
+                                            double compression, Progress& progress);
 
-/// The share of a block's work by quadrature that a distant one is expected to take.
-[[nodiscard]] inline double distant_share(const FillOptions& options) {
-  return options.has_points() ? 0.02 : 1;
+/// The share of a whole block's work that a distant one is expected to take.
+constexpr double distant_share(double compression) {
+  return takes_factored(compression) ? tuning::point_work : 1;
 }
 
 }  // namespace ninefold

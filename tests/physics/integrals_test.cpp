@@ -151,7 +151,7 @@ TEST(VectorKernels, EqualTheScalarTwinOnEveryInstructionSet) {
   for (const auto target : hwy::SupportedAndGeneratedTargets()) {
     hwy::SetSupportedTargetsForTest(target);
     for (const double accuracy : {1e-3, 1e-5, 1e-7}) {
-      const Matrix block = BlockIntegrator(structure, frequency_hz, accuracy).block({});
+      const Matrix block = BlockIntegrator(structure, frequency_hz, accuracy).block({}, nullptr);
       EXPECT_LT(largest_difference(block, expected), accuracy * largest_entry(expected))
           << hwy::TargetName(target);
     }

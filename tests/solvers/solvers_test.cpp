@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include "lattice/excerpt.hpp"
 #include "ninefold/errors.hpp"
 #include "solvers/exact/rybicki.hpp"
 #include "solvers/iterative/iteration.hpp"
@@ -9,11 +10,18 @@
 #include "support/matrices.hpp"
 #include "support/messages.hpp"
 #include "support/models.hpp"
+#include "support/systems.hpp"
 
 namespace ninefold::test {
 namespace {
 
 constexpr std::array methods{Method::dense, Method::rybicki, Method::direct, Method::gmres};
+
+Matrix random_closed(const Structure& structure) {
+  Matrix x = random_matrix(2, structure.coefficients(), 3);
+  structure.dofs.close(x.view());
+  return x;
+}
 
 struct Answer {
   Matrix scattering;
@@ -64,21 +72,35 @@ TEST(Solvers, HoldOnAnArrayWithHolesLoadsAndLoss) {
   expect_all_solvers_hold(structure_of(model), 0.4 * speed_of_light, {1e-5});
 }
 
+TEST(Solvers, TakeTheWeightsOfAGapAsNumbers) {
+  // Cells that differ in nothing but a weight must share no factors, slab or excerpt.
+  Structure structure = structure_of(connected_array({3, 8}, 3));
+  for (std::size_t port = 0; port < structure.ports.size(); ++port) {
+    for (GapTerm& term : structure.ports[port].terms) term.weight *= port / 3 == 4 ? 0.2 : 0.9;
+  }
+  const System system = system_of(structure, 0.4 * speed_of_light);
+  Observer silent;
+  EXPECT_LT(largest_difference(RybickiInverse(system, silent)(system(random_closed(structure))),
+                               random_closed(structure)),
+            1e-9);
+  EXPECT_LT(
+      largest_difference((*skeletonise(system, {1e-7}, silent))(system(random_closed(structure))),
+                         random_closed(structure)),
+      3e-5);
+  EXPECT_EQ(excerpt_size(structure, 4), std::ssize(structure.parts));
+}
+
 /// An inverse alone, with no iteration to cover for it: |x - M Z x| / |x| for a random x.
-double inverse_error(System& system, const Inverse& inverse) {
-  Matrix x = random_matrix(2, system.structure().coefficients(), 3);
-  system.structure().dofs.close(x.view());
-  Matrix found(2, x.cols());
-  system.add_product(x, found.view());
-  inverse.apply(found.view());
-  return largest_difference(found, x);
+double inverse_error(const System& system, const LinearOperator& inverse) {
+  const Matrix x = random_closed(system.structure());
+  return largest_difference(inverse(system(x)), x);
 }
 
 TEST(Rybicki, IsExactWithoutRefinementAndNeverHoldsTheWholeMatrix) {
   for (const Site count : {Site{2, 16}, Site{16, 1}}) {
     const Structure structure = structure_of(connected_array(count));
     Observer silent;
-    System system(structure, 0.4 * speed_of_light, {}, {}, silent);
+    const System system = system_of(structure, 0.4 * speed_of_light, 1e-5);
     EXPECT_LT(inverse_error(system, RybickiInverse(system, silent)), 1e-9);
     const SlabShape shape = find_slabs(structure).shape;
     EXPECT_GE(shape.count, 15);
@@ -93,7 +115,7 @@ TEST(Skeleton, ErrorFallsWithTheCutoffWithoutRefinement) {
     if (model.arrays.size() > 1) model.arrays[1].position.z += 0.8;
     const Structure structure = structure_of(model);
     Observer silent;
-    System system(structure, 0.35 * speed_of_light, {.quadrature = 1e-3}, {}, silent);
+    const System system = system_of(structure, 0.35 * speed_of_light);
     for (const double cutoff : {1e-4, 1e-7}) {
       EXPECT_LT(inverse_error(system, *skeletonise(system, {cutoff, cutoff > 1e-5}, silent)),
                 300 * cutoff)
@@ -105,10 +127,11 @@ TEST(Skeleton, ErrorFallsWithTheCutoffWithoutRefinement) {
 TEST(Skeleton, AFixedCutoffIsCaughtAtLowFrequency) {
   const Structure structure = structure_of(connected_array({5, 4}, 4));
   Observer silent;
-  System system(structure, 0.003 * speed_of_light, {}, {}, silent);
+  const System system = system_of(structure, 0.003 * speed_of_light, 1e-5);
   const auto inverse = skeletonise(system, {1e-2, false}, silent);
-  EXPECT_FALSE(
-      measure_contraction(system, *inverse, Matrix(0, structure.coefficients())).is_usable());
+  EXPECT_FALSE(measure_contraction({system, *inverse, system.norm()},
+                                   Matrix(0, structure.coefficients()), system.rounding())
+                   .is_usable());
 }
 
 TEST(Solvers, SayWhatTheyReachedWhenTheToleranceIsOutOfReach) {

@@ -2,10 +2,9 @@
 
 #include "core/linalg.hpp"
 #include "physics/block_integrator.hpp"
-#include "physics/point_blocks.hpp"
-#include "solvers/system.hpp"
 #include "support/matrices.hpp"
 #include "support/models.hpp"
+#include "support/systems.hpp"
 
 namespace ninefold::test {
 namespace {
@@ -16,10 +15,9 @@ constexpr double frequency_hz = 0.4 * speed_of_light;
 /// entry.
 double product_error(const Structure& structure, double compression,
                      const System::Products& products) {
-  Observer silent;
   const double quadrature = compression > 0 ? compression : 1e-3;
-  const System whole(structure, frequency_hz, {quadrature}, {}, silent);
-  System fast(structure, frequency_hz, {quadrature, compression}, products, silent);
+  const System whole = system_of(structure, frequency_hz, quadrature);
+  const System fast = system_of(structure, frequency_hz, quadrature, compression, products);
   const std::vector<Unknown> unknowns = structure.dofs.unknowns();
   const Matrix x = random_matrix(3, std::ssize(unknowns), 1);
   const Matrix expected = product(x, Op::none, whole.entries(unknowns, unknowns), Op::none);
@@ -28,7 +26,7 @@ double product_error(const Structure& structure, double compression,
   for (Index i = 0; i < x.cols(); ++i)
     std::copy_n(x.column(i), 3, currents.column(unknowns[i].plus));
   structure.dofs.close(currents.view());
-  fast.add_product(currents, voltages.view());
+  fast.apply(currents, voltages.view());
   for (Index i = 0; i < x.cols(); ++i)
     std::copy_n(voltages.column(unknowns[i].plus), 3, found.column(i));
   return largest_difference(found, expected) / largest_entry(expected);
@@ -62,11 +60,12 @@ TEST(EquivalentPoints, GiveTheDistantBlocksOfQuadrature) {
     if (tier_of(structure, coupling) > 0) distant.push_back(coupling);
   });
   const BlockIntegrator integrator(structure, frequency_hz, 1e-8);
-  const PointBlocks points(structure, integrator.k(), distant, 1e-7, 1e-8);
-  EXPECT_LT(points.weights(0).rows(),
-            EquivalentPoints::terms * 0.7 * structure.components[0].size());
+  const auto factored = integrator.factored(distant, 1e-7);
+  const FactoredBlocks& points = *factored;
+  constexpr int weights_a_point = 4;
+  EXPECT_LT(points.weights(0).rows(), weights_a_point * 0.7 * structure.components[0].size());
   for (const Coupling& coupling : distant) {
-    const Matrix expected = integrator.block(coupling),
+    const Matrix expected = integrator.block(coupling, nullptr),
                  fields = points.fields(coupling, points.weights(coupling.column));
     Matrix found(expected.cols(), expected.rows());
     multiply<double>(1, as_real(fields.view()), Op::none, points.weights(coupling.row), Op::none, 0,
@@ -79,8 +78,8 @@ TEST(EquivalentPoints, GiveTheDistantBlocksOfQuadrature) {
 TEST(Compression, ShrinksTheStoreAndKeepsTheProduct) {
   const Structure structure = structure_of(connected_array({9, 3}, 5));
   Observer silent;
-  const BlockStore whole(structure, frequency_hz, {1e-3, 0}, silent);
-  const BlockStore compressed(structure, frequency_hz, {1e-3, 1e-4}, silent);
+  const BlockIntegrator source(structure, frequency_hz, 1e-3);
+  const BlockStore whole(source, 0, silent), compressed(source, 1e-4, silent);
   EXPECT_LT(compressed.bytes(), 0.6 * whole.bytes());
   for (const double compression : {1e-4, 1e-6}) {
     EXPECT_LT(product_error(structure, compression, {1e9}), 3 * compression);

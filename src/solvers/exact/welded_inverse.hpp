@@ -7,13 +7,12 @@
 namespace ninefold {
 
 /// An inverse that works on columns of the welded mesh's unknowns, in an order of its choice.
-class WeldedInverse : public Inverse {
+class WeldedInverse : public LinearOperator {
  public:
-  void apply(MatrixView vectors) const final {
-    structure_->dofs.fold(vectors);
+  void apply(ConstMatrixView voltages, MatrixView vectors) const final {
     Matrix columns(std::ssize(unknowns_), vectors.rows);
     for (Index i = 0; i < columns.rows(); ++i) {
-      for (Index j = 0; j < columns.cols(); ++j) columns(i, j) = vectors(j, unknowns_[i].plus);
+      for (Index j = 0; j < columns.cols(); ++j) columns(i, j) = voltages(j, unknowns_[i].plus);
     }
     solve(columns.view());
     for (Index i = 0; i < columns.rows(); ++i) {

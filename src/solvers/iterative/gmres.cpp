@@ -34,8 +34,8 @@ void subtract(Matrix& to, const Coefficients& factors, const Matrix& from) {
 }
 
 /// Scales each row to a unit norm, and returns the norms.
-std::vector<double> normalise(const System& system, Matrix& vectors) {
-  const std::vector<double> norms = system.norms(vectors);
+std::vector<double> normalise(const CurrentNorm& norm, Matrix& vectors) {
+  const std::vector<double> norms = norm(vectors);
   for (Index col = 0; col < vectors.cols(); ++col) {
     for (Index row = 0; row < vectors.rows(); ++row) {
       if (norms[row] > 0) vectors(row, col) /= norms[row];
@@ -70,43 +70,44 @@ struct LeastSquares {
 
 class Gmres {
  public:
-  Gmres(System& system, const Inverse& inverse, const Error& allowed, Observer& observer)
-      : system_(system), inverse_(inverse), allowed_(allowed), observer_(observer) {
+  Gmres(const Preconditioned& problem, const Error& allowed, Observer& observer)
+      : problem_(problem), norm_(problem.norm), allowed_(allowed), observer_(observer) {
     // By Cauchy and Schwarz, a port's current is at most this times the norm.
-    for (const Gap& port : system.structure().ports) {
+    for (const Gap& port : norm_.structure->ports) {
       double sum = 0;
       for (const auto& [coefficient, weight] : port.terms) {
-        sum += square(weight) / system.weights()[coefficient];
+        sum += square(weight) / norm_.weights[coefficient];
       }
       port_reach_ = std::max(port_reach_, wave_factor(port) * std::sqrt(sum));
     }
   }
 
   Solution solve(ConstMatrixView voltages) {
-    Solution solution{Matrix(voltages)};
-    inverse_.apply(solution.currents.view());
+    Solution solution{{}, problem_.preconditioner(voltages)};
     constexpr int most_cycles = 4;
     double previous = Bounds::infinity;
     for (int cycle = 0;; ++cycle) {
-      Matrix start = excess(system_, inverse_, solution.currents, voltages);
-      const std::vector<double> residuals = normalise(system_, start);
-      norms_ = system_.norms(solution.currents);
+      Matrix start = residual_of(problem_, solution.currents, voltages);
+      const std::vector<double> residuals = normalise(norm_, start);
+      norms_ = norm_(solution.currents);
       solution.error = error_of(residuals);
+      solution.residual =
+          solution.error.currents * least_singular_value_ / tuning::singular_value_margin;
       const double now = solution.error.over(allowed_);
       // Only a cycle tells how much larger than the residual the error may be.
       if ((now <= 1 && cycle > 0) || !(now < previous / 2) || cycle == most_cycles) return solution;
       previous = cycle == 0 ? Bounds::infinity : now;
-      run_cycle(std::move(start), residuals, solution.currents);
+      solution.iterations += run_cycle(std::move(start), residuals, solution.currents);
     }
   }
 
  private:
   /// The error is at most the residual over the least singular value of M Z, for which the
-  /// Hessenberg matrices' least, halved, stands.
+  /// Hessenberg matrices' least stands, with a margin.
   [[nodiscard]] Error error_of(const std::vector<double>& residuals) const {
     Error error;
     for (std::size_t row = 0; row < residuals.size(); ++row) {
-      const double bound = 2 * residuals[row] / least_singular_value_;
+      const double bound = tuning::singular_value_margin * residuals[row] / least_singular_value_;
       if (std::isnan(bound)) return {bound, bound};
       error.scattering = std::max(error.scattering, port_reach_ * bound);
       if (bound > 0) error.currents = std::max(error.currents, bound / norms_[row]);
@@ -114,7 +115,8 @@ class Gmres {
     return error;
   }
 
-  void run_cycle(Matrix start, const std::vector<double>& starts, Matrix& currents) {
+  /// Returns its steps.
+  Index run_cycle(Matrix start, const std::vector<double>& starts, Matrix& currents) {
     const Index rows = start.rows();
     std::vector<Matrix> basis;
     basis.push_back(std::move(start));
@@ -122,15 +124,14 @@ class Gmres {
     std::vector<LeastSquares> fits(rows);
     std::vector<double> residuals = starts;
     for (Index step = 0; step < gmres_restart; ++step) {
-      Matrix next(rows, currents.cols());
-      system_.add_product(basis.back(), next.view());
-      inverse_.apply(next.view());
+      Matrix next = problem_.matrix(basis.back());
+      problem_.preconditioner.apply(next, next.view());
       for (Index i = 0; i <= step; ++i) {
-        const Coefficients along = inner_products(system_.weights(), basis[i], next);
+        const Coefficients along = inner_products(norm_.weights, basis[i], next);
         subtract(next, along, basis[i]);
         for (Index row = 0; row < rows; ++row) hessenbergs[row](i, step) = along[row];
       }
-      const std::vector<double> norms = normalise(system_, next);
+      const std::vector<double> norms = normalise(norm_, next);
       basis.push_back(std::move(next));
       for (Index row = 0; row < rows; ++row) {
         hessenbergs[row](step + 1, step) = norms[row];
@@ -138,11 +139,12 @@ class Gmres {
         residuals[row] = fits[row].residual;
         least_singular_value_ = std::min(least_singular_value_, fits[row].least_singular_value);
       }
-      const double excess = error_of(residuals).over(allowed_);
-      if (excess < 0.7) break;
+      const double overshoot = error_of(residuals).over(allowed_);
+      if (overshoot < 0.7) break;
       // The error falls by about the same factor at each step.
-      first_excess_ = std::max(first_excess_, excess);
-      done_ = std::max(done_, 0.9 * std::log(first_excess_ / excess) / std::log(2 * first_excess_));
+      first_overshoot_ = std::max(first_overshoot_, overshoot);
+      done_ = std::max(
+          done_, 0.9 * std::log(first_overshoot_ / overshoot) / std::log(2 * first_overshoot_));
       observer_.progress(phase, done_);
     }
     Coefficients factors(rows);
@@ -150,23 +152,24 @@ class Gmres {
       for (Index row = 0; row < rows; ++row) factors[row] = fits[row].solution[i];
       subtract(currents, factors, basis[i]);
     }
+    return std::ssize(basis) - 1;
   }
 
-  System& system_;
-  const Inverse& inverse_;
+  const Preconditioned& problem_;
+  const CurrentNorm& norm_;
   Error allowed_;
   Observer& observer_;
-  double first_excess_ = 1, done_ = 0;
+  double first_overshoot_ = 1, done_ = 0;
   double port_reach_ = 0, least_singular_value_ = 1;
   std::vector<double> norms_;
 };
 
 }  // namespace
 
-Solution gmres(System& system, const Inverse& inverse, ConstMatrixView voltages,
-               const Error& allowed, Observer& observer) {
+Solution gmres(const Preconditioned& problem, ConstMatrixView voltages, const Error& allowed,
+               Observer& observer) {
   observer.progress(phase, 0);
-  Solution solution = Gmres(system, inverse, allowed, observer).solve(voltages);
+  Solution solution = Gmres(problem, allowed, observer).solve(voltages);
   observer.progress(phase, 1);
   return solution;
 }

@@ -2,6 +2,7 @@
 
 #include "solvers/port_voltages.hpp"
 #include "solvers/system.hpp"
+#include "tuning/error_model.hpp"
 
 namespace ninefold {
 
@@ -11,7 +12,7 @@ inline double worse(double a, double b) { return a >= b || std::isnan(a) ? a : b
 /// An error of currents that ports drive with 1 W each, or a bound on it.
 struct Error {
   double scattering = 0;  ///< in an entry of S
-  double currents = 0;    ///< relative, in the norm of System, for the worst excitation
+  double currents = 0;    ///< relative, in the CurrentNorm, for the worst excitation
 
   /// How many times `allowed` it is; infinite if it is not a number.
   [[nodiscard]] double over(const Error& allowed) const {
@@ -23,12 +24,32 @@ struct Error {
   }
 };
 
-struct Solution {
-  Matrix currents;
-  Error error;  ///< estimated; more than was allowed if the iteration stalled
+/// What an iterative solver takes: Z, a preconditioner M that nearly inverts it, and its norm.
+struct Preconditioned {
+  const LinearOperator &matrix, &preconditioner;
+  const CurrentNorm& norm;
 };
 
-/// How an inverse behaves under iterative refinement, x <- x + M (v - Z x).
+/// How an iteration ended, for its worst row.
+struct Convergence {
+  Error error;           ///< estimated; more than was allowed if the iteration stalled
+  Index iterations = 0;  ///< corrections of M v, or steps of GMRES
+  double residual = 0;   ///< |M (v - Z x)| / |x|, as last measured
+
+  /// Takes in other rows.
+  void add(const Convergence& other) {
+    error = {worse(error.scattering, other.error.scattering),
+             worse(error.currents, other.error.currents)};
+    iterations = std::max(iterations, other.iterations);
+    residual = worse(residual, other.residual);
+  }
+};
+
+struct Solution : Convergence {
+  Matrix currents;
+};
+
+/// How a preconditioner behaves under iterative refinement, x <- x + M (v - Z x).
 struct Contraction {
   Error first;  ///< the first correction, which is about the error of M v itself
   /// The later corrections' sum over the first: the share of it that the first one leaves.
@@ -37,7 +58,7 @@ struct Contraction {
   double ratio = 0;
   Matrix currents;  ///< of the trial's voltages
 
-  [[nodiscard]] bool is_usable() const { return ratio < 0.5; }
+  [[nodiscard]] bool is_usable() const { return ratio < tuning::usable_ratio; }
   /// The error, with a margin, that is left after correction number `step` (from 0) of this size,
   /// which was `seen_ratio` of the one before.
   [[nodiscard]] Error left_after(int step, const Error& size, double seen_ratio) const;
@@ -46,27 +67,27 @@ struct Contraction {
 };
 
 /// Refines some voltages and a random current, whose error brings out any part of the matrix that
-/// the inverse has wrong, however weakly those voltages drive it.
-[[nodiscard]] Contraction measure_contraction(System& system, const Inverse& inverse,
-                                              ConstMatrixView voltages);
+/// the preconditioner has wrong, however weakly those voltages drive it. `rounding` is the
+/// product's.
+[[nodiscard]] Contraction measure_contraction(const Preconditioned& problem,
+                                              ConstMatrixView voltages, double rounding);
 
-/// Iterative refinement with the exact product.
-[[nodiscard]] Solution refine(System& system, const Inverse& inverse,
-                              const Contraction& contraction, ConstMatrixView voltages,
-                              const Error& allowed);
+/// Iterative refinement.
+[[nodiscard]] Solution refine(const Preconditioned& problem, const Contraction& contraction,
+                              ConstMatrixView voltages, const Error& allowed);
 
 /// The Krylov vectors that `gmres` keeps for each excitation.
 inline constexpr Index gmres_restart = 20;
 
-/// GMRES on M Z x = M v in the norm of System, for all rows in step.
-[[nodiscard]] Solution gmres(System& system, const Inverse& inverse, ConstMatrixView voltages,
+/// GMRES on M Z x = M v, for all rows in step.
+[[nodiscard]] Solution gmres(const Preconditioned& problem, ConstMatrixView voltages,
                              const Error& allowed, Observer& observer);
 
 /// to += factor from, on all threads.
 void add_to(MatrixView to, double factor, ConstMatrixView from);
 
-/// M (Z currents - voltages): what to subtract from the currents, as far as M knows.
-[[nodiscard]] Matrix excess(System& system, const Inverse& inverse, ConstMatrixView currents,
-                            ConstMatrixView voltages);
+/// The preconditioned residual M (Z x - v): what to subtract from the currents, as far as M knows.
+[[nodiscard]] Matrix residual_of(const Preconditioned& problem, ConstMatrixView currents,
+                                 ConstMatrixView voltages);
 
 }  // namespace ninefold

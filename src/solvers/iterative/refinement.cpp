@@ -9,37 +9,20 @@ namespace {
 
 constexpr int most_steps = 30;
 
-/// to = combined(to, from) for each real and each imaginary part, on all threads.
-template <class Combined>
-void combine(MatrixView to, ConstMatrixView from, const Combined& combined) {
-  parallel_ranges(to.cols, 1024, [&](Index first, Index last) {
-    for (Index col = first; col < last; ++col) {
-      const double* source = as_real(from).column(col);
-      double* target = as_real(to).column(col);
-#pragma omp simd
-      for (Index i = 0; i < 2 * to.rows; ++i) target[i] = combined(target[i], source[i]);
-    }
-  });
-}
-
-void set_scaled(MatrixView to, double factor, ConstMatrixView from) {
-  combine(to, from, [factor](double /*old*/, double value) { return factor * value; });
-}
-
 /// For each row, the norm of the change over that of the currents.
-std::vector<double> relative_norms(const System& system, ConstMatrixView change,
+std::vector<double> relative_norms(const CurrentNorm& norm, ConstMatrixView change,
                                    ConstMatrixView currents) {
-  std::vector<double> changes = system.norms(change);
-  const std::vector<double> norms = system.norms(currents);
+  std::vector<double> changes = norm(change);
+  const std::vector<double> norms = norm(currents);
   for (Index row = 0; row < change.rows; ++row) {
     if (changes[row] != 0) changes[row] /= norms[row];
   }
   return changes;
 }
 
-Error size_of(const System& system, ConstMatrixView change, const std::vector<double>& norms) {
+Error size_of(const CurrentNorm& norm, ConstMatrixView change, const std::vector<double>& norms) {
   Error size{0, std::accumulate(norms.begin(), norms.end(), 0.0, worse)};
-  for (const Gap& port : system.structure().ports) {
+  for (const Gap& port : norm.structure->ports) {
     for (Index row = 0; row < change.rows; ++row) {
       size.scattering =
           worse(size.scattering, wave_factor(port) * std::abs(gap_current(port, change, row)));
@@ -58,45 +41,47 @@ double second_order_error(const Matrix& change, const Matrix& residual) {
 }
 
 /// One row, the same at every call.
-Matrix random_current(const System& system) {
-  Matrix current(1, system.structure().coefficients());
-  std::minstd_rand random(system.structure().parts.size());
+Matrix random_current(const CurrentNorm& norm) {
+  Matrix current(1, std::ssize(norm.weights));
+  std::minstd_rand random(norm.structure->parts.size());
   const auto draw = [&] { return static_cast<double>(random()) / std::minstd_rand::max() - 0.5; };
   for (Index col = 0; col < current.cols(); ++col)
-    current(0, col) = Complex{draw(), draw()} / std::sqrt(system.weights()[col]);
-  system.structure().dofs.close(current.view());
+    current(0, col) = Complex{draw(), draw()} / std::sqrt(norm.weights[col]);
+  norm.structure->dofs.close(current.view());
   return current;
 }
 
 struct Refiner {
-  System& system;
-  const Inverse& inverse;
+  const Preconditioned& problem;
   const Contraction& contraction;
   Error allowed;
 
-  /// Corrects the currents from step `first` on, after a correction of the size `previous`. Returns
-  /// the error that is left.
-  Error correct(MatrixView currents, ConstMatrixView voltages, int first, double previous) const {
+  /// Corrects the currents from step `first` on, after a correction of the size `previous`.
+  Convergence correct(MatrixView currents, ConstMatrixView voltages, int first,
+                      double previous) const {
     // The first correction can be the last only with its residual, which is not worth keeping where
     // the trial was far from that.
     const bool one_may_do = contraction.steps(allowed.times(4)) <= 1;
     Matrix change(voltages.rows, voltages.cols);
     for (int step = first;; ++step) {
-      set_scaled(change.view(), -1, voltages);
-      system.add_product(currents, change.view());
+      problem.matrix.apply(currents, change.view());
+      add_to(change.view(), -1, voltages);
       Matrix residual = step == 0 && one_may_do ? change : Matrix();
-      inverse.apply(change.view());
+      problem.preconditioner.apply(change, change.view());
       add_to(currents, -1, change);
-      const std::vector<double> norms = relative_norms(system, change, currents);
-      const Error size = size_of(system, change, norms);
+      const std::vector<double> norms = relative_norms(problem.norm, change, currents);
+      const Error size = size_of(problem.norm, change, norms);
       const double ratio = size.currents / std::exchange(previous, size.currents);
+      const bool is_stalled = !(ratio < tuning::stalled_ratio);
       Error error = contraction.left_after(step, size, ratio);
-      if (step == 0 && ratio < 0.7 && !one_may_do) continue;
+      if (step == 0 && !is_stalled && !one_may_do) continue;
       if (step == 0 && one_may_do) {
         const double seen = second_order_error(change, std::exchange(residual, {}));
-        error.scattering = worse(error.scattering / 2, 1.5 * seen);
+        error.scattering =
+            worse(error.scattering / tuning::contraction_margin, tuning::pair_margin * seen);
       }
-      if (error.over(allowed) <= 1 || !(ratio < 0.7) || step + 1 == most_steps) return error;
+      if (error.over(allowed) <= 1 || is_stalled || step + 1 == most_steps)
+        return {error, step + 1, size.currents};
 
       // Ports at an array's rim are slower than the rest, and go on alone.
       std::vector<int> slow;
@@ -111,13 +96,14 @@ struct Refiner {
       }
       if (done.over(allowed) > 1 || 3 * std::ssize(slow) > 2 * currents.rows) continue;
       change = {};
-      error = correct_rows(currents, voltages, slow, step + 1, previous);
-      return {worse(error.scattering, done.scattering), worse(error.currents, done.currents)};
+      Convergence all = correct_rows(currents, voltages, slow, step + 1, previous);
+      all.add({done, step + 1, done.currents / left_share});
+      return all;
     }
   }
 
-  Error correct_rows(MatrixView currents, ConstMatrixView voltages, const std::vector<int>& rows,
-                     int first, double previous) const {
+  Convergence correct_rows(MatrixView currents, ConstMatrixView voltages,
+                           const std::vector<int>& rows, int first, double previous) const {
     Matrix some(std::ssize(rows), currents.cols), drives(some.rows(), some.cols());
     const auto for_each_entry = [&](const auto& visit) {
       parallel_ranges(some.cols(), 1024, [&](Index begin, Index end) {
@@ -130,29 +116,35 @@ struct Refiner {
       some(i, col) = currents(rows[i], col);
       drives(i, col) = voltages(rows[i], col);
     });
-    const Error error = correct(some.view(), drives, first, previous);
+    const Convergence reached = correct(some.view(), drives, first, previous);
     for_each_entry([&](Index i, Index col) { currents(rows[i], col) = some(i, col); });
-    return error;
+    return reached;
   }
 };
 
 }  // namespace
 
 void add_to(MatrixView to, double factor, ConstMatrixView from) {
-  combine(to, from, [factor](double old, double value) { return old + factor * value; });
+  parallel_ranges(to.cols, 1024, [&](Index first, Index last) {
+    for (Index col = first; col < last; ++col) {
+      const double* source = as_real(from).column(col);
+      double* target = as_real(to).column(col);
+#pragma omp simd
+      for (Index i = 0; i < 2 * to.rows; ++i) target[i] += factor * source[i];
+    }
+  });
 }
 
-Matrix excess(System& system, const Inverse& inverse, ConstMatrixView currents,
-              ConstMatrixView voltages) {
-  Matrix residual(voltages.rows, voltages.cols);
-  set_scaled(residual.view(), -1, voltages);
-  system.add_product(currents, residual.view());
-  inverse.apply(residual.view());
+Matrix residual_of(const Preconditioned& problem, ConstMatrixView currents,
+                   ConstMatrixView voltages) {
+  Matrix residual = problem.matrix(currents);
+  add_to(residual.view(), -1, voltages);
+  problem.preconditioner.apply(residual, residual.view());
   return residual;
 }
 
 Error Contraction::left_after(int step, const Error& size, double seen_ratio) const {
-  constexpr double margin = 2;
+  constexpr double margin = tuning::contraction_margin;
   if (step == 0) {
     return {margin * size.scattering * std::max(left_share.scattering, seen_ratio),
             margin * size.currents * std::max(left_share.currents, seen_ratio)};
@@ -172,31 +164,32 @@ int Contraction::steps(const Error& allowed) const {
   return step + 1;
 }
 
-Contraction measure_contraction(System& system, const Inverse& inverse, ConstMatrixView voltages) {
+Contraction measure_contraction(const Preconditioned& problem, ConstMatrixView voltages,
+                                double rounding) {
+  const CurrentNorm& norm = problem.norm;
   // The last row has no voltage, so its current is its error.
   const Index rows = voltages.rows, columns = voltages.cols;
   Matrix all_voltages(rows + 1, columns);
   copy(voltages, all_voltages.view().rows_from(0, rows));
-  Matrix currents = all_voltages;
-  inverse.apply(currents.view());
+  Matrix currents = problem.preconditioner(all_voltages);
   const MatrixView driven = currents.view().rows_from(0, rows);
   const MatrixView stray = currents.view().rows_from(rows, 1);
-  copy(random_current(system).view(), stray);
+  copy(random_current(norm).view(), stray);
 
   std::vector<Error> sizes;
-  std::vector<double> strays{system.norms(stray).front()};
+  std::vector<double> strays{norm(stray).front()};
   while (sizes.size() < 3) {
-    const Matrix change = excess(system, inverse, currents, all_voltages);
+    const Matrix change = residual_of(problem, currents, all_voltages);
     add_to(currents.view(), -1, change);
     const ConstMatrixView of_driven = change.view().rows_from(0, rows);
-    sizes.push_back(size_of(system, of_driven, relative_norms(system, of_driven, driven)));
-    strays.push_back(system.norms(stray).front());
+    sizes.push_back(size_of(norm, of_driven, relative_norms(norm, of_driven, driven)));
+    strays.push_back(norm(stray).front());
     // Far below any tolerance, the next corrections would be the product's own rounding.
     if (strays.back() < 1e-7 * strays.front() && sizes.back().currents < 1e-7) break;
   }
 
   // Corrections near the product's rounding say nothing of the inverse.
-  const auto ratio_of = [noise = 10 * system.rounding()](double next, double previous) {
+  const auto ratio_of = [noise = 10 * rounding](double next, double previous) {
     return next <= noise ? std::min(0.1, next / (previous + noise)) : next / previous;
   };
   Contraction result{.first = sizes.front()};
@@ -215,16 +208,14 @@ Contraction measure_contraction(System& system, const Inverse& inverse, ConstMat
   return result;
 }
 
-Solution refine(System& system, const Inverse& inverse, const Contraction& contraction,
+Solution refine(const Preconditioned& problem, const Contraction& contraction,
                 ConstMatrixView voltages, const Error& allowed) {
-  Solution solution{Matrix(voltages.rows, voltages.cols), contraction.first.times(10)};
-  set_scaled(solution.currents.view(), 1, voltages);
-  inverse.apply(solution.currents.view());
-  solution.error.currents += contraction.ratio;
-  if (contraction.steps(allowed) == 0 && solution.error.over(allowed) < 1) return solution;
-  solution.error = Refiner{system, inverse, contraction, allowed}.correct(solution.currents.view(),
-                                                                          voltages, 0, 1);
-  return solution;
+  Matrix currents = problem.preconditioner(voltages);
+  Convergence reached{contraction.first.times(10), 0, contraction.first.currents};
+  reached.error.currents += contraction.ratio;
+  if (contraction.steps(allowed) > 0 || !(reached.error.over(allowed) < 1))
+    reached = Refiner{problem, contraction, allowed}.correct(currents.view(), voltages, 0, 1);
+  return {reached, std::move(currents)};
 }
 
 }  // namespace ninefold

@@ -1,26 +1,27 @@
 #pragma once
 
-#include "solvers/reduced/reduction.hpp"
-#include "strategy/settings.hpp"
+#include "solvers/iterative/iteration.hpp"
+#include "solvers/reduced/characteristic_basis.hpp"
 
 namespace ninefold {
 
-/// Inverts a full system roughly, for the currents that a reduced basis lacks. Those barely reach
-/// past their own part, so factors with almost no skeleton find them. The reduced system then
-/// removes what such factors get wrong in the basis.
-class TwoLevelInverse final : public Inverse {
- public:
-  /// `coarse` inverts the reduced system. All must outlive this.
-  TwoLevelInverse(System& full, const Settings& settings, const Reduction& reduction,
-                  const Inverse& coarse, Observer& observer);
+/// A preconditioner of the full system, for the currents that a characteristic basis lacks. Those
+/// barely reach past their own part, so a `local` inverse with almost no skeleton finds them. The
+/// `coarse` inverse, of the reduced system, then corrects that within the basis.
+struct TwoLevelPreconditioner final : LinearOperator {
+  const LinearOperator &full, &local, &coarse;
+  const CharacteristicBasis& basis;
 
-  void apply(MatrixView vectors) const override;
+  TwoLevelPreconditioner(const LinearOperator& matrix, const LinearOperator& fine,
+                         const LinearOperator& reduced, const CharacteristicBasis& functions)
+      : full(matrix), local(fine), coarse(reduced), basis(functions) {}
 
- private:
-  System* full_;
-  const Reduction* reduction_;
-  const Inverse* coarse_;
-  std::unique_ptr<Inverse> local_;
+  void apply(ConstMatrixView voltages, MatrixView currents) const override {
+    Matrix residual(voltages);
+    local.apply(voltages, currents);
+    add_to(residual.view(), -1, full(currents));
+    add_to(currents, 1, basis.expand(coarse(basis.reduce_voltages(residual))));
+  }
 };
 
 }  // namespace ninefold

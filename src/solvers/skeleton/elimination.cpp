@@ -1,6 +1,7 @@
 #include "solvers/skeleton/elimination.hpp"
 
 #include "core/parallel.hpp"
+#include "tuning/cutoffs.hpp"
 
 namespace ninefold {
 namespace {
@@ -10,10 +11,10 @@ namespace {
 /// any other error of the factors.
 void detune(const std::vector<double>& diagonal, const RealMatrix& t, MatrixView inverse,
             MatrixView gain_transposed) {
-  constexpr double most_change = 0.01;
   // Unknowns of unlike scales raise the gain harmlessly, and T as much.
-  double most_gain = 300;
-  for (Index i = 0; i < t.size(); ++i) most_gain = std::max(most_gain, 300 * std::abs(t.data()[i]));
+  double most_gain = tuning::most_gain;
+  for (Index i = 0; i < t.size(); ++i)
+    most_gain = std::max(most_gain, tuning::most_gain * std::abs(t.data()[i]));
   Index worst = 0;
   double largest = square(most_gain);
   for (Index col = 0; col < gain_transposed.cols; ++col) {
@@ -25,8 +26,8 @@ void detune(const std::vector<double>& diagonal, const RealMatrix& t, MatrixView
   }
   if (largest == square(most_gain)) return;
   const Complex pivot = inverse(worst, worst);
-  const double cut =
-      std::min(std::sqrt(largest) / most_gain, 1 + most_change * diagonal[worst] * std::abs(pivot));
+  const double cut = std::min(std::sqrt(largest) / most_gain,
+                              1 + tuning::most_detuning * diagonal[worst] * std::abs(pivot));
   if (!(cut > 1)) return;
   const Matrix mode(inverse.columns(worst, 1));
   for (const MatrixView rows : {inverse, gain_transposed}) {

@@ -247,8 +247,8 @@ class Factoriser {
 };
 
 template <class Real>
-std::unique_ptr<Inverse> skeletonise_in(const System& system, const SkeletonOptions& options,
-                                        Observer& observer) {
+std::unique_ptr<LinearOperator> skeletonise_in(const System& system, const SkeletonOptions& options,
+                                               Observer& observer) {
   BoxHierarchy boxes(system.structure());
   auto factors = Factoriser<Real>(system, boxes, options).run(observer);
   return_free_memory();
@@ -258,8 +258,8 @@ std::unique_ptr<Inverse> skeletonise_in(const System& system, const SkeletonOpti
 
 }  // namespace
 
-std::unique_ptr<Inverse> skeletonise(const System& system, const SkeletonOptions& options,
-                                     Observer& observer) {
+std::unique_ptr<LinearOperator> skeletonise(const System& system, const SkeletonOptions& options,
+                                            Observer& observer) {
   return options.single_precision ? skeletonise_in<float>(system, options, observer)
                                   : skeletonise_in<double>(system, options, observer);
 }

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "solvers/system.hpp"
+#include "tuning/cutoffs.hpp"
 
 namespace ninefold {
 
@@ -16,11 +17,13 @@ struct SkeletonOptions {
 };
 
 /// A box of so many parts has this many times the cut-off, since such boxes are fewer.
-[[nodiscard]] inline double loosening(int parts) { return std::pow(parts, 0.3); }
+[[nodiscard]] inline double loosening(int parts) { return std::pow(parts, tuning::box_loosening); }
 
-/// Recursive skeletonisation that factorises each kind of box once.
-[[nodiscard]] std::unique_ptr<Inverse> skeletonise(const System& system,
-                                                   const SkeletonOptions& options,
-                                                   Observer& observer);
+/// An approximate inverse by recursive skeletonisation: an interpolative decomposition splits each
+/// box's unknowns into a skeleton and a redundant rest, which is eliminated. Each kind of box is
+/// factorised once.
+[[nodiscard]] std::unique_ptr<LinearOperator> skeletonise(const System& system,
+                                                          const SkeletonOptions& options,
+                                                          Observer& observer);
 
 }  // namespace ninefold

@@ -95,15 +95,16 @@ void SkeletonInverse<Real>::sweep(View<Scalar> vectors) const {
 }
 
 template <class Real>
-void SkeletonInverse<Real>::apply(MatrixView vectors) const {
+void SkeletonInverse<Real>::apply(ConstMatrixView voltages, MatrixView vectors) const {
   if (vectors.rows == 0) return;
   if constexpr (std::is_same_v<Real, double>) {
+    if (voltages.data != vectors.data) parallel_copy(voltages, vectors);
     sweep(vectors);
   } else {
     if (narrowed_.size() < vectors.rows * vectors.cols)
       narrowed_ = Dense<Scalar>(vectors.rows, vectors.cols);
     const View<Scalar> narrow{narrowed_.data(), vectors.rows, vectors.cols, vectors.rows};
-    parallel_copy(vectors, narrow);
+    parallel_copy(voltages, narrow);
     sweep(narrow);
     parallel_copy(narrow, vectors);
   }

@@ -35,14 +35,14 @@ struct BoxFactor {
 /// Applies the factors from single parts up to the whole structure, and back down. All boxes of a
 /// kind and all excitations share matrix products.
 template <class Real>
-class SkeletonInverse final : public Inverse {
+class SkeletonInverse final : public LinearOperator {
  public:
   /// `factors` has one for each kind.
   SkeletonInverse(const Structure& structure, BoxHierarchy boxes,
                   std::vector<BoxFactor<Real>> factors)
       : structure_(&structure), boxes_(std::move(boxes)), factors_(std::move(factors)) {}
 
-  void apply(MatrixView vectors) const override;
+  void apply(ConstMatrixView voltages, MatrixView currents) const override;
 
  private:
   /// Some boxes of one kind.

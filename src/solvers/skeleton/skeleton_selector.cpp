@@ -22,7 +22,9 @@ Interpolation interpolate(RealMatrix gram, std::span<const double> scales, doubl
 /// The share of the rows to sample from a part this far from a box.
 double sampling_rate(double separation_m, const Component& component) {
   const Vec3 size = component.bounds.size();
-  return std::min(1.0, 1 / square(0.7 + 1.5 * separation_m / std::max({size.x, size.y, size.z})));
+  const double beyond =
+      separation_m / std::max({size.x, size.y, size.z}) - tuning::full_sample_sizes;
+  return 1 / square(1 + tuning::sample_thinning * std::max(0.0, beyond));
 }
 
 /// Couplings of a component to other parts, and the rate at which their like was sampled: all near
@@ -228,7 +230,7 @@ auto SkeletonSelector<Real>::sample_outside(const BoxHierarchy::Kind& kind, Inde
 
   // Finer cut-offs resolve more of the distant field, and an array with no part near the box still
   // needs as many rows as the box has unknowns.
-  const double density = std::max(1.0, square(std::log10(cutoff_) / 3.5));
+  const double density = std::max(1.0, square(std::log10(cutoff_) / tuning::densest_digits));
   std::vector<Outside> outside;
   std::minstd_rand random(kind.starts.front() + 1);
   for (const auto& [c, site, plain_rate] : candidates) {

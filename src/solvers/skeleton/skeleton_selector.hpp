@@ -24,11 +24,11 @@ class SkeletonSelector {
   [[nodiscard]] const std::vector<int>& free_functions(int component) const {
     return leaves_[component].free;
   }
-  /// For `free_functions`.
+  /// The interpolative decomposition of a component's `free_functions`.
   [[nodiscard]] const Interpolation& for_part(int component) const {
     return leaves_[component].interpolation;
   }
-  /// For unknowns of the kind's first box.
+  /// The interpolative decomposition of some unknowns of the kind's first box.
   [[nodiscard]] Interpolation for_box(const BoxHierarchy::Kind& kind,
                                       std::span<const Unknown> candidates) const;
 
@@ -40,7 +40,7 @@ class SkeletonSelector {
   struct Leaf {
     std::vector<int> free;
     Interpolation interpolation;
-    std::vector<int> kept;       ///< functions
+    std::vector<int> kept;       ///< the functions that a single part keeps
     std::vector<int> positions;  ///< of each function in `kept`, or -1
     std::vector<double> shares;  ///< how often to sample each kept function; 1 on average
   };

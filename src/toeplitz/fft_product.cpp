@@ -1,4 +1,4 @@
-#include "toeplitz/impedance_operator.hpp"
+#include "toeplitz/fft_product.hpp"
 
 #include <span>
 
@@ -8,11 +8,13 @@
 
 namespace ninefold {
 
+namespace {
+
 /// One convolution for each tier of blocks, on the currents as that tier's bases see them.
 template <class Real>
-class ImpedanceOperator::Tiers {
+class FftProduct final : public LinearOperator {
  public:
-  Tiers(const BlockStore& store, double expected_rows) : parts_(store.structure().parts) {
+  FftProduct(const BlockStore& store, double expected_rows) : parts_(store.structure().parts) {
     const Structure& structure = store.structure();
     const Grouping& grouping = store.grouping();
     for (const Part& part : parts_) group_parts_.push_back(grouping.part_of(part));
@@ -35,7 +37,7 @@ class ImpedanceOperator::Tiers {
     }
   }
 
-  void add_product(ConstMatrixView currents, MatrixView voltages) {
+  void apply(ConstMatrixView currents, MatrixView voltages) const override {
     const Index rows = currents.rows;
     for (Tier& tier : tiers_) {
       const Index columns = tier.convolution.first_column(std::ssize(parts_));
@@ -60,16 +62,12 @@ class ImpedanceOperator::Tiers {
     });
     for (Tier& tier : tiers_) tier.convolution.add_product(tier.in, tier.out, workspace_);
     parallel_for(std::ssize(parts_), [&](Index p) {
-      const View<Real> own = as_real(whole.of_part(whole.out, p));
+      const View<Scalar> own = whole.of_part(whole.out, p);
       for (Tier& tier : distant) {
-        multiply<Real>(1, as_real(tier.of_part(tier.out, group_parts_[p])), Op::none,
-                       tier.bases[parts_[p].component], Op::transpose, 1, own);
+        multiply_real(1, tier.of_part(tier.out, group_parts_[p]), tier.bases[parts_[p].component],
+                      Op::transpose, 1, own);
       }
-      const View<double> sum = as_real(voltages.columns(parts_[p].first, own.cols));
-      for (Index col = 0; col < own.cols; ++col) {
-#pragma omp simd
-        for (Index row = 0; row < own.rows; ++row) sum(row, col) += own(row, col);
-      }
+      copy(as_real(own), as_real(voltages.columns(parts_[p].first, own.cols)));
     });
   }
 
@@ -88,24 +86,17 @@ class ImpedanceOperator::Tiers {
   };
 
   const std::vector<Part>& parts_;
-  std::vector<int> group_parts_;  ///< of each part among those of the groups
-  std::vector<Tier> tiers_;
-  Dense<Scalar> workspace_;
+  std::vector<int> group_parts_;  ///< for each part, Grouping::part_of
+  mutable std::vector<Tier> tiers_;
+  mutable Dense<Scalar> workspace_;
 };
 
-ImpedanceOperator::ImpedanceOperator(const BlockStore& store, double expected_rows,
-                                     bool single_precision) {
-  if (single_precision) {
-    single_ = std::make_unique<Tiers<float>>(store, expected_rows);
-  } else {
-    double_ = std::make_unique<Tiers<double>>(store, expected_rows);
-  }
-}
+}  // namespace
 
-ImpedanceOperator::~ImpedanceOperator() = default;
-
-void ImpedanceOperator::add_product(ConstMatrixView currents, MatrixView voltages) {
-  single_ ? single_->add_product(currents, voltages) : double_->add_product(currents, voltages);
+std::unique_ptr<LinearOperator> fft_product(const BlockStore& store, double expected_rows,
+                                            bool single_precision) {
+  if (single_precision) return std::make_unique<FftProduct<float>>(store, expected_rows);
+  return std::make_unique<FftProduct<double>>(store, expected_rows);
 }
 
 }  // namespace ninefold

@@ -1,8 +1,21 @@
-#include "physics/transform.hpp"
-
-#include "physics/kernels.hpp"
+#include "physics/block_integrator.hpp"
+#include "physics/medium.hpp"
 
 namespace ninefold {
+namespace {
+
+/// The Fourier transform Int unit . f exp(+j k radial . r) dS of a component's functions, to 1e-8.
+class ComponentTransform {
+ public:
+  ComponentTransform(const Component& component, double k);
+  [[nodiscard]] Matrix operator()(std::span<const Direction> directions) const;
+
+ private:
+  const Component* component_;
+  double k_;
+  std::vector<const TriangleRule*> rules_;  ///< for each triangle
+  std::vector<Vec3> points_;                ///< theirs in turn, padded for `phasors`
+};
 
 ComponentTransform::ComponentTransform(const Component& component, double k)
     : component_(&component), k_(k) {
@@ -55,6 +68,25 @@ Matrix ComponentTransform::operator()(std::span<const Direction> directions) con
     }
   }
   return result;
+}
+
+struct FreeSpace final : Medium {
+  double frequency_hz;
+  explicit FreeSpace(double hertz) : frequency_hz(hertz) {}
+
+  [[nodiscard]] std::unique_ptr<BlockSource> impedance_blocks(const Structure& structure,
+                                                              double accuracy) const override {
+    return std::make_unique<BlockIntegrator>(structure, frequency_hz, accuracy);
+  }
+  [[nodiscard]] Reception reception(const Component& component) const override {
+    return ComponentTransform(component, wavenumber(frequency_hz));
+  }
+};
+
+}  // namespace
+
+std::unique_ptr<Medium> medium_at(double frequency_hz) {
+  return std::make_unique<FreeSpace>(frequency_hz);
 }
 
 }  // namespace ninefold

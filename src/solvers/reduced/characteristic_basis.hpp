@@ -13,14 +13,16 @@ struct Samples {
   const Excerpt* excerpt = nullptr;  ///< where they flow, if not in the whole structure
 };
 
-/// A few real combinations of each component's functions, which hold the currents of some samples.
-/// They are continuous across the walls, so they form a smaller structure with the same parts and
-/// gaps. Its matrix B^T Z B is symmetric, so what the basis lacks enters S only squared.
-class Reduction {
+/// Characteristic basis functions: a few real combinations of each component's RWG functions, which
+/// hold the currents of some samples. They are continuous across the walls, so they form a smaller
+/// structure with the same parts and gaps. Its Galerkin matrix B^T Z B is symmetric, so what the
+/// basis lacks enters S only squared.
+class CharacteristicBasis {
  public:
   /// Each part keeps its share of the `samples` to within `accuracy` of the mean part's, in the
-  /// norm of System; `loop_strength` is that of Settings. The full structure must outlive this.
-  Reduction(const System& full, const Samples& samples, double accuracy, double loop_strength);
+  /// CurrentNorm; `loop_strength` is (k h)^2. The full structure must outlive this.
+  CharacteristicBasis(const System& full, const Samples& samples, double accuracy,
+                      double loop_strength);
 
   [[nodiscard]] const Structure& structure() const { return structure_; }
   /// B of each component: a column for each function of the reduced structure.
@@ -34,7 +36,11 @@ class Reduction {
   [[nodiscard]] Matrix reduce_currents(ConstMatrixView full) const {
     return reduce(full, measures_);
   }
-  [[nodiscard]] Matrix reduce_voltages(ConstMatrixView full) const { return reduce(full, bases_); }
+  [[nodiscard]] Matrix reduce_voltages(ConstMatrixView full) const {
+    Matrix voltages = reduce(full, bases_);
+    structure_.dofs.fold(voltages.view());
+    return voltages;
+  }
 
  private:
   class Builder;

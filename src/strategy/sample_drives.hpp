@@ -10,12 +10,12 @@ namespace ninefold {
 /// The few excitations that the full system solves so that a reduced one can solve all ports. Their
 /// rows are: random drives of all ports that the basis is fitted to, more that check it, and single
 /// ports that check it too.
-struct Probes {
+struct SampleDrives {
   static constexpr Index checking = 2;
   Index fitting = 0;
   std::vector<Index> ports;
 
-  explicit Probes(const Structure& structure);
+  explicit SampleDrives(const Structure& structure);
 
   [[nodiscard]] Index rows() const { return fitting + checking + std::ssize(ports); }
   [[nodiscard]] Matrix voltages(const Structure& structure) const;
@@ -25,11 +25,10 @@ struct Probes {
   }
 };
 
-/// What an excerpt solves in place of the fitting probes: random drives of all ports, then random
+/// What an excerpt solves in place of the fitting drives: random drives of all ports, then random
 /// sums of plane waves. By reciprocity, a pattern's error is the product of what the basis lacks of
 /// the port's current and of a plane wave's, so it pays to hold those too, if only roughly.
-struct ExcerptProbes {
-  static constexpr int run = 8;  ///< for `excerpt_of`
+struct ExcerptDrives {
   static constexpr Index drives = 12, waves = 4, rows = drives + waves;
 
   [[nodiscard]] static Matrix voltages(const Structure& excerpt, double frequency_hz);

@@ -1,10 +1,11 @@
-#include "solvers/reduced/reduction.hpp"
+#include "solvers/reduced/characteristic_basis.hpp"
 
 #include <span>
 
 #include "core/linalg.hpp"
 #include "lattice/walls.hpp"
 #include "solvers/reduced/covering_modes.hpp"
+#include "tuning/cutoffs.hpp"
 
 namespace ninefold {
 namespace {
@@ -19,9 +20,9 @@ struct Combination {
 
 }  // namespace
 
-class Reduction::Builder {
+class CharacteristicBasis::Builder {
  public:
-  Builder(Reduction& owner, const System& system, const Samples& samples, double accuracy,
+  Builder(CharacteristicBasis& owner, const System& system, const Samples& samples, double accuracy,
           double loop_strength)
       : owner_(owner),
         full_(system.structure()),
@@ -29,7 +30,7 @@ class Reduction::Builder {
         sampled_(samples.excerpt != nullptr ? samples.excerpt->structure : full_),
         excerpt_(samples.excerpt),
         samples_(as_real(samples.currents)),
-        damping_(0.15 * loop_strength),
+        damping_(tuning::inner_damping * loop_strength),
         in_gap_(gap_functions(full_)),
         anchors_(full_.components.size()) {
     bound_ = accuracy * mean_part_norm();
@@ -52,7 +53,7 @@ class Reduction::Builder {
   }
 
  private:
-  /// In the norm of System, over all samples.
+  /// The root mean square over the parts of their CurrentNorm, of all samples together.
   [[nodiscard]] double mean_part_norm() const {
     double sum = 0;
     for (const Part& part : sampled_.parts) {
@@ -107,8 +108,7 @@ class Reduction::Builder {
           row += samples_.rows;
         }
       }
-      // A part has several walls, and their currents take inner ones along.
-      modes = covering_modes(samples, samples_.rows, 0.2 * bound_);
+      modes = covering_modes(samples, samples_.rows, tuning::wall_accuracy * bound_);
     }
 
     std::vector<Index> firsts;
@@ -270,7 +270,7 @@ class Reduction::Builder {
     }
   }
 
-  Reduction& owner_;
+  CharacteristicBasis& owner_;
   const Structure& full_;
   const BlockStore& store_;
   const Structure& sampled_;
@@ -283,13 +283,13 @@ class Reduction::Builder {
   std::vector<std::vector<std::pair<int, Index>>> joints_;  ///< parts and their anchors
 };
 
-Reduction::Reduction(const System& full, const Samples& samples, double accuracy,
-                     double loop_strength)
+CharacteristicBasis::CharacteristicBasis(const System& full, const Samples& samples,
+                                         double accuracy, double loop_strength)
     : full_(&full.structure()) {
   const Builder builder(*this, full, samples, accuracy, loop_strength);
 }
 
-Matrix Reduction::expand(ConstMatrixView reduced) const {
+Matrix CharacteristicBasis::expand(ConstMatrixView reduced) const {
   Matrix full(reduced.rows, full_->coefficients());
   parallel_for(std::ssize(structure_.parts), [&](Index p) {
     const RealMatrix& basis = bases_[structure_.parts[p].component];
@@ -299,7 +299,8 @@ Matrix Reduction::expand(ConstMatrixView reduced) const {
   return full;
 }
 
-Matrix Reduction::reduce(ConstMatrixView full, const std::vector<RealMatrix>& maps) const {
+Matrix CharacteristicBasis::reduce(ConstMatrixView full,
+                                   const std::vector<RealMatrix>& maps) const {
   Matrix reduced(full.rows, structure_.coefficients());
   parallel_for(std::ssize(structure_.parts), [&](Index p) {
     const RealMatrix& map = maps[structure_.parts[p].component];

@@ -1,0 +1,94 @@
+#include "strategy/strategy.hpp"
+
+#include <fmt/format.h>
+
+#include "core/format.hpp"
+#include "ninefold/errors.hpp"
+
+namespace ninefold {
+
+bool Strategy::adopt(const Settings& next) {
+  const double memory = memory_limit(options);
+  const Forecast needed = cost_of(next).forecast(plan.full_method(), excitations, memory);
+  if (needed.bytes > memory) return false;
+  settings = next;
+  if (plan.route == Route::every_unknown) plan.batch = std::min(plan.batch, needed.batch);
+  return true;
+}
+
+bool Strategy::needs_closer_fill(double measured) {
+  sensitivity = std::max(1.0, measured);
+  const double share = tuning::fill_share * options.tolerance, overshoot = matrix_error() / share;
+  if (overshoot <= 1) return false;
+  Settings next = settings;
+  next.fill.quadrature = std::max(tuning::least_quadrature, next.fill.quadrature / (2 * overshoot));
+  next.fill.compression /= overshoot;
+  if (next.fill.compression < tuning::least_cutoff) next.fill.compression = 0;
+  next.multiply_in_double();
+  if (fill_error(next, sensitivity) > share || !adopt(next)) {
+    give_up(fill_error(next, sensitivity),
+            "the integrals cannot be made accurate enough for a resonance so sharp, or a mesh "
+            "so fine for the wavelength. Loosen the tolerance.");
+  }
+  observer.note("The currents store much energy; filling again with closer integrals.");
+  return true;
+}
+
+bool Strategy::has_closer_factors() const {
+  return (plan.method == Method::direct || plan.method == Method::gmres) &&
+         settings.skeleton.cutoff >= tuning::least_cutoff;
+}
+
+bool Strategy::tighten_factors() {
+  Settings next = settings;
+  next.skeleton = {settings.skeleton.cutoff / tuning::tightening, false};
+  next.multiply_in_double();
+  if (!has_closer_factors() || !adopt(next)) return false;
+  observer.note(fmt::format("Factorising again, with a cut-off of {:.1e}.", next.skeleton.cutoff));
+  return true;
+}
+
+void Strategy::abandon_route() {
+  if (plan.route == Route::excerpt_basis) {
+    // That plan left no room for factors of the full system.
+    const double memory = memory_limit(options);
+    plan = reduced_forecast(structure, frequency_hz, settings, excitations, memory);
+    if (plan.bytes > memory) {
+      give_up(1, fmt::format("a reduced basis does not hold, and factors of the whole array need "
+                             "about {}. Loosen the tolerance, or allow more memory.",
+                             format_need_and_limit(plan.bytes, memory).need));
+    }
+    observer.note("A basis from a smaller array did not hold; turning to the whole array.");
+    return;
+  }
+  observer.note(
+      "A reduced basis did not hold the tolerance; solving the ports with every unknown.");
+  const Settings plain =
+      first_settings(structure, frequency_hz, Method::direct, options.tolerance, excitations);
+  Settings next = settings;
+  next.skeleton.cutoff = std::min(next.skeleton.cutoff, plain.skeleton.cutoff);
+  next.products.count = plain.products.count;
+  plan.route = Route::every_unknown;
+  if (adopt(next)) return;
+  plan.method = Method::gmres;
+  if (!adopt(settings)) plan.batch = 1;
+}
+
+void Strategy::give_up(double reached, std::string_view cause) const {
+  throw AccuracyError(
+      fmt::format("at {:.9g} Hz the {} solver reached {}, not the tolerance of {:g}: {}",
+                  frequency_hz, name_of(plan.method),
+                  reached < 1 ? fmt::format("an error of {:.1e}", reached) : "no accuracy at all",
+                  options.tolerance, cause));
+}
+
+void Strategy::give_up_iterating(double reached) const {
+  give_up(
+      reached,
+      has_closer_factors()
+          ? "closer factors would not fit in memory. Loosen the tolerance, or allow more memory."
+          : "rounding dominates, as it does when the mesh is very fine for the wavelength. Loosen "
+            "the tolerance, or raise the frequency.");
+}
+
+}  // namespace ninefold

@@ -1,0 +1,56 @@
+#pragma once
+
+/// The forecast of time and memory. A "flop" is the time of one in a large complex matrix product,
+/// and "digits" are -log10 of a cut-off over (k h)^2. A poor value picks a slower solver or
+/// misjudges the memory.
+namespace ninefold::tuning {
+
+// Ranks.
+inline constexpr double leaf_share = 0.26;  // [1 / digit] of its functions, that a small part keeps
+inline constexpr double leaf_root = 3.4;    // [1 / digit] of their root, that a large one keeps
+inline constexpr double near_rank = 36, far_rank = 29;  // [1 / digit] of tiers 1 and 2, at k d = 6
+inline constexpr double rank_per_radian = 0.1;  // their growth with k d, for a component's size d
+inline constexpr double exposed_share = 0.28;   // of the leaf ranks along its open sides, and
+inline constexpr double inner_share = 0.1;      // of all its unknowns, that a larger box keeps
+inline constexpr double basis_functions = 38;   // [1 / digit] of a cell's characteristic basis
+
+// The fill.
+inline constexpr double pair_flops = 800;   // [flop] for two triangles, times (digits - 2.5)^2
+inline constexpr double core_flops = 4000;  // [flop] for an entry of a core from equivalent points
+inline constexpr double triangle_flops = 1e8;  // [flop] a triangle's share in finding the bases,
+inline constexpr double uncompressed_share = 0.03;  // and the share of that in singular integrals
+inline constexpr double point_work = 0.02;          // of a block by points, against quadrature
+
+// The product, for one vector.
+inline constexpr double spectrum_products = 100;  // block products as dear as making one spectrum
+inline constexpr double fft_flops = 1500;         // [flop] for an entry of a grid, there and back
+inline constexpr double copy_flops = 600;  // [flop] for a coefficient, into the product and out
+inline constexpr double product_overhead = 1.3;  // as products of small blocks run below the peak
+
+// Factors. Each overhead is against the count of operations.
+inline constexpr double lu_flops = 3.3;      // [flop / n^3] the count is 8 / 3
+inline constexpr double entry_flops = 1000;  // [flop] to gather an entry of the matrix
+inline constexpr double levinson_overhead = 1.3, levinson_solve_overhead = 1.2;
+inline constexpr double box_entry_flops = 2000;  // [flop] to sample and move an entry of a box
+inline constexpr double sweep_overhead = 1.4;    // of applying the eliminations
+inline constexpr double sweep_flops = 400;       // [flop] to gather and scatter an unknown of a box
+inline constexpr double passing_copies = 1.8;    // of the boxes' matrices, held while factorising
+
+// Iterations.
+inline constexpr double direct_steps = 2.5, reduced_steps = 2.2;  // uses of the factors, each port
+inline constexpr double gmres_steps = 8, gmres_steps_per_side = 0.25;  // side = sqrt(parts)
+inline constexpr double batch_rows = 12;  // rows as dear as reading all blocks and factors once
+inline constexpr int direct_batch = 64, reduced_batch = 128, gmres_batch = 8;  // more gain nothing
+
+// The reduced system. Its "entries" are the squares of the parts' functions.
+inline constexpr double reduced_factorisation = 0.8;  // of the full system's for GMRES
+inline constexpr double reduced_entry_flops = 400;    // [flop] a step, in double precision
+inline constexpr double expansion_flops = 300;        // [flop] a step, for each full coefficient
+inline constexpr double reduced_copies = 14;     // of the entries in factors and spectra, in double
+inline constexpr double reduced_vectors = 13;    // held by the product and the factors, in double
+inline constexpr double full_vectors = 1.8;      // held for each port of a batch
+inline constexpr double excerpt_overhead = 1.5;  // against its share of the parts: it has more rows
+
+inline constexpr double program_bytes = 60e6;  // [B] libraries and their buffers
+
+}  // namespace ninefold::tuning
