@@ -22,24 +22,85 @@ enum class Flaw { arrays_overlap, overlap, crossing, seam, sliver, unfinished };
 struct FlawText {
   std::string_view kind;
   bool fatal;
-  std::string_view cause, remedy;
+  std::string_view cause, consequence;
+  std::array<std::string_view, 3> remedies;  ///< by TemplateMesh::Origin
 };
 
+constexpr std::string_view move_array = "Move one with position, or trim its margin.";
+constexpr std::string_view widen_element =
+    "Enlarge the element's smallest dimension or margin there, or its gap to the next cell, or "
+    "raise edges_per_wavelength.";
+constexpr std::string_view remove_narrow_faces =
+    "Raise edges_per_wavelength, or remove narrow faces and short edges there in the CAD program, "
+    "and draw thin metal as a sheet. If a wall cuts close to an edge, move cell_origin.";
+
 constexpr std::array<FlawText, 6> flaw_texts{{
-    {"arrays_overlap", true, "the two overlap: their metal crosses or coincides",
-     "Move one with position, or trim its margin."},
-    {"doubled_surface", true, "triangles overlap, so metal lies twice in one place",
-     "Remove the doubled surface, or check the pitch."},
-    {"crossing_triangles", false, "triangles cross or touch without sharing an edge",
-     "No current passes there. Cut the surfaces along the line where they meet, and mesh again."},
-    {"open_seam", false, "there is an open seam: a free edge touches other metal, or nearly",
-     "No current crosses it. Unless it is a narrow slot, give both sides the same vertices, raise "
-     "weld_distance, or check the pitch."},
-    {"sliver", false, "there are slivers, with an angle below 3 degrees",
-     "They cost accuracy and time. Mesh that surface again."},
-    {"search_unfinished", false, "too many triangles crowd together to look for all flaws",
-     "Mesh with triangles of even shape."},
+    {"arrays_overlap",
+     true,
+     "the two overlap: their metal crosses or coincides",
+     "",
+     {move_array, move_array, move_array}},
+    {"doubled_surface",
+     true,
+     "triangles overlap, so metal lies twice in one place",
+     "",
+     {"Remove the doubled surface, or check the pitch.",
+      "Remove the doubled surface in the CAD program and draw thin metal as one sheet, or check "
+      "the pitch.",
+      widen_element}},
+    {"crossing_triangles",
+     false,
+     "triangles cross or touch without sharing an edge",
+     "No current passes there. ",
+     {"Cut the surfaces along the line where they meet, and mesh again.",
+      "If the surfaces should meet, unite them in the CAD program; if they are only close, raise "
+      "edges_per_wavelength.",
+      widen_element}},
+    {"open_seam",
+     false,
+     "there is an open seam: a free edge touches other metal, or nearly",
+     "No current crosses it. ",
+     {"Unless it is a narrow slot, give both sides the same vertices, raise weld_distance, or "
+      "check the pitch.",
+      "Close the gap in the CAD program, or check the pitch; if it is a narrow slot, raise "
+      "edges_per_wavelength.",
+      widen_element}},
+    {"sliver",
+     false,
+     "there are slivers, with an angle below 3 degrees",
+     "They cost accuracy and time. ",
+     {"Mesh that surface again.", remove_narrow_faces, widen_element}},
+    {"search_unfinished",
+     false,
+     "too many triangles crowd together to look for all flaws",
+     "",
+     {"Mesh with triangles of even shape.", remove_narrow_faces, widen_element}},
 }};
+
+/// The remedy that suits the arrays' templates. Where they differ in origin, each gets its own.
+std::string remedy_for(Flaw flaw, const ArraySpec& first, const ArraySpec& second) {
+  std::map<std::string_view, std::set<std::string_view>> templates;  // by their remedy
+  for (const ArraySpec* array : {&first, &second}) {
+    for (const TemplateMesh& source : array->meshes) {
+      templates[flaw_texts[static_cast<int>(flaw)].remedies[source.origin]].insert(source.name);
+    }
+  }
+  const auto is_ours = [](const TemplateMesh& source) {
+    return source.origin != TemplateMesh::mesh_file;
+  };
+  if (&first != &second && flaw == Flaw::seam &&
+      (std::ranges::any_of(first.meshes, is_ours) || std::ranges::any_of(second.meshes, is_ours))) {
+    return "Arrays are meshed apart. Move one with position, or make them one array, with a map "
+           "or from one file.";
+  }
+  if (templates.size() == 1) return std::string(templates.begin()->first);
+  std::string all;
+  for (const auto& [remedy, names] : templates) {
+    all += fmt::format("{}In {}: {}", all.empty() ? "" : " ",
+                       listed(std::vector(names.begin(), names.end())), remedy);
+  }
+  return all;
+}
 
 /// A component's triangles, ready to be searched.
 struct Surface {
@@ -123,8 +184,9 @@ class Doctor {
                                         in_quotes(model.arrays[second].name));
       result.push_back(
           {std::string(text.kind), text.fatal, count, tally.position, model.arrays[second].where,
-           fmt::format("{}{} ({}, one at {}). {}", pair, text.cause, counted(count, "triangle"),
-                       model.describe(tally.position), text.remedy)});
+           fmt::format("{}{} ({}, one at {}). {}{}", pair, text.cause, counted(count, "triangle"),
+                       model.describe(tally.position), text.consequence,
+                       remedy_for(flaw, model.arrays[first], model.arrays[second]))});
     }
     return result;
   }

@@ -66,6 +66,44 @@ void read_ground(const Table& table, Element& element) {
   }
 }
 
+/// Before meshing, since these also explain a file in which no surface is found.
+void warn_of_unread(const StepContents& contents, const std::string& name, Observer& observer) {
+  if (contents.tessellations > 0) {
+    observer.warning(fmt::format(
+        "{}: what is given only as triangles is left out ({}). If that is metal, export it as "
+        "exact geometry, with tessellation off, or the whole model as STL.",
+        name, counted(contents.tessellations, "surface")));
+  }
+  if (contents.external_parts > 0) {
+    observer.warning(fmt::format(
+        "{}: the other files that it refers to are left out. If they hold parts, export the "
+        "assembly as one file.",
+        name));
+  }
+}
+
+void warn_of_unmeshed(const StepContents& contents, const MeshingReply& meshed,
+                      const std::string& name, Observer& observer) {
+  const auto warn = [&](const std::vector<Vec3>& points, const char* noun, const char* remedy) {
+    if (points.empty()) return;
+    const Model millimetres{.unit_m = 1e-3, .unit_name = "mm"};
+    observer.warning(fmt::format("{}: what belongs to no surface is left out ({}, one at {}). {}",
+                                 name, counted(std::ssize(points), noun),
+                                 millimetres.describe(points.front()), remedy));
+  };
+  warn(meshed.free_curves, "curve",
+       "Draw a wire as a strip, four times as wide as its radius, and export without sketches and "
+       "construction lines.");
+  warn(meshed.free_points, "point", "Export without sketches and construction points.");
+  if (meshed.surface_count < contents.faces) {
+    observer.warning(
+        fmt::format("{}: only {} of its {} could be read, and the rest is left out. Repair the "
+                    "model in the CAD "
+                    "program, or export a mesh from there.",
+                    name, meshed.surface_count, counted(contents.faces, "face")));
+  }
+}
+
 }  // namespace
 
 ElementTemplate read_element(const Value& element, const MeshingFrame& frame, Observer& observer) {
@@ -98,7 +136,7 @@ ElementTemplate read_element(const Value& element, const MeshingFrame& frame, Ob
 
   MeshedElement meshed = mesh_element(wanted, read_plan(table, frame, table.where()), observer);
   for (PortSpec& port : meshed.ports) port.load = reference;
-  return {{fmt::format("the {} element", type.name), std::move(meshed.mesh)},
+  return {{fmt::format("the {} element", type.name), std::move(meshed.mesh), TemplateMesh::element},
           std::move(meshed.ports)};
 }
 
@@ -114,8 +152,9 @@ TemplateMesh read_step(std::string_view bytes, const std::string& name,
                        std::optional<double> mesh_unit_m, std::vector<Segment>& feeds,
                        const Table& array, const MeshingFrame& frame, Observer& observer) {
   MeshingPlan plan = read_plan(array, frame, name);
-  const std::string text = decode_text(bytes, name);
-  require_whole_step(text, name);
+  std::string text = decode_text(bytes, name);
+  const StepContents contents = require_whole_step(text, name);
+  warn_of_unread(contents, name, observer);
   const std::optional<double> declared_m = step_unit(text);
   if (mesh_unit_m && !declared_m) {
     throw InputError(
@@ -130,10 +169,12 @@ TemplateMesh read_step(std::string_view bytes, const std::string& name,
   }
 
   plan.feeds = feeds;
+  if (contents.tessellations > 0) hide_tessellations(text);
   MeshingReply meshed =
-      mesh_step(text, mesh_unit_m ? *mesh_unit_m / *declared_m : 1, plan, observer);
+      mesh_step(std::move(text), mesh_unit_m ? *mesh_unit_m / *declared_m : 1, plan, observer);
+  warn_of_unmeshed(contents, meshed, name, observer);
   feeds = std::move(meshed.feeds);
-  return {name, std::move(meshed.mesh)};
+  return {name, std::move(meshed.mesh), TemplateMesh::step_file};
 }
 
 }  // namespace ninefold

@@ -13,7 +13,7 @@ void require_few_triangles(double count, const std::string& where) {
   throw InputError(
       where, fmt::format("the mesh would have about {:.3g} triangles, and the limit is {}. Check "
                          "the unit, the dimensions and the highest frequency, or lower "
-                         "edges_per_wavelength.",
+                         "edges_per_wavelength or feed_refinement.",
                          count, max_meshed_triangles));
 }
 
@@ -31,11 +31,10 @@ MeshingReply mesh_model(MeshingJob job, double unit_m, const MeshingPlan& plan,
   switch (reply.outcome) {
     case MeshingReply::done:
       break;
-    case MeshingReply::unreadable_step:
-      throw InputError(plan.where, "this STEP file is damaged or has no shape. Export it again.");
     case MeshingReply::no_surface:
       throw InputError(plan.where,
-                       "there is no surface in it. Export sheets or solids, not curves.");
+                       "there is no surface in this STEP file: it is damaged, or has no shape but "
+                       "curves. Export it again, as sheets or solids.");
     case MeshingReply::gmsh_failed:
       throw InputError(plan.where,
                        fmt::format("Gmsh could not mesh this ({}). {}", reply.cause, remedy));

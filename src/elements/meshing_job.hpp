@@ -55,7 +55,7 @@ struct MeshingJob {
 };
 
 struct MeshingReply {
-  enum Outcome { done, unreadable_step, no_surface, gmsh_failed, other_error } outcome = done;
+  enum Outcome { done, no_surface, gmsh_failed, other_error } outcome = done;
   std::string cause;              ///< of the last two outcomes
   double expected_triangles = 0;  ///< above `max_meshed_triangles`, there may be no mesh
   Mesh mesh;

@@ -10,8 +10,24 @@
 #include "ninefold/errors.hpp"
 
 namespace ninefold {
+namespace {
 
-void require_whole_step(std::string_view text, const std::string& name) {
+/// Counts an entity, given the text that follows its "=".
+void count_entity(std::string_view text, StepContents& contents) {
+  text.remove_prefix(std::min(text.find_first_not_of(" \t\n"), text.size()));
+  const std::string type = lower_case(text.substr(0, text.find_first_of("( \t\n#")));
+  if (type == "advanced_face" || type == "face_surface" || type == "face") ++contents.faces;
+  if (type.ends_with("triangulated_face") || type.ends_with("triangulated_surface_set")) {
+    ++contents.tessellations;
+  }
+  if (type == "document_file" || type == "product_definition_with_associated_documents") {
+    ++contents.external_parts;
+  }
+}
+
+}  // namespace
+
+StepContents require_whole_step(std::string_view text, const std::string& name) {
   constexpr std::string_view remedy = "Export or copy it again.";
   const std::size_t end = lower_case(text).rfind("end-iso-10303-21");
   if (end == std::string::npos) {
@@ -21,6 +37,7 @@ void require_whole_step(std::string_view text, const std::string& name) {
   text = text.substr(0, end);
 
   // "#12 = ..." defines an entity, and any other "#12" outside strings and comments refers to it.
+  StepContents contents;
   std::unordered_set<std::string_view> defined;
   std::vector<std::string_view> references;
   for (std::size_t at = 0; (at = text.find_first_of("#'/", at)) != std::string_view::npos;) {
@@ -31,6 +48,7 @@ void require_whole_step(std::string_view text, const std::string& name) {
       const std::size_t next = text.find_first_not_of(" \t\n", at);
       if (next != std::string_view::npos && text[next] == '=') {
         defined.insert(entity);
+        count_entity(text.substr(next + 1), contents);
       } else if (entity.size() > 1 && entity != "#0") {  // some programs write #0 for "none"
         references.push_back(entity);
       }
@@ -46,6 +64,14 @@ void require_whole_step(std::string_view text, const std::string& name) {
         fmt::format("{}:{}", name, line),
         fmt::format("this STEP file is damaged: it refers to {}, which is not in it. {}",
                     in_quotes(entity), remedy));
+  }
+  return contents;
+}
+
+void hide_tessellations(std::string& text) {
+  const std::string lower = lower_case(text);
+  for (std::size_t at = 0; (at = lower.find("tessellated_", at)) != std::string::npos; ++at) {
+    text[at] = 'X';
   }
 }
 

@@ -83,6 +83,8 @@ struct CellKind {
 struct TemplateMesh {
   std::string name;  ///< its file, for messages
   Mesh mesh;
+  /// Only a mesh file's triangles are the user's to change, which a remedy must heed.
+  enum Origin { mesh_file, step_file, element } origin = mesh_file;
 };
 
 inline constexpr Index max_cells = Index{256} * 256;

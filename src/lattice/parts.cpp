@@ -123,7 +123,7 @@ std::vector<Site> cells_with(const ArraySpec& array, int mesh, Site side) {
 void add_template(Draft& draft, int array_index, int mesh_index) {
   Structure& structure = draft.structure;
   const ArraySpec& array = draft.model.arrays[array_index];
-  const auto& [name, mesh] = array.meshes[mesh_index];
+  const auto& [name, mesh, origin] = array.meshes[mesh_index];
   std::map<int, std::vector<int>> triangles_at;
   for (int t = 0; t < std::ssize(mesh.triangles); ++t) {
     const Site site = template_site(array, mesh.triangle(t), structure.tolerance_m);

@@ -84,7 +84,7 @@ MeshingReply run_job(MeshingJob job) {
   try {
     if (!job.step.empty()) import_surfaces(job, reply);
   } catch (const gmsh::Error&) {
-    return {.outcome = MeshingReply::unreadable_step};
+    return {.outcome = MeshingReply::no_surface};
   }
   const gmsh::Entities given = gmsh::entities(gmsh::surface);
   if (given.empty()) return {.outcome = MeshingReply::no_surface};

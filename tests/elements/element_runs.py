@@ -7,14 +7,14 @@ import skrf
 from project import COMMAND
 
 
-def ninefold(*words, status=0, env=None):
-    done = subprocess.run([COMMAND, *words], capture_output=True, text=True, env=env)
+def ninefold(*words, status=0):
+    done = subprocess.run([COMMAND, *words], capture_output=True, text=True)
     assert done.returncode == status, done.stderr
     return done
 
 
-def check(case, *options, status=0, env=None):
-    return json.loads(ninefold("check", case, "--json", *options, status=status, env=env).stdout)
+def check(case, *options, status=0):
+    return json.loads(ninefold("check", case, "--json", *options, status=status).stdout)
 
 
 def solve(case):

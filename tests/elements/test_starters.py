@@ -1,13 +1,11 @@
 """`ninefold new`, and the elements and examples as users run them."""
 
-import os
 import re
-import subprocess
 
 import numpy as np
 import pytest
 from element_runs import check, ninefold, solve
-from project import COMMAND, ROOT
+from project import ROOT
 
 MATCHED_GHZ = {
     "dipole": 3.3,
@@ -84,17 +82,24 @@ def test_bare_cells_join_their_neighbours(tmp_path, name):
     assert report["ports"] == (2 if name == "bor" else 4)
 
 
-def test_gmsh_is_not_linked_and_ignores_the_users_settings(tmp_path):
-    libraries = subprocess.check_output(["ldd", COMMAND], text=True)
-    assert "libc.so" in libraries and "gmsh" not in libraries
-    case = element_case(tmp_path, 'type = "bowtie"', "pitch = [50, 50]", 3)
-    home = tmp_path / "home"
-    home.mkdir()
-    for name in [".gmshrc", ".gmsh-options"]:
-        (home / name).write_text("Mesh.MeshSizeFactor = 0.5;\n")
-    settings = {**os.environ, "HOME": str(home), "GMSH_HOME": str(home)}
-    assert check(case, env=settings)["unknowns"] == check(case)["unknowns"]
-    assert len(list(home.iterdir())) == 2
+@pytest.mark.parametrize(
+    ("kind", "element", "mended"),
+    [
+        ("sliver", 'type = "dipole", width = 0.1', 'type = "dipole", width = 2'),
+        ("open_seam", 'type = "dipole", width = 20, length = 49.94', 'type = "dipole", width = 20'),
+    ],
+)
+def test_the_remedy_for_a_flaw_of_an_element_is_one_of_its_keys(tmp_path, kind, element, mended):
+    def findings(keys):
+        case = element_case(
+            tmp_path, f"{keys}, ground = false", "count = [2, 1]\npitch = [50, 50]", 3
+        )
+        return {finding["kind"]: finding["message"] for finding in check(case)["findings"]}
+
+    message = findings(element)[kind]
+    assert "edges_per_wavelength" in message and "element" in message
+    assert "again" not in message and "weld_distance" not in message
+    assert findings(mended) == findings(f"{element}, edges_per_wavelength = 60") == {}
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,8 @@
 """STEP files, which the gmsh program writes from the models in cad/."""
 
 import json
+import os
+import re
 import subprocess
 
 import meshio
@@ -16,7 +18,7 @@ def export(model, folder, rounding=0, extra=""):
     source, path = folder / f"{model}.geo", folder / f"{model}.step"
     source.write_text((ROOT / "tests/elements/cad" / source.name).read_text() + extra)
     line = ["gmsh", "-0", "-setnumber", "rounding", str(rounding), source, "-o", path]
-    subprocess.run(line, check=True, capture_output=True)
+    subprocess.run(line, check=True, capture_output=True, env=os.environ | {"HOME": str(folder)})
     return path.read_text()
 
 
@@ -58,6 +60,56 @@ def test_a_stray_point_does_not_draw_a_port_to_it(tmp_path):
     step = export("bowtie", tmp_path, extra="Point(1000) = {25.1, 18.4, 25};\n")
     report = check(step_case(tmp_path, step))
     assert report["port_table"][0]["position_m"] == pytest.approx([0.025, 0.02, 0.025], abs=1e-9)
+
+
+def with_entities(step, entities):
+    head, _, tail = step.rpartition("ENDSEC;")
+    return f"{head}{entities}\nENDSEC;{tail}"
+
+
+def test_whatever_is_left_out_is_named(tmp_path, bowtie):
+    def warnings(step):
+        return ninefold("check", step_case(tmp_path, step)).stderr
+
+    assert warnings(bowtie) == ""
+    wire = "Point(1000) = {1, 2, 9}; Point(1001) = {1, 8, 9}; Line(1000) = {1000, 1001};\n"
+    message = warnings(export("bowtie", tmp_path, extra=wire + "Point(1002) = {3, 4, 5};\n"))
+    assert (
+        "model.STP: what belongs to no surface is left out (1 curve, one at (1, 5, 9) mm)"
+        in message
+    )
+    assert "(1 point, one at (3, 4, 5) mm)" in message
+
+    shape = re.search(r"SHAPE_DEFINITION_REPRESENTATION\(#\d+,(#\d+)", bowtie)[1]
+    context = re.search(r"(#\d+) = \( GEOMETRIC_REPRESENTATION_CONTEXT\(3", bowtie)[1]
+    triangle = f"""#9001 = COORDINATES_LIST('',3,((0.,0.,1.),(9.,0.,1.),(0.,9.,1.)));
+        #9002 = TRIANGULATED_FACE('',#9001,3,((0.,0.,1.)),$,(1,2,3),((1,2,3)));
+        #9003 = TESSELLATED_SHELL('',(#9002),$);
+        #9004 = TESSELLATED_SHAPE_REPRESENTATION('',(#9003),{context});
+        #9005 = SHAPE_REPRESENTATION_RELATIONSHIP('','',{shape},#9004);"""
+    assert "only as triangles is left out (1 surface)" in warnings(with_entities(bowtie, triangle))
+    part = "#9001 = DOCUMENT_TYPE('');\n#9002 = DOCUMENT_FILE('pin.stp','',$,#9001,'',$);"
+    assert "the other files that it refers to" in warnings(with_entities(bowtie, part))
+    unknown_ground = bowtie.replace("= PLANE(", "= UNKNOWN_SURFACE(", 1)
+    assert "only 1 of its 2 faces could be read" in warnings(unknown_ground)
+
+
+@pytest.mark.parametrize(
+    ("kind", "sheet"),
+    [("sliver", "5, 5, 10, 20, 0.15"), ("open_seam", "5, 5, 0.1, 20, 10")],
+)
+def test_the_remedy_for_a_flaw_is_a_key_or_a_change_in_cad(tmp_path, kind, sheet):
+    def findings(keys):
+        case = step_case(tmp_path, step, keys=f"pitch = [50, 40]\n{keys}")
+        return {finding["kind"]: finding["message"] for finding in check(case)["findings"]}
+
+    step = export("bowtie", tmp_path, extra=f"Rectangle(50) = {{{sheet}}};\n")
+    message = findings("")[kind]
+    assert "CAD program" in message and "edges_per_wavelength" in message
+    assert "again" not in message and "weld_distance" not in message
+    assert findings("edges_per_wavelength = 60") == {}
+    mixed = findings("map = 'Xd'\ncell.d.element = {type = 'dipole', ground = false}")[kind]
+    assert "In model.STP: " in mixed and "In the dipole element: " in mixed
 
 
 def edge_uses(preview):
