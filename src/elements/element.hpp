@@ -66,7 +66,7 @@ struct Element {
   bool bare = false;  ///< keeps only the ground plane
   double impedance_ohm = 50;
 
-  /// For messages: the user's unit of length, and the place of a key.
+  /// For messages: the user's unit of length, and where a key stands in the case file.
   double unit_m = 1;
   std::function<std::string(std::string_view key)> where;
 };

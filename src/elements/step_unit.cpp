@@ -60,7 +60,7 @@ std::optional<double> step_unit(std::string_view text) {
   // The geometry's context lists a few units, of length and of angles, in any order.
   constexpr int most_units = 8;
   std::string_view list = after(file, "global_unit_assigned_context(");
-  for (int place = 0; place < most_units; ++place, list = after(list, ",")) {
+  for (int index = 0; index < most_units; ++index, list = after(list, ",")) {
     const std::string_view entity = referred(file, list);
     if (const auto metres = metric_length(entity)) return metres;
     if (const auto metres = converted_length(file, entity)) return metres;

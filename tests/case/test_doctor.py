@@ -32,7 +32,7 @@ FLAWS = {
 
 @pytest.mark.parametrize("name", FLAWS)
 def test_flaw_is_named_and_placed_however_the_body_is_turned(tmp_path, name):
-    extra, kind, place = FLAWS[name]
+    extra, kind, plane = FLAWS[name]
     turn = np.linalg.qr(np.random.default_rng(2).normal(size=(3, 3)))[0]
     ends = [(point @ turn).tolist() for point in np.array([[5, 0, 0], [5, 5, 0], [1, 0, 0]])]
     port = "port = {{from = {}, to = {}, direction = {}}}".format(*ends)
@@ -43,7 +43,7 @@ def test_flaw_is_named_and_placed_however_the_body_is_turned(tmp_path, name):
     ]
     assert [finding["kind"] for finding in findings] == ([kind] if kind else [])
     if kind:
-        axis, millimetres = place
+        axis, millimetres = plane
         assert (turn @ findings[0]["position_m"])[axis] * 1e3 == pytest.approx(
             millimetres, abs=0.03
         )
