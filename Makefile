@@ -1,7 +1,7 @@
 JOBS ?= $(shell nproc)
 PYTHON := build/venv/bin/python
 
-.PHONY: all demo develop test lint bench clean
+.PHONY: all demo develop test quick lint bench wheel clean
 
 all:
 	scripts/setup build
@@ -20,6 +20,9 @@ test: develop
 	ctest --preset develop
 	$(PYTHON) -m pytest -q tests
 
+quick: develop
+	scripts/quick
+
 lint: develop
 	scripts/setup lint
 	scripts/lint
@@ -28,6 +31,10 @@ lint: develop
 bench: develop
 	scripts/setup bench
 	$(PYTHON) bench/run.py $(BENCH)
+
+wheel:
+	scripts/setup wheel
+	CMAKE_BUILD_PARALLEL_LEVEL=$(JOBS) $(PYTHON) packaging/build_wheel.py
 
 clean:
 	rm -rf build

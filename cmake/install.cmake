@@ -2,10 +2,12 @@
 include(GNUInstallDirs)
 
 if(SKBUILD)
-  install(TARGETS ninefold_cli DESTINATION ${SKBUILD_SCRIPTS_DIR} COMPONENT wheel)
+  # The command lies in the package's folder, where it finds the package's libraries and programs.
+  install(TARGETS ninefold_cli DESTINATION ninefold COMPONENT wheel)
+  install(PROGRAMS packaging/launcher.py DESTINATION ${SKBUILD_SCRIPTS_DIR} RENAME ninefold
+          COMPONENT wheel)
   if(TARGET ninefold_mpi)
-    install(TARGETS ninefold_mpi DESTINATION ${SKBUILD_DATA_DIR}/${CMAKE_INSTALL_LIBDIR}/ninefold
-            COMPONENT wheel)
+    install(TARGETS ninefold_mpi DESTINATION ninefold COMPONENT wheel)
   endif()
   return()
 endif()

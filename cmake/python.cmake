@@ -6,14 +6,18 @@ endif()
 if(NOT SKBUILD AND NOT Python_EXECUTABLE AND EXISTS ${PROJECT_SOURCE_DIR}/build/venv/bin/python)
   set(Python_EXECUTABLE ${PROJECT_SOURCE_DIR}/build/venv/bin/python)
 endif()
-find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
 execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir
                 OUTPUT_VARIABLE nanobind_ROOT OUTPUT_STRIP_TRAILING_WHITESPACE)
 find_package(nanobind CONFIG REQUIRED)
 
 file(GLOB binding_sources CONFIGURE_DEPENDS python/src/*.cpp)
-nanobind_add_module(ninefold_python NB_SUPPRESS_WARNINGS ${binding_sources})
-target_compile_options(nanobind-static PRIVATE -w)  # its own sources
+if(SKBUILD_SABI_COMPONENT)
+  nanobind_add_module(ninefold_python STABLE_ABI NB_SUPPRESS_WARNINGS ${binding_sources})
+else()
+  nanobind_add_module(ninefold_python NB_SUPPRESS_WARNINGS ${binding_sources})
+  target_compile_options(nanobind-static PRIVATE -w)  # its own sources
+endif()
 target_link_libraries(ninefold_python PRIVATE ninefold_objects)
 set(python_folder ${PROJECT_BINARY_DIR}/python/ninefold)
 set_target_properties(ninefold_python PROPERTIES

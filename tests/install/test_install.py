@@ -79,6 +79,8 @@ def test_wheel_gives_the_module_and_the_command(call, tmp_path):
     (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
 
     assert_command_works(call, tmp_path / "venv/bin/ninefold", tmp_path)
+    call(tmp_path / "venv/bin/ninefold", "new", "dipole", "mine")
+    call(tmp_path / "venv/bin/ninefold", "check", "mine/case.toml")  # it finds the mesher
     call(python, "-c", "import ninefold; ninefold.run('dipole.toml', 'module')")
     assert_solved(tmp_path / "module")
     assert (packages / "ninefold/py.typed").exists() and (packages / "ninefold/_core.pyi").exists()
