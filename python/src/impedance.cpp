@@ -75,8 +75,8 @@ class WeldedImpedance {
 
  private:
   Structure structure_;
-  std::vector<Complex> references_ohm_;
   std::vector<Unknown> unknowns_;
+  std::vector<Complex> references_ohm_;
   std::optional<System> system_;
   std::mutex busy_;
 };
