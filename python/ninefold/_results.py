@@ -57,8 +57,8 @@ class Results:
     def s(self) -> NDArray[np.complex128]:
         """S[frequency, receiving port, driven port]."""
         s = np.empty((len(self.frequencies_hz), len(self.ports), len(self.ports)), complex)
-        for place in range(len(s) if self.ports else 0):
-            s[place] = self._file.s(place)
+        for index in range(len(s) if self.ports else 0):
+            s[index] = self._file.s(index)
         return s
 
     @property
@@ -92,10 +92,10 @@ class Results:
         rows = np.asfortranarray(np.atleast_2d(waves))
         theta = _angles("theta_deg", self._file.theta_deg if theta_deg is None else theta_deg)
         phi = _angles("phi_deg", self._file.phi_deg if phi_deg is None else phi_deg)
-        places, axes = self._places(frequency_hz)
+        indices, axes = self._indices(frequency_hz)
         axes += waves.shape[:-1]
-        fields = [self._file.fields_of_waves(i, rows, theta.tolist(), phi.tolist()) for i in places]
-        reflected = [np.linalg.norm(rows @ self._file.s(i).T, axis=1) for i in places]
+        fields = [self._file.fields_of_waves(i, rows, theta.tolist(), phi.tolist()) for i in indices]
+        reflected = [np.linalg.norm(rows @ self._file.s(i).T, axis=1) for i in indices]
         return Pattern(
             theta,
             phi,
@@ -103,7 +103,7 @@ class Results:
             np.reshape([field[1] for field in fields], (*axes, len(theta), len(phi))),
             np.ones(axes),
             1 - np.reshape(reflected, axes) ** 2,
-            lambda: np.reshape([self._file.radiated_power(i, rows) for i in places], axes),
+            lambda: np.reshape([self._file.radiated_power(i, rows) for i in indices], axes),
         )
 
     def far_field(self, excitation: str, frequency_hz: float | None = None) -> Pattern:
@@ -112,9 +112,9 @@ class Results:
             raise InputError(f"there is no excitation {excitation!r}. Known: {self.excitations}.")
         number = self.excitations.index(excitation)
         theta, phi = np.array(self._file.theta_deg), np.array(self._file.phi_deg)
-        places, axes = self._places(frequency_hz)
-        fields = [self._file.fields_of_excitation(i, number) for i in places]
-        powers = np.array([self._file.powers_of_excitation(i, number) for i in places])
+        indices, axes = self._indices(frequency_hz)
+        fields = [self._file.fields_of_excitation(i, number) for i in indices]
+        powers = np.array([self._file.powers_of_excitation(i, number) for i in indices])
         return Pattern(
             theta,
             phi,
@@ -138,12 +138,12 @@ class Results:
         waves = waves / largest
         return np.asarray(waves / np.linalg.norm(waves, axis=-1, keepdims=True))
 
-    def _places(self, frequency_hz: float | None) -> tuple[list[int], tuple[int, ...]]:
-        """Where the frequencies are in the list, and the axis that they make."""
+    def _indices(self, frequency_hz: float | None) -> tuple[list[int], tuple[int, ...]]:
+        """The indices of the frequencies, and the shape of their axis."""
         solved = self._file.solved
         if frequency_hz is None:
             return solved, (len(solved),)
-        nearest = min(solved, key=lambda place: abs(self.frequencies_hz[place] - frequency_hz))
+        nearest = min(solved, key=lambda index: abs(self.frequencies_hz[index] - frequency_hz))
         if not np.isclose(self.frequencies_hz[nearest], frequency_hz, rtol=1e-9):
             raise InputError(
                 f"frequency_hz: {frequency_hz:.10g} Hz was not solved; the nearest is "

@@ -11,7 +11,7 @@
 #include <stdexcept>
 
 #include "analysis/loewner.hpp"
-#include "analysis/passivity.hpp"
+#include "analysis/network.hpp"
 #include "case/solver_options.hpp"
 #include "core/parallel.hpp"
 #include "core/progress.hpp"
@@ -29,9 +29,9 @@ constexpr Index most_in_a_model = 40, overlap = 8;
 
 /// With more ports than this, a few frequencies between each two samples are looked at first, and
 /// all only once those are good.
-constexpr Index most_ports_in_full = 16, glances = 4;
+constexpr Index most_ports_in_full = 16, probes_per_gap = 4;
 
-using Places = std::vector<Index>;
+using Indices = std::vector<Index>;  ///< in the list of frequencies
 
 /// How many frequencies a thread gives to a model at once.
 Index chunk_for(Index ports) { return ports > most_ports_in_full ? 8 : 64; }
@@ -41,16 +41,16 @@ Index chunk_for(Index ports) { return ports > most_ports_in_full ? 8 : 64; }
 struct AdaptiveSweep::State {
   std::vector<double> frequencies_hz;
   double tolerance, sample_tolerance;
-  Places pinned;
+  Indices pinned;
   std::vector<Vec3> port_positions;
   Observer* observer;
 
   std::map<Index, Matrix> samples;
   std::map<Index, Matrix> predictions;  ///< of the samples that were asked for
-  double surprise = unknown;            ///< the largest error of the last round's predictions
+  double prediction_error = unknown;    ///< the largest in the last round
   double estimate = unknown;
 
-  /// A model, and the first and last place that it serves.
+  /// A model, and the first and last frequency that it serves.
   struct Span {
     std::unique_ptr<LoewnerModel> model;
     Index first, last;
@@ -59,32 +59,32 @@ struct AdaptiveSweep::State {
 
   [[nodiscard]] Index count() const { return std::ssize(frequencies_hz); }
 
-  [[nodiscard]] Places solved() const {
-    Places places;
-    for (const auto& [place, sample] : samples) places.push_back(place);
-    return places;
+  [[nodiscard]] Indices solved() const {
+    Indices indices;
+    for (const auto& [index, sample] : samples) indices.push_back(index);
+    return indices;
   }
 
-  /// The places not solved: at most `most` between each two samples, evenly spread.
-  [[nodiscard]] Places unsolved(Index most) const {
-    const Places ends = solved();
-    Places places;
+  /// The frequencies not solved: at most `most` between each two samples, evenly spread.
+  [[nodiscard]] Indices unsolved(Index most) const {
+    const Indices ends = solved();
+    Indices indices;
     for (std::size_t gap = 1; gap < ends.size(); ++gap) {
       const Index width = ends[gap] - ends[gap - 1], taken = std::min(most, width - 1);
-      for (Index i = 1; i <= taken; ++i) places.push_back(ends[gap - 1] + i * width / (taken + 1));
+      for (Index i = 1; i <= taken; ++i) indices.push_back(ends[gap - 1] + i * width / (taken + 1));
     }
-    return places;
+    return indices;
   }
 
-  [[nodiscard]] std::vector<double> frequencies_of(std::span<const Index> places) const {
+  [[nodiscard]] std::vector<double> frequencies_of(std::span<const Index> indices) const {
     std::vector<double> hz;
-    for (const Index place : places) hz.push_back(frequencies_hz[place]);
+    for (const Index index : indices) hz.push_back(frequencies_hz[index]);
     return hz;
   }
 
   void build_models() {
     if (!spans.empty()) return;
-    const Places ends = solved();
+    const Indices ends = solved();
     const Index gaps = std::ssize(ends) - 1, reach = most_in_a_model - 2 * overlap - 1;
     const Index pieces = gaps < most_in_a_model ? 1 : (gaps + reach - 1) / reach;
     for (Index piece = 0; piece < pieces; ++piece) {
@@ -93,7 +93,7 @@ struct AdaptiveSweep::State {
       const std::span used(ends.begin() + std::max<Index>(first - overlap, 0),
                            ends.begin() + std::min(last + overlap, gaps) + 1);
       std::vector<ConstMatrixView> views;
-      for (const Index place : used) views.push_back(samples.at(place));
+      for (const Index index : used) views.push_back(samples.at(index));
       spans.push_back({std::make_unique<LoewnerModel>(frequencies_of(used), views, port_positions),
                        ends[first], ends[last]});
     }
@@ -101,14 +101,14 @@ struct AdaptiveSweep::State {
 
   using Visit = std::function<void(const LoewnerModel&, std::span<const Index>)>;
 
-  /// Hands rising, unsolved places to their models, a few at a time and on all threads.
-  void visit(const Places& places, const Visit& body) {
+  /// Hands rising, unsolved frequencies to their models, a few at a time and on all threads.
+  void visit(const Indices& indices, const Visit& body) {
     build_models();
     const Index chunk = chunk_for(std::ssize(port_positions));
-    Progress progress(*observer, "sweep model", std::ssize(places));
+    Progress progress(*observer, "sweep model", std::ssize(indices));
     for (const Span& span : spans) {
-      const std::span served(std::ranges::lower_bound(places, span.first),
-                             std::ranges::upper_bound(places, span.last));
+      const std::span served(std::ranges::lower_bound(indices, span.first),
+                             std::ranges::upper_bound(indices, span.last));
       parallel_ranges(std::ssize(served), chunk, [&](Index first, Index last) {
         body(*span.model, served.subspan(first, last - first));
         progress.advance(last - first);
@@ -117,72 +117,74 @@ struct AdaptiveSweep::State {
     progress.finish();
   }
 
-  /// The estimated error at these places; zero at the others.
-  [[nodiscard]] std::vector<double> errors_at(const Places& places) {
+  /// The estimated error at these frequencies; zero at the others.
+  [[nodiscard]] std::vector<double> errors_at(const Indices& indices) {
     std::vector<double> errors(count());
-    visit(places, [&](const LoewnerModel& model, std::span<const Index> some) {
+    visit(indices, [&](const LoewnerModel& model, std::span<const Index> some) {
       const std::vector<double> values = model.disagreement(frequencies_of(some));
       for (std::size_t i = 0; i < some.size(); ++i) errors[some[i]] = safety * values[i];
     });
     return errors;
   }
 
-  /// Adds to `round` a place in the widest gap in frequency, until it has `size` or all are taken.
-  /// It is off the middle, since even steps would miss a ripple of their own period.
+  /// Adds to `round` a frequency in the widest gap in frequency, until it has `size` or all are
+  /// taken. It is off the middle, since even steps would miss a ripple of their own period.
   void fill_gaps(std::set<Index>& round, Index size) const {
     std::set<Index> taken = round;
-    for (const Index place : solved()) taken.insert(place);
+    for (const Index index : solved()) taken.insert(index);
     while (std::ssize(round) < size && std::ssize(taken) < count()) {
       Index low = 0, high = 0, previous = 0;
       const auto width = [&](Index a, Index b) { return frequencies_hz[b] - frequencies_hz[a]; };
-      for (const Index place : taken) {
+      for (const Index index : taken) {
         // Of gaps that are equal but for rounding, the highest is taken.
-        if (place - previous > 1 && width(previous, place) > 0.999 * width(low, high)) {
+        if (index - previous > 1 && width(previous, index) > 0.999 * width(low, high)) {
           low = previous;
-          high = place;
+          high = index;
         }
-        previous = place;
+        previous = index;
       }
-      const Index place = place_of(frequencies_hz[low] + 0.44 * width(low, high));
-      const Index inside = std::clamp(place, low + 1, high - 1);
+      const Index index = index_of(frequencies_hz[low] + 0.44 * width(low, high));
+      const Index inside = std::clamp(index, low + 1, high - 1);
       round.insert(inside);
       taken.insert(inside);
     }
   }
 
-  [[nodiscard]] Index place_of(double hz) const {
+  [[nodiscard]] Index index_of(double hz) const {
     return std::min(std::ranges::lower_bound(frequencies_hz, hz) - frequencies_hz.begin(),
                     count() - 1);
   }
 
-  /// What is missing of the pinned places and of a first spread, closer towards the band's ends.
+  /// What is missing of the pinned frequencies and of a first spread, closer towards the band's
+  /// ends.
   [[nodiscard]] std::set<Index> opening() const {
     std::set<Index> round(pinned.begin(), pinned.end());
     round.insert({0, count() - 1});
     const double low = frequencies_hz.front(), high = frequencies_hz.back();
     for (Index i = 1; i + 1 < first_round; ++i) {
       const double t = static_cast<double>(i) / (first_round - 1);
-      round.insert(place_of(low + (high - low) * (t + square(std::sin(t * pi / 2))) / 2));
+      round.insert(index_of(low + (high - low) * (t + square(std::sin(t * pi / 2))) / 2));
     }
-    std::erase_if(round, [&](Index place) { return samples.contains(place); });
+    std::erase_if(round, [&](Index index) { return samples.contains(index); });
     return round;
   }
 
-  /// The worst place between each two samples, worst first. The very worst is always among them,
-  /// the others where they miss the tolerance.
-  [[nodiscard]] std::set<Index> worst_places(const std::vector<double>& errors, Index size) const {
-    const Places ends = solved();
-    Places peaks;
+  /// The worst frequency between each two samples, worst first. The very worst is always among
+  /// them, the others where they miss the tolerance.
+  [[nodiscard]] std::set<Index> worst_frequencies(const std::vector<double>& errors,
+                                                  Index size) const {
+    const Indices ends = solved();
+    Indices peaks;
     for (std::size_t gap = 1; gap < ends.size(); ++gap) {
       if (ends[gap] - ends[gap - 1] < 2) continue;
       const auto inside = errors.begin() + ends[gap - 1] + 1;
       peaks.push_back(std::max_element(inside, errors.begin() + ends[gap]) - errors.begin());
     }
-    std::ranges::stable_sort(peaks, std::greater(), [&](Index place) { return errors[place]; });
+    std::ranges::stable_sort(peaks, std::greater(), [&](Index index) { return errors[index]; });
     std::set<Index> round;
-    for (const Index place : peaks) {
-      if (round.empty() || (std::ssize(round) < size && errors[place] > tolerance)) {
-        round.insert(place);
+    for (const Index index : peaks) {
+      if (round.empty() || (std::ssize(round) < size && errors[index] > tolerance)) {
+        round.insert(index);
       }
     }
     return round;
@@ -254,39 +256,39 @@ std::vector<Index> AdaptiveSweep::next(int workers) {
   std::vector<double> errors;
   const auto holds_at = [&](Index most) {
     errors = sweep.errors_at(sweep.unsolved(most));
-    sweep.estimate = std::max(sweep.surprise, std::ranges::max(errors));
+    sweep.estimate = std::max(sweep.prediction_error, std::ranges::max(errors));
     return sweep.estimate <= sweep.tolerance;
   };
   const bool few_ports = std::ssize(sweep.port_positions) <= most_ports_in_full;
-  if ((few_ports || holds_at(glances)) && holds_at(sweep.count())) return {};
+  if ((few_ports || holds_at(probes_per_gap)) && holds_at(sweep.count())) return {};
 
-  round = sweep.worst_places(errors, size);
+  round = sweep.worst_frequencies(errors, size);
   sweep.fill_gaps(round, size);
-  Places places(round.begin(), round.end());
+  Indices indices(round.begin(), round.end());
   sweep.predictions.clear();
-  for (const Index place : places) sweep.predictions[place];
-  sweep.visit(places, [&](const LoewnerModel& model, std::span<const Index> some) {
+  for (const Index index : indices) sweep.predictions[index];
+  sweep.visit(indices, [&](const LoewnerModel& model, std::span<const Index> some) {
     std::vector<Matrix> s = model.evaluate(sweep.frequencies_of(some));
     for (std::size_t i = 0; i < s.size(); ++i) sweep.predictions.at(some[i]) = std::move(s[i]);
   });
-  sweep.surprise = 0;
+  sweep.prediction_error = 0;
   sweep.spans.clear();
-  return places;
+  return indices;
 }
 
-void AdaptiveSweep::add(Index place, Matrix s) {
+void AdaptiveSweep::add(Index index, Matrix s) {
   State& sweep = *state_;
   const Index ports = std::ssize(sweep.port_positions);
-  if (place < 0 || place >= sweep.count() || s.rows() != ports || s.cols() != ports) {
+  if (index < 0 || index >= sweep.count() || s.rows() != ports || s.cols() != ports) {
     throw std::logic_error("a sample does not fit its sweep");
   }
-  if (const auto predicted = sweep.predictions.extract(place)) {
+  if (const auto predicted = sweep.predictions.extract(index)) {
     for (Index i = 0; i < s.size(); ++i) {
-      sweep.surprise =
-          std::max(sweep.surprise, std::abs(predicted.mapped().data()[i] - s.data()[i]));
+      sweep.prediction_error =
+          std::max(sweep.prediction_error, std::abs(predicted.mapped().data()[i] - s.data()[i]));
     }
   }
-  sweep.samples[place] = std::move(s);
+  sweep.samples[index] = std::move(s);
   sweep.spans.clear();
 }
 
@@ -296,8 +298,8 @@ std::vector<Matrix> AdaptiveSweep::finish() {
   State& sweep = *state_;
   std::vector<Matrix> all(sweep.count());
   std::vector<double> gains(sweep.count());
-  if (const Places places = sweep.unsolved(sweep.count()); !places.empty()) {
-    sweep.visit(places, [&](const LoewnerModel& model, std::span<const Index> some) {
+  if (const Indices indices = sweep.unsolved(sweep.count()); !indices.empty()) {
+    sweep.visit(indices, [&](const LoewnerModel& model, std::span<const Index> some) {
       std::vector<Matrix> s = model.evaluate(sweep.frequencies_of(some));
       for (std::size_t i = 0; i < s.size(); ++i) {
         gains[some[i]] = largest_wave_gain(s[i]);
@@ -306,7 +308,7 @@ std::vector<Matrix> AdaptiveSweep::finish() {
     });
   }
   sweep.spans.clear();
-  for (const auto& [place, sample] : sweep.samples) all[place] = sample;
+  for (const auto& [index, sample] : sweep.samples) all[index] = sample;
   sweep.warn_of_gain(gains);
   return all;
 }

@@ -29,19 +29,19 @@ class AdaptiveSweep {
   [[nodiscard]] static double sample_tolerance(double tolerance, double solver_tolerance);
 
   /// `frequencies_hz` rise strictly. `tolerance` bounds the error of every entry of S at each of
-  /// them. `pinned` are places in the list that are solved in any case. The ports' positions [m]
+  /// them. `pinned` index the frequencies that are solved in any case. The ports' positions [m]
   /// tell the model what delays to expect. The observer must outlive the sweep.
   AdaptiveSweep(std::vector<double> frequencies_hz, double tolerance, double solver_tolerance,
                 std::vector<Index> pinned, std::vector<Vec3> port_positions, Observer& observer);
   ~AdaptiveSweep();
 
-  /// The places in the list to solve next, all of which are to be added before the next call. None
-  /// once the tolerance holds; at worst that is when all are solved. One and two `workers` get the
-  /// same rounds; more get larger ones.
+  /// The indices of the frequencies to solve next, all of which are to be added before the next
+  /// call. None once the tolerance holds; at worst that is when all are solved. One and two
+  /// `workers` get the same rounds; more get larger ones.
   [[nodiscard]] std::vector<Index> next(int workers = 1);
 
-  /// Takes the square, symmetric S matrix that was solved at a place in the list.
-  void add(Index place, Matrix s);
+  /// Takes the square, symmetric S matrix that was solved at frequencies_hz[index].
+  void add(Index index, Matrix s);
 
   /// The largest error in an entry of S, as estimated by the last `next`; infinite at first.
   [[nodiscard]] double error_estimate() const;

@@ -5,6 +5,7 @@
 #include <limits>
 #include <map>
 
+#include "analysis/taper.hpp"
 #include "core/text.hpp"
 #include "ninefold/errors.hpp"
 
@@ -62,30 +63,6 @@ std::vector<Complex> port_waves(const Excitation& excitation, Index ports) {
 
 }  // namespace
 
-std::vector<Direction> AngleGrid::directions() const {
-  std::vector<Direction> result(size());
-  for (Index i = 0; i < size(); ++i) result[i] = {radians(theta_at(i)), radians(phi_at(i))};
-  return result;
-}
-
-std::vector<std::array<double, 2>> UvGrid::points() const {
-  std::vector<std::array<double, 2>> result;
-  for (const double x : u) {
-    for (const double y : v) {
-      if (x * x + y * y <= 1 + 1e-12) result.push_back({x, y});
-    }
-  }
-  return result;
-}
-
-std::vector<Direction> UvGrid::directions() const {
-  std::vector<Direction> result;
-  for (const auto& [x, y] : points()) {
-    result.push_back({std::asin(std::min(1.0, std::hypot(x, y))), std::atan2(y, x)});
-  }
-  return result;
-}
-
 Beamformer::Beamformer(const Aperture& aperture, const std::vector<Gap>& ports,
                        const std::vector<std::string>& array_names, const std::string& where)
     : amplitudes_(ports.size()) {
@@ -107,7 +84,8 @@ Beamformer::Beamformer(const Aperture& aperture, const std::vector<Gap>& ports,
     for (const int axis : {0, 1}) {
       const auto cell = [&](Index port) { return ports[port].cell[axis]; };
       const auto [low, high] = std::ranges::minmax(members, {}, cell);
-      const std::vector<double> taper = aperture.taper.amplitudes(cell(high) - cell(low) + 1);
+      const std::vector<double> taper =
+          taper_amplitudes(aperture.taper, cell(high) - cell(low) + 1);
       const double peak = std::ranges::max(taper);
       for (const Index port : members) amplitudes_[port] *= taper[cell(port) - cell(low)] / peak;
     }
@@ -152,12 +130,40 @@ Matrix incident_waves(std::span<const Excitation> excitations, const std::vector
       const Matrix waves = Beamformer(steering->aperture, ports, array_names, excitation.where)
                                .waves(frequency_hz, {&steering->towards, 1});
       copy(waves.view(), result.view().block(row, 0, 1, result.cols()));
-    } else if (!std::holds_alternative<PlaneWave>(excitation.source)) {
+    } else if (!excitation.is_plane_wave()) {
       const std::vector<Complex> waves = port_waves(excitation, result.cols());
       for (Index port = 0; port < result.cols(); ++port) result(row, port) = waves[port];
     }
   }
   return result;
+}
+
+void check_request(const Request& request, const std::vector<Gap>& ports,
+                   const std::vector<std::string>& array_names, const std::string& case_name) {
+  for (const Excitation& excitation : request.excitations) {
+    (void)incident_waves({&excitation, 1}, ports, array_names, 0);
+  }
+  for (const Scan& scan : request.scans)
+    (void)Beamformer(scan.aperture, ports, array_names, scan.where);
+  if (!ports.empty()) return;
+  if (request.excitations.empty() && request.monostatic.size() == 0) {
+    throw InputError(case_name,
+                     "nothing drives a current: there is no numbered port and no plane wave. Add "
+                     "an [[array.port]], an [[excitation]] with plane_wave, or [monostatic].");
+  }
+  if (request.frequencies.sweep_tolerance) {
+    throw InputError(case_name + ": frequency.sweep",
+                     "an adaptive sweep models S, and this case has no port. Remove the key.");
+  }
+}
+
+void add_default_excitation(Request& request, Index ports, bool steered) {
+  if (!request.excitations.empty()) return;
+  Excitation drive{.name = "broadside", .source = Weights{std::vector<Complex>(ports, 1)}};
+  if (steered) drive.source = Steering{};
+  if (ports == 0)
+    drive = {.name = "plane_wave", .source = PlaneWave{request.monostatic.directions()[0]}};
+  request.excitations.push_back(std::move(drive));
 }
 
 }  // namespace ninefold

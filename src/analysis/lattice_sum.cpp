@@ -23,13 +23,14 @@ class Axis {
   [[nodiscard]] int wrap(int index) const { return wrapped(index, size_); }
 
   /// Where a phase step lies on the grid.
-  [[nodiscard]] double place(double step) const {
+  [[nodiscard]] double position(double step) const {
     return size_ == 1 ? 0 : size_ * (step / (2 * pi) - std::floor(step / (2 * pi)));
   }
-  /// The first of the `span` points that serve the patch at a place.
-  [[nodiscard]] int first_point(double place) const {
+  /// The first of the `span` points that serve the patch at a position.
+  [[nodiscard]] int first_point(double position) const {
     if (size_ == 1) return 0;
-    return static_cast<int>(std::ceil(place - width_ / 2.0 + width_)) / patch_cells * patch_cells -
+    return static_cast<int>(std::ceil(position - width_ / 2.0 + width_)) / patch_cells *
+               patch_cells -
            width_;
   }
   [[nodiscard]] int span() const { return size_ == 1 ? 1 : width_ + patch_cells - 1; }
@@ -72,13 +73,14 @@ LatticeSum::LatticeSum(const Component& component, std::span<const PhaseStep> st
   // that differ only along an axis with one site.
   std::map<std::pair<long long, long long>, std::vector<Index>> alike;
   for (Index i = 0; i < std::ssize(steps); ++i) {
-    alike[{std::llround(1e11 * x.place(steps[i][0])), std::llround(1e11 * y.place(steps[i][1]))}]
+    alike[{std::llround(1e11 * x.position(steps[i][0])),
+           std::llround(1e11 * y.position(steps[i][1]))}]
         .push_back(i);
   }
   std::map<Site, std::vector<std::vector<Index>>> groups;
-  for (auto& [place, members] : alike) {
+  for (auto& [position, members] : alike) {
     const PhaseStep& step = steps[members.front()];
-    groups[{x.first_point(x.place(step[0])), y.first_point(y.place(step[1]))}].push_back(
+    groups[{x.first_point(x.position(step[0])), y.first_point(y.position(step[1]))}].push_back(
         std::move(members));
   }
   for (auto& [first, members] : groups) {
@@ -92,9 +94,9 @@ LatticeSum::LatticeSum(const Component& component, std::span<const PhaseStep> st
     std::vector<double> along_x(x.span());
     for (Index col = 0; col < patch.weights.cols(); ++col) {
       const PhaseStep& step = steps[patch.steps[col].front()];
-      for (int i = 0; i < x.span(); ++i) along_x[i] = x.kernel(x.place(step[0]) - first.x - i);
+      for (int i = 0; i < x.span(); ++i) along_x[i] = x.kernel(x.position(step[0]) - first.x - i);
       for (int j = 0; j < y.span(); ++j) {
-        const double along_y = y.kernel(y.place(step[1]) - first.y - j);
+        const double along_y = y.kernel(y.position(step[1]) - first.y - j);
         for (int i = 0; i < x.span(); ++i)
           patch.weights(i + x.span() * j, col) = along_x[i] * along_y;
       }

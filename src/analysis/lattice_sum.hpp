@@ -5,10 +5,25 @@
 #include <span>
 #include <vector>
 
-#include "analysis/scratch.hpp"
 #include "lattice/structure.hpp"
 
 namespace ninefold {
+
+/// Room for one matrix after another, which spares each the cost of fresh, zeroed memory.
+class Scratch {
+ public:
+  /// With any content, and valid until the next call.
+  [[nodiscard]] MatrixView view(Index rows, Index cols) {
+    if (room_.size() < rows * cols) {
+      room_ = Matrix();
+      room_ = Matrix(rows, cols);
+    }
+    return {room_.data(), rows, cols, rows};
+  }
+
+ private:
+  Matrix room_;
+};
 
 /// Sums vectors over a component's parts with a phase that grows along the lattice,
 ///   Sum c(part) exp(j phase_step . (site - centre)),

@@ -35,4 +35,8 @@ void symmetrise(Matrix& s);
 /// The waves that leave the ports, for currents that no port drives.
 [[nodiscard]] Matrix received_waves(const std::vector<Gap>& ports, ConstMatrixView currents);
 
+/// The largest singular value of S: above 1, some excitation gets back more power than it sends.
+/// Beyond 200 ports it is a lower bound, which may fall short by about 1e-3.
+[[nodiscard]] double largest_wave_gain(const Matrix& s);
+
 }  // namespace ninefold

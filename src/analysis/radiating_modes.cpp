@@ -2,7 +2,6 @@
 
 #include <atomic>
 
-#include "analysis/lattice_sum.hpp"
 #include "core/linalg.hpp"
 #include "core/parallel.hpp"
 #include "physics/medium.hpp"

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "analysis/scratch.hpp"
+#include "analysis/lattice_sum.hpp"
 #include "physics/radiation.hpp"
 
 namespace ninefold {

@@ -1,9 +1,5 @@
 #include "analysis/taper.hpp"
 
-#include <cmath>
-
-#include "core/types.hpp"
-
 namespace ninefold {
 namespace {
 
@@ -41,16 +37,17 @@ CosineSeries chebyshev_series(double ratio, int count) {
 
 }  // namespace
 
-std::vector<double> Taper::amplitudes(int count) const {
+std::vector<double> taper_amplitudes(const Taper& taper, int count) {
+  const auto [type, side_lobe_db, nbar, exponent] = taper;
   std::vector<double> result(count, 1.0);
-  if (type == Type::uniform || count == 1) return result;
+  if (type == Taper::Type::uniform || count == 1) return result;
   const double ratio = std::pow(10.0, side_lobe_db / 20);
-  const CosineSeries series = type == Type::taylor      ? taylor_series(ratio, nbar)
-                              : type == Type::chebyshev ? chebyshev_series(ratio, count)
-                                                        : CosineSeries{};
+  const CosineSeries series = type == Taper::Type::taylor      ? taylor_series(ratio, nbar)
+                              : type == Taper::Type::chebyshev ? chebyshev_series(ratio, count)
+                                                               : CosineSeries{};
   for (int i = 0; i < count; ++i) {
     const double x = (i + 0.5) / count - 0.5;
-    result[i] = type == Type::cosine ? std::pow(std::cos(pi * x), exponent) : 0;
+    result[i] = type == Taper::Type::cosine ? std::pow(std::cos(pi * x), exponent) : 0;
     for (Index m = 0; m < std::ssize(series); ++m)
       result[i] += series[m] * std::cos(2 * pi * m * x);
   }

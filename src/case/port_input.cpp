@@ -48,7 +48,7 @@ std::vector<Segment> read_group(const Value& value, const PortList::LineGroups& 
                          suggestion(name, names), shown, names.size() > most_shown ? ", .." : ""));
 }
 
-PortSpec read_place(const Table& table, double unit_m, const PortList::LineGroups& lines) {
+PortSpec read_position(const Table& table, double unit_m, const PortList::LineGroups& lines) {
   PortSpec port{.where = table.where()};
   if (const auto group = table.find("group")) {
     if (table.has("from") || table.has("to")) {
@@ -133,17 +133,18 @@ std::string read_name(const Table& table, const std::string& otherwise) {
 }
 
 PortList::PortList(const Table& array, const std::vector<PortSpec>& ports) {
-  read_ending(array, pattern_);
-  for (const PortSpec& spec : ports) ports_.push_back({spec, pattern_.ending, pattern_.load});
+  read_termination(array, defaults_);
+  for (const PortSpec& spec : ports)
+    ports_.push_back({spec, defaults_.termination, defaults_.load});
 }
 
-void PortList::read_ending(const Table& table, Port& port) {
+void PortList::read_termination(const Table& table, Port& port) {
   if (const auto impedance = table.find("impedance")) {
     port.spec.load = read_impedance(*impedance);
   }
   const auto load = table.find("load");
   if (!load) return;
-  port.ending = Ending::loaded;
+  port.termination = Termination::loaded;
   if (load->is_table()) {
     port.load = read_circuit(*load);
     return;
@@ -154,8 +155,8 @@ void PortList::read_ending(const Table& table, Port& port) {
   enum Word : std::size_t { terminated, open, shorted, none };
   const std::size_t word = load->choice({"terminated", "open", "short", "none"});
   port.load = {.open = word == open};
-  if (word == terminated) port.ending = Ending::terminated;
-  if (word == none) port.ending = Ending::numbered;
+  if (word == terminated) port.termination = Termination::terminated;
+  if (word == none) port.termination = Termination::numbered;
 }
 
 void PortList::change(const Table& table, const std::string& name) {
@@ -165,7 +166,7 @@ void PortList::change(const Table& table, const std::string& name) {
   std::vector<std::string_view> names;
   for (Port& port : ports_) {
     if (!port.spec.name.empty()) names.push_back(port.spec.name);
-    if (name.empty() || name == port.spec.name) read_ending(table, port);
+    if (name.empty() || name == port.spec.name) read_termination(table, port);
   }
   if (name.empty() || std::ranges::find(names, name) != names.end()) return;
   table.at("name").fail(
@@ -182,8 +183,8 @@ void PortList::read(const Table& owner, double unit_m, const LineGroups& lines_m
                     "as a repeated cell, with count and pitch.",
                     max_ports_in_cell));
   }
-  read_ending(owner, pattern_);
-  for (Port& port : ports_) read_ending(owner, port);
+  read_termination(owner, defaults_);
+  for (Port& port : ports_) read_termination(owner, port);
   std::vector<std::string> placed;
   for (const Table& table : tables) {
     table.allow({"name", "from", "to", "group", "direction", "impedance", "load"});
@@ -192,9 +193,9 @@ void PortList::read(const Table& owner, double unit_m, const LineGroups& lines_m
       change(table, name);
       continue;
     }
-    Port port{read_place(table, unit_m, lines_m), pattern_.ending, pattern_.load};
+    Port port{read_position(table, unit_m, lines_m), defaults_.termination, defaults_.load};
     port.spec.name = name;
-    read_ending(table, port);
+    read_termination(table, port);
     const auto same = std::ranges::find_if(
         ports_, [&](const Port& other) { return !name.empty() && other.spec.name == name; });
     if (same == ports_.end()) {
@@ -212,8 +213,8 @@ std::vector<PortSpec> PortList::specs() const {
   std::vector<PortSpec> result;
   for (const Port& port : ports_) {
     PortSpec& spec = result.emplace_back(port.spec);
-    spec.numbered = port.ending == Ending::numbered;
-    if (port.ending == Ending::loaded) spec.load = port.load;
+    spec.numbered = port.termination == Termination::numbered;
+    if (port.termination == Termination::loaded) spec.load = port.load;
   }
   return result;
 }

@@ -21,23 +21,23 @@ class PortList {
   /// These ports, and those that are added, have the array's `load` until they get another.
   explicit PortList(const Table& array, const std::vector<PortSpec>& ports = {});
 
-  /// Reads the `load` of an array or a kind of cell, and its [[port]] tables. One with a place adds
-  /// a port, or replaces that of its name; one without changes the port of its name, or all.
+  /// Reads the `load` of an array or a kind of cell, and its [[port]] tables. One with a position
+  /// adds a port, or replaces that of its name; one without changes the port of its name, or all.
   void read(const Table& owner, double unit_m, const LineGroups& lines_m);
 
   [[nodiscard]] std::vector<PortSpec> specs() const;
 
  private:
-  enum class Ending { numbered, terminated, loaded };
+  enum class Termination { numbered, terminated, loaded };
   struct Port {
     PortSpec spec;  ///< as it would be if numbered
-    Ending ending = Ending::numbered;
+    Termination termination = Termination::numbered;
     Load load;
   };
-  static void read_ending(const Table& table, Port& port);
+  static void read_termination(const Table& table, Port& port);
   void change(const Table& table, const std::string& name);
 
-  Port pattern_;  ///< gives a new port its load
+  Port defaults_;  ///< the load of a new port
   std::vector<Port> ports_;
 };
 

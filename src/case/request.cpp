@@ -260,30 +260,11 @@ Request read_post_request(const Table& root, Files& files, const FarFieldRequest
   root.allow({"excitation", "scan", "far_field", "network"});
   Request request = read_outputs(root, files, defaults, observer);
   for (const Excitation& excitation : request.excitations) {
-    if (std::holds_alternative<PlaneWave>(excitation.source)) {
+    if (excitation.is_plane_wave()) {
       throw InputError(excitation.where, fmt::format("a plane wave {}", remedy));
     }
   }
   return request;
-}
-
-void check_request(const Request& request, const std::vector<Gap>& ports,
-                   const std::vector<std::string>& array_names, const std::string& case_name) {
-  for (const Excitation& excitation : request.excitations) {
-    (void)incident_waves({&excitation, 1}, ports, array_names, 0);
-  }
-  for (const Scan& scan : request.scans)
-    (void)Beamformer(scan.aperture, ports, array_names, scan.where);
-  if (!ports.empty()) return;
-  if (request.excitations.empty() && request.monostatic.size() == 0) {
-    throw InputError(case_name,
-                     "nothing drives a current: there is no numbered port and no plane wave. Add "
-                     "an [[array.port]], an [[excitation]] with plane_wave, or [monostatic].");
-  }
-  if (request.frequencies.sweep_tolerance) {
-    throw InputError(case_name + ": frequency.sweep",
-                     "an adaptive sweep models S, and this case has no port. Remove the key.");
-  }
 }
 
 }  // namespace ninefold

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "analysis/excitation.hpp"
+#include "case/excitation.hpp"
 #include "case/files.hpp"
 #include "case/table.hpp"
 #include "ninefold/observer.hpp"
@@ -20,7 +20,7 @@ struct Frequencies {
   std::vector<double> values_hz;  ///< rising strictly; never empty in a case
   /// Of an adaptive sweep. Without it, every frequency is solved.
   std::optional<double> sweep_tolerance;
-  std::vector<Index> pinned;  ///< places in `values_hz` that an adaptive sweep solves in any case
+  std::vector<Index> pinned;  ///< indices of `values_hz` that an adaptive sweep solves in any case
 };
 
 enum class PatternFormat { ffe, ffd, ffs, cut };
@@ -58,10 +58,5 @@ inline constexpr std::array<std::string_view, 7> request_keys{
 /// The whole of a file for `post`, which has no frequencies. Its [far_field] changes `defaults`.
 [[nodiscard]] Request read_post_request(const Table& root, Files& files,
                                         const FarFieldRequest& defaults, Observer& observer);
-
-/// Throws InputError for what only the assembled arrays show: an unknown port or array, weights of
-/// the wrong length, or nothing to solve for.
-void check_request(const Request& request, const std::vector<Gap>& ports,
-                   const std::vector<std::string>& array_names, const std::string& case_name);
 
 }  // namespace ninefold

@@ -48,7 +48,7 @@ std::vector<double> read_band(const Table& table) {
   return values;
 }
 
-/// Adds a frequency to a rising list, unless it is there, and returns its place.
+/// Adds a frequency to a rising list, unless it is there, and returns its index.
 Index include(std::vector<double>& values, double frequency) {
   auto at = std::ranges::lower_bound(values, frequency * (1 - same_frequency));
   if (at == values.end() || *at > frequency * (1 + same_frequency)) {
@@ -95,7 +95,7 @@ Frequencies read_frequencies(const Table& table) {
         "[solver].");
   }
   if (const auto pinned = table.find("pinned")) {
-    // They rise, so a later one leaves the places of the earlier ones as they are.
+    // They rise, so a later one leaves the indices of the earlier ones as they are.
     for (const double frequency : read_list(*pinned)) {
       result.pinned.push_back(include(result.values_hz, frequency));
     }
@@ -151,6 +151,30 @@ bool is_evenly_spaced(const std::vector<double>& values) {
   return std::ranges::equal(values,
                             evenly_spaced(values.front(), values.back(), std::ssize(values)),
                             [](double a, double b) { return std::abs(a - b) < 1e-6; });
+}
+
+std::vector<Direction> AngleGrid::directions() const {
+  std::vector<Direction> result(size());
+  for (Index i = 0; i < size(); ++i) result[i] = {radians(theta_at(i)), radians(phi_at(i))};
+  return result;
+}
+
+std::vector<std::array<double, 2>> UvGrid::points() const {
+  std::vector<std::array<double, 2>> result;
+  for (const double x : u) {
+    for (const double y : v) {
+      if (x * x + y * y <= 1 + 1e-12) result.push_back({x, y});
+    }
+  }
+  return result;
+}
+
+std::vector<Direction> UvGrid::directions() const {
+  std::vector<Direction> result;
+  for (const auto& [x, y] : points()) {
+    result.push_back({std::asin(std::min(1.0, std::hypot(x, y))), std::atan2(y, x)});
+  }
+  return result;
 }
 
 }  // namespace ninefold

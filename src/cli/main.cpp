@@ -5,10 +5,8 @@
 #include <cstdio>
 
 #include "case/solver_options.hpp"
-#include "cli/check_command.hpp"
+#include "cli/commands.hpp"
 #include "cli/console.hpp"
-#include "cli/new_command.hpp"
-#include "cli/report_command.hpp"
 #include "cli/sizes.hpp"
 #include "core/openblas.hpp"
 #include "core/text.hpp"

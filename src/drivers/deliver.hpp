@@ -2,8 +2,8 @@
 
 #include "case/files.hpp"
 #include "core/progress.hpp"
-#include "drivers/output_folder.hpp"
 #include "files/formats/summary.hpp"
+#include "files/results/output_folder.hpp"
 
 namespace ninefold {
 

@@ -21,9 +21,9 @@ std::string format_frequency(double hertz) {
                       : fmt::format("{:.6g} MHz", hertz / 1e6);
 }
 
-std::vector<Index> broadcast(Cluster& cluster, const std::vector<Index>& places) {
+std::vector<Index> broadcast(Cluster& cluster, const std::vector<Index>& indices) {
   const std::string bytes = cluster.broadcast(
-      {reinterpret_cast<const char*>(places.data()), places.size() * sizeof(Index)});
+      {reinterpret_cast<const char*>(indices.data()), indices.size() * sizeof(Index)});
   std::vector<Index> result(bytes.size() / sizeof(Index));
   if (!result.empty()) std::memcpy(result.data(), bytes.data(), bytes.size());
   return result;
@@ -65,10 +65,10 @@ class FrequencyLoop {
     do {
       solve(round);
       context_.on_first_rank([&] {
-        for (const Index place : round) {
-          Matrix s = context_.solution(place).s();
+        for (const Index index : round) {
+          Matrix s = context_.solution(index).s();
           symmetrise(s);
-          sampler->add(place, std::move(s));
+          sampler->add(index, std::move(s));
         }
         round = sampler->next(context_.cluster.size());
         sweep_.error_estimate = sampler->error_estimate();
@@ -83,12 +83,12 @@ class FrequencyLoop {
     });
   }
 
-  void solve(const std::vector<Index>& places) {
+  void solve(const std::vector<Index>& indices) {
     std::vector<Index> missing;
-    std::ranges::copy_if(places, std::back_inserter(missing),
-                         [&](Index place) { return saved_[place] == 0; });
-    sweep_.effort.frequencies_resumed += std::ssize(places) - std::ssize(missing);
-    sweep_.solved.insert(sweep_.solved.end(), places.begin(), places.end());
+    std::ranges::copy_if(indices, std::back_inserter(missing),
+                         [&](Index index) { return saved_[index] == 0; });
+    sweep_.effort.frequencies_resumed += std::ssize(indices) - std::ssize(missing);
+    sweep_.solved.insert(sweep_.solved.end(), indices.begin(), indices.end());
     if (frequencies_.values_hz.size() == 1 && !missing.empty() && context_.cluster.size() > 1) {
       solve_frequency(job(missing[0]), context_.cluster, context_.observer);
       context_.on_first_rank([&] { record(missing[0], true); });
@@ -96,56 +96,56 @@ class FrequencyLoop {
     }
     context_.cluster.together([&] { solve_unclaimed(missing); });
     context_.on_first_rank([&] {
-      for (const Index place : awaited_) record(place, false);
+      for (const Index index : awaited_) record(index, false);
     });
     awaited_.clear();
   }
 
-  /// Solves each of the places that no other rank has taken by then.
-  void solve_unclaimed(const std::vector<Index>& places) {
+  /// Solves each of the frequencies that no other rank has taken by then.
+  void solve_unclaimed(const std::vector<Index>& indices) {
     try {
-      for (const Index place : places) solve_or_await(place);
+      for (const Index index : indices) solve_or_await(index);
     } catch (...) {
       // The other ranks then stop after the frequency that they have in hand.
       std::error_code ignored;
-      for (const Index place : places) fs::create_directory(claim_of(place), ignored);
+      for (const Index index : indices) fs::create_directory(claim_of(index), ignored);
       throw;
     }
   }
 
-  void solve_or_await(Index place) {
-    if (!claim(place)) {
-      awaited_.push_back(place);
+  void solve_or_await(Index index) {
+    if (!claim(index)) {
+      awaited_.push_back(index);
       return;
     }
-    solve_frequency(job(place), context_.observer);
+    solve_frequency(job(index), context_.observer);
     if (context_.cluster.rank() != 0) return;
     std::erase_if(awaited_, [&](Index other) {
       const bool is_solved = fs::exists(context_.checkpoints.file(other));
       if (is_solved) record(other, false);
       return is_solved;
     });
-    record(place, true);
+    record(index, true);
   }
 
-  [[nodiscard]] FrequencyJob job(Index place) const {
-    return {context_.structure, context_.plan, frequencies_.values_hz[place],
-            context_.work.scratch(), context_.checkpoints.file(place)};
+  [[nodiscard]] FrequencyJob job(Index index) const {
+    return {context_.structure, context_.plan, frequencies_.values_hz[index],
+            context_.work.scratch(), context_.checkpoints.file(index)};
   }
 
-  [[nodiscard]] fs::path claim_of(Index place) const {
-    return context_.work.scratch() / fmt::format("claim-{}", place);
+  [[nodiscard]] fs::path claim_of(Index index) const {
+    return context_.work.scratch() / fmt::format("claim-{}", index);
   }
 
   /// Frequencies differ in cost, so each goes to the first rank that comes free. Only one can make
   /// its folder, on a network file system too.
-  [[nodiscard]] bool claim(Index place) const {
-    return context_.cluster.size() == 1 || fs::create_directory(claim_of(place));
+  [[nodiscard]] bool claim(Index index) const {
+    return context_.cluster.size() == 1 || fs::create_directory(claim_of(index));
   }
 
   /// Counts the time of a new solution if it was this rank's, and tells how far the run has come.
-  void record(Index place, bool own) {
-    const SolveStatistics statistics = context_.solution(place).statistics();
+  void record(Index index, bool own) {
+    const SolveStatistics statistics = context_.solution(index).statistics();
     if (own) {
       sweep_.effort.fill_seconds += statistics.fill_seconds;
       sweep_.effort.solve_seconds += statistics.solve_seconds;
@@ -168,7 +168,7 @@ class FrequencyLoop {
     }
     context_.observer.note(
         fmt::format("Solved {} in {} ({}, error about {:.1e}).{}",
-                    format_frequency(frequencies_.values_hz[place]),
+                    format_frequency(frequencies_.values_hz[index]),
                     format_duration(statistics.fill_seconds + statistics.solve_seconds),
                     name_of(statistics.method), statistics.error_estimate, outlook));
   }

@@ -1,8 +1,9 @@
 #pragma once
 
-#include "drivers/checkpoints.hpp"
 #include "drivers/cluster.hpp"
+#include "drivers/plan.hpp"
 #include "files/formats/summary.hpp"
+#include "files/results/checkpoints.hpp"
 
 namespace ninefold {
 

@@ -13,12 +13,6 @@ constexpr Index few_ports = 8;
 /// The ports' currents are kept unasked if, at all frequencies together, they take no more.
 constexpr double small_store_bytes = 256e6;
 
-Index plane_waves(const Request& request) {
-  return std::ranges::count_if(request.excitations, [](const Excitation& excitation) {
-    return std::holds_alternative<PlaneWave>(excitation.source);
-  });
-}
-
 PortStorage port_storage(const Request& request, const Structure& structure, double tolerance,
                          Index solves) {
   const Index ports = std::ssize(structure.ports);
@@ -68,25 +62,11 @@ Needs disk_of_solutions(const Plan& plan, const Structure& structure, Index solv
 
 }  // namespace
 
-void add_default_excitation(Request& request, const Structure& structure, bool steered) {
-  if (!request.excitations.empty()) return;
-  if (structure.ports.empty()) {
-    const Direction first{radians(request.monostatic.theta_at(0)),
-                          radians(request.monostatic.phi_at(0))};
-    request.excitations.push_back({.name = "plane_wave", .source = PlaneWave{first}});
-  } else if (steered) {
-    request.excitations.push_back({.name = "broadside", .source = Steering{}});
-  } else {
-    const Weights equal{std::vector<Complex>(structure.ports.size(), 1)};
-    request.excitations.push_back({.name = "broadside", .source = equal});
-  }
-}
-
 Plan plan_run(const Case& input, const Structure& structure, int local_ranks) {
   Plan plan{.request = input.request, .solver = input.solver};
   for (const ArraySpec& array : input.model.arrays) plan.array_names.push_back(array.name);
   check_request(plan.request, structure.ports, plan.array_names, input.name);
-  add_default_excitation(plan.request, structure);
+  add_default_excitation(plan.request, std::ssize(structure.ports));
 
   const Frequencies& frequencies = plan.request.frequencies;
   const Index count = std::ssize(frequencies.values_hz), ports = std::ssize(structure.ports);
@@ -97,7 +77,9 @@ Plan plan_run(const Case& input, const Structure& structure, int local_ranks) {
     plan.solver.tolerance =
         AdaptiveSweep::sample_tolerance(*frequencies.sweep_tolerance, plan.solver.tolerance);
   }
-  plan.right_hand_sides = ports + plane_waves(plan.request) + 2 * plan.request.monostatic.size();
+  plan.right_hand_sides =
+      ports + std::ranges::count_if(plan.request.excitations, &Excitation::is_plane_wave) +
+      2 * plan.request.monostatic.size();
   plan.storage = port_storage(plan.request, structure, plan.solver.tolerance, plan.solves);
 
   const double sweep_s_bytes = adaptive ? complex_bytes * ports * ports : 0;

@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "analysis/excitation.hpp"
 #include "case/case.hpp"
 #include "drivers/needs.hpp"
 #include "files/results/solution.hpp"
@@ -9,10 +10,6 @@
 
 /// The steps of a run before its work, which `check` takes too.
 namespace ninefold {
-
-/// A request with no excitation gets one, so that every run has a pattern and currents to show.
-/// For `steered`, see RunRecord::default_is_steered.
-void add_default_excitation(Request& request, const Structure& structure, bool steered = false);
 
 struct Plan {
   std::vector<std::string> array_names;

@@ -62,7 +62,7 @@ fs::path post(const fs::path& results, const fs::path& extra_file, const PostOpt
   Request request = read_post_request(Table::parse(text, name), files, as_in_run, log);
   require_stored(source, request);
   check_request(request, source.structure().ports, run.array_names, name);
-  add_default_excitation(request, source.structure(), run.default_is_steered);
+  add_default_excitation(request, std::ssize(source.structure().ports), run.default_is_steered);
   const OutputNeeds needs = output_needs(request, source.structure(),
                                          std::ssize(run.frequencies_hz), std::ssize(run.solved));
   const Index ports = std::ssize(source.structure().ports);

@@ -3,11 +3,11 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
-#include "drivers/output_folder.hpp"
 #include "drivers/plan.hpp"
 #include "files/formats/summary.hpp"
 #include "files/report/page.hpp"
 #include "files/report/plot_data.hpp"
+#include "files/results/output_folder.hpp"
 #include "ninefold/errors.hpp"
 
 namespace ninefold {
@@ -36,7 +36,8 @@ Request stored_request(const Results& results) {
     });
     request.frequencies = std::move(frequencies);
   }
-  add_default_excitation(request, results.structure(), results.run().default_is_steered);
+  add_default_excitation(request, std::ssize(results.structure().ports),
+                         results.run().default_is_steered);
   if (request.excitations.size() != results.request().excitation_names.size()) {
     throw InputError(results.path().string(),
                      "the file is damaged: its excitations are not those of its case. Run the case "

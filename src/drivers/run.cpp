@@ -112,7 +112,7 @@ fs::path run(const std::function<Case(Observer&)>& read, const RunOptions& optio
   });
 
   const WorkFolders work(out);
-  const std::string own_print = fingerprint(input, structure, plan),
+  const std::string own_print = fingerprint(input, structure, plan.solver),
                     print = cluster.broadcast(own_print);
   const Checkpoints checkpoints(work, print);
   const RunContext context{structure, plan, work, checkpoints, cluster, log};

@@ -42,7 +42,7 @@ void solve_plane_waves(const FrequencyJob& job, FrequencySolver& solver, Matrix&
   const std::vector<Excitation>& excitations = job.plan.request.excitations;
   std::vector<Index> rows;
   for (Index row = 0; row < std::ssize(excitations); ++row) {
-    if (std::holds_alternative<PlaneWave>(excitations[row].source)) rows.push_back(row);
+    if (excitations[row].is_plane_wave()) rows.push_back(row);
   }
   for (Index first = 0; first < std::ssize(rows); first += solver.batch_size()) {
     Matrix voltages(std::min(solver.batch_size(), std::ssize(rows) - first), currents.cols());

@@ -21,7 +21,7 @@ struct DipoleArray {
     for (const int along : {0, 1}) {
       const double phase = pi * (direction.radial() - aim.radial())[along];
       Complex sum = 0;
-      for (int i = 0; const double amplitude : taper.amplitudes(along == 0 ? nx : ny)) {
+      for (int i = 0; const double amplitude : taper_amplitudes(taper, along == 0 ? nx : ny)) {
         sum += amplitude * std::polar(1.0, phase * i++);
       }
       factor *= sum;

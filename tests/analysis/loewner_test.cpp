@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "analysis/passivity.hpp"
+#include "analysis/network.hpp"
 #include "support/matrices.hpp"
 #include "support/point_dipoles.hpp"
 

@@ -144,7 +144,7 @@ void write_excitations(const Results& results, const Request& request, const fs:
                                           : std::vector<Figures>(request.excitations.size());
     for (Index row = 0; row < std::ssize(figures); ++row) {
       const Excitation& excitation = request.excitations[row];
-      const bool scattered = std::holds_alternative<PlaneWave>(excitation.source);
+      const bool scattered = excitation.is_plane_wave();
       if (scattered && !solved) continue;
       const Matrix incident =
           incident_waves({&excitation, 1}, ports, run.array_names, frequency_hz);

@@ -43,4 +43,7 @@ class CsvFile {
 /// For a comment in a file of plain ASCII: any other byte becomes '?'.
 [[nodiscard]] std::string printable(std::string_view text);
 
+/// Base64 with padding, and no line breaks.
+void append_base64(std::string& text, std::span<const std::byte> bytes);
+
 }  // namespace ninefold

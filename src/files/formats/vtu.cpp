@@ -7,7 +7,7 @@
 #include <cstdint>
 #include <stdexcept>
 
-#include "files/formats/base64.hpp"
+#include "files/formats/text_file.hpp"
 
 namespace ninefold {
 namespace {

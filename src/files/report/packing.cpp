@@ -7,7 +7,7 @@
 #include <set>
 
 #include "analysis/field_quantities.hpp"
-#include "files/formats/base64.hpp"
+#include "files/formats/text_file.hpp"
 
 namespace ninefold::report {
 

@@ -133,7 +133,7 @@ class ExcitationAnalysis {
       sources = solution_.sources_of_currents(currents);
       const Matrix received = received_waves(structure.ports, currents);
       for (Index row = 0; row < size; ++row) {
-        if (!std::holds_alternative<PlaneWave>(excitations[row].source)) continue;
+        if (!excitations[row].is_plane_wave()) continue;
         for (Index port = 0; port < s_.rows(); ++port) reflected(row, port) = received(row, port);
       }
     } else {

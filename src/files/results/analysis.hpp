@@ -3,6 +3,7 @@
 #include <string>
 
 #include "analysis/beam.hpp"
+#include "analysis/excitation.hpp"
 #include "case/request.hpp"
 #include "files/results/solution.hpp"
 

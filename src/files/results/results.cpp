@@ -89,7 +89,7 @@ void store_request(const h5::Group& root, const Request& request) {
   std::vector<int> is_plane_wave;
   for (const Excitation& excitation : request.excitations) {
     names.push_back(excitation.name);
-    is_plane_wave.push_back(std::holds_alternative<PlaneWave>(excitation.source) ? 1 : 0);
+    is_plane_wave.push_back(excitation.is_plane_wave() ? 1 : 0);
   }
   const h5::Group excitations = root.add_group("excitations");
   excitations.put_texts("name", names);

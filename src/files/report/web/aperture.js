@@ -84,9 +84,9 @@ panels.coupling = {
   },
   figure() {
     const from = network.columns[chosen("coupling-port")];
-    const place = chosen("coupling-frequency");
+    const index = chosen("coupling-frequency");
     const layer = layers[chosen("coupling-layer")];
-    const map = apertureMap(layer, (to) => sEntry(to, from)(place).db, `|S(n,${from + 1})| (dB)`, 80);
+    const map = apertureMap(layer, (to) => sEntry(to, from)(index).db, `|S(n,${from + 1})| (dB)`, 80);
     const [x, y] = ports[from].cell;
     map.layout.shapes = layer.array !== ports[from].array ? [] : [{
       type: "rect", x0: x - 0.5, x1: x + 0.5, y0: y - 0.5, y1: y + 0.5, line: { color: "#e0202a", width: 2.5 },

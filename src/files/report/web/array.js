@@ -4,7 +4,7 @@
 function assembleScene({ a, b, components, meshed, tiles }) {
   const points = [[], [], []];
   const corners = [[], [], []];
-  const place = (rows, shapeOf) => {
+  const addParts = (rows, shapeOf) => {
     for (let row = 0; row < rows.length; row += 3) {
       const { vertices, triangles } = shapeOf[rows[row]];
       const first = points[0].length;
@@ -13,11 +13,11 @@ function assembleScene({ a, b, components, meshed, tiles }) {
       triangles.forEach((vertex, i) => corners[i % 3].push(first + vertex));
     }
   };
-  place(unpack(meshed, Int32Array), components.map(({ vertices, triangles }) => ({
+  addParts(unpack(meshed, Int32Array), components.map(({ vertices, triangles }) => ({
     vertices: unpack(vertices, Float32Array), triangles: unpack(triangles, Int32Array),
   })));
   const meshedTriangles = corners[0].length;
-  place(unpack(tiles, Int32Array), components.map(({ foot }) => ({
+  addParts(unpack(tiles, Int32Array), components.map(({ foot }) => ({
     vertices: [[-1, -1], [1, -1], [1, 1], [-1, 1]].flatMap(([s, t]) =>
       foot.map((value, side) => value + 0.47 * (s * a[side] + t * b[side]))),
     triangles: [0, 1, 2, 0, 2, 3],

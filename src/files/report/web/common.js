@@ -26,7 +26,7 @@ function unpack(base64, Type) {
   return new Type(bytes.buffer);
 }
 
-/** A function from a place to its complex number, as {db, deg}. */
+/** A function from an index to its complex number, as {db, deg}. */
 function phasors(base64) {
   const hundredths = unpack(base64, Int16Array);
   return (i) => ({ db: hundredths[2 * i] / 100, deg: hundredths[2 * i + 1] / 100 });
@@ -64,11 +64,11 @@ const chosen = (id) => Number(byId(id).value);
 /** The excitation and frequency of the bar at the top. */
 function currentView() {
   const excitation = chosen("excitation");
-  const place = chosen("frequency");
+  const index = chosen("frequency");
   return {
-    ...data.views[place][excitation],
+    ...data.views[index][excitation],
     isPlaneWave: data.is_plane_wave[excitation] === 1,
-    label: `${data.excitations[excitation]} at ${frequencyText(data.frequencies[place])}`,
+    label: `${data.excitations[excitation]} at ${frequencyText(data.frequencies[index])}`,
   };
 }
 

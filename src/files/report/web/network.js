@@ -3,14 +3,14 @@
 const sDiagonal = network && phasors(network.diagonal);
 const sEntries = network && phasors(network.entries);
 
-/** S[to, from] as a function of the frequency's place, or null if it was thinned out. */
+/** S[to, from] as a function of the frequency's index, or null if it was thinned out. */
 function sEntry(to, from) {
-  if (to === from) return (place) => sDiagonal(place * ports.length + to);
+  if (to === from) return (index) => sDiagonal(index * ports.length + to);
   // S is symmetric, so a column stands for its row too.
   for (const [row, port] of [[to, from], [from, to]]) {
     const column = network.columns.indexOf(port);
     if (column < 0) continue;
-    return (place) => sEntries((place * network.columns.length + column) * ports.length + row);
+    return (index) => sEntries((index * network.columns.length + column) * ports.length + row);
   }
   return null;
 }
@@ -29,8 +29,8 @@ function typedPorts(id, separator, most) {
 
 /** The other ports, the most strongly coupled first. */
 function strongestNeighbours(from) {
-  const place = Math.floor(network.frequencies.length / 2);
-  const levels = ports.map((_, to) => sEntry(to, from)(place).db);
+  const index = Math.floor(network.frequencies.length / 2);
+  const levels = ports.map((_, to) => sEntry(to, from)(index).db);
   return [...ports.keys()].filter((to) => to !== from).sort((a, b) => levels[b] - levels[a]);
 }
 
@@ -88,8 +88,8 @@ panels.sweep = {
 
 function smithTrace(port, number) {
   // z = (1 + S) / (1 - S) is (Z + jX) / R, for the reference R + jX.
-  const z = network.frequencies.map((_, place) => {
-    const [re, im] = cartesian(sEntry(port, port)(place));
+  const z = network.frequencies.map((_, index) => {
+    const [re, im] = cartesian(sEntry(port, port)(index));
     const distance = Math.max((1 - re) ** 2 + im ** 2, 1e-12);
     return [(1 - re * re - im * im) / distance, (2 * im) / distance];
   });
@@ -101,15 +101,15 @@ function smithTrace(port, number) {
     name: `S(${port + 1},${port + 1}), ${reactance ? impedance(ohms, reactance) : rounded(ohms)} Ω`,
     real: z.map(([r]) => r),
     imag: z.map(([, x]) => x),
-    text: z.map(([r, x], place) => `${frequencyText(network.frequencies[place])}<br>` +
+    text: z.map(([r, x], index) => `${frequencyText(network.frequencies[index])}<br>` +
       `${impedance(r * ohms, x * ohms - reactance)} Ω`),
     hoverinfo: "text+name",
   };
   if (z.length > 1) {
     trace.mode = "lines+markers";
-    trace.marker.symbol = z.map((_, place) => (place === z.length - 1 ? "square" : "circle"));
-    trace.marker.size = network.solved.map((solved, place) =>
-      place === z.length - 1 ? 10 : sweepStyle(number).mode === "lines" ? 0 : 7 * solved);
+    trace.marker.symbol = z.map((_, index) => (index === z.length - 1 ? "square" : "circle"));
+    trace.marker.size = network.solved.map((solved, index) =>
+      index === z.length - 1 ? 10 : sweepStyle(number).mode === "lines" ? 0 : 7 * solved);
   }
   return trace;
 }
@@ -145,7 +145,7 @@ panels.tarc = {
     const tarc = phasors(network.tarc);
     const traces = drivenExcitations.map((excitation, number) => sweepTrace(
       plain(data.excitations[excitation]),
-      network.frequencies.map((_, place) => tarc(place * data.excitations.length + excitation).db),
+      network.frequencies.map((_, index) => tarc(index * data.excitations.length + excitation).db),
       number));
     return {
       traces,

@@ -23,11 +23,11 @@ const BASES = [
   ["Circular", ["RHCP", "LHCP"]],
 ];
 
-/** A function from a part, a direction's place and its phi [deg] to the level [dB]. */
+/** A function from a part, a direction's index and its phi [deg] to the level [dB]. */
 function patternOf(view) {
   const field = phasors(view.pattern);
-  return (part, place, phi) => 10 * Math.log10(1e-30 + PARTS[part](
-    cartesian(field(2 * place)), cartesian(field(2 * place + 1)), (phi - data.co_polar) * RADIAN));
+  return (part, index, phi) => 10 * Math.log10(1e-30 + PARTS[part](
+    cartesian(field(2 * index)), cartesian(field(2 * index + 1)), (phi - data.co_polar) * RADIAN));
 }
 
 const patternTitle = (view) => (view.isPlaneWave ? "Bistatic RCS (dBsm)" : "Realised gain (dBi)");
@@ -94,9 +94,9 @@ panels.uv = {
     const level = patternOf(view);
     const part = Object.keys(PARTS)[chosen("uv-part")];
     const z = data.uv.map(() => data.uv.map(() => null));
-    let place = data.theta.length * data.planes.length;
+    let index = data.theta.length * data.planes.length;
     data.uv.forEach((u, column) => data.uv.forEach((v, row) => {
-      if (u * u + v * v <= 1 + 1e-9) z[row][column] = level(part, place++, Math.atan2(v, u) / RADIAN);
+      if (u * u + v * v <= 1 + 1e-9) z[row][column] = level(part, index++, Math.atan2(v, u) / RADIAN);
     }));
     const zmax = Math.ceil(greatest(z.flat()));
     const ring = (radius, line) => ({ type: "circle", x0: -radius, x1: radius, y0: -radius, y1: radius, line });

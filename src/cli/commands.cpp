@@ -1,14 +1,17 @@
-#include "cli/check_command.hpp"
+#include "cli/commands.hpp"
 
 #include <cerrno>
 #include <cstdio>
 #include <system_error>
 
+#include <fmt/format.h>
 #include "core/atomic_file.hpp"
 #include "core/text.hpp"
 #include "drivers/check.hpp"
 #include "drivers/options.hpp"
 #include "drivers/preview.hpp"
+#include "drivers/report.hpp"
+#include "elements/starter_case.hpp"
 
 namespace ninefold {
 
@@ -32,6 +35,32 @@ void check_command(const std::filesystem::path& case_file, const CheckOptions& o
   if (!report.refusal.empty()) throw InputError("", report.refusal);
   note_slow_blas(observer);
   if (!options.preview.empty()) write_file(options.preview, preview_file(structure, input.name));
+}
+
+void new_command(const std::string& type, const std::filesystem::path& folder) {
+  const auto types = element_types();
+  const auto chosen = std::ranges::find(types, lower_case(type), &ElementType::name);
+  if (chosen == types.end()) {
+    throw InputError("", fmt::format("there is no element {}.{} Choose {}.", in_quotes(type),
+                                     suggestion(type, element_names()), listed(element_names())));
+  }
+  const std::filesystem::path path = folder / "case.toml";
+  std::error_code error;
+  if (std::filesystem::exists(std::filesystem::symlink_status(path, error))) {
+    throw InputError(path.string(), "this file exists. Choose another folder, or remove the file.");
+  }
+  std::filesystem::create_directories(folder, error);
+  if (error) {
+    throw InputError(folder.string(), fmt::format("the folder cannot be made ({}). Choose another.",
+                                                  error.message()));
+  }
+  write_file(path, starter_case(*chosen));
+  fmt::print(stderr, "Wrote {0}. Solve it with: ninefold run {0}\n", path.string());
+}
+
+void report_command(const std::filesystem::path& results, int threads, Observer& observer) {
+  const ThreadScope scope(threads);
+  observer.note("The report is " + write_report(results, observer).string());
 }
 
 }  // namespace ninefold

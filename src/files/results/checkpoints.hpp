@@ -3,15 +3,16 @@
 #include <filesystem>
 #include <string>
 
-#include "drivers/output_folder.hpp"
-#include "drivers/plan.hpp"
+#include "case/case.hpp"
+#include "files/results/output_folder.hpp"
+#include "lattice/structure.hpp"
 
 namespace ninefold {
 
 /// Differs, but for a chance of 1 in 2^64, for runs whose solutions may differ: it covers the
 /// release, the case, its files, the meshes made from it and the solver's options.
 [[nodiscard]] std::string fingerprint(const Case& input, const Structure& structure,
-                                      const Plan& plan);
+                                      const SolverOptions& solver);
 
 /// The solved frequencies of one case, a file each.
 class Checkpoints {

@@ -1,4 +1,4 @@
-#include "drivers/checkpoints.hpp"
+#include "files/results/checkpoints.hpp"
 
 #include <fmt/format.h>
 
@@ -36,10 +36,11 @@ class Hash {
 
 }  // namespace
 
-std::string fingerprint(const Case& input, const Structure& structure, const Plan& plan) {
+std::string fingerprint(const Case& input, const Structure& structure,
+                        const SolverOptions& solver) {
   Hash hash;
-  hash.add(fmt::format("{} {} {} {}", version(), results_format_version,
-                       name_of(plan.solver.method), plan.solver.tolerance));
+  hash.add(fmt::format("{} {} {} {}", version(), results_format_version, name_of(solver.method),
+                       solver.tolerance));
   hash.add(input.text);
   for (const auto& [name, bytes] : input.files.contents()) {
     hash.add(name);

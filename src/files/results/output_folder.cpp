@@ -1,4 +1,4 @@
-#include "drivers/output_folder.hpp"
+#include "files/results/output_folder.hpp"
 
 #include <fcntl.h>
 #include <fmt/format.h>

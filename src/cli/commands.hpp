@@ -18,4 +18,10 @@ struct CheckOptions {
 void check_command(const std::filesystem::path& case_file, const CheckOptions& options,
                    Observer& observer);
 
+/// `ninefold new TYPE DIR`: writes DIR/case.toml, and never replaces one that is there.
+void new_command(const std::string& type, const std::filesystem::path& folder);
+
+/// `ninefold report DIR`: writes DIR/report.html and says so. No `threads` means all cores.
+void report_command(const std::filesystem::path& results, int threads, Observer& observer);
+
 }  // namespace ninefold

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "analysis/doctor.hpp"
+#include "analysis/survey.hpp"
+#include "case/case.hpp"
+#include "toeplitz/storage.hpp"
+
+namespace ninefold {
+
+/// What `ninefold check` finds out, beyond the case and its structure.
+struct CheckReport {
+  std::vector<ArraySurvey> arrays;
+  std::vector<Finding> findings;
+  StorageSizes storage;
+  Method solver = Method::dense;
+  double memory_bytes = 0, memory_limit_bytes = 0, disk_bytes = 0;
+  Index solves = 0;
+  double seconds_per_frequency = 0;
+  std::string refusal;  ///< why `run` would refuse the case, if it would
+};
+
+[[nodiscard]] std::string check_text(const Case& input, const Structure& structure,
+                                     const CheckReport& report);
+[[nodiscard]] std::string check_json(const Case& input, const Structure& structure,
+                                     const CheckReport& report);
+
+}  // namespace ninefold
