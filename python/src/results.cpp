@@ -5,6 +5,7 @@
 
 #include "analysis/network.hpp"
 #include "bindings.hpp"
+#include "core/machine.hpp"
 #include "files/results/results.hpp"
 
 namespace ninefold::python {
@@ -25,20 +26,21 @@ nb::list port_rows(const Results& results) {
   return rows;
 }
 
-std::vector<double> radiated_power(const Results& results, Index place,
-                                   const MatrixArgument& waves) {
-  return results.solution(place).radiated_power(view_of(waves));
+Superposition superposition(const Results& results, Index index) {
+  return {results.solution(index).ports(), available_memory_bytes() / 2};
 }
 
-FarFields fields_of_waves(const Results& results, Index place, ConstMatrixView waves,
-                          const AngleGrid& angles) {
-  FarFields all{Matrix(waves.rows, angles.size()), Matrix(waves.rows, angles.size())};
-  const auto keep = [&](Index first, const FarFields& fields) {
-    copy(fields.theta.view(), all.theta.view().rows_from(first, fields.theta.rows()));
-    copy(fields.phi.view(), all.phi.view().rows_from(first, fields.phi.rows()));
-  };
-  results.solution(place).far_fields(waves, angles.directions(), keep);
-  return all;
+std::vector<double> radiated_power(const Results& results, Index index,
+                                   const MatrixArgument& waves) {
+  return superposition(results, index).radiated_power(view_of(waves));
+}
+
+nb::tuple fields_of_waves(const Results& results, Index index, const MatrixArgument& waves,
+                          std::vector<double> theta_deg, std::vector<double> phi_deg) {
+  const AngleGrid angles{std::move(theta_deg), std::move(phi_deg)};
+  return to_tuple(without_gil([&] {
+    return superposition(results, index).far_fields(view_of(waves), angles.directions());
+  }));
 }
 
 }  // namespace
@@ -55,21 +57,15 @@ void bind_results(nb::module_& module) {
       .def_prop_ro("excitations", [](Self self) { return self.request().excitation_names; })
       .def_prop_ro("theta_deg", [](Self self) { return self.request().angles.theta_deg; })
       .def_prop_ro("phi_deg", [](Self self) { return self.request().angles.phi_deg; })
-      .def("s", [](Self self, Index place) { return to_numpy(self.network(place)); })
+      .def("s", [](Self self, Index index) { return to_numpy(self.network(index)); })
       .def("radiated_power", &radiated_power, WithoutGil())
-      .def("fields_of_waves",
-           [](Self self, Index place, const MatrixArgument& waves, std::vector<double> theta_deg,
-              std::vector<double> phi_deg) {
-             const AngleGrid angles{std::move(theta_deg), std::move(phi_deg)};
-             return to_tuple(
-                 without_gil([&] { return fields_of_waves(self, place, view_of(waves), angles); }));
-           })
+      .def("fields_of_waves", &fields_of_waves)
       .def("fields_of_excitation",
-           [](Self self, Index place, Index excitation) {
-             return to_tuple(self.analysis(place).far_field(excitation));
+           [](Self self, Index index, Index excitation) {
+             return to_tuple(self.analysis(index).far_field(excitation));
            })
-      .def("powers_of_excitation", [](Self self, Index place, Index excitation) {
-        const Figures figures = self.analysis(place).figures().at(excitation);
+      .def("powers_of_excitation", [](Self self, Index index, Index excitation) {
+        const Figures figures = self.analysis(index).figures().at(excitation);
         const double incident_w = self.request().is_plane_wave[excitation] != 0 ? undefined : 1;
         return nb::make_tuple(incident_w, figures.accepted_w, figures.radiated_w);
       });

@@ -5,7 +5,6 @@
 #include <limits>
 #include <map>
 
-#include "analysis/taper.hpp"
 #include "core/text.hpp"
 #include "ninefold/errors.hpp"
 
@@ -162,7 +161,7 @@ void add_default_excitation(Request& request, Index ports, bool steered) {
   Excitation drive{.name = "broadside", .source = Weights{std::vector<Complex>(ports, 1)}};
   if (steered) drive.source = Steering{};
   if (ports == 0)
-    drive = {.name = "plane_wave", .source = PlaneWave{request.monostatic.directions()[0]}};
+    drive = {.name = "plane_wave", .source = PlaneWave{request.monostatic.direction(0)}};
   request.excitations.push_back(std::move(drive));
 }
 

@@ -43,4 +43,7 @@ void check_request(const Request& request, const std::vector<Gap>& ports,
 /// ports in phase, or else a beam `steered` to theta = 0, or with no port a plane wave.
 void add_default_excitation(Request& request, Index ports, bool steered = false);
 
+/// The amplitudes of `count` equally spaced elements, to any scale.
+[[nodiscard]] std::vector<double> taper_amplitudes(const Taper& taper, int count);
+
 }  // namespace ninefold

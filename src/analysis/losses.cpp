@@ -87,4 +87,14 @@ std::vector<double> dissipated_power(const Structure& structure, double frequenc
   return power_w;
 }
 
+bool is_lossless(const Structure& structure, double frequency_hz) {
+  return std::ranges::all_of(structure.components,
+                             [&](const Component& component) {
+                               return component.metal.surface_impedance(frequency_hz).real() == 0;
+                             }) &&
+         std::ranges::all_of(structure.loads, [](const Gap& gap) {
+           return gap.load.open || gap.load.resistance_ohm.value_or(0) == 0;
+         });
+}
+
 }  // namespace ninefold

@@ -10,5 +10,7 @@ namespace ninefold {
 /// each row of `currents`. What the ports accept, less this, is radiated.
 [[nodiscard]] std::vector<double> dissipated_power(const Structure& structure, double frequency_hz,
                                                    ConstMatrixView currents);
+/// Whether that power is zero for any currents.
+[[nodiscard]] bool is_lossless(const Structure& structure, double frequency_hz);
 
 }  // namespace ninefold

@@ -77,6 +77,18 @@ double wave_power(ConstMatrixView waves, Index row) {
   return power;
 }
 
+std::vector<ActivePort> active_ports(const std::vector<Gap>& ports, ConstMatrixView incident,
+                                     ConstMatrixView reflected, Index row) {
+  std::vector<ActivePort> result(ports.size());
+  for (Index port = 0; port < incident.cols; ++port) {
+    const Complex a = incident(row, port), b = reflected(row, port),
+                  z = reference_impedance(ports[port]);
+    const Complex gamma = a == 0.0 ? Complex(NAN, NAN) : b / a;
+    result[port] = {a, b, gamma, z.real() * (1.0 + gamma) / (1.0 - gamma) - Complex(0, z.imag())};
+  }
+  return result;
+}
+
 Matrix received_waves(const std::vector<Gap>& ports, ConstMatrixView currents) {
   Matrix waves(currents.rows, std::ssize(ports));
   for (Index port = 0; port < waves.cols(); ++port) {

@@ -32,6 +32,14 @@ void symmetrise(Matrix& s);
 /// The sum of |wave|^2 [W] over a row. For the waves that 1 W reflects, its root is the TARC.
 [[nodiscard]] double wave_power(ConstMatrixView waves, Index row);
 
+/// A port while others are driven too. The last two are undefined if it has no incident wave.
+struct ActivePort {
+  Complex incident, reflected, reflection, impedance_ohm;
+};
+[[nodiscard]] std::vector<ActivePort> active_ports(const std::vector<Gap>& ports,
+                                                   ConstMatrixView incident,
+                                                   ConstMatrixView reflected, Index row);
+
 /// The waves that leave the ports, for currents that no port drives.
 [[nodiscard]] Matrix received_waves(const std::vector<Gap>& ports, ConstMatrixView currents);
 

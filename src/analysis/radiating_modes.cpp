@@ -113,10 +113,8 @@ RadiatingModes::Evaluator::Evaluator(const RadiatingModes& modes,
     const Medium::Reception transform = medium_at(modes.frequency_hz_)->reception(component);
     const Site centre = source.sum.centre();
     parallel_ranges(direction_count_, 64, [&](Index first, Index last) {
-      Matrix moments = transposed(transform(directions.subspan(first, last - first)).view());
-      Matrix fields(moments.rows(), basis.cols());
-      multiply<double>(1, as_real(moments.view()), Op::none, basis, Op::none, 0,
-                       as_real(fields.view()));
+      const Matrix moments = transposed(transform(directions.subspan(first, last - first)).view());
+      const Matrix fields = times_real(moments, basis);
       for (Index row = 0; row < fields.rows(); ++row) {
         const LatticeSum::PhaseStep& step = steps[first + row / 2];
         const Complex factor =

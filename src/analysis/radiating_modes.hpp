@@ -23,6 +23,7 @@ class RadiatingModes {
   [[nodiscard]] static Index least_size(const Structure& structure, double frequency_hz,
                                         double tolerance);
 
+  [[nodiscard]] double tolerance() const { return tolerance_; }
   /// For each component, orthonormal columns of its functions' coefficients.
   [[nodiscard]] const std::vector<RealMatrix>& bases() const { return bases_; }
 

@@ -36,10 +36,7 @@ Matrix doubled_along_rows(const Matrix& samples) {
     for (Index from = 0; from < count; ++from)
       weights(from, 2 * to + 1) = kernel[wrapped(to - from, count)];
   }
-  Matrix result(samples.rows(), 2 * count);
-  multiply<double>(1, as_real(samples.view()), Op::none, weights, Op::none, 0,
-                   as_real(result.view()));
-  return result;
+  return times_real(samples, weights);
 }
 
 /// One component at all points of the grid, from its samples.

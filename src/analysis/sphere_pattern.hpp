@@ -30,9 +30,6 @@ class SphereGrid {
   Vec3 phase_centre_;
 };
 
-/// Beams are not searched for on a finer SphereGrid than this.
-inline constexpr Index max_sphere_order = 720;
-
 /// One pattern in every direction, from its samples on a SphereGrid.
 class SpherePattern {
  public:

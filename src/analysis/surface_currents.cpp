@@ -64,6 +64,25 @@ std::vector<CurrentDensity> triangle_currents(const Structure& structure,
   return result;
 }
 
+std::vector<PartCurrents> part_currents(const Structure& structure, ConstMatrixView currents) {
+  const std::vector<CurrentDensity> densities = triangle_currents(structure, currents);
+  std::vector<PartCurrents> result;
+  for (auto density = densities.begin(); const Part& part : structure.parts) {
+    const Mesh& mesh = structure.component_of(part).mesh;
+    PartCurrents& own =
+        result.emplace_back(PartCurrents{std::vector<double>(mesh.triangles.size())});
+    double area = 0;
+    for (std::size_t t = 0; t < mesh.triangles.size(); ++t) {
+      const auto& [x, y, z] = *density++;
+      own.squares[t] = std::norm(x) + std::norm(y) + std::norm(z);
+      own.mean_square += mesh.triangle(t).area() * own.squares[t];
+      area += mesh.triangle(t).area();
+    }
+    own.mean_square /= area;
+  }
+  return result;
+}
+
 std::vector<CurrentDensity> vertex_currents(const Mesh& mesh,
                                             const std::vector<CurrentDensity>& on_triangles) {
   std::vector<double> areas(mesh.vertices.size());
@@ -79,6 +98,25 @@ std::vector<CurrentDensity> vertex_currents(const Mesh& mesh,
     }
   }
   return result;
+}
+
+std::vector<int> gap_numbers(const Structure& structure) {
+  const std::vector<Index> first_triangle = first_triangles(structure);
+  std::vector<int> ports(first_triangle.back());
+  const auto mark = [&](const Gap& gap, int number) {
+    for (const GapTerm& term : gap.terms) {
+      const int index = structure.part_of(term.coefficient);
+      const Part& part = structure.parts[index];
+      const RwgFunction function =
+          structure.component_of(part).basis.functions[term.coefficient - part.first];
+      for (const int corner : {function.plus, function.minus}) {
+        if (corner != RwgFunction::none) ports[first_triangle[index] + corner / 3] = number;
+      }
+    }
+  };
+  for (const Gap& load : structure.loads) mark(load, -1);
+  for (int number = 1; const Gap& port : structure.ports) mark(port, number++);
+  return ports;
 }
 
 }  // namespace ninefold

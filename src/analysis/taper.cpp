@@ -1,4 +1,4 @@
-#include "analysis/taper.hpp"
+#include "analysis/excitation.hpp"
 
 namespace ninefold {
 namespace {

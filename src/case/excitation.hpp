@@ -63,6 +63,9 @@ struct AngleGrid {
   [[nodiscard]] Index size() const { return std::ssize(theta_deg) * std::ssize(phi_deg); }
   [[nodiscard]] double theta_at(Index i) const { return theta_deg[i / std::ssize(phi_deg)]; }
   [[nodiscard]] double phi_at(Index i) const { return phi_deg[i % std::ssize(phi_deg)]; }
+  [[nodiscard]] Direction direction(Index i) const {
+    return {radians(theta_at(i)), radians(phi_at(i))};
+  }
   [[nodiscard]] std::vector<Direction> directions() const;
 };
 

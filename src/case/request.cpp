@@ -176,7 +176,7 @@ FarFieldRequest read_far_field(const Table& root, FarFieldRequest result) {
     for (const Value& word : formats->is_list() ? formats->list() : std::vector{*formats}) {
       const auto format = static_cast<PatternFormat>(word.choice(pattern_format_names));
       require_grid(format, result.angles, word);
-      if (std::ranges::count(result.formats, format) == 0) result.formats.push_back(format);
+      if (!result.has(format)) result.formats.push_back(format);
     }
   }
   return result;

@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include <algorithm>
 #include "case/excitation.hpp"
 #include "case/files.hpp"
 #include "case/table.hpp"
@@ -33,6 +34,10 @@ struct FarFieldRequest {
   double co_polar_deg = 0;  ///< Ludwig's third definition: the reference, from x towards y
   bool element_patterns = false;
   std::vector<PatternFormat> formats;
+
+  [[nodiscard]] bool has(PatternFormat format) const {
+    return std::ranges::count(formats, format) > 0;
+  }
 };
 
 /// What to solve for and what to write: all of a case but the arrays and the solver.

@@ -155,7 +155,7 @@ bool is_evenly_spaced(const std::vector<double>& values) {
 
 std::vector<Direction> AngleGrid::directions() const {
   std::vector<Direction> result(size());
-  for (Index i = 0; i < size(); ++i) result[i] = {radians(theta_at(i)), radians(phi_at(i))};
+  for (Index i = 0; i < size(); ++i) result[i] = direction(i);
   return result;
 }
 

@@ -9,7 +9,6 @@
 #include "core/text.hpp"
 #include "drivers/check.hpp"
 #include "drivers/options.hpp"
-#include "drivers/preview.hpp"
 #include "drivers/report.hpp"
 #include "elements/starter_case.hpp"
 
@@ -34,7 +33,7 @@ void check_command(const std::filesystem::path& case_file, const CheckOptions& o
   }
   if (!report.refusal.empty()) throw InputError("", report.refusal);
   note_slow_blas(observer);
-  if (!options.preview.empty()) write_file(options.preview, preview_file(structure, input.name));
+  if (!options.preview.empty()) preview(structure, options.preview, input.name);
 }
 
 void new_command(const std::string& type, const std::filesystem::path& folder) {

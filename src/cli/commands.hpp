@@ -24,4 +24,8 @@ void new_command(const std::string& type, const std::filesystem::path& folder);
 /// `ninefold report DIR`: writes DIR/report.html and says so. No `threads` means all cores.
 void report_command(const std::filesystem::path& results, int threads, Observer& observer);
 
+/// The bytes of "8GB", "1.5 GiB", "500M" or "2e9"; a plain number below 10,000 is in GB. Throws
+/// InputError, starting with `where`.
+[[nodiscard]] double parse_size(const std::string& text, const std::string& where);
+
 }  // namespace ninefold

@@ -7,7 +7,6 @@
 #include "case/solver_options.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
-#include "cli/sizes.hpp"
 #include "core/openblas.hpp"
 #include "core/text.hpp"
 #include "drivers/launcher.hpp"

@@ -1,7 +1,6 @@
-#include "cli/sizes.hpp"
-
 #include <cmath>
 
+#include "cli/commands.hpp"
 #include "core/text.hpp"
 #include "ninefold/errors.hpp"
 

@@ -1,38 +1,100 @@
 #include "drivers/analyses.hpp"
 
-#include <string>
-#include <string_view>
+#include "analysis/response.hpp"
+#include "core/progress.hpp"
+#include "drivers/warning_log.hpp"
 
 namespace ninefold {
 namespace {
 
 constexpr std::string_view whole_phase = "Far fields";
 
-/// For one of several steps: whatever its own phases do, the whole stands at `done`.
-class StepObserver : public Observer {
+/// For one of several frequencies: whatever its own phases do, the whole stands at `done`.
+class StepObserver : public WarningLog {
  public:
-  StepObserver(Observer& next, double done) : next_(&next), done_(done) {}
-
-  void note(std::string_view text) override { next_->note(text); }
-  void warning(std::string_view text) override { next_->warning(text); }
+  StepObserver(Observer& next, double done) : WarningLog(next), done_(done) {}
   void progress(std::string_view /*phase*/, double /*fraction*/) override {
-    next_->progress(whole_phase, done_);
+    WarningLog::progress(whole_phase, done_);
   }
 
  private:
-  Observer* next_;
   double done_;
 };
 
+void analyse_excitations(const StoredSolution& stored, const Superposition& solution,
+                         const AnalysisTask& task, const AnalysisWriter& writer,
+                         Observer& observer) {
+  if (solution.sphere_samples() == 0) {
+    observer.warning(
+        "the arrays are too many wavelengths across to search the whole sphere, so peaks, beam "
+        "widths and side lobes are left out. The patterns asked for are complete.");
+  }
+  const std::span excitations(task.request.excitations);
+  const auto angles = task.request.far_field.angles.directions(),
+             uv = task.request.far_field.uv.directions();
+  const Index directions =
+      std::max({solution.sphere_samples(), std::ssize(angles), std::ssize(uv)});
+  const Index batch =
+      rows_within(solution.work_bytes(), 2 * (solution.structure().coefficients() + directions));
+  const Matrix s = stored.s();
+  std::vector<Figures> figures;
+  Progress progress(observer, "Far fields", excitations.size());
+  for_batches(std::ssize(excitations), batch, [&](Index first, Index size) {
+    const Responses responses =
+        respond(solution, s, excitations.subspan(first, size), task.array_names,
+                task.has_currents ? stored.excitation_currents(first, size) : Matrix());
+    writer.add_waves(first, responses.incident, responses.reflected);
+    writer.far_field(false).write(first, solution.radiate(responses.sources, angles));
+    writer.far_field(true).write(first, solution.radiate(responses.sources, uv));
+    figures.insert(figures.end(), responses.figures.begin(), responses.figures.end());
+    progress.advance(size);
+  });
+  progress.finish();
+  writer.add_figures(std::move(figures));
+}
+
+void analyse(const StoredSolution& stored, const AnalysisTask& task, h5::Group group,
+             Observer& observer) {
+  const Superposition solution(stored.ports(), task.spare_bytes);
+  const std::vector<Gap>& ports = solution.structure().ports;
+  const AnalysisWriter writer(std::move(group), task.request, std::ssize(ports));
+  analyse_excitations(stored, solution, task, writer, observer);
+  if (task.request.far_field.element_patterns && !ports.empty()) {
+    const AngleGrid& angles = task.request.far_field.angles;
+    const FieldWriter target = writer.add_element_patterns(stored.precision());
+    Progress progress(observer, "Element patterns", std::ssize(ports) * angles.size());
+    solution.port_patterns(angles.directions(), std::ssize(angles.phi_deg),
+                           [&](Index first_port, Index first_direction, const FarFields& fields) {
+                             target.write(first_port, fields, first_direction);
+                             progress.advance(fields.theta.size());
+                           });
+    progress.finish();
+  }
+  for (Index number = 0; const Scan& scan : task.request.scans) {
+    const Beamformer beamformer(scan.aperture, ports, task.array_names, scan.where);
+    writer.add_scan(number++,
+                    scan_fields(solution, beamformer, scan.angles.directions(), observer));
+  }
+}
+
 }  // namespace
 
-void analyse_places(std::span<const Index> places,
-                    const std::function<StoredSolution(Index place)>& solution_at,
-                    const AnalysisTask& task, const h5::Group& target, Observer& observer) {
-  const Index count = std::ssize(places);
-  for (Index i = 0; i < count; ++i) {
-    StepObserver step(observer, static_cast<double>(i) / static_cast<double>(count));
-    analyse(solution_at(places[i]), task, target.add_group(std::to_string(places[i])),
+void store_network(const ResultsWriter& writer, Index frequency_index, const Matrix& s,
+                   const Request& request, const std::vector<Gap>& ports) {
+  if (ports.empty()) return;
+  const std::vector<Complex> references = reference_impedances(ports);
+  writer.add_network(frequency_index, "s", s);
+  if (request.z_matrix) writer.add_network(frequency_index, "z", impedance_matrix(s, references));
+  if (request.y_matrix) writer.add_network(frequency_index, "y", admittance_matrix(s, references));
+}
+
+void analyse_frequencies(std::span<const Index> frequency_indices,
+                         const std::function<StoredSolution(Index)>& solution_at,
+                         const AnalysisTask& task, const h5::Group& target, Observer& observer) {
+  const Index count = std::ssize(frequency_indices);
+  for (Index done = 0; const Index index : frequency_indices) {
+    StepObserver step(observer, static_cast<double>(done++) / static_cast<double>(count));
+    analyse(solution_at(index), task, target.add_group(std::to_string(index)),
             count == 1 ? observer : step);
   }
   if (count > 1) observer.progress(whole_phase, 1);

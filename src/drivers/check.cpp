@@ -1,7 +1,10 @@
 #include "drivers/check.hpp"
 
+#include <fmt/format.h>
+
 #include "core/machine.hpp"
 #include "drivers/plan.hpp"
+#include "files/formats/vtu.hpp"
 #include "ninefold/errors.hpp"
 
 namespace ninefold {
@@ -24,6 +27,17 @@ CheckReport check_case(const Case& input, const Structure& structure) {
     report.refusal = error.what();
   }
   return report;
+}
+
+void preview(const Structure& structure, const std::filesystem::path& file,
+             const std::string& where) {
+  constexpr Index most_triangles = 10'000'000;
+  if (const Index triangles = first_triangles(structure).back(); triangles > most_triangles) {
+    throw InputError(where, fmt::format("the arrays have {} triangles, and the limit of a preview "
+                                        "is {}. Preview a smaller count.",
+                                        triangles, most_triangles));
+  }
+  write_preview(file, structure, placed_mesh(structure), gap_numbers(structure));
 }
 
 }  // namespace ninefold

@@ -16,9 +16,9 @@ struct RunContext {
   Cluster& cluster;
   Observer& observer;
 
-  /// Of a place that has a checkpoint.
-  [[nodiscard]] StoredSolution solution(Index place) const {
-    return {h5::Group::open(checkpoints.file(place)), structure, plan.spare_bytes};
+  /// Of a frequency that has a checkpoint.
+  [[nodiscard]] StoredSolution solution(Index frequency_index) const {
+    return {h5::Group::open(checkpoints.file(frequency_index)), structure};
   }
   /// Runs a step on rank 0 while the others wait, and shares its failure.
   void on_first_rank(const std::function<void()>& step) const {
@@ -30,8 +30,8 @@ struct RunContext {
 
 /// All but `solved` is on rank 0 only.
 struct Sweep {
-  std::vector<Index> solved;  ///< places, rising; each has a checkpoint
-  std::vector<Matrix> s;      ///< of an adaptive sweep, at every place
+  std::vector<Index> solved;  ///< frequency indices, rising; each has a checkpoint
+  std::vector<Matrix> s;      ///< of an adaptive sweep, at every frequency
   double error_estimate = 0;  ///< of the model of an adaptive sweep
   Effort effort;
 };

@@ -5,7 +5,7 @@
 #include "analysis/excitation.hpp"
 #include "case/case.hpp"
 #include "drivers/needs.hpp"
-#include "files/results/solution.hpp"
+#include "files/results/stored_solution.hpp"
 #include "strategy/forecast.hpp"
 
 /// The steps of a run before its work, which `check` takes too.
@@ -24,7 +24,7 @@ struct Plan {
   Forecast forecast;
   Needs memory;  ///< at that peak
   double memory_limit_bytes = 0;
-  double spare_bytes = 0;  ///< for the buffers of StoredSolution
+  double spare_bytes = 0;  ///< for the buffers of a Superposition
   Needs disk;              ///< at least, with the checkpoints
 };
 

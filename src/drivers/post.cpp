@@ -1,9 +1,9 @@
 #include "core/machine.hpp"
 #include "core/text.hpp"
 #include "drivers/analyses.hpp"
-#include "drivers/deliver.hpp"
 #include "drivers/needs.hpp"
 #include "drivers/options.hpp"
+#include "drivers/outputs.hpp"
 #include "drivers/plan.hpp"
 #include "drivers/warning_log.hpp"
 #include "ninefold/run.hpp"
@@ -51,7 +51,7 @@ fs::path post(const fs::path& results, const fs::path& extra_file, const PostOpt
   const ThreadScope threads(options.threads);
   WarningLog log(observer);
   const double memory_bytes = available_memory_bytes(), spare_bytes = memory_bytes / 2;
-  const Results source(results, spare_bytes);
+  const Results source(results);
   const RunRecord& run = source.run();
 
   const std::string name = extra_file.string();
@@ -76,19 +76,20 @@ fs::path post(const fs::path& results, const fs::path& extra_file, const PostOpt
   const OutputFolder folder(out);
   require_disk_space(needs.disk + Needs{{Needs::port_store, source.solution_bytes()}}, 0, ports,
                      out);
-  ResultsWriter writer(folder.work().staging() / results_file_name, {name, text, files.contents()},
-                       source, request);
-  for (Index place = 0; place < std::ssize(run.frequencies_hz); ++place)
-    writer.add_network(place, source.network(place));
+  ResultsWriter writer(folder.work().staging() / results_file_name, source.case_input(),
+                       source.structure(), run, request);
+  writer.add_post({name, text, files.contents()}, source);
+  for (Index index = 0; index < std::ssize(run.frequencies_hz); ++index)
+    store_network(writer, index, source.network(index), request, source.structure().ports);
   writer.start_flush();
   const Stopwatch analysing;
-  analyse_places(
-      run.solved, [&](Index place) { return source.solution(place); },
-      {request, run.array_names, false}, writer.analyses(), log);
+  analyse_frequencies(
+      run.solved, [&](Index index) { return source.solution(index); },
+      {request, run.array_names, false, spare_bytes}, writer.analyses(), log);
   Effort effort{.far_field_seconds = analysing.seconds()};
   writer.finish(log.warnings());
   effort.write_seconds = command.seconds() - effort.far_field_seconds;
-  deliver(folder, request, spare_bytes, effort, command, log);
+  write_outputs(folder, request, spare_bytes, effort, command, log);
   return out;
 }
 

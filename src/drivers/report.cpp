@@ -1,20 +1,16 @@
 #include "drivers/report.hpp"
 
-#include <fstream>
-#include <nlohmann/json.hpp>
-
-#include "drivers/plan.hpp"
-#include "files/formats/summary.hpp"
+#include "core/machine.hpp"
+#include "drivers/outputs.hpp"
 #include "files/report/page.hpp"
-#include "files/report/plot_data.hpp"
-#include "files/results/output_folder.hpp"
+#include "files/report/plots.hpp"
 #include "ninefold/errors.hpp"
 
 namespace ninefold {
 namespace {
 
 namespace fs = std::filesystem;
-using nlohmann::json;
+using report::Plots, report::Selection;
 
 template <class Read>
 Request read_stored(const StoredInput& input, const Read& read) {
@@ -46,28 +42,87 @@ Request stored_request(const Results& results) {
   return request;
 }
 
-/// The summary of the results, with the time and memory that only the run's own summary knows.
-std::string later_summary(const Results& results, const fs::path& file, Observer& observer) {
-  json summary = json::parse(summary_json(results, {}, {}));
-  json earlier;
-  if (std::error_code error; fs::is_regular_file(file, error))
-    earlier = json::parse(std::ifstream(file), nullptr, false);
-  const bool fits = earlier.is_object() && earlier["solves"] == summary["solves"];
-  if (!fits) {
-    observer.warning(file.string() +
-                     " is missing, damaged or from another run, so the report gives no time and "
-                     "memory.");
+void add_views(Plots& plots, const Selection& shown, const Results& results, Index frequency_index,
+               double spare_bytes) {
+  const Superposition solution(results.solution(frequency_index).ports(), spare_bytes);
+  const StoredAnalysis analysis = results.analysis(frequency_index);
+  const Matrix incident = analysis.waves("incident", shown.excitations),
+               reflected = analysis.waves("reflected", shown.excitations);
+  std::vector<report::Json> currents(incident.rows());
+  Matrix sources;
+  if (results.is_post() && !solution.has_currents()) {
+    sources = solution.sources_of_waves(incident);
+  } else {
+    visit_currents(results, frequency_index, solution, shown.excitations,
+                   [&](Index row, ConstMatrixView known) {
+                     currents[row] =
+                         shown.scene.currents(part_currents(results.structure(), known));
+                     const Matrix source = solution.sources_of_currents(known);
+                     if (row == 0) sources = Matrix(incident.rows(), source.cols());
+                     copy(source.view(), sources.view().rows_from(row, 1));
+                   });
   }
-  for (const char* key : {"ninefold_version", "frequencies_resumed", "peak_memory_bytes", "ranks",
-                          "threads", "seconds", "files"})
-    summary[key] = fits ? earlier[key] : json();
-  return summary.dump();
+  const FarFields fields = solution.radiate(sources, shown.directions);
+  const std::vector<Figures> figures = analysis.figures();
+  for (Index row = 0; row < incident.rows(); ++row) {
+    Matrix pattern(2, fields.theta.cols());
+    for (Index i = 0; i < pattern.cols(); ++i) {
+      const double turn_rad = shown.directions[i].phi_rad - radians(results.request().co_polar_deg);
+      std::ranges::copy(ludwig3(fields.theta(row, i), fields.phi(row, i), turn_rad),
+                        pattern.column(i));
+    }
+    const Index excitation = shown.excitations[row];
+    plots.add_view(excitation, Merits(figures.at(excitation)), incident.view().rows_from(row, 1),
+                   reflected.view().rows_from(row, 1), std::move(pattern), currents[row]);
+  }
+}
+
+void add_scans(Plots& plots, const Selection& shown, const Results& results,
+               Index frequency_index) {
+  const std::vector<Gap>& ports = results.structure().ports;
+  for (Index number = 0; number < std::ssize(shown.scans); ++number) {
+    const Scan& scan = shown.scans[number];
+    const FarFields fields = results.request().scan_names.empty()
+                                 ? FarFields()
+                                 : results.analysis(frequency_index).scan_field(number);
+    visit_scan(
+        scan, {scan.aperture, ports, results.run().array_names, scan.where}, ports,
+        results.run().frequencies_hz[frequency_index], results.network(frequency_index), fields,
+        shown.scan_curves[number].directions,
+        [&](Index /*direction*/, const ScanPoint& point) { plots.add_scan_point(number, point); });
+  }
 }
 
 }  // namespace
 
-std::string report_plots(const Results& results, Observer& observer) {
-  return plot_data(results, stored_request(results), observer);
+std::string report_plots(const Results& results, double spare_bytes, Observer& observer) {
+  const Request request = stored_request(results);
+  const RunRecord& run = results.run();
+  const std::vector<Gap>& ports = results.structure().ports;
+  const Selection shown(
+      results, request, bounds_of(results.structure()).size(),
+      ports.empty() ? 0 : Beamformer({}, ports, run.array_names, "").central_port());
+  Plots plots(results, shown);
+  Progress progress(observer, "Report", shown.view_frequencies.size() + 1);
+  for (const Index index : shown.view_frequencies) {
+    add_views(plots, shown, results, index, spare_bytes);
+    add_scans(plots, shown, results, index);
+    if (shown.monostatic) plots.add_monostatic(results.solution(index).monostatic());
+    progress.advance(1);
+  }
+  const std::vector<Excitation> excitations =
+      report::picked(request.excitations, shown.excitations);
+  for (const Index index : shown.network_frequencies) {
+    const Matrix s = results.network(index);
+    const Matrix reflected = reflected_waves(
+        s, incident_waves(excitations, ports, run.array_names, run.frequencies_hz[index]));
+    std::vector<double> tarcs(reflected.rows());
+    for (Index row = 0; row < reflected.rows(); ++row)
+      tarcs[row] = std::sqrt(wave_power(reflected, row));
+    plots.add_network(s, tarcs);
+  }
+  progress.finish();
+  return plots.json();
 }
 
 fs::path write_report(const fs::path& results, Observer& observer) {
@@ -75,7 +130,7 @@ fs::path write_report(const fs::path& results, Observer& observer) {
   const fs::path folder = source.path().has_parent_path() ? source.path().parent_path() : ".";
   const OutputFolder lock(folder, "copy the results to another folder");
   fs::path file = folder / report_file_name;
-  write_report_page(file, report_plots(source, observer),
+  write_report_page(file, report_plots(source, available_memory_bytes() / 2, observer),
                     later_summary(source, folder / summary_file_name, observer));
   return file;
 }

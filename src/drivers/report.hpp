@@ -8,7 +8,8 @@ namespace ninefold {
 
 /// What the report of some results plots, for `write_report_page`. It comes from results.h5 alone,
 /// so a later report equals that of the run.
-[[nodiscard]] std::string report_plots(const Results& results, Observer& observer);
+[[nodiscard]] std::string report_plots(const Results& results, double spare_bytes,
+                                       Observer& observer);
 
 /// Writes report.html beside the results.h5 of a finished run, and returns its path. `results` is
 /// that file or its folder. Throws InputError if it is missing, damaged or from a later format.

@@ -6,9 +6,9 @@
 #include "core/format.hpp"
 #include "core/text.hpp"
 #include "drivers/analyses.hpp"
-#include "drivers/deliver.hpp"
 #include "drivers/frequency_loop.hpp"
 #include "drivers/options.hpp"
+#include "drivers/outputs.hpp"
 #include "drivers/warning_log.hpp"
 
 namespace ninefold {
@@ -30,17 +30,19 @@ RunRecord record_of(const Plan& plan, const Sweep& sweep) {
 }
 
 void add_solutions(const RunContext& context, Sweep& sweep, const ResultsWriter& writer) {
-  Progress progress(context.observer, "Writing results.h5",
-                    static_cast<double>(sweep.solved.size()));
-  for (const Index place : sweep.solved) {
-    const StoredSolution solution = context.solution(place);
+  const auto add_network = [&](Index index, const Matrix& s) {
+    store_network(writer, index, s, context.plan.request, context.structure.ports);
+  };
+  Progress progress(context.observer, "Writing results.h5", sweep.solved.size());
+  for (const Index index : sweep.solved) {
+    const StoredSolution solution = context.solution(index);
     for (const std::string& warning : solution.warnings()) context.observer.warning(warning);
-    writer.add_solution(place, h5::Group::open(context.checkpoints.file(place)));
-    if (sweep.s.empty()) writer.add_network(place, solution.s());
+    writer.add_solution(index, h5::Group::open(context.checkpoints.file(index)));
+    if (sweep.s.empty()) add_network(index, solution.s());
     progress.advance(1);
   }
-  for (Index place = 0; place < std::ssize(sweep.s); ++place)
-    writer.add_network(place, std::exchange(sweep.s[place], {}));
+  for (Index index = 0; index < std::ssize(sweep.s); ++index)
+    add_network(index, std::exchange(sweep.s[index], {}));
   progress.finish();
 }
 
@@ -51,18 +53,19 @@ void add_analyses(const RunContext& context, const std::vector<Index>& solved,
   const auto file_of = [&](Index rank) {
     return context.work.scratch() / fmt::format("analyses-{}.h5", rank);
   };
-  const auto places_of = [&](Index rank) {
-    std::vector<Index> places;
-    for (Index i = rank; i < count; i += ranks) places.push_back(solved[i]);
-    return places;
+  const auto frequencies_of = [&](Index rank) {
+    std::vector<Index> indices;
+    for (Index i = rank; i < count; i += ranks) indices.push_back(solved[i]);
+    return indices;
   };
   context.cluster.together([&] {
     const Index rank = context.cluster.rank();
     h5::Group target = writer ? writer->analyses() : h5::Group::create(file_of(rank));
     WarningLog log(context.observer);
-    analyse_places(
-        places_of(rank), [&](Index place) { return context.solution(place); },
-        {context.plan.request, context.plan.array_names, true}, target, log);
+    analyse_frequencies(
+        frequencies_of(rank), [&](Index index) { return context.solution(index); },
+        {context.plan.request, context.plan.array_names, true, context.plan.spare_bytes}, target,
+        log);
     if (writer) return;
     target.put_texts("warnings", log.warnings());
     target.close();
@@ -72,8 +75,8 @@ void add_analyses(const RunContext& context, const std::vector<Index>& solved,
       const h5::Group source = h5::Group::open(file_of(rank));
       for (const std::string& warning : source.get_texts("warnings"))
         context.observer.warning(warning);
-      for (const Index place : places_of(rank)) {
-        const std::string name = std::to_string(place);
+      for (const Index index : frequencies_of(rank)) {
+        const std::string name = std::to_string(index);
         writer->analyses().copy(source.group(name), name);
       }
     }
@@ -149,7 +152,7 @@ fs::path run(const std::function<Case(Observer&)>& read, const RunOptions& optio
   context.on_first_rank([&] {
     writer->finish(log.warnings());
     effort.write_seconds = after_solving.seconds() - effort.far_field_seconds;
-    deliver(*folder, plan.request, plan.spare_bytes, effort, command, log);
+    write_outputs(*folder, plan.request, plan.spare_bytes, effort, command, log);
     std::error_code ignored;
     fs::remove_all(work.checkpoints(), ignored);
   });

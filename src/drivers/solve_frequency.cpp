@@ -13,7 +13,9 @@ namespace {
 
 namespace fs = std::filesystem;
 
-/// One of several nearly equal runs of consecutive things.
+using Modes = std::optional<RadiatingModes>;
+
+/// One rank's share of the ports or directions: one of `count` nearly equal, consecutive ranges.
 struct Share {
   Index index = 0, count = 1;
 
@@ -21,7 +23,7 @@ struct Share {
   [[nodiscard]] Index size(Index all) const { return all * (index + 1) / count - first(all); }
 };
 
-void solve_ports(const FrequencyJob& job, Share share, FrequencySolver& solver,
+void solve_ports(const FrequencyJob& job, Share share, FrequencySolver& solver, const Modes& modes,
                  const SolutionWriter& writer, Solved& solved) {
   const Index ports = std::ssize(job.structure.ports);
   if (share.size(ports) == 0) return;
@@ -33,7 +35,12 @@ void solve_ports(const FrequencyJob& job, Share share, FrequencySolver& solver,
                           Op::none, 1, solved.currents.view());
         std::ranges::copy(dissipated_power(job.structure, job.frequency_hz, currents),
                           solved.port_dissipated_w.begin() + first);
-        writer.add_ports(first, currents);
+        if (job.plan.storage.currents) writer.add_currents(first, currents);
+        if (!modes) return;
+        const Index batch = rows_within(SolutionWriter::buffer_bytes, modes->size());
+        for_batches(currents.rows, batch, [&](Index row, Index size) {
+          writer.add_amplitudes(first + row, modes->amplitudes(currents.rows_from(row, size)));
+        });
       });
   copy(columns.view(), solved.s.view().columns(share.first(ports), share.size(ports)));
 }
@@ -69,7 +76,7 @@ void solve_monostatic(const FrequencyJob& job, Share share, FrequencySolver& sol
   const Index batch = std::max<Index>(1, solver.batch_size() / 2);
   const Complex scale = radiation_factor(wavenumber(job.frequency_hz));
   if (begin == end) return;
-  Progress progress(observer, "Monostatic directions", static_cast<double>(end - begin));
+  Progress progress(observer, "Monostatic directions", end - begin);
   for (Index first = begin; first < end; first += batch) {
     const Index size = std::min(batch, end - first);
     const Matrix voltages = plane_wave_voltages(job.structure, job.frequency_hz,
@@ -83,7 +90,7 @@ void solve_monostatic(const FrequencyJob& job, Share share, FrequencySolver& sol
         }
       }
     }
-    progress.advance(static_cast<double>(size));
+    progress.advance(size);
   }
   progress.finish();
 }
@@ -97,7 +104,7 @@ Solved nothing_solved(const FrequencyJob& job) {
 }
 
 /// Writes a solution by way of the scratch folder.
-void write_solution(const FrequencyJob& job, const fs::path& file, const RadiatingModes* modes,
+void write_solution(const FrequencyJob& job, const fs::path& file, const Modes& modes,
                     const std::function<Solved(const SolutionWriter&)>& fill) {
   const fs::path partial = job.scratch / (file.filename().native() + ".partial");
   h5::Group root = h5::Group::create(partial);
@@ -109,14 +116,14 @@ void write_solution(const FrequencyJob& job, const fs::path& file, const Radiati
   fs::rename(partial, file);
 }
 
-void solve_share(const FrequencyJob& job, Share share, const RadiatingModes* modes,
-                 const fs::path& file, Observer& observer) {
+void solve_share(const FrequencyJob& job, Share share, const Modes& modes, const fs::path& file,
+                 Observer& observer) {
   write_solution(job, file, modes, [&](const SolutionWriter& writer) {
     WarningLog log(observer);
     Solved solved = nothing_solved(job);
     FrequencySolver solver(job.structure, job.frequency_hz, job.plan.solver,
                            (job.plan.right_hand_sides + share.count - 1) / share.count, log);
-    solve_ports(job, share, solver, writer, solved);
+    solve_ports(job, share, solver, modes, writer, solved);
     if (share.index == 0) solve_plane_waves(job, solver, solved.currents);
     solve_monostatic(job, share, solver, solved.monostatic, log);
     solved.statistics = solver.statistics();
@@ -142,16 +149,15 @@ void add_share(const Solved& share, Solved& sum) {
   }
 }
 
-std::unique_ptr<RadiatingModes> find_modes(const FrequencyJob& job) {
-  if (!job.plan.storage.modes) return nullptr;
-  return std::make_unique<RadiatingModes>(job.structure, job.frequency_hz,
-                                          job.plan.storage.mode_tolerance);
+Modes find_modes(const FrequencyJob& job) {
+  if (!job.plan.storage.modes) return std::nullopt;
+  return RadiatingModes(job.structure, job.frequency_hz, job.plan.storage.mode_tolerance);
 }
 
 }  // namespace
 
 void solve_frequency(const FrequencyJob& job, Observer& observer) {
-  solve_share(job, {}, find_modes(job).get(), job.file, observer);
+  solve_share(job, {}, find_modes(job), job.file, observer);
 }
 
 void solve_frequency(const FrequencyJob& job, Cluster& cluster, Observer& observer) {
@@ -163,27 +169,25 @@ void solve_frequency(const FrequencyJob& job, Cluster& cluster, Observer& observ
   };
 
   // Modes are not unique, so all ranks take those of one.
-  std::unique_ptr<RadiatingModes> modes;
+  Modes modes;
   const fs::path modes_file = job.scratch / "modes.h5";
   cluster.together([&] {
-    if (cluster.rank() != 0 || !job.plan.storage.modes) return;
+    if (cluster.rank() != 0) return;
     h5::Group root = h5::Group::create(modes_file);
-    store_modes(root, *find_modes(job), job.plan.storage.mode_tolerance);
+    store_modes(root, find_modes(job));
     root.close();
   });
   cluster.together([&] {
     if (cluster.rank() >= shares) return;
-    if (job.plan.storage.modes)
-      modes = load_modes(h5::Group::open(modes_file), job.structure, job.frequency_hz);
-    solve_share(job, {cluster.rank(), shares}, modes.get(), share_file(cluster.rank()), observer);
+    modes = load_modes(h5::Group::open(modes_file), job.structure, job.frequency_hz);
+    solve_share(job, {cluster.rank(), shares}, modes, share_file(cluster.rank()), observer);
   });
   cluster.together([&] {
     if (cluster.rank() != 0) return;
-    write_solution(job, job.file, modes.get(), [&](const SolutionWriter& writer) {
+    write_solution(job, job.file, modes, [&](const SolutionWriter& writer) {
       Solved sum = nothing_solved(job);
       for (Share share{0, shares}; share.index < shares; ++share.index) {
-        const StoredSolution solution(h5::Group::open(share_file(share.index)), job.structure,
-                                      job.plan.spare_bytes);
+        const StoredSolution solution(h5::Group::open(share_file(share.index)), job.structure);
         writer.copy_ports(solution, share.first(ports), share.size(ports));
         add_share(solution.all(), sum);
         fs::remove(share_file(share.index));

@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "analysis/taper.hpp"
+#include "analysis/excitation.hpp"
 
 namespace ninefold {
 namespace {

@@ -17,12 +17,12 @@ std::string summary_json(const Results& results, const Effort& effort,
   Json solves = Json::array();
   std::array<int, method_names.size()> uses{};
   double solver_error = 0, matrix_bytes = 0;
-  for (const Index place : run.solved) {
-    const SolveStatistics statistics = results.solution(place).statistics();
+  for (const Index index : run.solved) {
+    const SolveStatistics statistics = results.solution(index).statistics();
     ++uses[static_cast<int>(statistics.method)];
     solver_error = std::max(solver_error, statistics.error_estimate);
     matrix_bytes = std::max(matrix_bytes, statistics.matrix_bytes);
-    solves.push_back({{"frequency_hz", run.frequencies_hz[place]},
+    solves.push_back({{"frequency_hz", run.frequencies_hz[index]},
                       {"solver", name_of(statistics.method)},
                       {"error_estimate", statistics.error_estimate},
                       {"seconds", statistics.fill_seconds + statistics.solve_seconds}});
@@ -67,6 +67,25 @@ std::vector<std::string> files_in_summary(const std::filesystem::path& file) {
   } catch (const Json::exception&) {
     return {};
   }
+}
+
+std::string later_summary(const Results& results, const std::filesystem::path& file,
+                          Observer& observer) {
+  using nlohmann::json;
+  json summary = json::parse(summary_json(results, {}, {}));
+  json earlier;
+  if (std::error_code error; std::filesystem::is_regular_file(file, error))
+    earlier = json::parse(std::ifstream(file), nullptr, false);
+  const bool fits = earlier.is_object() && earlier["solves"] == summary["solves"];
+  if (!fits) {
+    observer.warning(file.string() +
+                     " is missing, damaged or from another run, so the report gives no time and "
+                     "memory.");
+  }
+  for (const char* key : {"ninefold_version", "frequencies_resumed", "peak_memory_bytes", "ranks",
+                          "threads", "seconds", "files"})
+    summary[key] = fits ? earlier[key] : json();
+  return summary.dump();
 }
 
 }  // namespace ninefold

@@ -25,4 +25,9 @@ struct Effort {
 /// The `files` of a summary; none if it is missing or cannot be read.
 [[nodiscard]] std::vector<std::string> files_in_summary(const std::filesystem::path& file);
 
+/// The summary of the results, with the time and memory that only the run's own summary `file`
+/// knows.
+[[nodiscard]] std::string later_summary(const Results& results, const std::filesystem::path& file,
+                                        Observer& observer);
+
 }  // namespace ninefold

@@ -1,17 +1,37 @@
 #pragma once
 
-#include <filesystem>
-
-#include "files/results/results.hpp"
+#include "analysis/response.hpp"
+#include "files/formats/text_file.hpp"
 
 namespace ninefold {
-
-/// Writes each CSV file for which the results hold anything. `request` is the one that they answer.
-void write_tables(const Results& results, const Request& request,
-                  const std::filesystem::path& folder, Observer& observer);
 
 inline constexpr std::array<std::string_view, 8> table_names{
     "ports.csv",  "far_field.csv", "far_field_uv.csv", "excitations.csv",
     "active.csv", "scan.csv",      "scan_ports.csv",   "monostatic_rcs.csv"};
+
+/// The CSV files of a folder, row by row. The request must outlive this.
+class Tables {
+ public:
+  Tables(const std::filesystem::path& folder, const Request& request);
+
+  void add_ports(const std::vector<Gap>& ports, const std::vector<std::string>& array_names);
+  /// For a direction of the request's grid of theta and phi, or of u and v.
+  void add_far_field(const Excitation& excitation, double frequency_hz, bool uv, Index direction,
+                     const FieldQuantities& field);
+  void add_excitation(const Excitation& excitation, double frequency_hz, bool solved,
+                      const Merits& merits, const std::vector<ActivePort>& ports);
+  void add_scan(const Scan& scan, double frequency_hz, Index direction, const ScanPoint& point);
+  /// `fields` are those of Solved::monostatic.
+  void add_monostatic(double frequency_hz, const AngleGrid& angles, const Matrix& fields);
+  /// Those that have a row appear.
+  void commit();
+
+ private:
+  const FarFieldRequest* far_field_;
+  std::vector<std::array<double, 2>> uv_points_;
+  std::vector<Direction> uv_directions_;
+  bool with_rcs_;
+  CsvFile ports_, fields_, uv_fields_, excitations_, active_, scan_, scan_ports_, monostatic_;
+};
 
 }  // namespace ninefold

@@ -35,11 +35,6 @@ void append_number(std::string& text, double value, int digits) {
   append(text, value, std::chars_format::general, digits);
 }
 
-CsvFile::CsvFile(const std::filesystem::path& path, std::string_view header) : file_(path) {
-  file_.write(header);
-  file_.write("\n");
-}
-
 CsvFile& CsvFile::text(std::string_view value) {
   const std::size_t start = value.find_first_not_of(' ');
   const bool formula = start != std::string::npos &&
@@ -76,7 +71,8 @@ CsvFile& CsvFile::complex(std::initializer_list<Complex> values) {
 
 void CsvFile::end_row() {
   row_.back() = '\n';
-  file_.write(row_);
+  if (!file_) file_.emplace(path_);
+  file_->write(row_);
   row_.clear();
 }
 

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <initializer_list>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -17,10 +18,11 @@ void append_scientific(std::string& text, double value);
 /// At most `digits` digits, and no exponent where it is not needed.
 void append_number(std::string& text, double value, int digits);
 
-/// A table of comma-separated values, which appears when it is committed.
+/// A table of comma-separated values, which appears when it is committed, if it has a row.
 class CsvFile {
  public:
-  CsvFile(const std::filesystem::path& path, std::string_view header);
+  CsvFile(std::filesystem::path path, const std::string& header)
+      : path_(std::move(path)), row_(header + '\n') {}
 
   /// Quoted where need be, and with a ' in front if a spreadsheet would take it for a formula.
   CsvFile& text(std::string_view value);
@@ -30,11 +32,14 @@ class CsvFile {
   /// Two columns each.
   CsvFile& complex(std::initializer_list<Complex> values);
   void end_row();
-  void commit() { file_.commit(); }
+  void commit() {
+    if (file_) file_->commit();
+  }
 
  private:
-  AtomicFile file_;
-  std::string row_;
+  std::filesystem::path path_;
+  std::optional<AtomicFile> file_;
+  std::string row_;  ///< the first follows the header
 };
 
 /// A distinct, harmless start of a file's name for each of a user's names.

@@ -66,8 +66,9 @@ void write_record(AtomicFile& file, double frequency_hz, const Matrix& matrix) {
 
 }  // namespace
 
-void write_touchstone(const Results& results, char kind, const std::filesystem::path& folder,
-                      Observer& observer) {
+void write_touchstone(const Results& results, char kind,
+                      const std::function<Matrix(Index frequency_index)>& matrix_at,
+                      const std::filesystem::path& folder, Observer& observer) {
   const std::vector<Complex> exact = reference_impedances(results.structure().ports);
   const bool renormalised = kind == 's' && has_complex_references(results.structure().ports);
   std::vector<double> references(exact.size());
@@ -91,12 +92,10 @@ void write_touchstone(const Results& results, char kind, const std::filesystem::
     for (const double reference : references) file.write(fmt::format(" {}", reference));
     file.write("\n[Network Data]\n");
   }
-  Progress progress(observer, "Writing " + name, static_cast<double>(frequencies.size()));
-  for (Index place = 0; place < std::ssize(frequencies); ++place) {
-    if (results.run().sweep_tolerance && results.is_solved(place)) file.write("! solved\n");
-    Matrix matrix = results.network(place, {kind});
-    if (renormalised) matrix = with_real_references(matrix, exact);
-    write_record(file, frequencies[place], matrix);
+  Progress progress(observer, "Writing " + name, frequencies.size());
+  for (Index index = 0; index < std::ssize(frequencies); ++index) {
+    if (results.run().sweep_tolerance && results.is_solved(index)) file.write("! solved\n");
+    write_record(file, frequencies[index], matrix_at(index));
     progress.advance(1);
   }
   progress.finish();

@@ -5,12 +5,19 @@
 #include <algorithm>
 #include <bit>
 #include <cstdint>
-#include <stdexcept>
+#include <variant>
 
 #include "files/formats/text_file.hpp"
 
 namespace ninefold {
 namespace {
+
+/// `components` numbers for each point or triangle, one point or triangle after another.
+struct VtuField {
+  std::string name;
+  int components = 1;
+  std::variant<std::vector<double>, std::vector<int>> values;
+};
 
 template <class T>
 void append_array(std::string& out, std::string_view name, int components,
@@ -28,38 +35,42 @@ void append_array(std::string& out, std::string_view name, int components,
   out += "</DataArray>\n";
 }
 
-void append_fields(std::string& out, std::string_view tag, const std::vector<VtuField>& fields,
-                   std::size_t count) {
+/// ParaView first shows the first field of one component.
+void append_fields(std::string& out, std::string_view tag, const std::vector<VtuField>& fields) {
   const auto shown = std::ranges::find(fields, 1, &VtuField::components);
   out += shown == fields.end() ? fmt::format("<{}>\n", tag)
                                : fmt::format("<{} Scalars=\"{}\">\n", tag, shown->name);
   for (const VtuField& field : fields) {
-    std::visit(
-        [&](const auto& values) {
-          if (values.size() != count * field.components) {
-            throw std::logic_error("the field " + field.name + " does not fit its mesh");
-          }
-          append_array(out, field.name, field.components, values);
-        },
-        field.values);
+    std::visit([&](const auto& values) { append_array(out, field.name, field.components, values); },
+               field.values);
   }
   out += fmt::format("</{}>\n", tag);
 }
 
-}  // namespace
-
-std::vector<VtuField> part_fields(const Structure& structure) {
-  std::vector<int> places, arrays, parts;
+void add_part_fields(std::vector<VtuField>& fields, const Structure& structure) {
+  std::vector<int> components, arrays, parts;
   for (int number = 1; const Part& part : structure.parts) {
     const Component& component = structure.component_of(part);
     const std::size_t end = parts.size() + component.mesh.triangles.size();
-    places.resize(end, component.region);
+    components.resize(end, component.region);
     arrays.resize(end, component.array + 1);
     parts.resize(end, number++);
   }
-  return {{"component", 1, std::move(places)},
-          {"array", 1, std::move(arrays)},
-          {"part", 1, std::move(parts)}};
+  fields.push_back({"component", 1, std::move(components)});
+  fields.push_back({"array", 1, std::move(arrays)});
+  fields.push_back({"part", 1, std::move(parts)});
+}
+
+std::vector<VtuField> current_fields(const std::vector<CurrentDensity>& densities) {
+  std::vector<double> magnitude, real, imaginary;
+  for (const auto& [x, y, z] : densities) {
+    magnitude.push_back(std::sqrt(std::norm(x) + std::norm(y) + std::norm(z)));
+    real.insert(real.end(), {x.real(), y.real(), z.real()});
+    imaginary.insert(imaginary.end(), {x.imag(), y.imag(), z.imag()});
+  }
+  return {{"J_abs", 1, std::move(magnitude)},
+          {"J_re", 3, std::move(real)},
+          {"J_im", 3, std::move(imaginary)}};
 }
 
 std::string vtu_file(const Mesh& mesh, const std::vector<VtuField>& point_fields,
@@ -80,10 +91,31 @@ std::string vtu_file(const Mesh& mesh, const std::vector<VtuField>& point_fields
   constexpr std::uint8_t vtk_triangle = 5;
   append_array(out, "types", 1, std::vector<std::uint8_t>(count, vtk_triangle));
   out += "</Cells>\n";
-  append_fields(out, "PointData", point_fields, mesh.vertices.size());
-  append_fields(out, "CellData", cell_fields, count);
+  append_fields(out, "PointData", point_fields);
+  append_fields(out, "CellData", cell_fields);
   out += "</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
   return out;
+}
+
+}  // namespace
+
+void write_currents(const std::filesystem::path& folder, const std::string& stem,
+                    double frequency_hz, const Structure& structure, const Mesh& mesh,
+                    const std::vector<CurrentDensity>& on_triangles,
+                    const std::vector<CurrentDensity>& on_vertices) {
+  std::vector<VtuField> cell_fields = current_fields(on_triangles);
+  add_part_fields(cell_fields, structure);
+  std::filesystem::create_directory(folder / "currents");
+  write_file(folder / "currents" / fmt::format("{}_{:.11g}MHz.vtu", stem, frequency_hz / 1e6),
+             vtu_file(mesh, current_fields(on_vertices), cell_fields));
+}
+
+void write_preview(const std::filesystem::path& file, const Structure& structure, const Mesh& mesh,
+                   std::vector<int> gap_numbers) {
+  std::vector<VtuField> fields;
+  add_part_fields(fields, structure);
+  fields.push_back({"port", 1, std::move(gap_numbers)});
+  write_file(file, vtu_file(mesh, {}, fields));
 }
 
 }  // namespace ninefold

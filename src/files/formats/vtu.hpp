@@ -1,26 +1,22 @@
 #pragma once
 
+#include <filesystem>
 #include <string>
-#include <variant>
-#include <vector>
 
-#include "lattice/structure.hpp"
+#include "analysis/surface_currents.hpp"
 
+/// Binary VTU files, for ParaView. The mesh has the triangles of all parts, part after part, and
+/// each gets its `component` (the paper's 1 to 9), `array` and `part`, from 1.
 namespace ninefold {
 
-/// `components` numbers for each point or triangle, one point or triangle after another.
-struct VtuField {
-  std::string name;  ///< written as it is, so with no character that XML reserves
-  int components = 1;
-  std::variant<std::vector<double>, std::vector<int>> values;
-};
+/// Writes currents/STEM_FREQUENCY.vtu in a folder.
+void write_currents(const std::filesystem::path& folder, const std::string& stem,
+                    double frequency_hz, const Structure& structure, const Mesh& mesh,
+                    const std::vector<CurrentDensity>& on_triangles,
+                    const std::vector<CurrentDensity>& on_vertices);
 
-/// `component` (the paper's 1 to 9), `array` and `part`, from 1, for the triangles of all parts.
-[[nodiscard]] std::vector<VtuField> part_fields(const Structure& structure);
-
-/// The content of a binary VTU file, for ParaView. The first cell field of one component is the one
-/// shown at first, if there is no such point field.
-[[nodiscard]] std::string vtu_file(const Mesh& mesh, const std::vector<VtuField>& point_fields,
-                                   const std::vector<VtuField>& cell_fields);
+/// The arrays, with the `gap_numbers` of their triangles.
+void write_preview(const std::filesystem::path& file, const Structure& structure, const Mesh& mesh,
+                   std::vector<int> gap_numbers);
 
 }  // namespace ninefold

@@ -1,42 +1,23 @@
 #pragma once
 
-#include <cstdint>
-#include <initializer_list>
-#include <span>
-#include <string>
-#include <string_view>
-#include <utility>
-#include <vector>
+#include <bit>
+#include <nlohmann/json.hpp>
 
-#include "core/matrix.hpp"
+#include "analysis/figures.hpp"
+#include "files/formats/text_file.hpp"
 
-/// JSON for the report, piece by piece. Long arrays are little-endian bytes in base64, which
+/// In the JSON of the report, long arrays are little-endian bytes in base64, which
 /// web/common.js unpacks.
 namespace ninefold::report {
 
-/// The text of a JSON value. A number that is not finite is null.
-class Json {
- public:
-  Json() = default;
-  Json(double number);
-  Json(const std::string& text);
-  Json(const std::vector<Json>& items);
-  template <class T>
-  Json(const std::vector<T>& items) : Json(std::vector<Json>(items.begin(), items.end())) {}
-
-  [[nodiscard]] static Json object(
-      std::initializer_list<std::pair<std::string_view, Json>> members);
-  [[nodiscard]] static Json base64(std::span<const std::byte> bytes);
-
-  [[nodiscard]] const std::string& text() const { return text_; }
-
- private:
-  std::string text_ = "null";
-};
+using Json = nlohmann::ordered_json;
 
 template <class T>
 [[nodiscard]] Json packed(const std::vector<T>& values) {
-  return Json::base64(std::as_bytes(std::span(values)));
+  static_assert(std::endian::native == std::endian::little);
+  std::string text;
+  append_base64(text, std::as_bytes(std::span(values)));
+  return text;
 }
 
 /// Complex numbers as hundredths of a decibel, from -300 dB, and hundredths of a degree.
@@ -46,26 +27,29 @@ class Phasors {
 
   Phasors() = default;
   /// Column by column.
-  explicit Phasors(ConstMatrixView values);
+  explicit Phasors(ConstMatrixView values) {
+    for (Index col = 0; col < values.cols; ++col) {
+      for (Index row = 0; row < values.rows; ++row) add(values(row, col));
+    }
+  }
 
-  void add(Complex value);
+  void add(Complex value) {
+    for (const double part :
+         {std::min(decibels(std::norm(value)), 300.0), std::arg(value) / radians(1)})
+      values_.push_back(static_cast<std::int16_t>(std::lround(100 * part)));
+  }
   [[nodiscard]] Json json() const { return packed(values_); }
 
  private:
   std::vector<std::int16_t> values_;
 };
 
-/// At most `most` of 0 to `count` - 1, rising: those of `first` as far as they go, and the rest
-/// spread evenly.
-[[nodiscard]] std::vector<Index> choose(Index count, Index most,
-                                        const std::vector<Index>& first = {});
-
 template <class T>
 [[nodiscard]] std::vector<T> picked(const std::vector<T>& values,
-                                    const std::vector<Index>& places) {
+                                    const std::vector<Index>& indices) {
   std::vector<T> result;
-  result.reserve(places.size());
-  for (const Index place : places) result.push_back(values[place]);
+  result.reserve(indices.size());
+  for (const Index frequency_index : indices) result.push_back(values[frequency_index]);
   return result;
 }
 

@@ -7,7 +7,7 @@ namespace ninefold {
 
 inline constexpr std::string_view report_file_name = "report.html";
 
-/// Writes the page, with its scripts, around two JSON texts: that of `plot_data` and a summary.
+/// Writes the page, with its scripts, around two JSON texts: that of the Plots and a summary.
 void write_report_page(const std::filesystem::path& file, std::string_view plots,
                        std::string_view summary);
 

@@ -4,9 +4,6 @@
 
 #include <map>
 
-#include "analysis/field_quantities.hpp"
-#include "analysis/surface_currents.hpp"
-
 namespace ninefold::report {
 namespace {
 
@@ -31,7 +28,7 @@ std::vector<int> steps_from_corner(const Structure& structure) {
   return steps;
 }
 
-Json point(Vec3 p) { return std::vector{p.x, p.y, p.z}; }
+Json point(Vec3 p) { return {p.x, p.y, p.z}; }
 
 Json component_json(const Component& component) {
   std::vector<float> vertices;
@@ -39,9 +36,9 @@ Json component_json(const Component& component) {
     for (int axis = 0; axis < 3; ++axis) vertices.push_back(static_cast<float>(vertex[axis]));
   }
   const Vec3 middle = component.bounds.centre();
-  return Json::object({{"vertices", packed(vertices)},
-                       {"triangles", packed(component.mesh.triangles)},
-                       {"foot", point({middle.x, middle.y, component.bounds.low.z})}});
+  return {{"vertices", packed(vertices)},
+          {"triangles", packed(component.mesh.triangles)},
+          {"foot", point({middle.x, middle.y, component.bounds.low.z})}};
 }
 
 }  // namespace
@@ -84,39 +81,24 @@ Json Scene::geometry() const {
       rows.insert(rows.end(), {part.component, part.site.x, part.site.y});
     return packed(rows);
   };
-  return Json::object({{"a", point(structure_.lattice.a)},
-                       {"b", point(structure_.lattice.b)},
-                       {"components", components},
-                       {"meshed", placed(meshed_)},
-                       {"tiles", placed(tiles_)}});
+  return {{"a", point(structure_.lattice.a)},
+          {"b", point(structure_.lattice.b)},
+          {"components", components},
+          {"meshed", placed(meshed_)},
+          {"tiles", placed(tiles_)}};
 }
 
-Json Scene::currents(ConstMatrixView coefficients) const {
-  const std::vector<CurrentDensity> densities = triangle_currents(structure_, coefficients);
-  const std::vector<Index> first = first_triangles(structure_);
-  const auto squared = [&](Index triangle) {
-    const auto& [x, y, z] = densities[triangle];
-    return std::norm(x) + std::norm(y) + std::norm(z);
-  };
+Json Scene::currents(const std::vector<PartCurrents>& parts) const {
   std::vector<double> squares;
-  for (const Index part : meshed_) {
-    for (Index t = first[part]; t < first[part + 1]; ++t) squares.push_back(squared(t));
-  }
-  for (const Index part : tiles_) {
-    const Mesh& mesh = structure_.component_of(structure_.parts[part]).mesh;
-    double integral = 0, area = 0;
-    for (Index t = 0; t < std::ssize(mesh.triangles); ++t) {
-      integral += mesh.triangle(t).area() * squared(first[part] + t);
-      area += mesh.triangle(t).area();
-    }
-    squares.push_back(integral / area);
-  }
+  for (const Index part : meshed_)
+    std::ranges::copy(parts[part].squares, std::back_inserter(squares));
+  for (const Index part : tiles_) squares.push_back(parts[part].mean_square);
   const double peak_db = decibels(std::ranges::max(squares));
   std::vector<std::uint8_t> levels(squares.size());
   std::ranges::transform(squares, levels.begin(), [&](double value) {
     return static_cast<std::uint8_t>(std::min(255L, std::lround(4 * (peak_db - decibels(value)))));
   });
-  return Json::object({{"peak_db", peak_db}, {"levels", packed(levels)}});
+  return {{"peak_db", peak_db}, {"levels", packed(levels)}};
 }
 
 }  // namespace ninefold::report

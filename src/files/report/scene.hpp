@@ -1,9 +1,7 @@
 #pragma once
 
-#include <string>
-
+#include "analysis/surface_currents.hpp"
 #include "files/report/packing.hpp"
-#include "lattice/structure.hpp"
 
 namespace ninefold::report {
 
@@ -15,9 +13,9 @@ class Scene {
   Scene(const Structure& structure, std::vector<std::string>& notes);
 
   [[nodiscard]] Json geometry() const;
-  /// For one row of currents, |J| on each triangle and then its root mean square on each tile: a
+  /// |J| on each triangle and then its root mean square on each tile: a
   /// byte each, in quarters of a decibel below the peak.
-  [[nodiscard]] Json currents(ConstMatrixView coefficients) const;
+  [[nodiscard]] Json currents(const std::vector<PartCurrents>& parts) const;
   [[nodiscard]] Index current_bytes() const { return triangles_ + std::ssize(tiles_); }
 
  private:

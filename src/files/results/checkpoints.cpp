@@ -10,48 +10,28 @@
 #include "ninefold/version.hpp"
 
 namespace ninefold {
-namespace {
-
 namespace fs = std::filesystem;
-
-/// FNV-1a, of 64 bits.
-class Hash {
- public:
-  /// A string or a vector of plain numbers.
-  template <class Range>
-  void add(const Range& values) {
-    const std::size_t size = values.size();
-    add_bytes(std::as_bytes(std::span(&size, 1)));
-    add_bytes(std::as_bytes(std::span(values)));
-  }
-  [[nodiscard]] std::string text() const { return fmt::format("{:016x}", state_); }
-
- private:
-  void add_bytes(std::span<const std::byte> bytes) {
-    for (const std::byte byte : bytes)
-      state_ = (state_ ^ static_cast<std::uint64_t>(byte)) * 0x100000001b3;
-  }
-  std::uint64_t state_ = 0xcbf29ce484222325;
-};
-
-}  // namespace
 
 std::string fingerprint(const Case& input, const Structure& structure,
                         const SolverOptions& solver) {
-  Hash hash;
-  hash.add(fmt::format("{} {} {} {}", version(), results_format_version, name_of(solver.method),
-                       solver.tolerance));
-  hash.add(input.text);
+  std::string digests = fmt::format("{} {} {} {}", version(), results_format_version,
+                                    name_of(solver.method), solver.tolerance);
+  const std::hash<std::string_view> hash;
+  const auto add = [&](const auto& values) {  // a string or a vector of plain numbers
+    digests += fmt::format(" {}", hash({reinterpret_cast<const char*>(values.data()),
+                                        std::span(values).size_bytes()}));
+  };
+  add(input.text);
   for (const auto& [name, bytes] : input.files.contents()) {
-    hash.add(name);
-    hash.add(bytes);
+    add(name);
+    add(bytes);
   }
   for (const Component& component : structure.components) {
-    hash.add(component.mesh.vertices);
-    hash.add(component.mesh.triangles);
-    hash.add(component.basis.functions);
+    add(component.mesh.vertices);
+    add(component.mesh.triangles);
+    add(component.basis.functions);
   }
-  return hash.text();
+  return fmt::format("{:016x}", hash(digests));
 }
 
 std::string Checkpoints::open(Index count, Observer& observer) const {
@@ -63,16 +43,16 @@ std::string Checkpoints::open(Index count, Observer& observer) const {
         "this folder: starting afresh.");
   }
   fs::create_directories(folder_);
-  Progress progress(observer, "Checking saved frequencies", static_cast<double>(count));
-  for (Index place = 0; place < count; ++place) {
-    if (!fs::exists(file(place))) continue;
+  Progress progress(observer, "Checking saved frequencies", count);
+  for (Index index = 0; index < count; ++index) {
+    if (!fs::exists(file(index))) continue;
     try {
-      h5::Group::open(file(place)).verify();
-      whole[place] = 1;
+      h5::Group::open(file(index)).verify();
+      whole[index] = 1;
     } catch (const InputError&) {
       observer.note(fmt::format("The saved frequency in {} is damaged: solving it again.",
-                                file(place).string()));
-      fs::remove(file(place));
+                                file(index).string()));
+      fs::remove(file(index));
     }
     progress.advance(1);
   }

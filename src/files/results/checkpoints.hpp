@@ -20,15 +20,15 @@ class Checkpoints {
   Checkpoints(const WorkFolders& work, const std::string& fingerprint)
       : folder_(work.checkpoints() / fingerprint) {}
 
-  /// Makes the folder, and returns a byte for each of `count` places: 1 where an earlier run has
-  /// left it whole. Says what it found.
+  /// Makes the folder, and returns a byte for each of `count` frequencies: 1 where an earlier run
+  /// has left it whole. Says what it found.
   [[nodiscard]] std::string open(Index count, Observer& observer) const;
 
   /// The disk that those from an earlier run take.
   [[nodiscard]] double bytes() const;
 
-  [[nodiscard]] std::filesystem::path file(Index place) const {
-    return folder_ / (std::to_string(place) + ".h5");
+  [[nodiscard]] std::filesystem::path file(Index frequency_index) const {
+    return folder_ / (std::to_string(frequency_index) + ".h5");
   }
 
  private:

@@ -11,7 +11,9 @@
 #include <set>
 
 #include "core/atomic_file.hpp"
+#include "core/text.hpp"
 #include "files/formats/summary.hpp"
+#include "files/formats/tables.hpp"
 #include "ninefold/errors.hpp"
 
 namespace ninefold {
@@ -164,6 +166,21 @@ void OutputFolder::publish() const {
 
 fs::path output_path(const fs::path& out, const fs::path& input_file) {
   return out.empty() ? input_file.parent_path() / (input_file.stem().native() + "_results") : out;
+}
+
+void protect_inputs(const fs::path& input_file, const Files& files, const fs::path& out) {
+  for (const auto& [name, bytes] : files.contents()) {
+    for (const std::string_view table : table_names) {
+      if (std::error_code error;
+          !fs::equivalent(input_file.parent_path() / name, out / table, error))
+        continue;
+      throw InputError(
+          input_file.string(),
+          fmt::format("the results would replace {}, which this file reads. Rename it, or give "
+                      "another folder with --out.",
+                      in_quotes(name)));
+    }
+  }
 }
 
 }  // namespace ninefold

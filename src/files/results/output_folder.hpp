@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 #include <vector>
+#include "case/files.hpp"
 
 namespace ninefold {
 
@@ -55,5 +56,9 @@ class OutputFolder {
 /// `out`, or else DIR/NAME_results for DIR/NAME.toml.
 [[nodiscard]] std::filesystem::path output_path(const std::filesystem::path& out,
                                                 const std::filesystem::path& input_file);
+
+/// Throws InputError if results written to `out` could replace a file that the input names.
+void protect_inputs(const std::filesystem::path& input_file, const Files& files,
+                    const std::filesystem::path& out);
 
 }  // namespace ninefold

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "analysis/network.hpp"
 #include "core/atomic_file.hpp"
 #include "files/results/stored_structure.hpp"
 #include "ninefold/errors.hpp"
@@ -52,7 +51,7 @@ void store_run(const h5::Group& root, const RunRecord& run) {
   root.put_texts("array_names", run.array_names);
   root.put("frequency_hz", run.frequencies_hz);
   std::vector<char> solved(run.frequencies_hz.size());
-  for (const Index place : run.solved) solved[place] = 1;
+  for (const Index frequency_index : run.solved) solved[frequency_index] = 1;
   root.put("solved", solved);
   root.set_number("tolerance", run.tolerance);
   root.set_text("default_drive", run.default_is_steered ? "steered" : "in_phase");
@@ -73,8 +72,8 @@ RunRecord load_run(const h5::Group& root) {
                 .default_is_steered =
                     root.number("format_version") == 1 || root.text("default_drive") == "steered"};
   const auto solved = root.get<char>("solved", std::ssize(run.frequencies_hz));
-  for (Index place = 0; place < std::ssize(solved); ++place) {
-    if (solved[place] != 0) run.solved.push_back(place);
+  for (Index frequency_index = 0; frequency_index < std::ssize(solved); ++frequency_index) {
+    if (solved[frequency_index] != 0) run.solved.push_back(frequency_index);
   }
   root.require(!run.solved.empty(), "solved");
   if (root.has_attribute("sweep_tolerance")) {
@@ -150,9 +149,8 @@ fs::path results_file(const fs::path& path) {
 
 }  // namespace
 
-Results::Results(const fs::path& path, double spare_bytes)
+Results::Results(const fs::path& path)
     : path_(results_file(path)),
-      spare_bytes_(spare_bytes),
       root_(open_results(path_)),
       run_(load_run(root_)),
       request_(load_request(root_)),
@@ -162,48 +160,25 @@ StoredInput Results::case_input() const { return load_input(root_.group("case"))
 
 StoredInput Results::post_input() const { return load_input(root_.group("post_input")); }
 
-Matrix Results::network(Index place, const std::string& name) const {
+Matrix Results::network(Index frequency_index, const std::string& name) const {
   const Index ports = std::ssize(structure_.ports);
-  const Matrix rows =
-      root_.dataset(name, std::ssize(run_.frequencies_hz), ports * ports).read_as_columns(place, 1);
+  const Matrix rows = root_.dataset(name, std::ssize(run_.frequencies_hz), ports * ports)
+                          .read_as_columns(frequency_index, 1);
   return transposed(ConstMatrixView{rows.data(), ports, ports, ports});
 }
 
-StoredSolution Results::solution(Index place) const {
-  return {root_.group(fmt::format("solutions/{}", place)), structure_, spare_bytes_};
+StoredSolution Results::solution(Index frequency_index) const {
+  return {root_.group(fmt::format("solutions/{}", frequency_index)), structure_};
 }
 
-Analysis Results::analysis(Index place) const {
-  return Analysis(root_.group(fmt::format("analyses/{}", place)));
+StoredAnalysis Results::analysis(Index frequency_index) const {
+  return StoredAnalysis(root_.group(fmt::format("analyses/{}", frequency_index)));
 }
 
-bool Results::has_currents(Index place) const {
-  return !is_post() || solution(place).has_port_currents();
-}
-
-void Results::visit_currents(Index place, std::span<const Index> excitations,
-                             const std::function<void(Index, ConstMatrixView)>& visit) const {
-  const StoredSolution solved = solution(place);
-  const Index count = std::ssize(excitations);
-  if (!is_post()) {
-    for (Index i = 0; i < count; ++i) visit(i, solved.excitation_currents(excitations[i], 1));
-    return;
-  }
-  // Each batch reads the currents of all ports.
-  const Index batch = rows_within(solved.work_bytes(), structure_.coefficients());
-  for (Index first = 0; first < count; first += batch) {
-    const auto some = excitations.subspan(first, std::min(batch, count - first));
-    const Matrix currents = solved.currents(analysis(place).incident(some));
-    for (Index row = 0; row < currents.rows(); ++row)
-      visit(first + row, currents.view().rows_from(row, 1));
-  }
-}
-
-ResultsWriter::ResultsWriter(const fs::path& file, const Structure& structure, const RunRecord& run,
+ResultsWriter::ResultsWriter(const fs::path& file, const StoredInput& case_input,
+                             const Structure& structure, const RunRecord& run,
                              const Request& request)
-    : file_(file),
-      root_(h5::Group::create(file)),
-      references_ohm_(reference_impedances(structure.ports)) {
+    : file_(file), root_(h5::Group::create(file)) {
   root_.set_text("format", std::string(format_name));
   root_.set_integer("format_version", results_format_version);
   root_.set_text("ninefold_version", std::string(version()));
@@ -217,37 +192,23 @@ ResultsWriter::ResultsWriter(const fs::path& file, const Structure& structure, c
       (void)root_.add(name, h5::Type::complex128, {std::ssize(run.frequencies_hz), ports, ports});
   }
   (void)root_.add_group("analyses");
+  store_input(root_.add_group("case"), case_input);
 }
 
-ResultsWriter::ResultsWriter(const fs::path& file, const StoredInput& input,
-                             const Structure& structure, const RunRecord& run,
-                             const Request& request)
-    : ResultsWriter(file, structure, run, request) {
-  store_input(root_.add_group("case"), input);
-  (void)root_.add_group("solutions");
-}
-
-ResultsWriter::ResultsWriter(const fs::path& file, const StoredInput& input, const Results& source,
-                             const Request& request)
-    : ResultsWriter(file, source.structure(), source.run(), request) {
-  store_input(root_.add_group("case"), source.case_input());
+void ResultsWriter::add_post(const StoredInput& input, const Results& source) const {
   store_input(root_.add_group("post_input"), input);
   root_.copy(source.root_.group("solutions"), "solutions");
 }
 
-void ResultsWriter::add_network(Index place, const Matrix& s) const {
-  if (s.size() == 0) return;
-  const auto add = [&](const char* name, const Matrix& matrix) {
-    const Matrix by_rows = transposed(matrix.view());
-    root_.dataset(name).write(place, {by_rows.data(), 1, by_rows.size(), 1});
-  };
-  add("s", s);
-  if (root_.has("z")) add("z", impedance_matrix(s, references_ohm_));
-  if (root_.has("y")) add("y", admittance_matrix(s, references_ohm_));
+void ResultsWriter::add_network(Index frequency_index, const std::string& name,
+                                const Matrix& matrix) const {
+  const Matrix by_rows = transposed(matrix.view());
+  root_.dataset(name).write(frequency_index, {by_rows.data(), 1, by_rows.size(), 1});
 }
 
-void ResultsWriter::add_solution(Index place, const h5::Group& checkpoint) const {
-  root_.copy(checkpoint, fmt::format("solutions/{}", place));
+void ResultsWriter::add_solution(Index frequency_index, const h5::Group& checkpoint) const {
+  if (!root_.has("solutions")) (void)root_.add_group("solutions");
+  root_.copy(checkpoint, fmt::format("solutions/{}", frequency_index));
 }
 
 void ResultsWriter::start_flush() {

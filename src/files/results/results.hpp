@@ -1,18 +1,16 @@
 #pragma once
 
 #include <filesystem>
-#include <functional>
 #include <future>
 #include <map>
 #include <optional>
-#include <span>
 #include <string>
 #include <vector>
 
-#include "core/machine.hpp"
-#include "files/results/analysis.hpp"
+#include "files/results/stored_analysis.hpp"
+#include "files/results/stored_solution.hpp"
 
-/// The file results.h5. A frequency is named by its place in the list of all that were asked for.
+/// The file results.h5. A frequency is named by its index in the list of all that were asked for.
 namespace ninefold {
 
 inline constexpr std::string_view results_file_name = "results.h5";
@@ -28,10 +26,9 @@ struct StoredInput {
 /// What a run found, and `post` passes on.
 struct RunRecord {
   std::vector<std::string> array_names;
-  std::vector<std::string>
-      excitation_names;  ///< of the rows of StoredSolution::excitation_currents
+  std::vector<std::string> excitation_names;  ///< of the solutions' currents
   std::vector<double> frequencies_hz;
-  std::vector<Index> solved;  ///< places, rising
+  std::vector<Index> solved;  ///< frequency indices, rising
   double tolerance = 0;
   std::optional<double> sweep_tolerance;
   double sweep_error_estimate = 0;
@@ -55,9 +52,8 @@ struct RequestRecord {
 /// Reads a finished run. Whatever is missing, damaged or from a later format throws InputError.
 class Results {
  public:
-  /// From a folder of results, or the file itself. `spare_bytes` is for its solutions.
-  explicit Results(const std::filesystem::path& path,
-                   double spare_bytes = available_memory_bytes() / 2);
+  /// From a folder of results, or the file itself.
+  explicit Results(const std::filesystem::path& path);
   Results(const Results&) = delete;
   Results& operator=(const Results&) = delete;
 
@@ -77,27 +73,18 @@ class Results {
   [[nodiscard]] StoredInput post_input() const;
   [[nodiscard]] std::vector<std::string> warnings() const { return root_.get_texts("warnings"); }
 
-  [[nodiscard]] bool is_solved(Index place) const {
-    return std::ranges::binary_search(run_.solved, place);
+  [[nodiscard]] bool is_solved(Index frequency_index) const {
+    return std::ranges::binary_search(run_.solved, frequency_index);
   }
-  /// At any place. `name` is "s", or "z" or "y" if they were asked for.
-  [[nodiscard]] Matrix network(Index place, const std::string& name = "s") const;
-
-  /// At a solved place. They must not outlive this.
-  [[nodiscard]] StoredSolution solution(Index place) const;
-  [[nodiscard]] Analysis analysis(Index place) const;
-
-  /// False after a `post` of a run that did not keep the currents of its ports; those of the run's
-  /// own excitations are always in the solution.
-  [[nodiscard]] bool has_currents(Index place) const;
-  /// Calls visit(i, currents) with the one row of excitations[i] of `request`, for each i in turn.
-  void visit_currents(Index place, std::span<const Index> excitations,
-                      const std::function<void(Index, ConstMatrixView)>& visit) const;
+  /// At any frequency. `name` is "s", or "z" or "y" if they were asked for.
+  [[nodiscard]] Matrix network(Index frequency_index, const std::string& name = "s") const;
+  /// At a solved frequency. They must not outlive this.
+  [[nodiscard]] StoredSolution solution(Index frequency_index) const;
+  [[nodiscard]] StoredAnalysis analysis(Index frequency_index) const;
 
  private:
   friend class ResultsWriter;
   std::filesystem::path path_;
-  double spare_bytes_;
   h5::Group root_;
   RunRecord run_;
   RequestRecord request_;
@@ -106,18 +93,16 @@ class Results {
 
 class ResultsWriter {
  public:
-  /// For a run.
-  ResultsWriter(const std::filesystem::path& file, const StoredInput& input,
+  ResultsWriter(const std::filesystem::path& file, const StoredInput& case_input,
                 const Structure& structure, const RunRecord& run, const Request& request);
-  /// For `post`: it starts with the case and the solutions of `source`.
-  ResultsWriter(const std::filesystem::path& file, const StoredInput& input, const Results& source,
-                const Request& request);
 
-  /// Adds S, and Z and Y if they were asked for. Every place needs this.
-  void add_network(Index place, const Matrix& s) const;
+  /// For `post`: adds its file, and all solutions of `source`.
+  void add_post(const StoredInput& input, const Results& source) const;
+  /// Every frequency needs "s", and "z" and "y" if they were asked for.
+  void add_network(Index frequency_index, const std::string& name, const Matrix& matrix) const;
   /// From the root of a checkpoint.
-  void add_solution(Index place, const h5::Group& checkpoint) const;
-  /// Each solved place needs a group in this, named by its number, that `analyse` has filled.
+  void add_solution(Index frequency_index, const h5::Group& checkpoint) const;
+  /// Each solved frequency needs a group in this, named by its index, from an AnalysisWriter.
   [[nodiscard]] h5::Group analyses() const { return root_.group("analyses"); }
 
   /// Flushes what is written so far in the background, so that `finish` has less to wait for.
@@ -125,12 +110,8 @@ class ResultsWriter {
   void finish(const std::vector<std::string>& warnings);
 
  private:
-  ResultsWriter(const std::filesystem::path& file, const Structure& structure, const RunRecord& run,
-                const Request& request);
-
   std::filesystem::path file_;
   h5::Group root_;
-  std::vector<Complex> references_ohm_;
   std::future<void> flushed_;
 };
 

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "analysis/excitation.hpp"
+#include "analysis/figures.hpp"
+#include "analysis/network.hpp"
+#include "analysis/superposition.hpp"
+
+/// How a solved array responds to excitations and scans.
+namespace ninefold {
+
+/// A row for each excitation.
+struct Responses {
+  Matrix incident, reflected;  ///< waves [sqrt(W)]
+  Matrix sources;              ///< for Superposition::radiate
+  std::vector<Figures> figures;
+};
+
+/// `currents` are those of the excitations. If they are empty, the ports are superposed.
+[[nodiscard]] Responses respond(const Superposition& solution, const Matrix& s,
+                                std::span<const Excitation> excitations,
+                                const std::vector<std::string>& array_names, Matrix currents);
+
+/// Each port's share of the array's powers while all ports have 1 W in phase.
+[[nodiscard]] std::vector<Powers> powers_in_phase(const Superposition& solution, const Matrix& s);
+
+/// In each direction, the field of the beam that is steered there, as one row.
+[[nodiscard]] FarFields scan_fields(const Superposition& solution, const Beamformer& beamformer,
+                                    std::span<const Direction> directions, Observer& observer);
+
+/// A beam that is steered to one direction of a scan.
+struct ScanPoint {
+  std::vector<ActivePort> ports;
+  Index central_port, worst_port;  ///< the latter has the largest active reflection
+  double tarc, tarc_db, gain_dbi, realized_gain_dbi;
+};
+
+/// Calls visit(i, point) for each i of `indices` in turn, with the beam steered to direction i of
+/// the scan. `fields` are from `scan_fields`; where they are empty, gains are undefined.
+void visit_scan(const Scan& scan, const Beamformer& beamformer, const std::vector<Gap>& ports,
+                double frequency_hz, const Matrix& s, const FarFields& fields,
+                std::span<const Index> indices,
+                const std::function<void(Index, const ScanPoint&)>& visit);
+
+}  // namespace ninefold

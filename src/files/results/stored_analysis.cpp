@@ -1,0 +1,104 @@
+#include "files/results/stored_analysis.hpp"
+
+namespace ninefold {
+namespace {
+
+/// Each figure with the name of its dataset. Format version 1 has the first eleven.
+constexpr std::size_t figure_count = 15, version_1_figures = 11;
+std::array<std::pair<const char*, double*>, figure_count> named(Figures& figures) {
+  Beam& beam = figures.beam;
+  return {{{"accepted_w", &figures.accepted_w},
+           {"radiated_w", &figures.radiated_w},
+           {"efficiency", &figures.efficiency},
+           {"back_intensity_w_sr", &figures.back_intensity},
+           {"peak_intensity_w_sr", &beam.intensity},
+           {"peak_theta_deg", &beam.theta_deg},
+           {"peak_phi_deg", &beam.phi_deg},
+           {"beam_width_theta_deg", &beam.width_theta_deg},
+           {"beam_width_phi_deg", &beam.width_phi_deg},
+           {"side_lobe_level_db", &beam.side_lobe_db},
+           {"front_to_back_db", &beam.front_to_back_db},
+           {"beam_width_narrowest_deg", &beam.narrowest.width_deg},
+           {"narrowest_plane_deg", &beam.narrowest.plane_deg},
+           {"beam_width_widest_deg", &beam.widest.width_deg},
+           {"widest_plane_deg", &beam.widest.plane_deg}}};
+}
+
+const char* figure_name(std::size_t figure) {
+  Figures any;
+  return named(any)[figure].first;
+}
+
+h5::Shape shape_of(Index rows, const AngleGrid& angles) {
+  return {rows, std::ssize(angles.theta_deg), std::ssize(angles.phi_deg)};
+}
+
+}  // namespace
+
+void FieldWriter::write(Index first_row, const FarFields& fields, Index first_direction) const {
+  theta.write(first_row, fields.theta, first_direction);
+  phi.write(first_row, fields.phi, first_direction);
+}
+
+AnalysisWriter::AnalysisWriter(h5::Group group, const Request& request, Index ports)
+    : group_(std::move(group)),
+      scans_(group_.add_group("scans")),
+      request_(&request),
+      incident_(
+          group_.add("incident", h5::Type::complex128, {std::ssize(request.excitations), ports})),
+      reflected_(group_.add("reflected", h5::Type::complex128, incident_.shape())),
+      fields_(group_.add_group("far_field"),
+              shape_of(incident_.shape()[0], request.far_field.angles)),
+      uv_fields_(group_.add_group("uv_far_field"),
+                 {incident_.shape()[0], std::ssize(request.far_field.uv.points())}) {}
+
+void AnalysisWriter::add_waves(Index first, ConstMatrixView incident,
+                               ConstMatrixView reflected) const {
+  incident_.write(first, incident);
+  reflected_.write(first, reflected);
+}
+
+void AnalysisWriter::add_figures(std::vector<Figures> figures) const {
+  std::vector<double> values(figures.size());
+  for (std::size_t figure = 0; figure < figure_count; ++figure) {
+    for (std::size_t row = 0; row < values.size(); ++row)
+      values[row] = *named(figures[row])[figure].second;
+    group_.put(figure_name(figure), values);
+  }
+}
+
+FieldWriter AnalysisWriter::add_element_patterns(h5::Type precision) const {
+  return {group_.add_group("element_patterns"),
+          shape_of(incident_.row_size(), request_->far_field.angles), precision};
+}
+
+void AnalysisWriter::add_scan(Index scan, const FarFields& fields) const {
+  FieldWriter(scans_.add_group(std::to_string(scan)), shape_of(1, request_->scans[scan].angles))
+      .write(0, fields);
+}
+
+std::vector<Figures> StoredAnalysis::figures() const {
+  std::vector<Figures> result(group_.dataset("incident").shape()[0]);
+  for (std::size_t figure = 0; figure < figure_count; ++figure) {
+    if (figure >= version_1_figures && !group_.has(figure_name(figure))) continue;
+    const auto values = group_.get<double>(figure_name(figure), std::ssize(result));
+    for (std::size_t row = 0; row < values.size(); ++row)
+      *named(result[row])[figure].second = values[row];
+  }
+  return result;
+}
+
+Matrix StoredAnalysis::waves(const std::string& name, std::span<const Index> excitations) const {
+  const h5::Dataset all = group_.dataset(name);
+  Matrix result(std::ssize(excitations), all.row_size());
+  for (Index row = 0; row < result.rows(); ++row)
+    copy(all.read(excitations[row], 1).view(), result.view().rows_from(row, 1));
+  return result;
+}
+
+FarFields StoredAnalysis::fields(const std::string& name, Index row) const {
+  const h5::Dataset theta = group_.dataset(name + "/e_theta");
+  return {theta.read(row, 1), group_.dataset(name + "/e_phi", -1, theta.row_size()).read(row, 1)};
+}
+
+}  // namespace ninefold
