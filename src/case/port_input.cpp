@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <limits>
 
+#include "case/csv.hpp"
 #include "case/lengths.hpp"
+#include "case/units.hpp"
 #include "core/text.hpp"
 
 namespace ninefold {
@@ -73,32 +75,6 @@ PortSpec read_position(const Table& table, double unit_m, const PortList::LineGr
   return port;
 }
 
-/// Of "50-20j", "50 - j20 ohm" or "(5e1-20i)".
-std::optional<Complex> parse_complex_ohms(std::string_view given) {
-  std::string lower = lower_case(given);
-  if (const std::size_t minus = lower.find("\u2212"); minus != std::string::npos)
-    lower.replace(minus, 3, "-");
-  std::string_view text = trimmed(lower);
-  for (const std::string_view unit : {"ohms", "ohm", "\u03A9", "\u2126"}) {
-    if (text.ends_with(unit)) text = trimmed(text.substr(0, text.size() - unit.size()));
-  }
-  if (text.starts_with('(') && text.ends_with(')')) text = text.substr(1, text.size() - 2);
-  std::size_t sign = text.find_first_of("+-", 1);
-  while (sign < text.size() && text[sign - 1] == 'e') sign = text.find_first_of("+-", sign + 1);
-  if (sign >= text.size()) return std::nullopt;
-  std::string_view rest = trimmed(text.substr(sign + 1));
-  if (rest.starts_with('j') || rest.starts_with('i')) {
-    rest.remove_prefix(1);
-  } else if (rest.ends_with('j') || rest.ends_with('i')) {
-    rest.remove_suffix(1);
-  } else {
-    return std::nullopt;
-  }
-  const auto real = parse_number(trimmed(text.substr(0, sign))), size = parse_number(trimmed(rest));
-  if (!real || !size) return std::nullopt;
-  return Complex(*real, text[sign] == '-' ? -*size : *size);
-}
-
 }  // namespace
 
 Load read_impedance(const Value& value) {
@@ -110,7 +86,10 @@ Load read_impedance(const Value& value) {
   }
   if (!value.is_text() || value.text().find_first_of("ijIJ") == std::string::npos)
     return {.resistance_ohm = value.quantity("ohm", least_ohm, most_ohm)};
-  const auto z = parse_complex_ohms(value.text());
+  const std::string text = lower_case(plain_symbols(value.text()));
+  const std::size_t unit = std::min(text.rfind("ohm"), text.size());
+  const bool in_ohms = parse_quantity("1" + text.substr(unit), "ohm").has_value();
+  const auto z = in_ohms ? csv::complex_in(text.substr(0, unit)) : std::nullopt;
   if (!z || z->real() < least_ohm || std::max(z->real(), std::abs(z->imag())) > most_ohm) {
     value.fail(fmt::format(
         "{} is no reference impedance. Give a resistance from {:g} to {:g} ohm and a reactance, as "
