@@ -143,8 +143,10 @@ void add_share(const Solved& share, Solved& sum) {
                          sum.port_dissipated_w.begin(), std::plus());
   sum.warnings.insert(sum.warnings.end(), share.warnings.begin(), share.warnings.end());
   sum.statistics.method = share.statistics.method;
-  for (const auto figure : {&SolveStatistics::error_estimate, &SolveStatistics::matrix_bytes,
-                            &SolveStatistics::fill_seconds, &SolveStatistics::solve_seconds}) {
+  sum.statistics.iterations = std::max(sum.statistics.iterations, share.statistics.iterations);
+  for (const auto figure : {&SolveStatistics::error_estimate, &SolveStatistics::residual,
+                            &SolveStatistics::matrix_bytes, &SolveStatistics::fill_seconds,
+                            &SolveStatistics::solve_seconds}) {
     sum.statistics.*figure = std::max(sum.statistics.*figure, share.statistics.*figure);
   }
 }

@@ -220,3 +220,21 @@ def test_tolerance_out_of_reach_ends_with_status_1(bench):
     message = bench.command("run", "case.toml", "--out", "out", "--tolerance", "1e-8", status=1)
     assert "reached" in message
     assert not (bench.path / "out").exists()
+
+
+def test_summary_shows_iterations_and_residual(bench):
+    def solve(tolerance):
+        out = bench.run(dipoles(5, 4), "--solver", "gmres", "--tolerance", tolerance)
+        assert bench.post("").summary["solves"] == out.summary["solves"]
+        return out.summary["solves"][0]
+
+    loose, tight = solve(1e-2), solve(1e-7)
+    assert 0 < loose["iterations"] < tight["iterations"]
+    assert 0 < tight["residual"] < min(1e-6, loose["residual"])
+
+
+def test_solves_of_format_version_1_have_no_iterations(bench):
+    with h5py.File(bench.run(ONE).path / "results.h5", "r+") as file:
+        del file["solutions/0"].attrs["iterations"], file["solutions/0"].attrs["residual"]
+    solve = bench.post("").summary["solves"][0]
+    assert (solve["iterations"], solve["residual"]) == (None, None)

@@ -22,10 +22,13 @@ std::string summary_json(const Results& results, const Effort& effort,
     ++uses[static_cast<int>(statistics.method)];
     solver_error = std::max(solver_error, statistics.error_estimate);
     matrix_bytes = std::max(matrix_bytes, statistics.matrix_bytes);
-    solves.push_back({{"frequency_hz", run.frequencies_hz[index]},
-                      {"solver", name_of(statistics.method)},
-                      {"error_estimate", statistics.error_estimate},
-                      {"seconds", statistics.fill_seconds + statistics.solve_seconds}});
+    solves.push_back(
+        {{"frequency_hz", run.frequencies_hz[index]},
+         {"solver", name_of(statistics.method)},
+         {"error_estimate", statistics.error_estimate},
+         {"seconds", statistics.fill_seconds + statistics.solve_seconds},
+         {"iterations", std::isnan(statistics.residual) ? Json() : Json(statistics.iterations)},
+         {"residual", statistics.residual}});
   }
   Json summary{{"ninefold_version", version()},
                {"command", results.is_post() ? "post" : "run"},
@@ -76,7 +79,12 @@ std::string later_summary(const Results& results, const std::filesystem::path& f
   json earlier;
   if (std::error_code error; std::filesystem::is_regular_file(file, error))
     earlier = json::parse(std::ifstream(file), nullptr, false);
-  const bool fits = earlier.is_object() && earlier["solves"] == summary["solves"];
+  // The times of its solves tell one run from another.
+  const auto seconds = [](const json& solve) {
+    return solve.contains("seconds") ? solve["seconds"] : json();
+  };
+  const bool fits = earlier.is_object() &&
+                    std::ranges::equal(earlier["solves"], summary["solves"], {}, seconds, seconds);
   if (!fits) {
     observer.warning(file.string() +
                      " is missing, damaged or from another run, so the report gives no time and "

@@ -30,9 +30,14 @@ std::optional<RadiatingModes> load_modes(const h5::Group& group, const Structure
 SolveStatistics StoredSolution::statistics() const {
   const auto* name = std::ranges::find(method_names, group_.text("solver"));
   group_.require(name != method_names.end(), "solver");
-  return {static_cast<Method>(name - method_names.begin()), group_.number("error_estimate"),
-          group_.number("matrix_bytes"), group_.number("fill_seconds"),
-          group_.number("solve_seconds")};
+  const bool counted = group_.has_attribute("iterations");
+  return {static_cast<Method>(name - method_names.begin()),
+          group_.number("error_estimate"),
+          group_.number("matrix_bytes"),
+          group_.number("fill_seconds"),
+          group_.number("solve_seconds"),
+          counted ? group_.integer("iterations", 0, Index{1} << 53) : 0,
+          counted ? group_.number("residual") : NAN};
 }
 
 Matrix StoredSolution::monostatic() const {
@@ -102,6 +107,8 @@ void SolutionWriter::finish(const Solved& solved) const {
   group_.set_number("matrix_bytes", solved.statistics.matrix_bytes);
   group_.set_number("fill_seconds", solved.statistics.fill_seconds);
   group_.set_number("solve_seconds", solved.statistics.solve_seconds);
+  group_.set_integer("iterations", solved.statistics.iterations);
+  group_.set_number("residual", solved.statistics.residual);
 }
 
 }  // namespace ninefold

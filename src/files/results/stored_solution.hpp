@@ -43,6 +43,7 @@ class StoredSolution {
   /// Of its currents and amplitudes, and so of what is worth storing of a pattern.
   [[nodiscard]] h5::Type precision() const { return group_.dataset("currents").type(); }
   [[nodiscard]] Matrix s() const { return group_.get_matrix("s", ports_, ports_); }
+  /// Format version 1 has no iterations, and its residual is NaN.
   [[nodiscard]] SolveStatistics statistics() const;
   [[nodiscard]] std::vector<std::string> warnings() const { return group_.get_texts("warnings"); }
   [[nodiscard]] Matrix monostatic() const;
