@@ -94,7 +94,9 @@ class Results:
         phi = _angles("phi_deg", self._file.phi_deg if phi_deg is None else phi_deg)
         indices, axes = self._indices(frequency_hz)
         axes += waves.shape[:-1]
-        fields = [self._file.fields_of_waves(i, rows, theta.tolist(), phi.tolist()) for i in indices]
+        fields = [
+            self._file.fields_of_waves(i, rows, theta.tolist(), phi.tolist()) for i in indices
+        ]
         reflected = [np.linalg.norm(rows @ self._file.s(i).T, axis=1) for i in indices]
         return Pattern(
             theta,

@@ -84,6 +84,6 @@ def test_element_takes_one_too(bench):
     assert (port["impedance_ohm"], port["reactance_ohm"]) == (60, 5)
 
 
-@pytest.mark.parametrize("text", ['"20j"', '"-50+20j"', '"50j+20"', '"50+j"', "[0, 5]", "[50]"])
+@pytest.mark.parametrize("text", ['"20j"', '"-50+20j"', '"50j+20"', '"50+xj"', "[0, 5]", "[50]"])
 def test_bad_reference_is_refused(bench, text):
     assert "port[1].impedance" in bench.refusal(dipoles(1, 1, impedance=text))
