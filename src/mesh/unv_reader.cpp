@@ -116,7 +116,8 @@ class UnvReader {
     const auto is_number = [&] {
       return parse_fortran_number(std::string(words.word())).has_value();
     };
-    if (line != "-1" && !(is_number() && is_number())) return std::string(line);
+    const bool opens_with_number = is_number();
+    if (line != "-1" && !(opens_with_number && is_number())) return std::string(line);
     in_.rewind_to(first);
     return {};
   }
