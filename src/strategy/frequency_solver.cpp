@@ -4,6 +4,7 @@
 #include "ninefold/errors.hpp"
 #include "strategy/full_solver.hpp"
 #include "strategy/reduced_solver.hpp"
+#include "strategy/sensitivity.hpp"
 
 namespace ninefold {
 
@@ -35,21 +36,30 @@ class FrequencySolver::Sequence {
   [[nodiscard]] Matrix solve_ports(std::span<const Index> ports) {
     const Stopwatch watch;
     Solution solution = port_solution(ports);
-    record(solution, solution.error.scattering, watch);
+    record(solution, solution.error.over({1, tuning::pattern_per_tolerance}), watch);
     return std::move(solution.currents);
   }
 
-  [[nodiscard]] Matrix solve(Matrix voltages) {
+  [[nodiscard]] Matrix solve_waves(Matrix voltages) {
     const Stopwatch watch;
     strategy.structure.dofs.fold(voltages.view());
-    // These voltages have no set size, so only the currents' relative error means anything.
-    Solution solution = full().solve(
-        voltages, {Bounds::infinity, tuning::scattered_per_tolerance * strategy.allowed()});
-    record(solution, solution.error.currents / tuning::scattered_per_tolerance, watch);
-    return std::move(solution.currents);
+    for (;; full_.reset()) {
+      Solution solution = any_solution(voltages);
+      const double error = solution.error.currents / tuning::scattered_per_tolerance;
+      if (strategy.needs_closer_fill(sensitivity_->of_waves(voltages, solution.currents))) continue;
+      // A larger sensitivity leaves the iteration less than it was allowed.
+      if (error > strategy.allowed()) solution = any_solution(voltages);
+      record(solution, solution.error.currents / tuning::scattered_per_tolerance, watch);
+      return std::move(solution.currents);
+    }
   }
 
  private:
+  /// Such voltages have no set size, so only the currents' relative error means anything.
+  [[nodiscard]] Solution any_solution(ConstMatrixView voltages) {
+    return full().solve(voltages,
+                        {Bounds::infinity, tuning::scattered_per_tolerance * strategy.allowed()});
+  }
   /// Frees any reduced solver, and fills the matrix if it is not there.
   FullSolver& full() {
     reduced_.reset();
@@ -64,19 +74,22 @@ class FrequencySolver::Sequence {
   /// Fills and factorises, and returns the sensitivity of a few ports. On the route `sampled_basis`
   /// it also gives the `samples`.
   double fill_and_try(Matrix& samples) {
-    const auto sensitivity = [&](ConstMatrixView currents) {
-      return reactive_ratio(strategy.structure, strategy.frequency_hz, currents);
+    const auto sensitivity = [&](const auto& solver, ConstMatrixView currents) {
+      const Matrix waves = solver.rough_currents(
+          Sensitivity::trial_waves(strategy.structure, strategy.frequency_hz));
+      return sensitivity_.emplace(strategy.structure, strategy.frequency_hz, waves)
+          .of_ports(currents);
     };
     FullSolver& solver = full();
     if (strategy.plan.route == Route::excerpt_basis) {
       reduced_ = reduce_from_excerpt(solver.system());
-      if (reduced_) return sensitivity(reduced_->trial_currents());
+      if (reduced_) return sensitivity(*reduced_, reduced_->trial_currents());
       strategy.abandon_route();
     }
-    if (strategy.plan.route == Route::every_unknown) return sensitivity(solver.factorise());
+    if (strategy.plan.route == Route::every_unknown) return sensitivity(solver, solver.factorise());
     samples = solver.factorise_and_sample();
     const Index ports = std::ssize(SampleDrives(strategy.structure).ports);
-    return sensitivity(samples.view().rows_from(samples.rows() - ports, ports));
+    return sensitivity(solver, samples.view().rows_from(samples.rows() - ports, ports));
   }
 
   /// Null if the basis does not hold in the whole array.
@@ -120,6 +133,7 @@ class FrequencySolver::Sequence {
     statistics.solve_seconds += watch.seconds();
   }
 
+  std::optional<Sensitivity> sensitivity_;
   std::optional<FullSolver> full_;
   std::unique_ptr<ReducedSolver> reduced_;
 };
@@ -137,7 +151,7 @@ FrequencySolver::~FrequencySolver() = default;
 Index FrequencySolver::batch_size() const { return sequence_->strategy.plan.batch; }
 
 Matrix FrequencySolver::solve(ConstMatrixView voltages) {
-  return sequence_->solve(Matrix(voltages));
+  return sequence_->solve_waves(Matrix(voltages));
 }
 
 Matrix FrequencySolver::solve_ports(Index first, Index count, const PortCurrents& receive) {

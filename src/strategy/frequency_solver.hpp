@@ -11,7 +11,8 @@ namespace ninefold {
 
 struct SolveStatistics {
   Method method = Method::dense;
-  /// Of an entry of S, from quadrature, compression and iteration: the worst of all solves so far.
+  /// Of an entry of S, or a tenth of that of a pattern against its peak, from quadrature,
+  /// compression and iteration: the worst of all solves so far.
   double error_estimate = 0;
   double matrix_bytes = 0;  ///< of the stored blocks
   double fill_seconds = 0, solve_seconds = 0;
@@ -37,7 +38,7 @@ class FrequencySolver {
   /// How many rows `solve` should be given at once.
   [[nodiscard]] Index batch_size() const;
 
-  /// The currents that voltages drive; see DofMap for their form.
+  /// The currents that the voltages of plane waves of 1 V/m drive; see DofMap for their form.
   [[nodiscard]] Matrix solve(ConstMatrixView voltages);
 
   /// Receives the currents of a batch: row i is port `first_port` + i driven with 1 W incident.

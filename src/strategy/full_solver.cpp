@@ -34,13 +34,19 @@ bool FullSolver::is_slow() const {
   return (steps - 3) * cost.step * strategy_.excitations > 4 * cost.factorisation;
 }
 
-Matrix FullSolver::factorise_for(ConstMatrixView voltages, const Error& wanted) {
+Matrix FullSolver::factorise() {
+  const Structure& structure = strategy_.structure;
+  const Matrix voltages = port_voltages(
+      structure, trial_ports(structure, std::min<Index>(strategy_.plan.batch + 1, 7)));
   for (;;) {
     make_preconditioner();
     if (strategy_.plan.full_method() == Method::gmres) {
-      Solution trial = gmres(problem(), voltages, wanted, strategy_.observer);
-      if (trial.error.currents <= wanted.currents) return std::move(trial.currents);
-      if (!strategy_.tighten_factors()) strategy_.give_up_iterating(trial.error.scattering);
+      const Error wanted{tuning::trial_accuracy, tuning::random_accuracy};
+      GmresTrial trial =
+          try_gmres(problem(), voltages, wanted, strategy_.options.tolerance, strategy_.observer);
+      understatement_ = trial.understatement;
+      if (trial.error <= wanted.currents) return std::move(trial.currents);
+      if (!strategy_.tighten_factors()) strategy_.give_up_iterating(trial.error);
       continue;
     }
     contraction_ = measure_contraction(problem(), voltages, system_.rounding());
@@ -50,16 +56,16 @@ Matrix FullSolver::factorise_for(ConstMatrixView voltages, const Error& wanted) 
   }
 }
 
-Matrix FullSolver::factorise() {
-  const auto ports = trial_ports(strategy_.structure, std::min<Index>(strategy_.plan.batch + 1, 7));
-  return factorise_for(port_voltages(strategy_.structure, ports),
-                       Error{1, 1}.times(tuning::trial_accuracy));
-}
-
 Matrix FullSolver::factorise_and_sample() {
-  return factorise_for(
-      SampleDrives(strategy_.structure).voltages(strategy_.structure),
-      {Bounds::infinity, tuning::sample_accuracy * strategy_.settings.reduced.accuracy});
+  const Matrix voltages = SampleDrives(strategy_.structure).voltages(strategy_.structure);
+  const Error wanted{Bounds::infinity,
+                     tuning::sample_accuracy * strategy_.settings.reduced.accuracy};
+  for (;;) {
+    make_preconditioner();
+    Solution samples = gmres(problem(), voltages, wanted, strategy_.observer);
+    if (samples.error.over(wanted) <= 1) return std::move(samples.currents);
+    if (!strategy_.tighten_factors()) strategy_.give_up_iterating(samples.error.currents);
+  }
 }
 
 Solution FullSolver::solve_batch(ConstMatrixView voltages, const Error& allowed) {
@@ -67,12 +73,14 @@ Solution FullSolver::solve_batch(ConstMatrixView voltages, const Error& allowed)
   for (;; preconditioner_.reset()) {
     if (!preconditioner_) factorise();
     Solution solution = strategy_.plan.full_method() == Method::gmres
-                            ? gmres(problem(), voltages, allowed, silent)
+                            ? gmres(problem(), voltages, allowed.times(1 / understatement_), silent)
                             : refine(problem(), contraction_, voltages, allowed);
+    if (strategy_.plan.full_method() == Method::gmres)
+      solution.error = solution.error.times(understatement_);
     const double overshoot = solution.error.over(allowed);
     if (overshoot <= 1) return solution;
     if (!strategy_.tighten_factors())
-      strategy_.give_up_iterating(overshoot * strategy_.options.tolerance);
+      strategy_.give_up_iterating(strategy_.matrix_error() + overshoot * strategy_.allowed());
   }
 }
 

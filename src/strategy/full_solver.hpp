@@ -19,6 +19,10 @@ class FullSolver {
   Matrix factorise();
   /// The same with the SampleDrives, whose currents are close enough to fit a basis to.
   [[nodiscard]] Matrix factorise_and_sample();
+  /// The currents by the factors alone.
+  [[nodiscard]] Matrix rough_currents(ConstMatrixView voltages) const {
+    return (*preconditioner_)(voltages);
+  }
   void free_factors();
 
   /// In batches. Factorises if that has not been done.
@@ -28,7 +32,6 @@ class FullSolver {
   [[nodiscard]] Preconditioned problem() const {
     return {system_, *preconditioner_, system_.norm()};
   }
-  [[nodiscard]] Matrix factorise_for(ConstMatrixView voltages, const Error& wanted);
   void make_preconditioner();
   [[nodiscard]] bool is_slow() const;
   [[nodiscard]] Solution solve_batch(ConstMatrixView voltages, const Error& allowed);
@@ -37,6 +40,7 @@ class FullSolver {
   System system_;
   std::unique_ptr<LinearOperator> preconditioner_;
   Contraction contraction_;
+  double understatement_ = 1;  ///< GMRES's true error over its estimate, for a random current
 };
 
 }  // namespace ninefold

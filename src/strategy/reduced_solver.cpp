@@ -4,27 +4,16 @@
 
 #include "core/linalg.hpp"
 #include "solvers/reduced/two_level.hpp"
+#include "strategy/sensitivity.hpp"
 
 namespace ninefold {
 namespace {
 
-/// The largest far field of each row.
-std::vector<double> pattern_peaks(const Structure& structure, double frequency_hz,
-                                  ConstMatrixView currents) {
-  const auto [theta, phi] = far_fields(structure, frequency_hz, currents, spread_directions(400));
-  std::vector<double> peaks(currents.rows);
-  for (Index i = 0; i < theta.size(); ++i) {
-    double& peak = peaks[i % currents.rows];
-    peak = worse(peak, std::hypot(std::abs(theta.data()[i]), std::abs(phi.data()[i])));
-  }
-  return peaks;
-}
-
 /// The largest error in a pattern, relative to its peak.
 double pattern_error(const Structure& structure, double frequency_hz, ConstMatrixView errors,
                      ConstMatrixView currents) {
-  const std::vector<double> wrong = pattern_peaks(structure, frequency_hz, errors),
-                            right = pattern_peaks(structure, frequency_hz, currents);
+  const std::vector<double> wrong = pattern_peaks(structure, frequency_hz, errors, 400),
+                            right = pattern_peaks(structure, frequency_hz, currents, 400);
   double worst = 0;
   for (std::size_t i = 0; i < wrong.size(); ++i) worst = worse(worst, wrong[i] / right[i]);
   return tuning::pattern_margin * worst;

@@ -17,6 +17,10 @@ class ReducedSolver {
 
   /// The currents in the full structure of the SampleDrives' single ports.
   [[nodiscard]] Matrix trial_currents() const { return basis_.expand(contraction_.currents); }
+  /// The currents that full voltages drive within the basis, by the factors alone.
+  [[nodiscard]] Matrix rough_currents(ConstMatrixView voltages) const {
+    return basis_.expand((*inverse_)(basis_.reduce_voltages(voltages)));
+  }
   /// Currents of the full structure. The error includes that of the basis.
   [[nodiscard]] Solution solve(std::span<const Index> ports, const Error& allowed) const;
 

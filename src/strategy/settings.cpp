@@ -1,7 +1,6 @@
 #include "strategy/settings.hpp"
 
 #include "physics/medium.hpp"
-#include "physics/overlap.hpp"
 #include "toeplitz/storage.hpp"
 
 namespace ninefold {
@@ -70,32 +69,12 @@ System fill_system(const Structure& structure, double frequency_hz, const Settin
   return {{*source, settings.fill.compression, observer}, frequency_hz, settings.products};
 }
 
-double fill_error(const Settings& settings, double reactive_ratio) {
+double fill_error(const Settings& settings, double sensitivity) {
   using namespace tuning;
   return (error_per_quadrature * settings.fill.quadrature +
           error_per_rounding * settings.products.rounding) *
-             reactive_ratio +
+             sensitivity +
          error_per_compression * settings.fill.compression / settings.loop_strength;
-}
-
-double reactive_ratio(const Structure& structure, double frequency_hz, ConstMatrixView currents) {
-  const double k = wavenumber(frequency_hz);
-  std::vector<double> sums(currents.rows);
-  parallel_for(currents.rows, [&](Index row) {
-    for (const Part& part : structure.parts) {
-      const Mesh& mesh = structure.component_of(part).mesh;
-      const std::vector<Complex> corners = corner_currents(structure, part, currents, row);
-      for (std::size_t t = 0; t < mesh.triangles.size(); ++t) {
-        const Triangle triangle = mesh.triangle(t);
-        const Complex* own = &corners[3 * t];
-        const double area = triangle.area();
-        sums[row] +=
-            tuning::self_potential / std::sqrt(area) * eta0 / (8 * pi) *
-            (std::norm(own[0] + own[1] + own[2]) / k + k * area * squared_current(triangle, own));
-      }
-    }
-  });
-  return sums.empty() ? 0 : std::ranges::max(sums);
 }
 
 }  // namespace ninefold

@@ -39,14 +39,7 @@ struct Settings {
 [[nodiscard]] System fill_system(const Structure& structure, double frequency_hz,
                                  const Settings& settings, Observer& observer);
 
-/// The error in S that a fill leaves, where a port stores `reactive_ratio` times its incident power
-/// in the triangles' own fields.
-[[nodiscard]] double fill_error(const Settings& settings, double reactive_ratio);
-
-/// For the worst row of `currents`, each of a port with 1 W incident: the sum over the triangles of
-/// the reactive power [W] that each one's charge and current would have alone. An error in the
-/// integrals changes S in proportion.
-[[nodiscard]] double reactive_ratio(const Structure& structure, double frequency_hz,
-                                    ConstMatrixView currents);
+/// The error in S, or a tenth of that in a pattern, that a fill leaves; see Sensitivity.
+[[nodiscard]] double fill_error(const Settings& settings, double sensitivity);
 
 }  // namespace ninefold

@@ -17,21 +17,28 @@ bool Strategy::adopt(const Settings& next) {
 }
 
 bool Strategy::needs_closer_fill(double measured) {
-  sensitivity = std::max(1.0, measured);
-  const double share = tuning::fill_share * options.tolerance, overshoot = matrix_error() / share;
+  sensitivity = std::max(sensitivity, measured);
+  const double overshoot = matrix_error() / (tuning::fill_share * options.tolerance);
   if (overshoot <= 1) return false;
   Settings next = settings;
   next.fill.quadrature = std::max(tuning::least_quadrature, next.fill.quadrature / (2 * overshoot));
   next.fill.compression /= overshoot;
   if (next.fill.compression < tuning::least_cutoff) next.fill.compression = 0;
   next.multiply_in_double();
-  if (fill_error(next, sensitivity) > share || !adopt(next)) {
-    give_up(fill_error(next, sensitivity),
-            "the integrals cannot be made accurate enough for a resonance so sharp, or a mesh "
-            "so fine for the wavelength. Loosen the tolerance.");
+  const double most = tuning::most_fill_share * options.tolerance,
+               best = fill_error(next, sensitivity);
+  if (best <= most && (best < 0.8 * matrix_error() || matrix_error() > most) && adopt(next)) {
+    observer.note("The currents store much energy; filling again with closer integrals.");
+    return true;
   }
-  observer.note("The currents store much energy; filling again with closer integrals.");
-  return true;
+  if (matrix_error() <= most) return false;
+  // The iteration needs its share too.
+  give_up(
+      (best <= most ? matrix_error() : best) / tuning::most_fill_share,
+      best <= most
+          ? "a closer matrix would not fit in memory. Loosen the tolerance, or allow more memory."
+          : "the integrals cannot be made accurate enough for a resonance so sharp, or a mesh so "
+            "fine for the wavelength. Loosen the tolerance.");
 }
 
 bool Strategy::has_closer_factors() const {
@@ -75,11 +82,15 @@ void Strategy::abandon_route() {
 }
 
 void Strategy::give_up(double reached, std::string_view cause) const {
-  throw AccuracyError(
-      fmt::format("at {:.9g} Hz the {} solver reached {}, not the tolerance of {:g}: {}",
-                  frequency_hz, name_of(plan.method),
-                  reached < 1 ? fmt::format("an error of {:.1e}", reached) : "no accuracy at all",
-                  options.tolerance, cause));
+  // Rounded up, so that it reads larger than the tolerance.
+  const double digit = std::pow(10, std::floor(std::log10(reached)) - 1);
+  const bool is_known = reached > options.tolerance && reached < 1;
+  throw AccuracyError(fmt::format(
+      "at {:.9g} Hz the {} solver reached {}, not the tolerance of {:g}: {}", frequency_hz,
+      name_of(plan.method),
+      is_known ? fmt::format("an error of {:.1e}", (std::floor(reached / digit) + 1) * digit)
+               : "no known accuracy",
+      options.tolerance, cause));
 }
 
 void Strategy::give_up_iterating(double reached) const {

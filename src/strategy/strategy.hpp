@@ -19,13 +19,11 @@ struct Strategy {
   Settings settings = first_settings(
       structure, frequency_hz, plan.full_method(), options.tolerance,
       plan.route == Route::every_unknown ? excitations : SampleDrives(structure).rows());
-  double sensitivity = 1;  ///< of the answers to an error in the integrals; see `fill_error`
+  double sensitivity = 1;  ///< of the answers to an error in the integrals; see Sensitivity
 
   [[nodiscard]] double matrix_error() const { return fill_error(settings, sensitivity); }
   /// What the matrix leaves of the tolerance.
-  [[nodiscard]] double allowed() const {
-    return options.tolerance - std::min(matrix_error(), tuning::fill_share * options.tolerance);
-  }
+  [[nodiscard]] double allowed() const { return options.tolerance - matrix_error(); }
   /// A pattern's error, relative to its peak, is about the currents'.
   [[nodiscard]] Error allowed_for_ports() const {
     return Error{1, tuning::pattern_per_tolerance}.times(allowed());
@@ -41,7 +39,7 @@ struct Strategy {
   /// Goes on to the next route, as the basis of this one did not hold.
   void abandon_route();
 
-  /// These throw AccuracyError, with the error in S that was `reached`.
+  /// These throw AccuracyError, with the error that was `reached` if that is known to miss.
   [[noreturn]] void give_up(double reached, std::string_view cause) const;
   [[noreturn]] void give_up_iterating(double reached) const;
 

@@ -6,14 +6,16 @@ namespace ninefold::tuning {
 
 // Shares of the tolerance. The iteration has the rest.
 inline constexpr double fill_share = 0.5;
+inline constexpr double most_fill_share = 0.9;        // where the matrix cannot be made closer
 inline constexpr double basis_share = 0.5;            // of what the fill leaves
 inline constexpr double pattern_per_tolerance = 10;   // the promise for a pattern, of its peak
 inline constexpr double scattered_per_tolerance = 5;  // for a plane wave's currents: half of that
 
 // The matrix's error in S, fitted above the measured ones.
-inline constexpr double error_per_quadrature = 0.05;                      // times the sensitivity
-inline constexpr double error_per_rounding = 0.1;                         // times the sensitivity
-inline constexpr double error_per_compression = 0.15;                     // over s
+inline constexpr double error_per_quadrature = 0.05;   // times the sensitivity
+inline constexpr double error_per_rounding = 0.1;      // times the sensitivity
+inline constexpr double pattern_sensitivity = 1.2;     // 0.4 would match S's; 3 for the worst wave
+inline constexpr double error_per_compression = 0.15;  // over s
 inline constexpr double single_rounding = 5e-7, double_rounding = 1e-14;  // of currents, over s
 inline constexpr double self_potential = 2.9;  // mean of sqrt(area) / R over a triangle and itself
 
@@ -21,8 +23,9 @@ inline constexpr double self_potential = 2.9;  // mean of sqrt(area) / R over a 
 inline constexpr double rule_weight = 0.1, rule_decay = 0.45;
 
 // Iterations.
-inline constexpr double trial_accuracy = 0.05;  // of currents that only give the sensitivity
-inline constexpr double usable_ratio = 0.5;     // of a correction to the last: else factorise again
+inline constexpr double trial_accuracy = 0.05;   // of currents that only give the sensitivity
+inline constexpr double random_accuracy = 0.01;  // to which GMRES must recover a random current
+inline constexpr double usable_ratio = 0.5;  // of a correction to the last: else factorise again
 inline constexpr double stalled_ratio =
     0.7;  // the same within a batch, where some ports are slower
 inline constexpr double contraction_margin = 2;  // for ports that converge worse than the trial's

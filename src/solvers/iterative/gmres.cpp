@@ -174,4 +174,20 @@ Solution gmres(const Preconditioned& problem, ConstMatrixView voltages, const Er
   return solution;
 }
 
+GmresTrial try_gmres(const Preconditioned& problem, ConstMatrixView voltages, const Error& wanted,
+                     double harmless, Observer& observer) {
+  // As large as the current of 1 W in a port of an average impedance, so that it counts like one.
+  Matrix known(1, voltages.cols), all(voltages.rows + 1, voltages.cols);
+  add_to(known.view(), 1 / std::sqrt(voltages.cols), random_current(problem.norm));
+  copy(voltages, all.view().rows_from(0, voltages.rows));
+  problem.matrix.apply(known, all.view().rows_from(voltages.rows, 1));
+  Solution found = gmres(problem, all, wanted, observer);
+  const MatrixView missed = found.currents.view().rows_from(voltages.rows, 1);
+  add_to(missed, -1, known);
+  const double error = problem.norm(missed)[0] / problem.norm(known)[0];
+  return {Matrix(found.currents.view().rows_from(0, voltages.rows)),
+          worse(error, found.error.currents),
+          std::max(1.0, error / std::max(harmless, found.error.currents))};
+}
+
 }  // namespace ninefold

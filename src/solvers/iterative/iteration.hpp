@@ -57,6 +57,10 @@ struct Contraction {
   /// The largest ratio of a correction to the one before, or of the random current's error.
   double ratio = 0;
   Matrix currents;  ///< of the trial's voltages
+  /// The first corrections of a few `drive_at_random`, which stand for those of all ports.
+  Matrix mixed_corrections;
+  /// Of what one correction leaves in a column of S, the largest entry over the column's norm.
+  double concentration = 1;
 
   [[nodiscard]] bool is_usable() const { return ratio < tuning::usable_ratio; }
   /// The error, with a margin, that is left after correction number `step` (from 0) of this size,
@@ -82,6 +86,20 @@ inline constexpr Index gmres_restart = 20;
 /// GMRES on M Z x = M v, for all rows in step.
 [[nodiscard]] Solution gmres(const Preconditioned& problem, ConstMatrixView voltages,
                              const Error& allowed, Observer& observer);
+
+struct GmresTrial {
+  Matrix currents;
+  double error;  ///< of the currents, relative: the estimate, or the random current's true error
+  double understatement;  ///< that true error over the estimate, and at least 1
+};
+
+/// GMRES for some voltages and those of a known random current, which no part of the matrix can
+/// hide from. An error below `harmless` counts as no understatement.
+[[nodiscard]] GmresTrial try_gmres(const Preconditioned& problem, ConstMatrixView voltages,
+                                   const Error& wanted, double harmless, Observer& observer);
+
+/// One closed row with every coefficient alike in the norm, the same at every call.
+[[nodiscard]] Matrix random_current(const CurrentNorm& norm);
 
 /// to += factor from, on all threads.
 void add_to(MatrixView to, double factor, ConstMatrixView from);

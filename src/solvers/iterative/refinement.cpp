@@ -8,6 +8,7 @@ namespace ninefold {
 namespace {
 
 constexpr int most_steps = 30;
+constexpr Index mixtures = 2;  ///< rows of Contraction::mixed_corrections
 
 /// For each row, the norm of the change over that of the currents.
 std::vector<double> relative_norms(const CurrentNorm& norm, ConstMatrixView change,
@@ -31,30 +32,39 @@ Error size_of(const CurrentNorm& norm, ConstMatrixView change, const std::vector
   return size;
 }
 
-/// What the correction d = M r of a residual r leaves in S: since Z is symmetric, that is
-/// r_i^T inverse(Z) r_j / 4 for the ports i and j, with d_i for inverse(Z) r_i.
-double second_order_error(const Matrix& change, const Matrix& residual) {
-  const Matrix pairs = product(change, Op::none, residual, Op::transpose);
-  double largest = 0;
-  for (Index i = 0; i < pairs.size(); ++i) largest = worse(largest, std::abs(pairs.data()[i]) / 4);
-  return largest;
-}
-
-/// One row, the same at every call.
-Matrix random_current(const CurrentNorm& norm) {
-  Matrix current(1, std::ssize(norm.weights));
-  std::minstd_rand random(norm.structure->parts.size());
-  const auto draw = [&] { return static_cast<double>(random()) / std::minstd_rand::max() - 0.5; };
-  for (Index col = 0; col < current.cols(); ++col)
-    current(0, col) = Complex{draw(), draw()} / std::sqrt(norm.weights[col]);
-  norm.structure->dofs.close(current.view());
-  return current;
+/// For the worst row, the largest change in an entry of S over the norm of all ports' changes.
+double concentration_of(const Structure& structure, ConstMatrixView change) {
+  double worst = 0;
+  for (Index row = 0; row < change.rows; ++row) {
+    double largest = 0, norm = 0;
+    for (const Gap& port : structure.ports) {
+      const double entry = wave_factor(port) * std::abs(gap_current(port, change, row));
+      largest = std::max(largest, entry);
+      norm = std::hypot(norm, entry);
+    }
+    worst = std::max(worst, norm > 0 ? largest / norm : 1);
+  }
+  return worst;
 }
 
 struct Refiner {
   const Preconditioned& problem;
   const Contraction& contraction;
   Error allowed;
+
+  /// What the corrections d = M r of the first residuals r leave in S. Since Z is symmetric, that
+  /// is r_i^T inverse(Z) r_j / 4 for the ports i and j, with d_i for inverse(Z) r_i. Ports i
+  /// outside the batch are there in the mixtures, whose random phases give the norm of the whole
+  /// column j.
+  [[nodiscard]] double second_order_error(const Matrix& change, const Matrix& residual) const {
+    const Matrix pairs = product(change, Op::none, residual, Op::transpose);
+    double largest = 0;
+    for (Index i = 0; i < pairs.size(); ++i) largest = worse(largest, std::abs(pairs.data()[i]));
+    const Matrix mixed = product(contraction.mixed_corrections, Op::none, residual, Op::transpose);
+    for (const double norm : column_norms(as_real(mixed.view())))
+      largest = worse(largest, contraction.concentration * norm / std::sqrt(mixtures));
+    return largest / 4;
+  }
 
   /// Corrects the currents from step `first` on, after a correction of the size `previous`.
   Convergence correct(MatrixView currents, ConstMatrixView voltages, int first,
@@ -124,6 +134,16 @@ struct Refiner {
 
 }  // namespace
 
+Matrix random_current(const CurrentNorm& norm) {
+  Matrix current(1, std::ssize(norm.weights));
+  std::minstd_rand random(norm.structure->parts.size());
+  const auto draw = [&] { return static_cast<double>(random()) / std::minstd_rand::max() - 0.5; };
+  for (Index col = 0; col < current.cols(); ++col)
+    current(0, col) = Complex{draw(), draw()} / std::sqrt(norm.weights[col]);
+  norm.structure->dofs.close(current.view());
+  return current;
+}
+
 void add_to(MatrixView to, double factor, ConstMatrixView from) {
   parallel_ranges(to.cols, 1024, [&](Index first, Index last) {
     for (Index col = first; col < last; ++col) {
@@ -167,9 +187,11 @@ int Contraction::steps(const Error& allowed) const {
 Contraction measure_contraction(const Preconditioned& problem, ConstMatrixView voltages,
                                 double rounding) {
   const CurrentNorm& norm = problem.norm;
-  // The last row has no voltage, so its current is its error.
+  // After the voltages come a row with none, whose current is its error, and the mixtures.
   const Index rows = voltages.rows, columns = voltages.cols;
-  Matrix all_voltages(rows + 1, columns);
+  Contraction result;
+  Matrix all_voltages(rows + 1 + mixtures, columns);
+  drive_at_random(*norm.structure, all_voltages.view().rows_from(rows + 1, mixtures));
   copy(voltages, all_voltages.view().rows_from(0, rows));
   Matrix currents = problem.preconditioner(all_voltages);
   const MatrixView driven = currents.view().rows_from(0, rows);
@@ -181,7 +203,10 @@ Contraction measure_contraction(const Preconditioned& problem, ConstMatrixView v
   while (sizes.size() < 3) {
     const Matrix change = residual_of(problem, currents, all_voltages);
     add_to(currents.view(), -1, change);
+    if (sizes.empty())
+      result.mixed_corrections = Matrix(change.view().rows_from(rows + 1, mixtures));
     const ConstMatrixView of_driven = change.view().rows_from(0, rows);
+    if (sizes.size() == 1) result.concentration = concentration_of(*norm.structure, of_driven);
     sizes.push_back(size_of(norm, of_driven, relative_norms(norm, of_driven, driven)));
     strays.push_back(norm(stray).front());
     // Far below any tolerance, the next corrections would be the product's own rounding.
@@ -192,7 +217,7 @@ Contraction measure_contraction(const Preconditioned& problem, ConstMatrixView v
   const auto ratio_of = [noise = 10 * rounding](double next, double previous) {
     return next <= noise ? std::min(0.1, next / (previous + noise)) : next / previous;
   };
-  Contraction result{.first = sizes.front()};
+  result.first = sizes.front();
   result.ratio = worse(strays.back() / strays.end()[-2], sizes.front().currents);
   for (std::size_t i = 1; i < sizes.size(); ++i) {
     result.ratio = worse(result.ratio, ratio_of(sizes[i].currents, sizes[i - 1].currents));
