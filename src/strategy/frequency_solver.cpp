@@ -16,7 +16,6 @@ class FrequencySolver::Sequence {
   SolveStatistics statistics;
 
   explicit Sequence(Strategy first) : strategy(std::move(first)) {
-    require_fit(strategy.plan, strategy.options, "");
     const Stopwatch watch;
     Matrix samples;
     while (strategy.needs_closer_fill(fill_and_try(samples))) full_.reset();
@@ -143,8 +142,10 @@ FrequencySolver::FrequencySolver(const Structure& structure, double frequency_hz
                                  Observer& observer)
     : FrequencySolver(Strategy{structure, frequency_hz, options, excitations, observer}) {}
 
-FrequencySolver::FrequencySolver(const Strategy& first)
-    : sequence_(std::make_unique<Sequence>(first)) {}
+FrequencySolver::FrequencySolver(const Strategy& first) {
+  require_fit(first.plan, first.options, "");
+  sequence_ = std::make_unique<Sequence>(first);
+}
 
 FrequencySolver::~FrequencySolver() = default;
 
