@@ -235,8 +235,11 @@ class ArrayReader {
     triangles_ += std::ssize(source.mesh.mesh.triangles);
     if (triangles_ > max_mesh_triangles) {
       throw InputError(where, fmt::format("the case's meshes have more than the limit of {} "
-                                          "triangles in all. Mesh more coarsely.",
-                                          max_mesh_triangles));
+                                          "triangles in all. {}.",
+                                          max_mesh_triangles,
+                                          source.mesh.origin == TemplateMesh::mesh_file
+                                              ? "Mesh more coarsely"
+                                              : "Lower edges_per_wavelength"));
     }
     check_scale(source.mesh, where);
     return source;
@@ -312,14 +315,18 @@ class ArrayReader {
     const std::string fact =
         fmt::format("the longest edge of {}, from {} to {}, is {:.3g} {}", source.name,
                     model_.describe(longest[0]), model_.describe(longest[1]), edge, at);
+    const std::string finer = source.origin == TemplateMesh::mesh_file
+                                  ? "mesh more finely, at a tenth of a wavelength."
+                                  : "raise edges_per_wavelength.";
     if (edge > 0.5) {
-      throw InputError(where,
-                       fact +
-                           "; the limit is half a wavelength. Check unit, mesh_unit and "
-                           "the frequency, or mesh more finely, at a tenth of a wavelength.");
+      throw InputError(
+          where,
+          fact + "; the limit is half a wavelength. Check unit, mesh_unit and the frequency, or " +
+              finer);
     }
     if (edge > 0.25) {
-      observer_.warning(where + ": " + fact + ", so the answer will be rough. A tenth is usual.");
+      observer_.warning(where + ": " + fact + ", so the answer will be rough. For a closer one, " +
+                        finer);
     }
     if (extent < 0.003) {
       observer_.warning(

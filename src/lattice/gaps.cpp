@@ -175,9 +175,12 @@ class GapPlacer {
     throw InputError(
         spec.where,
         fmt::format("no edge of {} lies between {} and {}. The nearest edge runs from {} to {}; "
-                    "move the port onto edges of the cell, or mesh a line there.",
+                    "{}.",
                     source.name, model.describe(from), model.describe(to),
-                    model.describe(nearest_a), model.describe(nearest_b)));
+                    model.describe(nearest_a), model.describe(nearest_b),
+                    source.origin == TemplateMesh::mesh_file
+                        ? "move the port onto edges of the cell, or mesh a line there"
+                        : "move the port onto metal within the cell"));
   }
 
   /// The triangles on an edge of a cell's port; none where the array has no such part.
@@ -296,11 +299,11 @@ class GapPlacer {
     }
     if (port.bypass) {
       bypassed_.insert(where);
-      observer.warning(
-          fmt::format("{}: the port covers only part of the edge from {} to {}, so that edge is no "
-                      "part of the gap and current passes there. End the port at a vertex.",
-                      where, draft_.model.describe(port.bypass->front()),
-                      draft_.model.describe(port.bypass->back())));
+      observer.warning(fmt::format(
+          "{}: the port covers only part of the edge from {} to {}, so that edge is no "
+          "part of the gap and current passes there. End the port at a vertex on the metal's rim.",
+          where, draft_.model.describe(port.bypass->front()),
+          draft_.model.describe(port.bypass->back())));
     }
   }
 

@@ -91,8 +91,27 @@ class ContactFinder {
   [[nodiscard]] const ArraySpec& array_of(int component) const {
     return draft_.model.arrays[structure_.components[component].array];
   }
+  [[nodiscard]] const TemplateMesh& template_of(int component) const {
+    return array_of(component).meshes[draft_.source_mesh[component]];
+  }
+
   [[nodiscard]] const std::string& file_of(int component) const {
-    return array_of(component).meshes[draft_.source_mesh[component]].name;
+    return template_of(component).name;
+  }
+
+  /// The user can move vertices only in a mesh file.
+  [[nodiscard]] std::string_view mismatch_remedy(const Coupling& coupling) const {
+    const bool is_users = template_of(coupling.row).origin == TemplateMesh::mesh_file ||
+                          template_of(coupling.column).origin == TemplateMesh::mesh_file;
+    if (!in_one_array(coupling)) {
+      return is_users ? "Give both the same vertices there, or move them apart."
+                      : "Arrays are meshed apart. Move one with position, or make them one array "
+                        "with a map.";
+    }
+    return is_users ? "Give opposite walls the same vertices, or check the pitch."
+                    : "Kinds of cell are meshed apart. Give them the same metal at the walls and "
+                      "the same density, with no port near a wall (bare = true for an empty cell), "
+                      "or check the pitch.";
   }
   [[nodiscard]] bool in_one_array(const Coupling& coupling) const {
     return &array_of(coupling.row) == &array_of(coupling.column);
@@ -108,9 +127,7 @@ class ContactFinder {
                     in_one_array(coupling) ? "the cell's walls meet" : "two arrays meet",
                     in_template(row, a[0]), in_template(row, a[1]), file_of(row),
                     in_template(column, b[0]), in_template(column, b[1]), file_of(column),
-                    in_one_array(coupling)
-                        ? "Give opposite walls the same vertices, or check the pitch."
-                        : "Give both the same vertices there, or move them apart."));
+                    mismatch_remedy(coupling)));
   }
 
   void require_distinct_triangles(const Coupling& coupling, const Edge& a, const Edge& b) const {

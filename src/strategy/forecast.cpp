@@ -54,10 +54,10 @@ void require_fit(const Forecast& forecast, const SolverOptions& options, const s
       fmt::format("the {} solver would need about {} of memory, and the limit is {}. {}",
                   name_of(forecast.method), need, limit,
 
-                  options.method == Method::automatic
-                      ? "No solver needs less; use fewer cells, a coarser mesh, a looser tolerance "
-                        "or more memory."
-                      : "Try the solver \"auto\", fewer cells, a coarser mesh or more memory."));
+                  fmt::format("{} fewer cells, a coarser mesh (edges_per_wavelength for an element "
+                              "or a STEP file), a looser tolerance or more memory.",
+                              options.method == Method::automatic ? "No solver needs less; use"
+                                                                  : "Try the solver \"auto\",")));
 }
 
 }  // namespace ninefold

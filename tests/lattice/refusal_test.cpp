@@ -25,6 +25,8 @@ TEST(Refusal, WallVerticesThatDoNotMatch) {
     if (vertex == Vec3{1, 0.5, 0}) vertex.y = 0.55;
   }
   expect_refusal(model, {"do not match", "case.toml:3", "cell.msh", "(1, 0.55, 0) m"});
+  model.arrays[0].meshes[0].origin = TemplateMesh::step_file;
+  expect_refusal(model, {"do not match", "the same density"});
   // With one column, the two walls never meet.
   model.arrays[0].count = {1, 3};
   EXPECT_EQ(structure_of(model).ports.size(), 3U);
