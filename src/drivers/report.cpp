@@ -39,6 +39,14 @@ Request stored_request(const Results& results) {
                      "the file is damaged: its excitations are not those of its case. Run the case "
                      "again.");
   }
+  // The release that stored a table of weights may have read it otherwise.
+  const StoredAnalysis analysis = results.analysis(results.run().solved.front());
+  for (Index i = 0; i < std::ssize(request.excitations); ++i) {
+    if (auto* weights = std::get_if<Weights>(&request.excitations[i].source)) {
+      const Matrix waves = analysis.waves("incident", {&i, 1});
+      weights->values.assign(waves.data(), waves.data() + waves.size());
+    }
+  }
   return request;
 }
 

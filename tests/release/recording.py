@@ -21,6 +21,8 @@ HERE = Path(__file__).parent
 ARCHIVE = HERE / "recorded.tar.xz"
 RUNS = ["default", "driven", "adaptive"]
 POSTS = {"posted": "driven", "posted-default": "default", "exported": "default"}
+# Stored results whose inputs now mean something else.
+CORRECTED_POSTS = {"reordered": "default"}
 PACKED = {"incident", "reflected", "pattern", "diagonal", "entries", "tarc", "active", "gain"}
 PACKED |= {"vv", "hh"}
 
@@ -64,7 +66,7 @@ def record(build, folder):
     recorded, command = folder / "recorded", build / "ninefold"
     for name in RUNS:
         call(folder, command, "run", f"{name}.toml", "--out", f"recorded/{name}")
-    for name, run in POSTS.items():
+    for name, run in (POSTS | CORRECTED_POSTS).items():
         call(folder, command, "post", f"recorded/{run}", f"{name}.toml", "-o", f"recorded/{name}")
     for report in recorded.glob("*/report.html"):
         report.with_name("plots.json").write_text(json.dumps(plots_of(report)))

@@ -13,7 +13,17 @@ import numpy as np
 import pytest
 import skrf
 from project import COMMAND
-from recording import ARCHIVE, HERE, POSTS, RUNS, build_program, call, plots_of, run_script
+from recording import (
+    ARCHIVE,
+    CORRECTED_POSTS,
+    HERE,
+    POSTS,
+    RUNS,
+    build_program,
+    call,
+    plots_of,
+    run_script,
+)
 
 BUILD = COMMAND.parent
 # The release's default excitation, spelt out.
@@ -186,7 +196,7 @@ def test_post_with_the_default_excitation_agrees_with_its_own_report(folder, sou
     )
 
 
-@pytest.mark.parametrize("name", [*RUNS, *POSTS])
+@pytest.mark.parametrize("name", [*RUNS, *POSTS, *CORRECTED_POSTS])
 def test_report_of_stored_results(folder, name):
     remove_run_inputs(folder)
     (folder / "weights.csv").unlink()
@@ -195,7 +205,7 @@ def test_report_of_stored_results(folder, name):
     assert_holds(plots_of(stored / "report.html"), read_json(stored / "plots.json"), name, 3e-3)
 
 
-@pytest.mark.parametrize("name", [*RUNS, *POSTS])
+@pytest.mark.parametrize("name", [*RUNS, *POSTS, *CORRECTED_POSTS])
 def test_load_of_stored_results(folder, name):
     stored = folder / "recorded" / name
     results = ninefold.load(stored)
