@@ -236,7 +236,8 @@ def test_stub_names_what_the_module_holds():
 
     stub = ast.parse((ROOT / "python/ninefold/_core.pyi").read_text()).body
     named = {node.name: node for node in stub if hasattr(node, "name")}
-    assert public(dir(ninefold._core)) == {*named, "version", "eta0"}
+    values = {node.target.id for node in stub if isinstance(node, ast.AnnAssign)}
+    assert public(dir(ninefold._core)) == {*named, *values}
     for name in ("Case", "Results", "Impedance"):
         members = public(member.name for member in named[name].body)
         assert public(dir(getattr(ninefold._core, name))) == members
