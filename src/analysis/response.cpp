@@ -23,37 +23,43 @@ Responses respond(const Superposition& solution, const Matrix& s,
   const Index count = std::ssize(excitations);
   Responses result{
       .incident = incident_waves(excitations, structure.ports, array_names, frequency_hz),
-      .figures = std::vector<Figures>(count)};
+      .dissipated_w =
+          std::vector<double>(count, is_lossless(structure, frequency_hz) ? 0 : undefined)};
   result.reflected = reflected_waves(s, result.incident);
-  std::vector<double> dissipated(count, is_lossless(structure, frequency_hz) ? 0 : undefined);
   if (currents.rows() == 0 && solution.has_currents())
     currents = solution.currents(result.incident);
   if (currents.rows() == 0) {
     result.sources = solution.sources_of_waves(result.incident);
   } else {
-    dissipated = dissipated_power(structure, frequency_hz, currents);
+    result.dissipated_w = dissipated_power(structure, frequency_hz, currents);
     const Matrix received = received_waves(structure.ports, currents);
     for (Index row = 0; row < count; ++row) {
       if (excitations[row].is_plane_wave())
         copy(received.view().rows_from(row, 1), result.reflected.view().rows_from(row, 1));
     }
     result.sources = solution.sources_of_currents(currents);
-    currents = {};
   }
+  return result;
+}
 
-  solution.visit_spheres(result.sources, [&](Index row, const SpherePattern& pattern) {
-    result.figures[row].radiated_w = pattern.radiated_power();
-    result.figures[row].beam = find_beam(pattern, aim_of(excitations[row]));
+std::vector<Figures> find_figures(const Superposition& solution,
+                                  std::span<const Excitation> excitations,
+                                  const Responses& responses) {
+  const std::vector<double>& dissipated = responses.dissipated_w;
+  std::vector<Figures> result(excitations.size());
+  solution.visit_spheres(responses.sources, [&](Index row, const SpherePattern& pattern) {
+    result[row].radiated_w = pattern.radiated_power();
+    result[row].beam = find_beam(pattern, aim_of(excitations[row]));
   });
-  for (Index row = 0; row < count; ++row) {
-    Figures& figures = result.figures[row];
+  for (Index row = 0; row < std::ssize(result); ++row) {
+    Figures& figures = result[row];
     if (const auto* wave = std::get_if<PlaneWave>(&excitations[row].source)) {
       const FarFields back =
-          solution.radiate(result.sources.view().rows_from(row, 1), {&wave->from, 1});
+          solution.radiate(responses.sources.view().rows_from(row, 1), {&wave->from, 1});
       figures.back_intensity = radiation_intensity(back.theta(0, 0), back.phi(0, 0));
       continue;
     }
-    figures.accepted_w = 1 - wave_power(result.reflected, row);
+    figures.accepted_w = 1 - wave_power(responses.reflected, row);
     if (solution.sphere_samples() == 0) figures.radiated_w = figures.accepted_w - dissipated[row];
     // The form with the dissipated power stays accurate where almost all power is reflected.
     figures.efficiency = std::isnan(dissipated[row])

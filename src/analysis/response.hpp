@@ -10,15 +10,19 @@ namespace ninefold {
 
 /// A row for each excitation.
 struct Responses {
-  Matrix incident, reflected;  ///< waves [sqrt(W)]
-  Matrix sources;              ///< for Superposition::radiate
-  std::vector<Figures> figures;
+  Matrix incident, reflected;        ///< waves [sqrt(W)]
+  Matrix sources;                    ///< for Superposition::radiate
+  std::vector<double> dissipated_w;  ///< undefined for a lossy array without currents
 };
 
 /// `currents` are those of the excitations. If they are empty, the ports are superposed.
 [[nodiscard]] Responses respond(const Superposition& solution, const Matrix& s,
                                 std::span<const Excitation> excitations,
                                 const std::vector<std::string>& array_names, Matrix currents);
+/// Searches the whole sphere for each of the same excitations.
+[[nodiscard]] std::vector<Figures> find_figures(const Superposition& solution,
+                                                std::span<const Excitation> excitations,
+                                                const Responses& responses);
 
 /// Each port's share of the array's powers while all ports have 1 W in phase.
 [[nodiscard]] std::vector<Powers> powers_in_phase(const Superposition& solution, const Matrix& s);

@@ -40,13 +40,14 @@ void analyse_excitations(const StoredSolution& stored, const Superposition& solu
   std::vector<Figures> figures;
   Progress progress(observer, "Far fields", excitations.size());
   for_batches(std::ssize(excitations), batch, [&](Index first, Index size) {
+    const auto some = excitations.subspan(first, size);
     const Responses responses =
-        respond(solution, s, excitations.subspan(first, size), task.array_names,
+        respond(solution, s, some, task.array_names,
                 task.has_currents ? stored.excitation_currents(first, size) : Matrix());
     writer.add_waves(first, responses.incident, responses.reflected);
     writer.far_field(false).write(first, solution.radiate(responses.sources, angles));
     writer.far_field(true).write(first, solution.radiate(responses.sources, uv));
-    figures.insert(figures.end(), responses.figures.begin(), responses.figures.end());
+    std::ranges::copy(find_figures(solution, some, responses), std::back_inserter(figures));
     progress.advance(size);
   });
   progress.finish();
