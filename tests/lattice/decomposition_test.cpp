@@ -10,6 +10,7 @@
 #include "support/matrices.hpp"
 #include "support/models.hpp"
 #include "support/plain.hpp"
+#include "support/systems.hpp"
 #include "toeplitz/storage.hpp"
 
 namespace ninefold::test {
@@ -81,8 +82,7 @@ TEST_P(RandomArrays, GiveTheMatrixOfTheWeldedMesh) {
       expected(i, j) = z(a, c) - z(a, d) - z(b, c) + z(b, d);
     }
   }
-  Observer silent;
-  const System system(structure, frequency_hz, {.quadrature = 1e-7}, {}, silent);
+  const System system = system_of(structure, frequency_hz, 1e-7);
   const std::vector<Unknown> all = structure.dofs.unknowns();
   EXPECT_LT(largest_difference(system.entries(all, all), expected), 1e-6 * largest_entry(expected));
   EXPECT_EQ(system.store().bytes(), storage_sizes(structure).sparse);
