@@ -15,11 +15,14 @@ file(GLOB folders LIST_DIRECTORIES true CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRE
 foreach(folder IN LISTS folders)
   file(GLOB test_sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
   if(test_sources)
-    add_executable(${folder}_tests ${test_sources})
-    target_link_libraries(${folder}_tests PRIVATE test_support)
+    add_library(${folder}_test_objects OBJECT ${test_sources})
+    target_link_libraries(${folder}_test_objects PUBLIC test_support)
+    add_executable(${folder}_tests)
+    target_link_libraries(${folder}_tests PRIVATE ${folder}_test_objects)
     gtest_discover_tests(${folder}_tests WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
                          DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
   endif()
 endforeach()
 
 add_subdirectory(kernels)
+add_subdirectory(sanitized)
