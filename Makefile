@@ -20,7 +20,7 @@ test: develop
 	ctest --preset develop
 	$(PYTHON) -m pytest -q tests
 
-quick: develop
+quick:
 	scripts/quick
 
 lint: develop
