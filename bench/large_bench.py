@@ -10,11 +10,6 @@ MOST_DIFFERENCE = 2e-4  # the tolerance, and as much again for the reference
 MOST_PATTERN_SHARE = 0.25
 
 
-def measure_twin() -> Measurement:
-    with tempfile.TemporaryDirectory() as out:
-        return measure(CASES / "twin-9x9.toml", Path(out), "--solver", "direct")
-
-
 def report(
     name: str, run: Measurement, most_teraflop: float, most_gigabytes: float, *, reference: bool
 ) -> list[str]:
@@ -40,7 +35,9 @@ def report(
 def main() -> None:
     print("| Case | Unknowns | Ports | s | GFlop/s | TFlop | GB | Estimate | Off reference |")
     missed = report("bor-12x12", measure_bor(12, "direct"), 3, 3, reference=True)
-    missed += report("twin-9x9", measure_twin(), 5, 9.5, reference=False)
+    with tempfile.TemporaryDirectory() as out:
+        run = measure(CASES / "twin-9x9.toml", Path(out), "--solver", "direct")
+    missed += report("twin-9x9", run, 5, 9.5, reference=False)
     run = measure_bor(32, "direct")
     missed += report("bor-32x32", run, 20, 8, reference=True)
 

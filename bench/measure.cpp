@@ -2,6 +2,7 @@
 //   bench_measure rate          the rate of zgemm on all threads
 //   bench_measure fill CASE     the time to fill every block whole
 //   bench_measure port CASE     one port by GMRES
+//   bench_measure read MESH     the time to read and clean a mesh: the best of two
 #include <fmt/format.h>
 
 #include <cstdio>
@@ -9,15 +10,29 @@
 #include <string_view>
 
 #include "case/case.hpp"
+#include "case/files.hpp"
 #include "core/machine.hpp"
 #include "core/progress.hpp"
+#include "mesh/mesh_file.hpp"
 #include "strategy/frequency_solver.hpp"
 #include "strategy/settings.hpp"
 
 namespace ninefold {
 namespace {
 
+void measure_reading(const char* path) {
+  double seconds = Bounds::infinity;
+  std::size_t triangles = 0;
+  for (int repeat = 0; repeat < 2; ++repeat) {
+    const Stopwatch watch;
+    triangles = read_mesh(read_file(path, path, max_mesh_bytes), path).mesh.triangles.size();
+    seconds = std::min(seconds, watch.seconds());
+  }
+  fmt::print(R"({{"triangles": {}, "seconds": {}}})", triangles, seconds);
+}
+
 void measure(std::string_view job, const char* path) {
+  if (job == "read") return measure_reading(path);
   Observer silent;
   Case study = read_case(path, silent);
   const Structure structure = build_structure(study.model, silent);

@@ -1,14 +1,12 @@
 """Reading and cleaning a mesh takes time in proportion to its triangles, up to a million."""
 
 import math
-import subprocess
 import tempfile
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+from workloads import json_of
 
-PROGRAM = Path(__file__).parents[1] / "build/bench_reading"
 SIDES = (224, 708)  # squares along the plate: 100,352 and 1,002,528 triangles
 MAX_EXPONENT = 1.25  # sorting and cache misses add a little to 1
 
@@ -104,10 +102,10 @@ def main() -> None:
             with tempfile.NamedTemporaryFile() as file:
                 file.write(write(points, triangles))
                 file.flush()
-                count, time = subprocess.check_output([PROGRAM, file.name]).split()
-            if int(count) != len(triangles):
-                raise SystemExit(f"{write.__name__}: {int(count)} of {len(triangles)} triangles")
-            seconds.append(float(time))
+                read = json_of("bench_measure", "read", file.name)
+            if (count := read["triangles"]) != len(triangles):
+                raise SystemExit(f"{write.__name__}: {count} of {len(triangles)} triangles")
+            seconds.append(read["seconds"])
         exponents.append(math.log(seconds[1] / seconds[0]) / math.log(large / small))
         print(f"{write.__name__:12} {seconds[0]:8.3f} s {seconds[1]:8.3f} s {exponents[-1]:20.2f}")
     if max(exponents) > MAX_EXPONENT:

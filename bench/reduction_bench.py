@@ -1,6 +1,5 @@
 """The reduced basis from an excerpt, against every unknown: all of S and all embedded patterns."""
 
-import re
 import subprocess
 import tempfile
 from pathlib import Path
@@ -8,7 +7,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 from numpy.typing import NDArray
-from workloads import COMMAND, Results, read_results, run_command
+from workloads import COMMAND, Results, read_results, run_command, write_case
 
 SIDE, TOLERANCE = 26, 1e-4  # over 600 ports, so that most take one correction
 PLAIN_TOLERANCE = 9e-7  # below 1e-6 `direct` keeps every unknown
@@ -23,13 +22,8 @@ element_patterns = true
 
 def write_array(folder: Path, element: str) -> Path:
     subprocess.run([COMMAND, "new", element, folder], check=True, capture_output=True)
-    case = folder / "case.toml"
-    text = case.read_text().partition("[far_field]")[0]
-    text = re.sub(
-        r"(?s)(?<=\[frequency\]\n).*?(?=\n\n)", f"values = [{FREQUENCIES_HZ[element]}]", text
-    )
-    case.write_text(re.sub(r"count = \[.*", f"count = {[SIDE, SIDE]}", text) + PATTERNS)
-    return case
+    frequency = f"values = [{FREQUENCIES_HZ[element]}]"
+    return write_case(folder, "case", (SIDE, SIDE), frequency, extra=PATTERNS, among=folder)
 
 
 def solve(case: Path, tolerance: float) -> tuple[Results, NDArray[np.complex64]]:

@@ -1,8 +1,7 @@
 // Of a STEP file, the project itself reads only the unit and the entities' numbers.
 #include <cmath>
 
-#include "elements/step_check.hpp"
-#include "elements/step_unit.hpp"
+#include "elements/step_text.hpp"
 #include "fuzz_target.hpp"
 
 void parse_input(std::string_view bytes) {

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "core/parallel.hpp"
-#include "physics/overlap.hpp"
+#include "physics/moments.hpp"
 
 namespace ninefold {
 namespace {

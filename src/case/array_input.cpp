@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cctype>
 
-#include "case/cell_map.hpp"
 #include "case/element_input.hpp"
 #include "case/lengths.hpp"
 #include "case/port_input.hpp"

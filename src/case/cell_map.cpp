@@ -1,4 +1,4 @@
-#include "case/cell_map.hpp"
+#include "case/array_input.hpp"
 
 #include <fmt/format.h>
 

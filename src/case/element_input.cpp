@@ -5,8 +5,7 @@
 #include "case/port_input.hpp"
 #include "core/text.hpp"
 #include "elements/element.hpp"
-#include "elements/step_check.hpp"
-#include "elements/step_unit.hpp"
+#include "elements/step_text.hpp"
 #include "ninefold/errors.hpp"
 
 namespace ninefold {
@@ -116,10 +115,9 @@ ElementTemplate read_element(const Value& element, const MeshingFrame& frame, Ob
       element_types()[table.at("type", "\"vivaldi\"").choice(element_names())];
   table.allow(keys_of(type));
 
-  Element wanted{.type = &type,
-                 .impedance_ohm = type.impedance_ohm,
-                 .unit_m = frame.unit_m,
-                 .where = [&](std::string_view key) { return table.where(key); }};
+  Element wanted{.type = &type, .unit_m = frame.unit_m, .where = [&](std::string_view key) {
+                   return table.where(key);
+                 }};
   for (const Dimension& dimension : type.dimensions) {
     if (const auto value = table.find(dimension.name)) {
       wanted.given[dimension.name] = read_dimension(*value, dimension, frame.unit_m);

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <array>
 #include <string_view>
 
 #include "case/table.hpp"
+#include "case/units.hpp"
 #include "core/geometry.hpp"
 
 namespace ninefold {
@@ -14,9 +16,22 @@ struct LengthUnit {
   double metres;
 };
 
-[[nodiscard]] LengthUnit read_unit(const Value& value);
+[[nodiscard]] inline LengthUnit read_unit(const Value& value) {
+  constexpr std::array<std::string_view, 6> names{"m", "cm", "mm", "um", "in", "mil"};
+  constexpr std::array metres{1.0, 1e-2, 1e-3, 1e-6, 0.0254, 0.0254e-3};
+  const auto spelt = std::ranges::find(names, value.is_text() ? length_symbol(value.text()) : "");
+  const std::size_t index = spelt != names.end() ? spelt - names.begin() : value.choice(names);
+  return {names[index], metres[index]};
+}
 
 /// A list of `size` (2 or 3) lengths, in metres.
-[[nodiscard]] Vec3 read_point(const Value& value, std::size_t size, double unit_m);
+[[nodiscard]] inline Vec3 read_point(const Value& value, std::size_t size, double unit_m) {
+  const double most = max_length_m / unit_m;
+  std::array<double, 3> point{};
+  for (std::size_t axis = 0; const Value& item : value.list(size)) {
+    point.at(axis++) = unit_m * item.number(-most, most);
+  }
+  return {point[0], point[1], point[2]};
+}
 
 }  // namespace ninefold

@@ -10,7 +10,7 @@
 #include "drivers/check.hpp"
 #include "drivers/options.hpp"
 #include "drivers/report.hpp"
-#include "elements/starter_case.hpp"
+#include "elements/element.hpp"
 
 namespace ninefold {
 

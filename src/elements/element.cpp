@@ -124,8 +124,7 @@ MeshedElement mesh_element(const Element& element, MeshingPlan plan, Observer& o
                                     : direction.x != 0 ? "x"
                                                        : "y",
                             .segments = {{segment[0] + centre, segment[1] + centre}},
-                            .direction = direction,
-                            .load = {.resistance_ohm = element.impedance_ohm}});
+                            .direction = direction});
   }
   return result;
 }

@@ -64,7 +64,6 @@ struct Element {
   bool ground = true;
   std::optional<double> margin;
   bool bare = false;  ///< keeps only the ground plane
-  double impedance_ohm = 50;
 
   /// For messages: the user's unit of length, and where a key stands in the case file.
   double unit_m = 1;
@@ -73,12 +72,15 @@ struct Element {
 
 struct MeshedElement {
   Mesh mesh;
-  std::vector<PortSpec> ports;
+  std::vector<PortSpec> ports;  ///< without their loads
 };
 
 /// The element in the middle of the plan's cell, or at its origin where there is no lattice. The
 /// plan needs no feeds. Throws InputError for dimensions that contradict each other or the cell.
 [[nodiscard]] MeshedElement mesh_element(const Element& element, MeshingPlan plan,
                                          Observer& observer);
+
+/// The text of a commented case file: a small array of this element, with every dimension stated.
+[[nodiscard]] std::string starter_case(const ElementType& type);
 
 }  // namespace ninefold

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "elements/mesher_process.hpp"
 #include "ninefold/errors.hpp"
 
 namespace ninefold {

@@ -26,4 +26,9 @@ struct MeshingPlan : MeshingRules {
 [[nodiscard]] MeshingReply mesh_step(std::string text, double scale, const MeshingPlan& plan,
                                      Observer& observer);
 
+/// Has the program ninefold-mesher do a job. So every mesh starts from the same state, and our Gmsh
+/// shares nothing with the caller, who may have one too. A crash comes back as `gmsh_failed`. An
+/// exception from the observer ends the program.
+[[nodiscard]] MeshingReply run_mesher(MeshingJob& job, Observer& observer);
+
 }  // namespace ninefold

@@ -1,4 +1,4 @@
-#include "elements/mesher_process.hpp"
+#include "elements/mesher.hpp"
 
 #include <dlfcn.h>
 #include <fmt/format.h>

@@ -1,11 +1,76 @@
 #pragma once
 
+#include <fmt/format.h>
+
 #include <vector>
 
-#include "elements/dimensions.hpp"
-#include "elements/face.hpp"
+#include "elements/element.hpp"
+#include "ninefold/errors.hpp"
 
 namespace ninefold {
+
+/// Every dimension of an element, given or default, checked against the size of its cell.
+class Dimensions {
+ public:
+  /// Lengths lie between these multiples of the pitch, and no gap or web is finer than the first.
+  static constexpr double finest = 1e-3, longest = 20;
+
+  /// `pitch` is the least distance between opposite walls; `cell` is the size of the cell,
+  /// with x along the polarization. The element must outlive this.
+  Dimensions(const Element& element, double pitch, Vec3 cell)
+      : element_(&element), pitch_(pitch), cell_(cell), values_(element.given) {
+    values_.emplace("pitch", pitch);
+    for (const Dimension& dimension : element.type->dimensions) {
+      const double base = dimension.is_length() ? values_.at(dimension.base) : 1;
+      const double value = values_.emplace(dimension.name, dimension.factor * base).first->second;
+      const bool in_range = value >= (finest - rounding) * pitch && value <= longest * pitch;
+      if (dimension.is_length() && !in_range) {
+        fail(dimension.name,
+             fmt::format("is out of range: in a cell of {:.6g}, lengths lie between {:.6g} and "
+                         "{:.6g}. Check it and the unit.",
+                         pitch / element.unit_m, finest * pitch / element.unit_m,
+                         longest * pitch / element.unit_m));
+      }
+    }
+  }
+
+  [[nodiscard]] double operator[](std::string_view name) const { return values_.at(name); }
+  [[nodiscard]] Vec3 cell() const { return cell_; }
+  [[nodiscard]] bool dual() const { return element_->polarization == Polarization::dual; }
+
+  /// Throw InputError unless a length is clearly below or above a limit, which `what` names.
+  void require_below(std::string_view name, double limit, std::string_view what) const {
+    const double most = limit - finest * pitch_;
+    if ((*this)[name] <= most + rounding * pitch_) return;
+    fail(name, fmt::format("is too large: it must be less than {}. Give at most {:.6g}, or change "
+                           "the other dimensions.",
+                           what, most / element_->unit_m));
+  }
+
+  void require_above(std::string_view name, double limit, std::string_view what) const {
+    const double least = limit + finest * pitch_;
+    if ((*this)[name] >= least - rounding * pitch_) return;
+    fail(name, fmt::format("is too small: it must be more than {}. Give at least {:.6g}, or change "
+                           "the other dimensions.",
+                           what, least / element_->unit_m));
+  }
+
+  [[noreturn]] void fail(std::string_view name, const std::string& problem) const {
+    const auto dimension = std::ranges::find(element_->type->dimensions, name, &Dimension::name);
+    const double shown = (*this)[name] / (dimension->is_length() ? element_->unit_m : 1);
+    throw InputError(element_->where(name),
+                     fmt::format("{:.6g}{} {}", shown,
+                                 element_->given.contains(name) ? "" : ", the default,", problem));
+  }
+
+ private:
+  static constexpr double rounding = 1e-9;
+
+  const Element* element_;
+  double pitch_;
+  Vec3 cell_;
+  std::map<std::string_view, double> values_;
+};
 
 struct Feed {
   Segment segment;
@@ -25,13 +90,5 @@ struct Shape {
   [[nodiscard]] Shape transposed() const;
   void add(const Shape& other);
 };
-
-[[nodiscard]] Shape dipole_shape(const Dimensions& size);
-[[nodiscard]] Shape monopole_shape(const Dimensions& size);
-[[nodiscard]] Shape patch_shape(const Dimensions& size);
-[[nodiscard]] Shape bowtie_shape(const Dimensions& size);
-[[nodiscard]] Shape vivaldi_shape(const Dimensions& size);
-[[nodiscard]] Shape tslot_shape(const Dimensions& size);
-[[nodiscard]] Shape bor_shape(const Dimensions& size);
 
 }  // namespace ninefold

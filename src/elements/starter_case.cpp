@@ -1,4 +1,4 @@
-#include "elements/starter_case.hpp"
+#include "elements/element.hpp"
 
 #include <fmt/format.h>
 

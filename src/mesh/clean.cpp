@@ -1,4 +1,4 @@
-#include "mesh/clean.hpp"
+#include "mesh/readers.hpp"
 
 #include <fmt/format.h>
 

@@ -1,7 +1,6 @@
 #include "mesh/mesh_file.hpp"
 
 #include "core/text.hpp"
-#include "mesh/clean.hpp"
 #include "mesh/readers.hpp"
 #include "mesh/scanner.hpp"
 #include "ninefold/errors.hpp"

@@ -2,7 +2,7 @@
 
 #include "mesh/mesh_file.hpp"
 
-/// The readers behind `read_mesh`. Text has been through `decode_text`; nothing is welded yet.
+/// The steps of `read_mesh`. The readers take text from `decode_text`, and weld nothing.
 namespace ninefold {
 
 [[nodiscard]] MeshFile read_gmsh(std::string_view text_or_bytes, const std::string& name);
@@ -20,5 +20,11 @@ namespace ninefold {
 
 /// Whether the text opens with -1 and the number of a dataset.
 [[nodiscard]] bool opens_unv_dataset(std::string_view text);
+
+/// Welds vertices that are within `weld_distance` (by default `weld_tolerance`), and drops unused
+/// vertices and triangles without area. The notes say what was done. Throws InputError, starting
+/// with `name`, for a triangle that occurs twice, one without area that holds others together, or a
+/// mesh with no triangle.
+void clean_mesh(MeshFile& file, const std::string& name, std::optional<double> weld_distance);
 
 }  // namespace ninefold

@@ -8,8 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "elements/face.hpp"
-#include "mesh/mesh.hpp"
+#include "elements/meshing_job.hpp"
 
 /// The part of Gmsh's API that meshing needs, on its OpenCASCADE kernel. Gmsh keeps one model in
 /// global state. None of them runs a script.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "lattice/model.hpp"
 #include "mesher/gmsh.hpp"
 
@@ -12,22 +14,161 @@ struct Walls {
   double tolerance = 0;  ///< what is this close to a wall lies in it
 
   /// Splits the surfaces into the nine components.
-  void cut() const;
+  void cut() const {
+    gmsh::Entities faces = gmsh::entities(gmsh::surface);
+    const std::size_t metal_count = faces.size();
+
+    // The walls reach well past the metal, so that their rims meet none of it.
+    Bounds box = gmsh::bounds({gmsh::any, gmsh::any});
+    box.add(origin);
+    box.add(origin + lattice.a + lattice.b);
+    const double reach = 2 * norm(box.size());
+    const Vec3 up{0, 0, reach};
+    for (const auto& [across, along] : {std::pair{lattice.a, lattice.b}, {lattice.b, lattice.a}}) {
+      for (const Vec3 foot : {origin, origin + across}) {
+        const Vec3 side = reach * unit(along);
+        faces.push_back(gmsh::add_face({parallelogram(foot - side - up, 2 * side, 2 * up)}));
+      }
+    }
+
+    // A piece of a wall stays only where it is metal too.
+    const std::vector<gmsh::Entities> pieces = gmsh::fragment(faces);
+    std::set<gmsh::Entity> air;
+    for (std::size_t index = metal_count; index < pieces.size(); ++index) {
+      air.insert(pieces[index].begin(), pieces[index].end());
+    }
+    for (std::size_t index = 0; index < metal_count; ++index) {
+      for (const gmsh::Entity piece : pieces[index]) air.erase(piece);
+    }
+    gmsh::remove({air.begin(), air.end()}, /*with_boundaries=*/true);
+  }
 
   /// Copies the curves of each wall to the opposite one, so that both are divided alike.
-  void imprint() const;
+  void imprint() const {
+    // The second direction copies what the first has left, which makes all four corners alike.
+    for (const int axis : {0, 1}) {
+      const Vec3 step = axis == 0 ? lattice.a : lattice.b;
+      const std::vector<WallCurve> curves = wall_curves();
+      std::array<gmsh::Entities, 2> lone;
+      for (const WallCurve& curve : curves) {
+        if (!curve.wall[axis]) continue;
+        const Vec3 shift = *curve.wall[axis] == 0 ? step : -step;
+        const auto is_twin = [&](const WallCurve& other) { return are_twins(curve, shift, other); };
+        if (std::ranges::none_of(curves, is_twin)) lone[*curve.wall[axis]].push_back(curve.entity);
+      }
+      if (lone[0].empty() && lone[1].empty()) continue;
+      gmsh::add_copies(lone[0], step);
+      gmsh::add_copies(lone[1], -step);
+      gmsh::fragment_all();
+    }
+  }
 
   /// Once the curves are meshed, gives those that face each other the same nodes.
-  void match_nodes() const;
+  void match_nodes() const {
+    const std::vector<WallCurve> curves = wall_curves();
+    for (const WallCurve& copy : curves) {
+      const Vec3 shift = copy.shift(lattice);
+      if (shift == Vec3{}) continue;
+      const auto original = std::ranges::find_if(
+          curves, [&](const WallCurve& curve) { return are_twins(curve, shift, copy); });
+      // Without a twin there is nothing to match, or else the check of the walls will say so.
+      if (original == curves.end()) continue;
+      std::vector<Vec3> nodes = gmsh::inner_nodes(original->entity);
+      for (Vec3& node : nodes) node = node + shift;
+      gmsh::set_inner_nodes(copy.entity, nodes);
+    }
+  }
 
   /// Moves the vertices that lie in a wall exactly into it, and exactly opposite their twins.
-  void align(Mesh& mesh) const;
+  void align(Mesh& mesh) const {
+    for (const int axis : {0, 1}) {
+      const Vec3 step = axis == 0 ? lattice.a : lattice.b;
+      std::array<std::vector<Vec3*>, 2> in_wall;
+      for (Vec3& vertex : mesh.vertices) {
+        for (const int wall : {0, 1}) {
+          const double off = offset(vertex, axis, wall);
+          if (std::abs(off) > tolerance) continue;
+          vertex = vertex - off / lattice.wall_spacing(axis) * step;
+          in_wall[wall].push_back(&vertex);
+        }
+      }
+      if (in_wall[0].empty()) continue;
+      for (Vec3* const far : in_wall[1]) {
+        const auto apart = [&](const Vec3* near) { return norm(*near + step - *far); };
+        const Vec3* const twin = std::ranges::min(in_wall[0], {}, apart);
+        if (apart(twin) <= tolerance) *far = *twin + step;
+      }
+    }
+  }
 
   /// Whether a triangle reaches through a wall, as it does where a faulty surface was not cut.
-  [[nodiscard]] bool pierced_by(const Mesh& mesh) const;
+  [[nodiscard]] bool pierced_by(const Mesh& mesh) const {
+    for (const auto& triangle : mesh.triangles) {
+      for (const int axis : {0, 1}) {
+        for (const int wall : {0, 1}) {
+          const auto from_wall = [&](int corner) {
+            return offset(mesh.vertices[triangle[corner]], axis, wall);
+          };
+          const auto [low, high] = std::minmax({from_wall(0), from_wall(1), from_wall(2)});
+          if (low < -tolerance && high > tolerance) return true;
+        }
+      }
+    }
+    return false;
+  }
 
   /// The signed distance of a point from the near (0) or far (1) wall of a lattice direction.
-  [[nodiscard]] double offset(Vec3 point, int axis, int wall) const;
+  [[nodiscard]] double offset(Vec3 point, int axis, int wall) const {
+    return (lattice.coordinates(point - origin)[axis] - wall) * lattice.wall_spacing(axis);
+  }
+
+ private:
+  /// A curve that lies in a wall, or in two at a corner of the cell.
+  struct WallCurve {
+    gmsh::Entity entity;
+    std::array<std::optional<int>, 2> wall;  ///< in each direction: the near (0) or far (1)
+    std::vector<Vec3> samples;
+
+    /// From its twin in the near walls to itself.
+    [[nodiscard]] Vec3 shift(const Lattice& cell) const {
+      return cell.offset({wall[0].value_or(0), wall[1].value_or(0)});
+    }
+  };
+
+  [[nodiscard]] std::vector<WallCurve> wall_curves() const {
+    constexpr int sample_count = 7;
+    std::vector<WallCurve> curves;
+    for (const gmsh::Entity entity : gmsh::entities(gmsh::curve)) {
+      if (norm(gmsh::bounds(entity).size()) < tolerance) continue;  // a pole
+      WallCurve curve{.entity = entity, .samples = gmsh::sample(entity, sample_count)};
+      for (const int axis : {0, 1}) {
+        for (const int wall : {0, 1}) {
+          const auto in_wall = [&](Vec3 point) {
+            return std::abs(offset(point, axis, wall)) <= tolerance;
+          };
+          if (std::ranges::all_of(curve.samples, in_wall)) curve.wall[axis] = wall;
+        }
+      }
+      if (curve.wall[0] || curve.wall[1]) curves.push_back(std::move(curve));
+    }
+    return curves;
+  }
+
+  /// Whether `one`, moved by `shift`, is `other`. Their parameters need not run alike.
+  [[nodiscard]] bool are_twins(const WallCurve& one, Vec3 shift, const WallCurve& other) const {
+    // Either may be a little off its wall, which lies across the shift.
+    const auto meet = [&](Vec3 p, Vec3 q) {
+      const Vec3 apart = p + shift - q;
+      return norm(apart) <= 3 * tolerance && norm(cross(apart, unit(shift))) <= tolerance;
+    };
+    const std::vector<Vec3>&p = one.samples, &q = other.samples;
+    const bool same_ends = (meet(p.front(), q.front()) && meet(p.back(), q.back())) ||
+                           (meet(p.front(), q.back()) && meet(p.back(), q.front()));
+    if (!same_ends) return false;
+    const Vec3 middle = p[p.size() / 2];
+    const auto closest = gmsh::closest_point(other.entity, middle + shift);
+    return closest && meet(middle, *closest);
+  }
 };
 
 }  // namespace ninefold

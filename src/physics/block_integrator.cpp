@@ -3,7 +3,6 @@
 #include <mutex>
 
 #include "core/parallel.hpp"
-#include "physics/overlap.hpp"
 
 namespace ninefold {
 namespace {

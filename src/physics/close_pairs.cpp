@@ -1,9 +1,6 @@
-#include "physics/close_pairs.hpp"
-
 #include <optional>
 
 #include "physics/kernels.hpp"
-#include "physics/subtraction.hpp"
 
 namespace ninefold {
 namespace {

@@ -1,10 +1,9 @@
-#include "physics/equivalent_points.hpp"
+#include "physics/block_integrator.hpp"
 
 #include <random>
 
 #include "core/linalg.hpp"
 #include "core/parallel.hpp"
-#include "physics/kernels.hpp"
 
 namespace ninefold {
 namespace {

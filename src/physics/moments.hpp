@@ -53,4 +53,46 @@ inline double radius_of(const Triangle& triangle) {
   return std::sqrt(std::max({distance2(0), distance2(1), distance2(2)}));
 }
 
+/// The moments of any two triangles, however close or thin, to a relative `accuracy`. The terms
+/// 1 / R and R of the kernel are integrated in closed form over the second triangle and adaptively
+/// over the first. It is slow, and serves where the fixed rules do not converge.
+[[nodiscard]] Moments subtracted_moments(const Triangle& first, const Triangle& second, double k,
+                                         double accuracy);
+
+/// Int f_i . f_j dS for two corner functions of a triangle, which has no unit.
+inline double corner_overlap(const Triangle& triangle, int i, int j) {
+  const Vec3 centroid = triangle.centroid();
+  double spread = 0;
+  for (const Vec3 corner : triangle.corners) spread += dot(corner - centroid, corner - centroid);
+  return (dot(centroid - triangle[i], centroid - triangle[j]) + spread / 12) /
+         (4 * triangle.area());
+}
+
+/// Int |J|^2 dS [A^2] over a triangle, from the currents of its three corner functions.
+inline double squared_current(const Triangle& triangle, const Complex* currents) {
+  double sum = 0;
+  for (int i = 0; i < 3; ++i) {
+    for (int j = 0; j <= i; ++j) {
+      sum += (i == j ? 1 : 2) * corner_overlap(triangle, i, j) *
+             std::real(currents[i] * std::conj(currents[j]));
+    }
+  }
+  return sum;
+}
+
+struct Quadrature {
+  double k = 0;            ///< [rad/m]
+  double accuracy = 0;     ///< relative, of the integral over one pair of triangles
+  double tolerance_m = 0;  ///< corners this close are the same
+};
+
+/// [i][j] couples corner function i of one triangle with corner function j of another [ohm]:
+///   j k eta Int Int (f_i . f_j - div f_i div' f_j / k^2) exp(-jkR) / (4 pi R) dS' dS.
+using CornerCouplings = std::array<std::array<Complex, 3>, 3>;
+
+/// For triangles that are the same, touch or are close. Rules of rising order are tried until two
+/// agree.
+[[nodiscard]] CornerCouplings close_couplings(const Triangle& first, const Triangle& second,
+                                              const Quadrature& quadrature);
+
 }  // namespace ninefold

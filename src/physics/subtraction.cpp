@@ -1,4 +1,4 @@
-#include "physics/subtraction.hpp"
+#include "physics/moments.hpp"
 
 #include <queue>
 

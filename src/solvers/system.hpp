@@ -1,7 +1,7 @@
 #pragma once
 
+#include "toeplitz/block_store.hpp"
 #include "toeplitz/entries.hpp"
-#include "toeplitz/fft_product.hpp"
 
 namespace ninefold {
 

@@ -9,6 +9,7 @@
 #include "strategy/sample_drives.hpp"
 
 namespace ninefold {
+
 Forecast forecast(const Structure& structure, double frequency_hz, const SolverOptions& options,
                   Index excitations) {
   const double memory = memory_limit(options);
@@ -50,14 +51,12 @@ void require_fit(const Forecast& forecast, const SolverOptions& options, const s
   if (forecast.bytes <= memory) return;
   const auto [need, limit] = format_need_and_limit(forecast.bytes, memory);
   throw InputError(
-      where,
-      fmt::format("the {} solver would need about {} of memory, and the limit is {}. {}",
-                  name_of(forecast.method), need, limit,
-
-                  fmt::format("{} fewer cells, a coarser mesh (edges_per_wavelength for an element "
-                              "or a STEP file), a looser tolerance or more memory.",
-                              options.method == Method::automatic ? "No solver needs less; use"
-                                                                  : "Try the solver \"auto\",")));
+      where, fmt::format("the {} solver would need about {} of memory, and the limit is {}. {} "
+                         "fewer cells, a coarser mesh (edges_per_wavelength for an element or a "
+                         "STEP file), a looser tolerance or more memory.",
+                         name_of(forecast.method), need, limit,
+                         options.method == Method::automatic ? "No solver needs less; use"
+                                                             : "Try the solver \"auto\","));
 }
 
 }  // namespace ninefold

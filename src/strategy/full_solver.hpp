@@ -1,5 +1,7 @@
 #pragma once
 
+#include "core/machine.hpp"
+#include "solvers/exact/rybicki.hpp"
 #include "strategy/strategy.hpp"
 
 namespace ninefold {
@@ -16,25 +18,112 @@ class FullSolver {
   [[nodiscard]] System& system() { return system_; }
 
   /// Factorises until a trial with a few ports converges, and returns their rough currents.
-  Matrix factorise();
+  Matrix factorise() {
+    const Structure& structure = strategy_.structure;
+    const Matrix voltages = port_voltages(
+        structure, trial_ports(structure, std::min<Index>(strategy_.plan.batch + 1, 7)));
+    for (;;) {
+      make_preconditioner();
+      if (strategy_.plan.full_method() == Method::gmres) {
+        const Error wanted{tuning::trial_accuracy, tuning::random_accuracy};
+        GmresTrial trial =
+            try_gmres(problem(), voltages, wanted, strategy_.options.tolerance, strategy_.observer);
+        understatement_ = trial.understatement;
+        if (trial.error <= wanted.currents) return std::move(trial.currents);
+        if (!strategy_.tighten_factors()) strategy_.give_up_iterating(trial.error);
+        continue;
+      }
+      contraction_ = measure_contraction(problem(), voltages, system_.rounding());
+      if ((!contraction_.is_usable() || is_slow()) && strategy_.tighten_factors()) continue;
+      if (!contraction_.is_usable()) strategy_.give_up_iterating(contraction_.ratio);
+      return std::move(contraction_.currents);
+    }
+  }
+
   /// The same with the SampleDrives, whose currents are close enough to fit a basis to.
-  [[nodiscard]] Matrix factorise_and_sample();
+  [[nodiscard]] Matrix factorise_and_sample() {
+    const Matrix voltages = SampleDrives(strategy_.structure).voltages(strategy_.structure);
+    const Error wanted{Bounds::infinity,
+                       tuning::sample_accuracy * strategy_.settings.reduced.accuracy};
+    for (;;) {
+      make_preconditioner();
+      Solution samples = gmres(problem(), voltages, wanted, strategy_.observer);
+      if (samples.error.over(wanted) <= 1) return std::move(samples.currents);
+      if (!strategy_.tighten_factors()) strategy_.give_up_iterating(samples.error.currents);
+    }
+  }
+
   /// The currents by the factors alone.
   [[nodiscard]] Matrix rough_currents(ConstMatrixView voltages) const {
     return (*preconditioner_)(voltages);
   }
-  void free_factors();
+
+  void free_factors() {
+    preconditioner_.reset();
+    return_free_memory();
+  }
 
   /// In batches. Factorises if that has not been done.
-  [[nodiscard]] Solution solve(ConstMatrixView voltages, const Error& allowed);
+  [[nodiscard]] Solution solve(ConstMatrixView voltages, const Error& allowed) {
+    // The plan's batch is that of the reduced system, if there is one.
+    const Index batch = strategy_.plan.route == Route::every_unknown
+                            ? strategy_.plan.batch
+                            : SampleDrives(strategy_.structure).rows();
+    if (voltages.rows <= batch) return solve_batch(voltages, allowed);
+    Solution all{{}, Matrix(voltages.rows, voltages.cols)};
+    for (Index first = 0; first < voltages.rows; first += batch) {
+      const Index rows = std::min(batch, voltages.rows - first);
+      const Solution some = solve_batch(voltages.rows_from(first, rows), allowed);
+      copy(some.currents.view(), all.currents.view().rows_from(first, rows));
+      all.add(some);
+    }
+    return all;
+  }
 
  private:
   [[nodiscard]] Preconditioned problem() const {
     return {system_, *preconditioner_, system_.norm()};
   }
-  void make_preconditioner();
-  [[nodiscard]] bool is_slow() const;
-  [[nodiscard]] Solution solve_batch(ConstMatrixView voltages, const Error& allowed);
+
+  void make_preconditioner() {
+    Observer& observer = strategy_.observer;
+    preconditioner_.reset();
+    if (strategy_.plan.method == Method::dense) {
+      observer.progress("Factorising", 0);
+      preconditioner_ = std::make_unique<DenseInverse>(system_);
+      observer.progress("Factorising", 1);
+    } else if (strategy_.plan.method == Method::rybicki) {
+      preconditioner_ = std::make_unique<RybickiInverse>(system_, observer);
+    } else {
+      system_.reset_products(strategy_.settings.products);
+      preconditioner_ = skeletonise(system_, strategy_.settings.skeleton, observer);
+    }
+  }
+
+  /// True if the corrections that these factors need cost more than better factors would.
+  [[nodiscard]] bool is_slow() const {
+    const int steps = contraction_.steps(strategy_.allowed_for_ports());
+    if (steps <= 3 || strategy_.plan.method != Method::direct) return false;
+    const Cost cost = strategy_.cost_of(strategy_.settings);
+    return (steps - 3) * cost.step * strategy_.excitations > 4 * cost.factorisation;
+  }
+
+  [[nodiscard]] Solution solve_batch(ConstMatrixView voltages, const Error& allowed) {
+    Observer silent;  // the caller shows the progress of its batches
+    for (;; preconditioner_.reset()) {
+      if (!preconditioner_) factorise();
+      Solution solution =
+          strategy_.plan.full_method() == Method::gmres
+              ? gmres(problem(), voltages, allowed.times(1 / understatement_), silent)
+              : refine(problem(), contraction_, voltages, allowed);
+      if (strategy_.plan.full_method() == Method::gmres)
+        solution.error = solution.error.times(understatement_);
+      const double overshoot = solution.error.over(allowed);
+      if (overshoot <= 1) return solution;
+      if (!strategy_.tighten_factors())
+        strategy_.give_up_iterating(strategy_.matrix_error() + overshoot * strategy_.allowed());
+    }
+  }
 
   Strategy& strategy_;
   System system_;

@@ -1,6 +1,6 @@
 #include "strategy/sensitivity.hpp"
 
-#include "physics/overlap.hpp"
+#include "physics/moments.hpp"
 #include "solvers/iterative/iteration.hpp"
 #include "strategy/sample_drives.hpp"
 

@@ -1,7 +1,6 @@
 #include "toeplitz/block_store.hpp"
 
 #include "core/linalg.hpp"
-#include "toeplitz/distant_tier.hpp"
 
 namespace ninefold {
 namespace {

@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "core/linear_operator.hpp"
 #include "lattice/block_source.hpp"
 #include "lattice/grouping.hpp"
 #include "toeplitz/coupling_index.hpp"
@@ -73,5 +74,11 @@ class BlockStore {
   std::vector<std::vector<double>> scales_;
   std::array<std::vector<RealMatrix>, tier_count> bases_;
 };
+
+/// The product with the whole matrix of a store, Z_half, by FFT. The store must outlive it.
+/// `expected_rows` is how many vectors will be multiplied in all.
+[[nodiscard]] std::unique_ptr<LinearOperator> fft_product(const BlockStore& store,
+                                                          double expected_rows,
+                                                          bool single_precision);
 
 }  // namespace ninefold

@@ -1,9 +1,15 @@
 #pragma once
 
+#include <map>
+#include <set>
+#include <span>
 #include <vector>
 
 #include "core/fft.hpp"
+#include "core/linalg.hpp"
+#include "core/parallel.hpp"
 #include "toeplitz/block_store.hpp"
+#include "tuning/cost_model.hpp"
 
 namespace ninefold {
 
@@ -18,15 +24,48 @@ class Convolution {
   /// Each part of component c has channels[c] columns in the vectors, part after part. The blocks
   /// must outlive this. `expected_rows` is how many vectors will be multiplied in all.
   Convolution(const Structure& structure, std::vector<Index> channels,
-              const std::vector<StoredBlock>& stored, double expected_rows);
+              const std::vector<StoredBlock>& stored, double expected_rows)
+      : structure_(&structure), channels_(std::move(channels)), first_column_{0} {
+    for (const Part& part : structure.parts) {
+      first_column_.push_back(first_column_.back() + channels_[part.component]);
+    }
+    const Planner planner(*this, stored, expected_rows);
+  }
 
   /// The first column of a part; of one past the last part, the number of columns.
   [[nodiscard]] Index first_column(Index part) const { return first_column_[part]; }
 
   /// out += in Z, for rows that are contiguous in each column. `workspace` grows as needed.
-  void add_product(View<const Scalar> in, View<Scalar> out, Block& workspace) const;
+  void add_product(View<const Scalar> in, View<Scalar> out, Block& workspace) const {
+    multiply_stage(stages_[0], in, out, true);
+    for (const Stage& stage : std::span(stages_).subspan(1)) {
+      if (stage.targets.empty()) continue;
+      const Index size = in.rows * stage.columns;
+      if (workspace.size() < 2 * size) {
+        workspace = {};
+        workspace = Block(size, 2);
+      }
+      const View<Scalar> spectrum{workspace.data(), in.rows, stage.columns, in.rows};
+      const View<Scalar> result{workspace.data() + size, in.rows, stage.columns, in.rows};
+      const GridFft<Real> forward(stage.period.x, stage.period.y, FftSign::minus);
+      const GridFft<Real> backward(stage.period.x, stage.period.y, FftSign::plus);
+      for (const Grid& grid : stage.grids) transform(stage, grid, forward, true, in, spectrum);
+      multiply_stage(stage, spectrum, result, false);
+      for (const Grid& grid : stage.grids) transform(stage, grid, backward, false, result, out);
+    }
+  }
 
  private:
+  /// Calls visit(point) for each point of a rectangle from (0, 0), x fastest.
+  template <class Visit>
+  static void for_each_point(Site size, const Visit& visit) {
+    for (Site point; point.y < size.y; ++point.y) {
+      for (point.x = 0; point.x < size.x; ++point.x) visit(point);
+    }
+  }
+
+  static constexpr bool has_axis(int stage, int axis) { return (stage >> axis & 1) != 0; }
+
   /// out += in op(block), for columns of a stage's vectors.
   struct Product {
     const Block* block;
@@ -60,12 +99,288 @@ class Convolution {
 
   /// Moves between a component's parts and its grid, transforming on the way.
   void transform(const Stage& stage, const Grid& grid, const GridFft<Real>& fft, bool forward,
-                 View<const Scalar> from, View<Scalar> to) const;
-  static void multiply_stage(const Stage& stage, View<const Scalar> in, View<Scalar> out, bool add);
+                 View<const Scalar> from, View<Scalar> to) const {
+    const Component& component = structure_->components[grid.component];
+    const Index channels = channels_[grid.component];
+    parallel_for(std::ssize(grid.lines), [&](Index line) {
+      std::vector<const Scalar*> sources;
+      std::vector<Scalar*> targets;
+      for_each_point(stage.period, [&](Site bin) {
+        const Site point = grid.lines[line] + bin;
+        const Index in_grid = column_of(grid, point);
+        const int part = component.part_at(component.lower + point);
+        if (forward) {
+          sources.push_back(part < 0 ? nullptr : from.column(first_column(part)));
+          targets.push_back(to.column(in_grid));
+        } else {
+          sources.push_back(from.column(in_grid));
+          targets.push_back(part < 0 ? nullptr : to.column(first_column(part)));
+        }
+      });
+      fft(sources, targets, channels * from.rows, 1, !forward);
+    });
+  }
+
+  static void multiply_stage(const Stage& stage, View<const Scalar> in, View<Scalar> out,
+                             bool add) {
+    parallel_for(std::ssize(stage.targets), [&](Index i) {
+      const Target& target = stage.targets[i];
+      if (!add && target.products.empty()) {
+        std::fill_n(out.column(target.out), out.rows * target.width, 0);
+      }
+      for (bool keep = add; const auto& [block, transpose, first] : target.products) {
+        multiply<Scalar>(1, in.columns(first, transpose ? block->cols() : block->rows()), Op::none,
+                         *block, transpose ? Op::transpose : Op::none, keep ? 1 : 0,
+                         out.columns(target.out, target.width));
+        keep = true;
+      }
+    });
+  }
 
   const Structure* structure_;
   std::vector<Index> channels_, first_column_;
   std::array<Stage, 4> stages_;  ///< transformed along: no axis, x, y, both
+};
+
+template <class Real>
+class Convolution<Real>::Planner {
+ public:
+  Planner(Convolution& owner, const std::vector<StoredBlock>& stored, double expected_rows)
+      : owner_(owner), components_(owner.structure_->components) {
+    std::map<std::pair<int, int>, Pair> pairs;
+    for (const StoredBlock& one : stored) {
+      const auto [row, column, offset] = one.coupling;
+      if (one.block->size() == 0) continue;
+      Pair& pair = pairs.try_emplace({row, column}, Pair{row, column}).first->second;
+      pair.blocks[offset + components_[column].lower - components_[row].lower] = one.block;
+    }
+    for (auto& [key, pair] : pairs) choose_stage(pair, expected_rows);
+    for (int stage = 0; stage < 4; ++stage) {
+      targets_.clear();
+      for (const auto& [key, pair] : pairs) {
+        if (pair.stage == stage) add_pair(pair);
+      }
+      if (stage != 0) {
+        for (Grid& grid : owner_.stages_[stage].grids)
+          keep_used_lines(owner_.stages_[stage].period, grid);
+      }
+      auto& targets = owner_.stages_[stage].targets;
+      for (auto& [out, target] : targets_) targets.push_back(std::move(target));
+      std::ranges::stable_sort(targets, std::greater(),
+                               [](const Target& target) { return target.products.size(); });
+    }
+  }
+
+ private:
+  /// The blocks of two components, by the step from a position in the column's rectangle to one in
+  /// the row's.
+  struct Pair {
+    int row, column;
+    std::map<Site, const Matrix*> blocks;
+    int stage = 0;
+
+    [[nodiscard]] bool is_symmetric() const { return row == column; }
+  };
+
+  /// The least period along an axis at which no step wraps onto another.
+  [[nodiscard]] int period(const Pair& pair, int axis) const {
+    const int rows = components_[pair.row].extent[axis];
+    const int columns = components_[pair.column].extent[axis];
+    int least = std::max(rows, columns);
+    for (const auto& [step, block] : pair.blocks) {
+      least = std::max({least, rows - step[axis], columns + step[axis]});
+    }
+    return fast_fft_size(least);
+  }
+
+  /// Counts block products: those for each vector, and what making a spectrum is worth.
+  [[nodiscard]] double cost(const Pair& pair, int stage, double expected_rows) const {
+    const Site rows = components_[pair.row].extent, columns = components_[pair.column].extent;
+    double bins = 1;
+    for (const int axis : {0, 1}) {
+      if (!has_axis(stage, axis)) continue;
+      if (std::min(rows[axis], columns[axis]) == 1) return Bounds::infinity;
+      bins *= period(pair, axis);
+    }
+    const std::set<Site> lines = lines_of(pair, stage);
+    double products = 0;
+    for (const Site step : lines) {
+      double count = bins;
+      for (const int axis : {0, 1}) {
+        if (has_axis(stage, axis)) continue;
+        count *= std::min(rows[axis], columns[axis] + step[axis]) - std::max(0, step[axis]);
+      }
+      products += pair.is_symmetric() ? count : 2 * count;
+    }
+    return products * expected_rows +
+           (stage == 0 ? 0 : tuning::spectrum_products * bins * lines.size());
+  }
+
+  /// The steps along the axes that are not transformed.
+  static std::set<Site> lines_of(const Pair& pair, int stage) {
+    std::set<Site> lines;
+    for (const auto& [step, block] : pair.blocks) {
+      const Site line{has_axis(stage, 0) ? 0 : step.x, has_axis(stage, 1) ? 0 : step.y};
+      lines.insert(line);
+      if (pair.is_symmetric()) lines.insert(-line);
+    }
+    return lines;
+  }
+
+  void choose_stage(Pair& pair, double expected_rows) {
+    pair.stage = std::ranges::min({0, 1, 2, 3}, {},
+                                  [&](int stage) { return cost(pair, stage, expected_rows); });
+    Site& shared = owner_.stages_[pair.stage].period;
+    for (const int axis : {0, 1}) {
+      if (has_axis(pair.stage, axis)) shared[axis] = std::max(shared[axis], period(pair, axis));
+    }
+  }
+
+  Grid grid_of(int stage_index, int component) {
+    Stage& stage = owner_.stages_[stage_index];
+    const auto found = std::ranges::find(stage.grids, component, &Grid::component);
+    if (found != stage.grids.end()) return *found;
+    Grid grid{component, components_[component].extent, stage.columns};
+    for (const int axis : {0, 1}) {
+      if (has_axis(stage_index, axis)) grid.size[axis] = stage.period[axis];
+    }
+    // Every point is a target, so that one with no product is cleared.
+    const Index width = owner_.channels_[component];
+    for (Index point = 0; stage_index != 0 && point < Index{grid.size.x} * grid.size.y; ++point) {
+      targets_.emplace(stage.columns, Target{stage.columns, width});
+      stage.columns += width;
+    }
+    return stage.grids.emplace_back(grid);
+  }
+
+  /// Near blocks of a margin reach only a few lines of the cells. The matrix is symmetric, so a
+  /// line that no product writes is not read either.
+  void keep_used_lines(Site period, Grid& grid) {
+    for_each_point({grid.size.x / period.x, grid.size.y / period.y}, [&](Site start) {
+      std::vector<Index> columns;
+      for_each_point(period,
+                     [&](Site bin) { columns.push_back(owner_.column_of(grid, start + bin)); });
+      if (std::ranges::any_of(columns,
+                              [&](Index out) { return !targets_.at(out).products.empty(); })) {
+        grid.lines.push_back(start);
+      } else {
+        for (const Index out : columns) targets_.erase(out);
+      }
+    });
+  }
+
+  /// The first column of a grid's point, or -1 if nothing is there.
+  [[nodiscard]] Index column_at(int stage, const Grid& grid, Site point) const {
+    if (point.x < 0 || point.y < 0 || point.x >= grid.size.x || point.y >= grid.size.y) return -1;
+    if (stage != 0) return owner_.column_of(grid, point);
+    const Component& component = components_[grid.component];
+    const int part = component.part_at(component.lower + point);
+    return part < 0 ? -1 : owner_.first_column(part);
+  }
+
+  /// A key is a bin along each transformed axis and a step along each other one. The reversed
+  /// coupling's block at the mirrored key is the transpose.
+  [[nodiscard]] Site mirrored(int stage, Site key) const {
+    for (const int axis : {0, 1}) {
+      const int period = owner_.stages_[stage].period[axis];
+      key[axis] = has_axis(stage, axis) ? wrapped(-key[axis], period) : -key[axis];
+    }
+    return key;
+  }
+
+  void add_products(int stage, const Grid& to, const Grid& from, Site key, const Block* block,
+                    bool transpose) {
+    Site span = to.size, bin, step = key;
+    for (const int axis : {0, 1}) {
+      if (!has_axis(stage, axis)) continue;
+      span[axis] = 1;
+      std::swap(bin[axis], step[axis]);
+    }
+    // Walk the smaller grid.
+    Site start;
+    for (const int axis : {0, 1}) {
+      if (has_axis(stage, axis) || from.size[axis] >= span[axis]) continue;
+      start[axis] = step[axis];
+      span[axis] = from.size[axis];
+    }
+    for_each_point(span, [&](Site point) {
+      const Site at = start + point + bin;
+      const Index out = column_at(stage, to, at), in = column_at(stage, from, at - step);
+      if (out < 0 || in < 0) return;
+      Target& target =
+          targets_.try_emplace(out, Target{out, owner_.channels_[to.component]}).first->second;
+      target.products.push_back({block, transpose, in});
+    });
+  }
+
+  /// The transform of the blocks on one line, without the mirror images of a symmetric pair's.
+  void add_spectra(const Pair& pair, Site line, const std::map<Site, const Matrix*>& blocks,
+                   std::map<Site, const Block*>& spectra) {
+    Stage& stage = owner_.stages_[pair.stage];
+    const Site period = stage.period;
+    const Matrix& shape = *blocks.begin()->second;
+    std::vector<const Complex*> from(Index{period.x} * period.y);
+    std::vector<Scalar*> to(from.size());
+    for (const auto& [step, block] : blocks) {
+      const Site rest{has_axis(pair.stage, 0) ? 0 : step.x, has_axis(pair.stage, 1) ? 0 : step.y};
+      if (rest != line) continue;
+      from[wrapped(step.x, period.x) + period.x * wrapped(step.y, period.y)] = block->data();
+    }
+    for_each_point(period, [&](Site bin) {
+      const Site key = line + bin;
+      if (pair.is_symmetric() && key < mirrored(pair.stage, key)) return;
+      stage.spectra.push_back(std::make_unique<Block>(shape.rows(), shape.cols()));
+      to[bin.x + period.x * bin.y] = stage.spectra.back()->data();
+      spectra[key] = stage.spectra.back().get();
+    });
+    GridFft<double>(period.x, period.y, FftSign::minus)(from, to, shape.size(), 1.0 / from.size());
+  }
+
+  /// The block itself, or a copy in single precision.
+  const Block* in_precision(const Matrix* block) {
+    if constexpr (std::is_same_v<Block, Matrix>) {
+      return block;
+    } else {
+      auto& copies = owner_.stages_[0].spectra;
+      copies.push_back(std::make_unique<Block>(block->rows(), block->cols()));
+      copy(block->view(), copies.back()->view());
+      return copies.back().get();
+    }
+  }
+
+  [[nodiscard]] std::map<Site, const Block*> spectra_of(const Pair& pair) {
+    std::map<Site, const Block*> spectra;
+    if (pair.stage == 0) {
+      for (const auto& [step, block] : pair.blocks) spectra[step] = in_precision(block);
+      return spectra;
+    }
+    std::map<Site, const Matrix*> blocks = pair.blocks;
+    std::vector<Matrix> transposes(pair.is_symmetric() ? blocks.size() : 0);
+    if (pair.is_symmetric()) {
+      const std::vector<std::pair<Site, const Matrix*>> stored(blocks.begin(), blocks.end());
+      parallel_for(std::ssize(stored),
+                   [&](Index i) { transposes[i] = transposed(stored[i].second->view()); });
+      for (std::size_t i = 0; i < stored.size(); ++i) {
+        blocks.emplace(-stored[i].first, &transposes[i]);
+      }
+    }
+    for (const Site line : lines_of(pair, pair.stage)) add_spectra(pair, line, blocks, spectra);
+    return spectra;
+  }
+
+  void add_pair(const Pair& pair) {
+    const Grid row = grid_of(pair.stage, pair.row), column = grid_of(pair.stage, pair.column);
+    for (const auto& [key, block] : spectra_of(pair)) {
+      add_products(pair.stage, row, column, key, block, true);
+      const Site mirror = mirrored(pair.stage, key);
+      if (pair.is_symmetric() && mirror == key) continue;
+      add_products(pair.stage, column, row, mirror, block, false);
+    }
+  }
+
+  Convolution& owner_;
+  const std::vector<Component>& components_;
+  std::map<Index, Target> targets_;
 };
 
 }  // namespace ninefold

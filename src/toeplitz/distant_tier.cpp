@@ -1,4 +1,4 @@
-#include "toeplitz/distant_tier.hpp"
+#include "toeplitz/tiers.hpp"
 
 #include <map>
 #include <numeric>

@@ -1,4 +1,4 @@
-#include "toeplitz/fft_product.hpp"
+#include "toeplitz/block_store.hpp"
 
 #include <span>
 

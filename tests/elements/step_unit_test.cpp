@@ -1,4 +1,4 @@
-#include "elements/step_unit.hpp"
+#include "elements/step_text.hpp"
 
 #include <gtest/gtest.h>
 

@@ -4,7 +4,7 @@
 #include <random>
 
 #include "physics/block_integrator.hpp"
-#include "physics/subtraction.hpp"
+#include "physics/moments.hpp"
 #include "support/matrices.hpp"
 #include "support/models.hpp"
 #include "support/plain.hpp"

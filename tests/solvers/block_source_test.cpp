@@ -2,8 +2,8 @@
 
 #include <gtest/gtest.h>
 
-#include "solvers/exact/dense.hpp"
 #include "solvers/exact/rybicki.hpp"
+#include "solvers/exact/welded_inverse.hpp"
 #include "solvers/iterative/iteration.hpp"
 #include "solvers/skeleton/skeleton.hpp"
 #include "support/matrices.hpp"

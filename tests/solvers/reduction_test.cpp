@@ -4,8 +4,7 @@
 
 #include "core/linalg.hpp"
 #include "physics/radiation.hpp"
-#include "solvers/exact/dense.hpp"
-#include "solvers/reduced/two_level.hpp"
+#include "solvers/exact/welded_inverse.hpp"
 #include "strategy/forecast.hpp"
 #include "strategy/frequency_solver.hpp"
 #include "strategy/reduced_solver.hpp"

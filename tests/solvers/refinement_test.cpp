@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "solvers/exact/dense.hpp"
+#include "solvers/exact/welded_inverse.hpp"
 #include "solvers/iterative/iteration.hpp"
 #include "support/models.hpp"
 #include "support/systems.hpp"

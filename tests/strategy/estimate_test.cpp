@@ -4,7 +4,7 @@
 #include <regex>
 
 #include "physics/radiation.hpp"
-#include "solvers/exact/dense.hpp"
+#include "solvers/exact/welded_inverse.hpp"
 #include "support/matrices.hpp"
 #include "support/messages.hpp"
 #include "support/models.hpp"

@@ -2,7 +2,7 @@
 
 #include "core/matrix.hpp"
 #include "lattice/model.hpp"
-#include "physics/close_pairs.hpp"
+#include "physics/moments.hpp"
 
 /// Slow and plain twins of the library's fast paths.
 namespace ninefold::test {

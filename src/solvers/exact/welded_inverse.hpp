@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "core/linalg.hpp"
 #include "solvers/system.hpp"
 
 namespace ninefold {
@@ -32,6 +33,19 @@ class WeldedInverse : public LinearOperator {
 
   const Structure* structure_;
   std::vector<Unknown> unknowns_;
+};
+
+/// The whole matrix of the welded mesh, factorised by LAPACK.
+class DenseInverse final : public WeldedInverse {
+ public:
+  explicit DenseInverse(const System& system)
+      : WeldedInverse(system.structure(), system.structure().dofs.unknowns()),
+        factors_(system.entries(unknowns(), unknowns())) {}
+
+ private:
+  void solve(MatrixView columns) const override { factors_.solve(columns); }
+
+  Lu factors_;
 };
 
 }  // namespace ninefold

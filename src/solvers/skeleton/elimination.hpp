@@ -1,6 +1,8 @@
 #pragma once
 
 #include "core/linalg.hpp"
+#include "core/parallel.hpp"
+#include "tuning/cutoffs.hpp"
 
 namespace ninefold {
 
@@ -16,14 +18,72 @@ class Elimination {
   using Scalar = std::complex<Real>;
 
   Elimination() = default;
+
   /// `box` is the symmetric matrix of K, then R. It is replaced by the new B_KK.
-  Elimination(Matrix& box, const RealMatrix& interpolation);
+  Elimination(Matrix& box, const RealMatrix& interpolation)
+      : interpolation_(interpolation.rows(), interpolation.cols()) {
+    copy(interpolation.view(), interpolation_.view());
+    // The elimination must use T as it is stored.
+    RealMatrix t(interpolation.rows(), interpolation.cols());
+    copy(interpolation_.view(), t.view());
+    const Index s = t.rows(), r = t.cols(), k = box.rows() - r;
+    const MatrixView coupling = box.view().block(0, k, k, r);
+    Matrix redundant(box.view().block(k, k, r, r));
+
+    // With W = (B_SR + B_SR') / 2, B_RR' = B_RR - W^T T - T^T W takes one product.
+    const MatrixView sum = box.view().block(k, 0, r, s), term = box.view().block(k, k, r, r);
+    multiply_real(-1, box.view().block(0, 0, k, s), t, Op::none, 1, coupling);
+    parallel_ranges(r, 32, [&](Index first, Index last) {
+      for (Index col = 0; col < s; ++col) {
+        for (Index row = first; row < last; ++row) sum(row, col) += coupling(col, row);
+      }
+    });
+    multiply_real(0.5, sum, t, Op::none, 0, term);
+    for_upper_triangle(r, [&](Index i, Index j) { redundant(j, i) -= term(i, j) + term(j, i); });
+
+    std::vector<double> diagonal(r);
+    for (Index i = 0; i < r; ++i) diagonal[i] = std::abs(redundant(i, i));
+    Matrix inverse = symmetric_inverse(std::move(redundant));
+    const MatrixView gain_transposed = box.view().block(k, 0, r, k);
+    multiply<Complex>(1, inverse, Op::none, coupling, Op::transpose, 0, gain_transposed);
+    if constexpr (std::is_same_v<Real, float>) detune(diagonal, t, inverse.view(), gain_transposed);
+    inverse_ = Dense<Scalar>(r, r);
+    copy(inverse.view(), inverse_.view());
+    gain_ = Dense<Scalar>(k, r);
+    transpose(gain_transposed, gain_.view());
+
+    // Only the upper triangle is updated. Mirroring it also keeps B_KK exactly symmetric, without
+    // which rounding grows from level to level.
+    Matrix kept(box.view().block(0, 0, k, k));
+    constexpr Index panel = 256;
+    for (Index first = 0; first < k; first += panel) {
+      const Index width = std::min(panel, k - first);
+      multiply<Complex>(-1, coupling.block(0, 0, first + width, r), Op::none,
+                        gain_transposed.columns(first, width), Op::none, 1,
+                        kept.view().block(0, first, first + width, width));
+    }
+    for_upper_triangle(k, [&](Index i, Index j) { kept(j, i) = kept(i, j); });
+    box = std::move(kept);
+  }
 
   /// On the way to the root: turns rows of voltages of K and R into the voltages that K has left,
   /// and gives the currents that R would have `alone`.
-  void forward(View<Scalar> vectors, View<Scalar> alone) const;
+  void forward(View<Scalar> vectors, View<Scalar> alone) const {
+    const View<Scalar> redundant = vectors.columns(gain_.rows(), gain_.cols());
+    multiply_real(-1, vectors.columns(0, interpolation_.rows()), interpolation_, Op::none, 1,
+                  redundant);
+    multiply<Scalar>(-1, redundant, Op::none, gain_, Op::transpose, 1,
+                     vectors.columns(0, gain_.rows()));
+    multiply<Scalar>(1, redundant, Op::none, inverse_, Op::none, 0, alone);
+  }
+
   /// On the way back, from those and the currents of K: gives the true currents of both.
-  void backward(View<Scalar> vectors) const;
+  void backward(View<Scalar> vectors) const {
+    const View<Scalar> redundant = vectors.columns(gain_.rows(), gain_.cols());
+    multiply<Scalar>(-1, vectors.columns(0, gain_.rows()), Op::none, gain_, Op::none, 1, redundant);
+    multiply_real(-1, redundant, interpolation_, Op::transpose, 1,
+                  vectors.columns(0, interpolation_.rows()));
+  }
 
   [[nodiscard]] Index kept() const { return gain_.rows(); }
   [[nodiscard]] double bytes() const {
@@ -31,6 +91,36 @@ class Elimination {
   }
 
  private:
+  /// Where the redundant block resonates, single precision loses the square of the gain. This
+  /// detunes it by a small change to one diagonal entry (Sherman-Morrison), which refinement
+  /// corrects like any other error of the factors.
+  static void detune(const std::vector<double>& diagonal, const RealMatrix& t, MatrixView inverse,
+                     MatrixView gain_transposed) {
+    // Unknowns of unlike scales raise the gain harmlessly, and T as much.
+    double most_gain = tuning::most_gain;
+    for (Index i = 0; i < t.size(); ++i)
+      most_gain = std::max(most_gain, tuning::most_gain * std::abs(t.data()[i]));
+    Index worst = 0;
+    double largest = square(most_gain);
+    for (Index col = 0; col < gain_transposed.cols; ++col) {
+      for (Index row = 0; row < gain_transposed.rows; ++row) {
+        if (std::norm(gain_transposed(row, col)) <= largest) continue;
+        largest = std::norm(gain_transposed(row, col));
+        worst = row;
+      }
+    }
+    if (largest == square(most_gain)) return;
+    const Complex pivot = inverse(worst, worst);
+    const double cut = std::min(std::sqrt(largest) / most_gain,
+                                1 + tuning::most_detuning * diagonal[worst] * std::abs(pivot));
+    if (!(cut > 1)) return;
+    const Matrix mode(inverse.columns(worst, 1));
+    for (const MatrixView rows : {inverse, gain_transposed}) {
+      multiply<Complex>((1 / cut - 1) / pivot, mode, Op::none, Matrix(rows.rows_from(worst, 1)),
+                        Op::none, 1, rows);
+    }
+  }
+
   Dense<Real> interpolation_;     ///< T
   Dense<Scalar> gain_, inverse_;  ///< F and inverse(B_RR')
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -19,5 +20,8 @@ StepContents require_whole_step(std::string_view text, const std::string& name);
 /// Renames the entities that hold triangles, so that every OpenCASCADE skips them. Recent ones
 /// would make faces with no surface of them, on which Gmsh crashes.
 void hide_tessellations(std::string& text);
+
+/// The unit of length [m] that a STEP file declares for its geometry, if any.
+[[nodiscard]] std::optional<double> step_unit(std::string_view text);
 
 }  // namespace ninefold
