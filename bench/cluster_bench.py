@@ -8,7 +8,7 @@ import numpy as np
 from workloads import solve, write_case
 
 LEAST_GAIN = 1.7
-MPIRUN = "mpirun --allow-run-as-root --oversubscribe --mca oob_tcp_if_include lo --mca pml ob1"
+MPIRUN = "mpirun --allow-run-as-root --oversubscribe --mca pml ob1"
 MPIRUN += " --mca btl self,vader -n 2"
 SWEEP, CELLS = "start = 8e9\nstop = 10e9\ncount = 8", (8, 8)
 

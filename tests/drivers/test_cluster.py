@@ -14,7 +14,7 @@ from workbench import Output, dipoles, excitation
 
 BAND = "start = 1.5e9\nstop = 4.5e9\ncount = 25\n"
 BEAM = excitation("beam", "steer = {theta = 20, phi = 0}")
-MPIRUN = "mpirun --allow-run-as-root --oversubscribe --mca oob_tcp_if_include lo --mca pml ob1"
+MPIRUN = "mpirun --allow-run-as-root --oversubscribe --mca pml ob1"
 MPIRUN += " --mca btl self,vader --mca odls_base_sigkill_timeout 0 -x OMP_NUM_THREADS=1"
 
 

@@ -12,7 +12,7 @@ import pytest
 import skrf
 from project import CASES, ROOT
 
-MPIRUN = "mpirun --allow-run-as-root --oversubscribe --mca oob_tcp_if_include lo --mca pml ob1"
+MPIRUN = "mpirun --allow-run-as-root --oversubscribe --mca pml ob1"
 MPIRUN += " --mca btl self,vader -n 2"
 DIPOLE_OHM = 62.856 - 21.935j  # converged, on this mesh
 
