@@ -7,6 +7,7 @@
 
 #include "core/matrix.hpp"
 #include "core/progress.hpp"
+#include "drivers/options.hpp"
 #include "ninefold/observer.hpp"
 
 /// The module ninefold._core. Its callers in the package check the shapes of arrays.
@@ -20,6 +21,7 @@ using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
 /// What `work` returns, with other Python threads running meanwhile.
 auto without_gil(const auto& work) {
   const nb::gil_scoped_release released;
+  const ThreadScope threads(0);
   return work();
 }
 

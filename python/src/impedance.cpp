@@ -90,6 +90,7 @@ void bind_operator(nb::module_& module) {
           [](WeldedImpedance* self, const Case& input, double frequency_hz, bool terminated,
              nb::handle listener) {
             ListenerObserver observer(listener);
+            const ThreadScope threads(0);
             new (self) WeldedImpedance(input, frequency_hz, terminated, observer);
           },
           WithoutGil())

@@ -32,6 +32,7 @@ Superposition superposition(const Results& results, Index index) {
 
 std::vector<double> radiated_power(const Results& results, Index index,
                                    const MatrixArgument& waves) {
+  const ThreadScope threads(0);
   return superposition(results, index).radiated_power(view_of(waves));
 }
 

@@ -28,8 +28,6 @@ from recording import (
 BUILD = COMMAND.parent
 # The release's default excitation, spelt out.
 OLD_DEFAULT = '[[excitation]]\nname = "broadside"\nsteer = {theta = 0, phi = 0}\n'
-# The release's beam widths were wrong for oblique beams.
-CORRECTED = {"beam_width_theta_deg", "beam_width_phi_deg"}
 # What describes the effort of a run, and not its answer.
 EFFORT = re.compile(r"version|solver|estimate|bytes|seconds|threads|files|solve[sd]|disk|memory")
 NUMBER = re.compile(r"(?<![\w.])[-+]?\d+\.?\d*(?:[eE][-+]?\d+)?")
@@ -89,7 +87,7 @@ def is_numeric(value):
 def assert_same_table(new_file, old_file):
     new, old = read_table(new_file), read_table(old_file)
     assert list(new)[: len(old)] == list(old), old_file.name
-    for name in old.keys() - CORRECTED:
+    for name in old:
         where = f"{old_file.name}: {name}"
         if name in ("excitation", "scan", "array", "name"):
             assert new[name] == old[name], where
@@ -180,8 +178,6 @@ def test_check_gives_every_key(folder):
 def test_post_of_stored_results(folder, name, source):
     remove_run_inputs(folder)
     extra = folder / f"{name}.toml"
-    if name == "posted-default":
-        extra.write_text(extra.read_text() + OLD_DEFAULT)
     call(folder, COMMAND, "post", f"recorded/{source}", extra.name, "--out", "out")
     assert_same_outputs(folder / "out", folder / "recorded" / name)
 

@@ -19,12 +19,12 @@ constexpr Index most_scans = 6, most_curves = 8, most_points = 361;
 std::vector<Index> choose(Index count, Index most, const std::vector<Index>& first = {}) {
   most = std::min(most, count);
   std::set<Index> chosen;
-  for (const Index place : first) {
-    if (std::ssize(chosen) < most) chosen.insert(place);
+  for (const Index i : first) {
+    if (std::ssize(chosen) < most) chosen.insert(i);
   }
   std::vector<Index> others;
-  for (Index place = 0; place < count; ++place) {
-    if (!chosen.contains(place)) others.push_back(place);
+  for (Index i = 0; i < count; ++i) {
+    if (!chosen.contains(i)) others.push_back(i);
   }
   const Index more = most - std::ssize(chosen), last = std::ssize(others) - 1;
   for (Index i = 0; i < more; ++i)

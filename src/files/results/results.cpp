@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/atomic_file.hpp"
+#include "core/parallel.hpp"
 #include "files/results/stored_structure.hpp"
 #include "ninefold/errors.hpp"
 #include "ninefold/version.hpp"
@@ -212,7 +213,8 @@ void ResultsWriter::add_solution(Index frequency_index, const h5::Group& checkpo
 }
 
 void ResultsWriter::start_flush() {
-  flushed_ = std::async(std::launch::async, flush_to_disk, file_);
+  flushed_ = std::async(thread_count() > 1 ? std::launch::async : std::launch::deferred,
+                        flush_to_disk, file_);
 }
 
 void ResultsWriter::finish(const std::vector<std::string>& warnings) {
