@@ -130,6 +130,17 @@ struct Surface {
   }
 };
 
+bool is_sliver(const Triangle& triangle) {
+  return smallest_angle(triangle) < radians(sliver_angle_deg);
+}
+
+bool has_sliver(const TemplateMesh& source) {
+  for (std::size_t t = 0; t < source.mesh.triangles.size(); ++t) {
+    if (is_sliver(source.mesh.triangle(t))) return true;
+  }
+  return false;
+}
+
 class Doctor {
  public:
   explicit Doctor(const Structure& structure) : structure_(structure) {
@@ -149,7 +160,7 @@ class Doctor {
     Index budget = 5'000'000 + 100 * (std::ssize(row.rims) + std::ssize(column.rims));
     for (int i = 0; i < std::ssize(row.rims); ++i) {
       const Facet a{row.mesh->triangle(i).moved(shift), row.rims[i]};
-      if (coupling.is_self() && smallest_angle(a.triangle) < radians(sliver_angle_deg)) {
+      if (coupling.is_self() && is_sliver(a.triangle)) {
         record(Flaw::sliver, coupling, {coupling.row, i}, a.triangle.centroid());
       }
       if (budget < 0) {
@@ -176,6 +187,9 @@ class Doctor {
     std::vector<Finding> result;
     for (const auto& [key, tally] : tallies_) {
       const auto [flaw, first, second] = key;
+      // Those that the cuts round a gap leave are ours, and the user has no remedy for them.
+      if (flaw == Flaw::sliver && std::ranges::none_of(model.arrays[first].meshes, has_sliver))
+        continue;
       const FlawText& text = flaw_texts[static_cast<int>(flaw)];
       const Index count = std::ssize(tally.triangles);
       const std::string pair =

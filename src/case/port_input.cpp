@@ -50,6 +50,14 @@ std::vector<Segment> read_group(const Value& value, const PortList::LineGroups& 
                          suggestion(name, names), shown, names.size() > most_shown ? ", .." : ""));
 }
 
+void read_gap(const Table& table, double unit_m, PortSpec& port) {
+  const auto value = table.find("gap");
+  if (!value) return;
+  if (value->is_number() && !(value->number(-1e300, 1e300) > 0))
+    value->fail("a gap must have a length. Give one above 0, or remove the key for a delta gap.");
+  port.gap_m = value->number(1e-9, 1e9) * unit_m;
+}
+
 PortSpec read_position(const Table& table, double unit_m, const PortList::LineGroups& lines) {
   PortSpec port{.where = table.where()};
   if (const auto group = table.find("group")) {
@@ -138,14 +146,16 @@ void PortList::read_termination(const Table& table, Port& port) {
   if (word == none) port.termination = Termination::numbered;
 }
 
-void PortList::change(const Table& table, const std::string& name) {
+void PortList::change(const Table& table, const std::string& name, double unit_m) {
   if (ports_.empty() || table.has("direction")) {
     table.fail("the port has no place. Add from and to, or group.");
   }
   std::vector<std::string_view> names;
   for (Port& port : ports_) {
     if (!port.spec.name.empty()) names.push_back(port.spec.name);
-    if (name.empty() || name == port.spec.name) read_termination(table, port);
+    if (!name.empty() && name != port.spec.name) continue;
+    read_termination(table, port);
+    read_gap(table, unit_m, port.spec);
   }
   if (name.empty() || std::ranges::find(names, name) != names.end()) return;
   table.at("name").fail(
@@ -166,14 +176,15 @@ void PortList::read(const Table& owner, double unit_m, const LineGroups& lines_m
   for (Port& port : ports_) read_termination(owner, port);
   std::vector<std::string> placed;
   for (const Table& table : tables) {
-    table.allow({"name", "from", "to", "group", "direction", "impedance", "load"});
+    table.allow({"name", "from", "to", "group", "direction", "gap", "impedance", "load"});
     const std::string name = read_name(table, "");
     if (!table.has("from") && !table.has("to") && !table.has("group")) {
-      change(table, name);
+      change(table, name, unit_m);
       continue;
     }
     Port port{read_position(table, unit_m, lines_m), defaults_.termination, defaults_.load};
     port.spec.name = name;
+    read_gap(table, unit_m, port.spec);
     read_termination(table, port);
     const auto same = std::ranges::find_if(
         ports_, [&](const Port& other) { return !name.empty() && other.spec.name == name; });

@@ -35,7 +35,7 @@ class PortList {
     Load load;
   };
   static void read_termination(const Table& table, Port& port);
-  void change(const Table& table, const std::string& name);
+  void change(const Table& table, const std::string& name, double unit_m);
 
   Port defaults_;  ///< the load of a new port
   std::vector<Port> ports_;

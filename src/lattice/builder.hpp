@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "lattice/structure.hpp"
+#include "mesh/split.hpp"
 
 /// The steps of `build_structure`, in their order.
 namespace ninefold {
@@ -19,10 +20,18 @@ struct Draft {
 /// Cuts the templates into components and puts their parts on one lattice.
 void place_parts(Draft& draft);
 
+/// Cuts edges of the components' meshes, and alike every edge that one of them meets in the array.
+/// Of cuts that disagree, the first holds.
+void split_parts(Draft& draft, const std::vector<EdgeCuts>& wanted);
+
 /// Finds the edges that parts share, makes the functions and joins the halves.
 void join_parts(Draft& draft);
 
-/// Finds the edges of every cell's ports.
-void place_gaps(Draft& draft, Observer& observer);
+class FiniteGaps;
+/// Gives every cell its ports and loads.
+void place_gaps(Draft& draft, FiniteGaps& finite_gaps, Observer& observer);
+
+/// For a gap beside which metal goes on at some `point`.
+[[nodiscard]] std::string shorted_gap_warning(const PortSpec& spec, const std::string& point);
 
 }  // namespace ninefold

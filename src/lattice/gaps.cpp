@@ -5,6 +5,7 @@
 #include <set>
 #include <string>
 
+#include "lattice/finite_gaps.hpp"
 #include "lattice/polarity.hpp"
 #include "ninefold/errors.hpp"
 
@@ -36,7 +37,17 @@ struct PortPlan {
 
 class GapPlacer {
  public:
-  explicit GapPlacer(Draft& draft) : draft_(draft), structure_(draft.structure), wings_(draft) {}
+  GapPlacer(Draft& draft, FiniteGaps& finite_gaps)
+      : draft_(draft), structure_(draft.structure), finite_gaps_(finite_gaps), wings_(draft) {}
+
+  /// Throws InputError if a delta gap lies within a finite one. All must have been placed.
+  void require_no_overlap() const {
+    for (const auto& [wing, owner] : owners_) {
+      const Triangle triangle = wings_.triangle(wing);
+      finite_gaps_.require_clear(*owner.spec, wing.part, wing.corner / 3,
+                                 (triangle[1] + triangle[2]) / 2);
+    }
+  }
 
   /// Warns once for each port that ends where metal goes on. Other gaps stop current there too, so
   /// all must have been placed.
@@ -54,10 +65,7 @@ class GapPlacer {
         if (std::ranges::none_of(wings_.fan(wing, point, is_cut), is_across)) continue;
         warned.insert(owner.spec->where);
         observer.warning(
-            fmt::format("{}: the gap ends inside metal at {}, so current passes round it and "
-                        "shorts it. Let the "
-                        "port cross the whole conductor, from rim to rim.",
-                        owner.spec->where, draft_.model.describe(point - owner.shift)));
+            shorted_gap_warning(*owner.spec, draft_.model.describe(point - owner.shift)));
         break;
       }
     }
@@ -77,7 +85,8 @@ class GapPlacer {
             ports.push_back(plan(index, array.mesh_of(kind), spec));
           }
         }
-        for (int port = 0; PortPlan & found : plans[kind]) place(index, cell, port++, found);
+        for (int port = 0; PortPlan & found : plans[kind])
+          place(index, cell, port++, found, observer);
       }
     }
     // Kinds of cell may share a port's table, which then gets one note.
@@ -102,6 +111,9 @@ class GapPlacer {
   [[nodiscard]] PortPlan plan(int array_index, int mesh, const PortSpec& spec) const {
     const ArraySpec& array = draft_.model.arrays[array_index];
     PortPlan port{&spec};
+    // A finite gap is missing only where it crosses a wall.
+    port.on_wall = spec.gap_m.has_value();
+    if (spec.gap_m) return port;
     Bounds reach;
     for (const auto& segment : spec.segments) {
       for (const Vec3 end : segment) reach.add(end);
@@ -190,8 +202,21 @@ class GapPlacer {
     return part < 0 ? std::vector<Wing>() : wings_.beside({part, hit.corner});
   }
 
-  void place(int array, Site cell, int index, PortPlan& port) {
+  void place(int array, Site cell, int index, PortPlan& port, Observer& observer) {
     const PortSpec& spec = *port.spec;
+    Gap gap{.load = spec.load, .name = spec.name, .array = array, .cell = cell, .index = index};
+    const bool has_metal =
+        spec.gap_m ? finite_gaps_.place(spec, gap, observer) : place_on_edges(port, gap);
+    ++(has_metal ? port.placed : port.skipped);
+    if (has_metal) (spec.numbered ? structure_.ports : structure_.loads).push_back(std::move(gap));
+  }
+
+  /// Gives a delta gap its terms and its position; false if it has no edge with metal on both
+  /// sides.
+  bool place_on_edges(PortPlan& port, Gap& gap) {
+    const PortSpec& spec = *port.spec;
+    const int array = gap.array;
+    const Site cell = gap.cell;
     std::vector<GapEdge> edges;
     std::vector<const Hit*> hits;
     std::set<Wing> seen;
@@ -205,7 +230,6 @@ class GapPlacer {
     port.is_inwards |= orient(wings_, edges, unit(spec.direction), !port.on_wall);
 
     const Vec3 shift = draft_.model.arrays[array].position + structure_.lattice.offset(cell);
-    Gap gap{.load = spec.load, .name = spec.name, .array = array, .cell = cell, .index = index};
     double width = 0;
     for (std::size_t i = 0; i < edges.size(); ++i) {
       if (edges[i].sign == 0) {
@@ -221,16 +245,12 @@ class GapPlacer {
       ++gap.edges;
     }
     claim(edges, {&spec, shift, gap.edges});
-    if (gap.edges == 0) {
-      ++port.skipped;
-      return;
-    }
-    ++port.placed;
+    if (gap.edges == 0) return false;
     for (const Hit& hit : port.partial_hits) {
       if (!port.bypass && wings_at(array, cell, hit).size() > 1) port.bypass = hit.ends;
     }
     gap.position = gap.position / width + shift;
-    (spec.numbered ? structure_.ports : structure_.loads).push_back(std::move(gap));
+    return true;
   }
 
   /// The gap that lies in a wing.
@@ -309,6 +329,7 @@ class GapPlacer {
 
   Draft& draft_;
   Structure& structure_;
+  FiniteGaps& finite_gaps_;
   Wings wings_;
   std::map<Wing, Owner> owners_;  ///< of both wings of a plain edge, and of one on a junction
   std::set<std::string_view> bypassed_;  ///< ports that have been warned of already
@@ -316,11 +337,19 @@ class GapPlacer {
 
 }  // namespace
 
-void place_gaps(Draft& draft, Observer& observer) {
-  GapPlacer placer(draft);
+std::string shorted_gap_warning(const PortSpec& spec, const std::string& point) {
+  return fmt::format(
+      "{}: the gap ends inside metal at {}, so current passes round it and shorts it. Let the port "
+      "cross the whole conductor, from rim to rim.",
+      spec.where, point);
+}
+
+void place_gaps(Draft& draft, FiniteGaps& finite_gaps, Observer& observer) {
+  GapPlacer placer(draft, finite_gaps);
   for (int array = 0; array < std::ssize(draft.model.arrays); ++array) {
     placer.place_array(array, observer);
   }
+  placer.require_no_overlap();
   placer.warn_of_shorts(observer);
 }
 

@@ -63,7 +63,8 @@ struct Metal {
   [[nodiscard]] Complex surface_impedance(double frequency_hz) const;
 };
 
-/// A delta gap, in the template's coordinates: all edges that lie on any of the segments.
+/// A port or a load, in the template's coordinates. Without `gap_m` it is a delta gap: all edges
+/// that lie on any of the segments.
 struct PortSpec {
   std::string where;
   std::string name;
@@ -72,6 +73,7 @@ struct PortSpec {
   /// For a numbered port, its reference impedance: a resistance, and perhaps a reactance.
   Load load{.resistance_ohm = 50};
   bool numbered = true;
+  std::optional<double> gap_m;  ///< its length along `direction`; see GapShape
 };
 
 struct CellKind {

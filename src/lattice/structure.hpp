@@ -50,10 +50,11 @@ struct Gap {
   Load load;
   std::string name;
   int array = 0;
-  Site cell;      ///< in its array, from (0, 0)
-  int index = 0;  ///< among the ports of its kind of cell, from 0
-  Vec3 position;  ///< [m], its middle
-  int edges = 0;
+  Site cell;            ///< in its array, from (0, 0)
+  int index = 0;        ///< among the ports of its kind of cell, from 0
+  Vec3 position;        ///< [m], its middle
+  int edges = 0;        ///< of a delta gap
+  double length_m = 0;  ///< of a finite one
 };
 
 /// All arrays, cut into parts and joined again. The coefficients run part after part.

@@ -13,7 +13,9 @@ from workbench import Output, dipoles, excitation
 @pytest.mark.parametrize(
     ("name", "solver"),
     [
-        *itertools.product(["dipole", "bowtie-2x3"], ["dense", "rybicki", "gmres", "direct"]),
+        *itertools.product(
+            ["dipole", "bowtie-2x3", "gap-strips"], ["dense", "rybicki", "gmres", "direct"]
+        ),
         ("twin-1x2", "direct"),
         ("bor-3x3", "gmres"),
     ],
@@ -27,7 +29,7 @@ def test_reference_case(bench, name, solver):
     assert out.summary["solver"] == solver
     assert 0 < out.summary["error_estimate"] <= 1e-4
     network, table = out.network(), out.table("far_field")
-    assert network.z0[0] == pytest.approx(expected["reference_ohm"])
+    assert network.z0[0] == pytest.approx(expected.get("reference_ohm", 50))
     for s, want in zip(network.s, expected["frequencies"], strict=True):
         assert max(abs(s[i - 1, j - 1] - complex(a, b)) for i, j, a, b in want["s"]) < 1e-4
         rows = table.where(excitation="one", frequency_hz=want["hz"])

@@ -188,3 +188,14 @@ def test_nothing_is_run_as_a_script(tmp_path, bowtie):
     for text in [script, f"ISO-10303-21;\n{script}END-ISO-10303-21;\n"]:
         ninefold("check", step_case(tmp_path, text), status=2)
     assert not (tmp_path / "ran").exists()
+
+
+def test_a_round_rod_is_fed_across_a_gap(tmp_path):
+    step = export("rod", tmp_path)
+    keys = "edges_per_wavelength = 8"
+    diameters = ["from = [-1, 0, 0], to = [1, 0, 0]", "from = [0, -1, 0], to = [0, 1, 0]"]
+    for diameter in diameters:
+        port = f"{diameter}, direction = [0, 0, 1], gap = 2"
+        s = solve(step_case(tmp_path, step, port, keys))[1, 0, 0]
+        # nec2c 1.3 gives 78.0 + j5.2 ohm for a wire of 23 segments at 3 GHz, with no end caps.
+        assert 50 * (1 + s) / (1 - s) == pytest.approx(78.0 + 5.2j, abs=8)

@@ -67,7 +67,10 @@ std::string gaps_text(const Model& model, const std::vector<Gap>& gaps, std::str
     text += fmt::format(
         "  {}{} cell ({}, {}){}: {} at {}, {}\n", numbered ? fmt::format("{:<4}", i + 1) : "",
         in_quotes(model.arrays[gap.array].name), gap.cell.x + 1, gap.cell.y + 1,
-        gap.name.empty() ? "" : " " + in_quotes(gap.name), counted(gap.edges, "edge"),
+        gap.name.empty() ? "" : " " + in_quotes(gap.name),
+        gap.length_m > 0
+            ? fmt::format("a gap of {:g} {}", gap.length_m / model.unit_m, model.unit_name)
+            : counted(gap.edges, "edge"),
         model.describe(gap.position), load_text(gap.load));
   }
   if (std::ssize(gaps) > most_shown) {
@@ -104,7 +107,8 @@ Json gaps_json(const Model& model, const std::vector<Gap>& gaps, bool numbered) 
                                         {"cell", {gap.cell.x + 1, gap.cell.y + 1}},
                                         {"name", gap.name},
                                         {"position_m", json_of(gap.position)},
-                                        {"edges", gap.edges}});
+                                        {"edges", gap.edges},
+                                        {"gap_m", gap.length_m}});
     if (!numbered) continue;
     item["port"] = list.size();
     item["impedance_ohm"] = *gap.load.resistance_ohm;

@@ -115,6 +115,7 @@ void store_gaps(const h5::Group& group, const std::vector<Gap>& gaps) {
   put("array", [](const Gap& gap) { return gap.array; });
   put("cell_port", [](const Gap& gap) { return gap.index + 1; });
   put("edges", [](const Gap& gap) { return gap.edges; });
+  put("gap_m", [](const Gap& gap) { return gap.length_m; });
   put("resistance_ohm", [](const Gap& gap) { return gap.load.resistance_ohm.value_or(absent); });
   put("reactance_ohm", [](const Gap& gap) { return gap.load.reactance_ohm; });
   put("inductance_h", [](const Gap& gap) { return gap.load.inductance_h.value_or(absent); });
@@ -153,9 +154,10 @@ std::vector<Gap> load_gaps(const h5::Group& group, Index arrays, Index coefficie
   const auto cell_port = group.get<int>("cell_port", count), edges = group.get<int>("edges", count);
   const auto parallel = group.get<int>("parallel", count), open = group.get<int>("open", count);
   const auto resistance = group.get<double>("resistance_ohm", count);
-  const auto reactance = group.has("reactance_ohm")  // from format version 2
-                             ? group.get<double>("reactance_ohm", count)
-                             : std::vector<double>(count);
+  const auto zero_in_version_1 = [&](const std::string& name) {
+    return group.has(name) ? group.get<double>(name, count) : std::vector<double>(count);
+  };
+  const auto reactance = zero_in_version_1("reactance_ohm"), lengths = zero_in_version_1("gap_m");
   const auto inductance = group.get<double>("inductance_h", count);
   const auto capacitance = group.get<double>("capacitance_f", count);
   std::vector<Gap> gaps(count);
@@ -168,7 +170,8 @@ std::vector<Gap> load_gaps(const h5::Group& group, Index arrays, Index coefficie
         .cell = {static_cast<int>(cells[2 * i] - 1), static_cast<int>(cells[2 * i + 1] - 1)},
         .index = cell_port[i] - 1,
         .position = positions[i],
-        .edges = edges[i]};
+        .edges = edges[i],
+        .length_m = lengths[i]};
   }
   const auto weights = group.get<double>("term_weight");
   const Index terms = std::ssize(weights);

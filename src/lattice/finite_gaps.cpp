@@ -1,0 +1,259 @@
+#include "lattice/finite_gaps.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "ninefold/errors.hpp"
+
+namespace ninefold {
+namespace {
+
+/// A bound that passes this near a vertex, as a share of the gap or of the edge, cuts nothing
+/// there. That spares a sliver, and the weights are exact all the same.
+constexpr double snap_share = 0.05;
+
+Polygon placed(const Mesh& mesh, int triangle, Vec3 shift) {
+  const auto [a, b, c] = mesh.triangle(triangle).moved(shift).corners;
+  return {a, b, c};
+}
+
+std::string length_text(const Model& model, double length_m) {
+  return fmt::format("{:.6g} {}", length_m / model.unit_m, model.unit_name);
+}
+
+[[noreturn]] void refuse_overlap(const PortSpec& spec, const PortSpec& other) {
+  throw InputError(
+      spec.where,
+      fmt::format(
+          "this gap overlaps the one at {}, in the same cell or the next. Shorten or move one of "
+          "them. A load stands in series with a port only if both have the same line and gap.",
+          other.where));
+}
+
+}  // namespace
+
+FiniteGaps::FiniteGaps(Draft& draft, Observer& observer) : draft_(draft) {
+  for (int array = 0; array < std::ssize(draft.model.arrays); ++array) {
+    const std::vector<CellKind>& kinds = draft.model.arrays[array].kinds;
+    for (int kind = 0; kind < std::ssize(kinds); ++kind) {
+      for (const PortSpec& spec : kinds[kind].ports) {
+        if (spec.gap_m) add_plan(array, kind, spec);
+      }
+    }
+  }
+  std::set<std::string_view> told;
+  for (const Plan* plan : in_order_) {
+    if (!plan->shape.is_moved || !told.insert(plan->spec->where).second) continue;
+    observer.note(fmt::format(
+        "{}: the metal ends at the port's line, so the gap starts there, and is centred at {}.",
+        plan->spec->where, draft.model.describe(plan->shape.centre)));
+  }
+  // An edge takes one cut in a round, so gaps that share one need several.
+  constexpr int most_rounds = 8;
+  for (std::size_t bound = 0; bound < 4; ++bound) {
+    for (int round = 0; round < most_rounds && cut(bound);) ++round;
+  }
+}
+
+void FiniteGaps::add_plan(int array_index, int kind, const PortSpec& spec) {
+  const Structure& structure = draft_.structure;
+  const ArraySpec& array = draft_.model.arrays[array_index];
+  std::vector<Site> sites;
+  for (Site cell; cell.y < array.count.y; ++cell.y) {
+    for (cell.x = 0; cell.x < array.count.x; ++cell.x) {
+      if (array.kind_at(cell) == kind) sites.push_back(draft_.origins[array_index] + cell);
+    }
+  }
+  if (sites.empty()) return;
+  Bounds line;
+  for (const Segment& segment : spec.segments) {
+    for (const Vec3 end : segment) line.add(end);
+  }
+  Plan plan{&spec};
+  for (int c = 0; c < std::ssize(structure.components); ++c) {
+    const Component& component = structure.components[c];
+    for (int neighbour = 0; neighbour < 9 && component.array == array_index; ++neighbour) {
+      const Site step{neighbour % 3 - 1, neighbour / 3 - 1};
+      const Vec3 shift =
+          structure.lattice.offset(draft_.origins[array_index] + step) - array.position;
+      if (distance(component.bounds.moved(shift), line) > *spec.gap_m + norm(line.size())) continue;
+      if (std::ranges::any_of(sites,
+                              [&](Site site) { return component.part_at(site + step) >= 0; }))
+        plan.neighbours.push_back({c, step, shift});
+    }
+  }
+  const std::vector<Triangle> metal = metal_of(plan);
+  const std::optional<GapShape> shape = GapShape::fit(spec, metal);
+  if (!shape) {
+    throw InputError(
+        spec.where,
+        fmt::format(
+            "no metal of {} lies along direction at the line from {} to {}. On flat metal, let the "
+            "line and the direction lie in the sheet. On a rod or tube, give a diameter, and the "
+            "axis as the direction.",
+            array.meshes[array.mesh_of(kind)].name, draft_.model.describe(spec.segments.front()[0]),
+            draft_.model.describe(spec.segments.back()[1])));
+  }
+  if (const double least_m = 10 * structure.tolerance_m; shape->length_m < least_m) {
+    throw InputError(spec.where, fmt::format("a gap of {} is too short for the triangles of this "
+                                             "mesh. Give at least {}, or a finer mesh.",
+                                             length_text(draft_.model, shape->length_m),
+                                             length_text(draft_.model, 1.01 * least_m)));
+  }
+  plan.shape = *shape;
+  // An element's line is ours to choose: it must reach the rims of metal that flares from the feed.
+  if (array.meshes[array.mesh_of(kind)].origin == TemplateMesh::element &&
+      shape->across != Vec3{}) {
+    GapShape wider = *shape;
+    for (int step = 0; step < 16 && wider.bypass(metal); ++step)
+      wider.width_m += wider.length_m / 2;
+    if (!wider.bypass(metal))
+      plan.shape.width_m =
+          wider.width_m + (wider.width_m > shape->width_m ? wider.length_m / 4 : 0);
+  }
+  in_order_.push_back(&plans_.emplace(&spec, std::move(plan)).first->second);
+}
+
+std::vector<Triangle> FiniteGaps::metal_of(const Plan& plan) const {
+  std::vector<Triangle> metal;
+  for (const Neighbour& neighbour : plan.neighbours) {
+    const Mesh& mesh = draft_.structure.components[neighbour.component].mesh;
+    for (std::size_t t = 0; t < mesh.triangles.size(); ++t)
+      metal.push_back(mesh.triangle(t).moved(neighbour.shift));
+  }
+  return metal;
+}
+
+bool FiniteGaps::cut(std::size_t bound) {
+  std::vector<EdgeCuts> cuts(draft_.structure.components.size());
+  for (const Plan* plan : in_order_) {
+    const GapShape& shape = plan->shape;
+    if (bound >= shape.bounds().size()) continue;
+    const HalfSpace space = shape.bounds()[bound];
+    for (const Neighbour& neighbour : plan->neighbours) {
+      const Mesh& mesh = draft_.structure.components[neighbour.component].mesh;
+      for (int t = 0; t < std::ssize(mesh.triangles); ++t) {
+        if (shape.covered(placed(mesh, t, neighbour.shift)).empty()) continue;
+        for (int corner = 0; corner < 3; ++corner) {
+          const auto [first, second] =
+              std::minmax(mesh.triangles[t][corner], mesh.triangles[t][(corner + 1) % 3]);
+          const Vec3 a = mesh.vertices[first] + neighbour.shift,
+                     b = mesh.vertices[second] + neighbour.shift;
+          const double from = space.beyond(a), to = space.beyond(b);
+          const double snap = snap_share * std::min({shape.length_m, shape.width_m, norm(b - a)});
+          if (from * to < 0 && std::min(std::abs(from), std::abs(to)) > snap)
+            cuts[neighbour.component].emplace(std::array{first, second}, from / (from - to));
+        }
+      }
+    }
+  }
+  if (std::ranges::all_of(cuts, &EdgeCuts::empty)) return false;
+  split_parts(draft_, cuts);
+  return true;
+}
+
+void FiniteGaps::weigh(Plan& plan, Observer& observer) const {
+  const GapShape& shape = plan.shape;
+  std::vector<Polygon> all;
+  for (Neighbour& neighbour : plan.neighbours) {
+    const Component& component = draft_.structure.components[neighbour.component];
+    std::vector<double> corners(3 * component.mesh.triangles.size());
+    for (int t = 0; t < std::ssize(component.mesh.triangles); ++t) {
+      const Polygon triangle = placed(component.mesh, t, neighbour.shift),
+                    piece = shape.covered(triangle);
+      if (piece.empty()) continue;
+      neighbour.triangles.push_back(t);
+      neighbour.pieces.push_back(piece);
+      all.push_back(piece);
+      plan.crosses_wall |= neighbour.step != Site{};
+      for (int i = 0; i < 3; ++i) {
+        corners[3 * t + i] = area_of(piece) / (2 * area_of(triangle)) *
+                             dot(centroid_of(piece) - triangle[i], shape.along) / shape.length_m;
+      }
+    }
+    for (Index f = 0; f < component.size(); ++f) {
+      const double weight =
+          component.basis.functions[f].from_corners([&](int i) { return corners[i]; });
+      if (std::abs(weight) > 1e-9) neighbour.terms.push_back({f, weight});
+    }
+  }
+  plan.is_weighed = true;
+  if (!shape.is_spanned_by(all)) {
+    throw InputError(plan.spec->where,
+                     fmt::format("a gap of {} about {} is longer than its metal. Shorten it, or "
+                                 "move the port away from the metal's end.",
+                                 length_text(draft_.model, shape.length_m),
+                                 draft_.model.describe(shape.centre)));
+  }
+  if (const auto point = shape.bypass(metal_of(plan)))
+    observer.warning(shorted_gap_warning(*plan.spec, draft_.model.describe(*point)));
+}
+
+bool FiniteGaps::place(const PortSpec& spec, Gap& gap, Observer& observer) {
+  const Structure& structure = draft_.structure;
+  Plan& plan = plans_.at(&spec);
+  if (!plan.is_weighed) weigh(plan, observer);
+  const auto part_of = [&](const Neighbour& neighbour) {
+    return structure.components[neighbour.component].part_at(draft_.origins[gap.array] + gap.cell +
+                                                             neighbour.step);
+  };
+  if (plan.crosses_wall) {
+    std::vector<Polygon> pieces;
+    for (const Neighbour& neighbour : plan.neighbours) {
+      if (part_of(neighbour) >= 0)
+        pieces.insert(pieces.end(), neighbour.pieces.begin(), neighbour.pieces.end());
+    }
+    if (!plan.shape.is_spanned_by(pieces)) return false;
+  }
+  const Vec3 shift = draft_.model.arrays[gap.array].position + structure.lattice.offset(gap.cell);
+  for (const Neighbour& neighbour : plan.neighbours) {
+    const int part = part_of(neighbour);
+    if (part < 0) continue;
+    for (const auto& [function, weight] : neighbour.terms)
+      gap.terms.push_back({structure.parts[part].first + function, weight});
+    for (std::size_t i = 0; i < neighbour.pieces.size(); ++i)
+      claim(part, neighbour.triangles[i], {&plan, shift, &neighbour.pieces[i]});
+  }
+  if (gap.terms.empty()) {
+    throw InputError(spec.where,
+                     "no current can cross this gap, as its triangles share no edge. Move it, or "
+                     "mesh its metal more finely.");
+  }
+  gap.position = plan.shape.centre + shift;
+  gap.length_m = plan.shape.length_m;
+  return true;
+}
+
+void FiniteGaps::claim(int part, int triangle, const Cover& cover) {
+  const GapShape& shape = cover.plan->shape;
+  for (auto [at, end] = covers_.equal_range({part, triangle}); at != end; ++at) {
+    const auto& [plan, shift, piece] = at->second;
+    const bool is_same = shift == cover.shift &&
+                         norm(plan->shape.centre - shape.centre) <= shape.slack_m() &&
+                         std::abs(plan->shape.length_m - shape.length_m) +
+                                 std::abs(plan->shape.width_m - shape.width_m) <=
+                             shape.slack_m();
+    if (is_same && !(plan->spec->numbered && cover.plan->spec->numbered)) continue;
+    Polygon other = *piece;
+    for (Vec3& point : other) point = point + shift - cover.shift;
+    if (area_of(shape.covered(other)) > shape.slack_m() * std::min(shape.length_m, shape.width_m))
+      refuse_overlap(*cover.plan->spec, *plan->spec);
+  }
+  covers_.emplace(std::pair(part, triangle), cover);
+}
+
+void FiniteGaps::require_clear(const PortSpec& delta_gap, int part, int triangle,
+                               Vec3 edge_middle) const {
+  for (auto [at, end] = covers_.equal_range({part, triangle}); at != end; ++at) {
+    const GapShape& shape = at->second.plan->shape;
+    const auto is_within = [&](const HalfSpace& space) {
+      return space.beyond(edge_middle - at->second.shift) < -shape.slack_m();
+    };
+    if (std::ranges::all_of(shape.bounds(), is_within))
+      refuse_overlap(delta_gap, *at->second.plan->spec);
+  }
+}
+
+}  // namespace ninefold

@@ -1,0 +1,61 @@
+#pragma once
+
+#include "lattice/builder.hpp"
+#include "lattice/gap_shape.hpp"
+
+namespace ninefold {
+
+/// The ports and loads that have a gap of finite length g. A source of V volts there is the uniform
+/// field V / g along the gap, so each function f has the weight Int f . along dS / g over the gap,
+/// and the gap's current is the mean over its length.
+class FiniteGaps {
+ public:
+  /// Finds the shapes, and cuts the meshes round them. The draft has its parts but no joints yet,
+  /// and must outlive this. Throws InputError for a gap that lies on no metal.
+  FiniteGaps(Draft& draft, Observer& observer);
+
+  /// Gives a gap its terms and its position, once the draft has its functions. False where the gap
+  /// crosses a wall and its cell has no metal beyond. Throws InputError if it is longer than its
+  /// metal otherwise, or overlaps another.
+  bool place(const PortSpec& spec, Gap& gap, Observer& observer);
+
+  /// Throws InputError if an edge of a delta gap, on a triangle of a part, runs through a gap.
+  void require_clear(const PortSpec& delta_gap, int part, int triangle, Vec3 edge_middle) const;
+
+ private:
+  /// A component as a port's cell sees it, and what the gap covers of it.
+  struct Neighbour {
+    int component;
+    Site step;
+    Vec3 shift;  ///< to the template's coordinates
+    std::vector<int> triangles;
+    std::vector<Polygon> pieces;  ///< of each of those
+    std::vector<GapTerm> terms;   ///< on the component's functions
+  };
+  struct Plan {
+    const PortSpec* spec;
+    GapShape shape;
+    std::vector<Neighbour> neighbours;
+    bool is_weighed = false, crosses_wall = false;
+  };
+  /// A gap on a triangle of the array.
+  struct Cover {
+    const Plan* plan;
+    Vec3 shift;  ///< from the template to its cell
+    const Polygon* piece;
+  };
+
+  void add_plan(int array, int kind, const PortSpec& spec);
+  [[nodiscard]] std::vector<Triangle> metal_of(const Plan& plan) const;
+  /// One round of cuts along one bound of each shape; false if there was nothing to cut.
+  bool cut(std::size_t bound);
+  void weigh(Plan& plan, Observer& observer) const;
+  void claim(int part, int triangle, const Cover& cover);
+
+  Draft& draft_;
+  std::map<const PortSpec*, Plan> plans_;
+  std::vector<Plan*> in_order_;
+  std::multimap<std::pair<int, int>, Cover> covers_;  ///< by part and triangle
+};
+
+}  // namespace ninefold
