@@ -168,7 +168,8 @@ class GmshReader {
           tag();  // the entity that it is a piece of
           const std::int64_t count = claimed(size(), "partitions");
           for (std::int64_t i = 0; i < count; ++i) {
-            if (const std::int64_t partition = tag(); count == 1) partitions_.insert(partition);
+            if (const std::int64_t partition = tag(); count == 1)
+              partition_of_[{dimension, entity}] = partition;
           }
         }
         // The bounding box is passed unread: that of an empty entity need not be finite.
@@ -291,6 +292,9 @@ class GmshReader {
           const auto groups =
               type.shape == Shape::line ? curve_groups_.find(entity) : curve_groups_.end();
           const bool is_cut = cuts_.contains({dimension, entity});
+          // Later Gmsh lists the entities of all partitions in the file of each.
+          const auto partition = partition_of_.find({dimension, entity});
+          if (count > 0 && partition != partition_of_.end()) partitions_.insert(partition->second);
           for (; count > 0; --count) {
             const NumberedElement element = read_element(size(), type);
             if (is_cut) {
@@ -357,6 +361,7 @@ class GmshReader {
   bool has_groups_ = false;            ///< whether any element of version 2 has one
 
   std::int64_t partition_count_ = 0;
+  std::map<std::pair<std::int64_t, std::int64_t>, std::int64_t> partition_of_;  ///< of an entity
   std::set<std::int64_t> partitions_;  ///< those that the file holds
   /// Dimension and tag of the entities that partitioning has cut through the model's own.
   std::set<std::pair<std::int64_t, std::int64_t>> cuts_;
