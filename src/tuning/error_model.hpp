@@ -14,7 +14,7 @@ inline constexpr double scattered_per_tolerance = 5;  // for a plane wave's curr
 // The matrix's error in S, fitted above the measured ones.
 inline constexpr double error_per_quadrature = 0.05;   // times the sensitivity
 inline constexpr double error_per_rounding = 0.1;      // times the sensitivity
-inline constexpr double pattern_sensitivity = 1.2;     // 0.4 would match S's; 3 for the worst wave
+inline constexpr double pattern_sensitivity = 0.7;     // 0.4 matches S; the worst wave adds sqrt(3)
 inline constexpr double error_per_compression = 0.15;  // over s
 inline constexpr double single_rounding = 5e-7, double_rounding = 1e-14;  // of currents, over s
 inline constexpr double self_potential = 2.9;  // mean of sqrt(area) / R over a triangle and itself

@@ -240,3 +240,15 @@ def test_solves_of_format_version_1_have_no_iterations(bench):
         del file["solutions/0"].attrs["iterations"], file["solutions/0"].attrs["residual"]
     solve = bench.post("").summary["solves"][0]
     assert (solve["iterations"], solve["residual"]) == (None, None)
+
+
+def test_the_estimate_covers_a_plane_wave_on_a_tuned_loop(bench):
+    def solve(tolerance):
+        case = CASES / "resonant-loop.toml"
+        bench.command("run", case, "--out", tolerance, "--tolerance", tolerance)
+        out = Output(bench.path / tolerance)
+        return out.table("far_field").fields(), out.summary["error_estimate"]
+
+    (fields, estimate), (exact, _) = solve("1e-4"), solve("1e-7")
+    assert abs(fields - exact).max() <= 10 * estimate * abs(exact).max()
+    assert estimate <= 1e-4
