@@ -54,12 +54,12 @@ void measure_errors(const Strategy& first) {
 
   // What single precision leaves in the currents, and in S.
   reference.system().reset_products({20, true});
-  const Matrix rounded = reference.rough_currents(reference.system()(exact));
+  Matrix lost = reference.system()(exact);
   reference.system().reset_products({20, false});
-  Matrix change = reference.rough_currents(reference.system()(exact));
-  const double in_s = difference(structure, rounded, change),
+  add_to(lost.view(), -1, reference.system()(exact));
+  const Matrix change = reference.rough_currents(lost);
+  const double in_s = difference(structure, change, Matrix(change.rows(), change.cols())),
                rounding = tuning::single_rounding / first.settings.loop_strength;
-  add_to(change.view(), -1, rounded);
   const CurrentNorm& norm = reference.system().norm();
   SHOW(single_rounding, norm(change)[0] / norm(exact)[0] / rounding);
   SHOW(error_per_rounding, in_s / (tuning::error_per_rounding * rounding * sensitivity));
