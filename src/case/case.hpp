@@ -20,6 +20,7 @@ struct Case {
   Model model;
   SolverOptions solver;
   Request request;
+  std::optional<double> mesh_tolerance;  ///< of the table [mesh]
 };
 
 /// Throws InputError for whatever can be seen to be wrong before the arrays are assembled.

@@ -100,7 +100,7 @@ Matrix Lu::inverse() && {
 Matrix symmetric_inverse(Matrix matrix) {
   constexpr int panel = 64;
   const Index n = matrix.rows();
-  Matrix work(n + panel + 1, panel + 3);
+  Matrix work(n + panel + 1, panel + 3);  // wider than zsytrf's panel; see `decompose`
   std::vector<int> pivots(n);
   require_regular(LAPACKE_zsytrf_work(LAPACK_COL_MAJOR, 'L', n, matrix.data(), leading(n),
                                       pivots.data(), work.data(), work.size()));
@@ -127,14 +127,31 @@ RealMatrix least_squares(RealMatrix a, const RealMatrix& b) {
 
 namespace {
 
-Svd decompose(Matrix a, bool with_vectors) {
-  const Index m = a.rows(), n = a.cols(), rank = std::min(m, n), kept = with_vectors ? rank : 0;
-  Svd result{Matrix(m, kept), std::vector<double>(rank), Matrix(kept, n)};
-  require_success(LAPACKE_zgesdd(LAPACK_COL_MAJOR, with_vectors ? 'S' : 'N', m, n, a.data(),
-                                 leading(m), result.values.data(), result.u.data(), leading(m),
-                                 result.v_adjoint.data(), leading(kept)),
-                  "a singular value decomposition");
-  return result;
+/// OpenBLAS's zgemv reads one entry past the end of its vector. For a row of a matrix that entry
+/// lies in the next column, so each matrix here has a spare one, and so has the workspace.
+Svd decompose(Matrix given, bool with_vectors) {
+  const Index m = given.rows(), n = given.cols(), rank = std::min(m, n),
+              kept = with_vectors ? rank : 0;
+  Matrix a(m, n + 1), u(m, kept + 1), v_adjoint(kept, n + 1);
+  copy(std::exchange(given, {}).view(), a.view());
+  std::vector<double> values(rank), real_work(rank * (5 * kept + 2 * std::max(m, n) + 7) + 1);
+  std::vector<int> integer_work(8 * rank + 1);
+  const auto call = [&](Complex* work, Index size) {
+    require_success(
+        LAPACKE_zgesdd_work(LAPACK_COL_MAJOR, with_vectors ? 'S' : 'N', m, n, a.data(), leading(m),
+                            values.data(), u.data(), leading(m), v_adjoint.data(), leading(kept),
+                            work, size, real_work.data(), integer_work.data()),
+        "a singular value decomposition");
+  };
+  const auto is_finite = [](Complex entry) { return std::isfinite(entry.real() + entry.imag()); };
+  if (!std::all_of(a.data(), a.column(n), is_finite))
+    throw AccuracyError("a singular value decomposition failed: an entry is not a number");
+  Complex wanted;
+  call(&wanted, -1);
+  const auto size = static_cast<Index>(wanted.real());
+  call(Matrix(size + std::max(m, n), 1).data(), size);
+  return {Matrix(u.view().columns(0, kept)), std::move(values),
+          Matrix(v_adjoint.view().columns(0, n))};
 }
 
 }  // namespace

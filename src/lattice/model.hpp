@@ -73,7 +73,8 @@ struct PortSpec {
   /// For a numbered port, its reference impedance: a resistance, and perhaps a reactance.
   Load load{.resistance_ohm = 50};
   bool numbered = true;
-  std::optional<double> gap_m;  ///< its length along `direction`; see GapShape
+  std::optional<double> gap_m;   ///< its length along `direction`; see GapShape
+  bool has_default_gap = false;  ///< the length is ours, and may be cut down to fit the metal
 };
 
 struct CellKind {
@@ -119,6 +120,7 @@ struct Model {
   double unit_m = 1;
   std::string unit_name = "m";
   std::vector<ArraySpec> arrays;
+  bool is_refined = false;  ///< the templates have been cut round their gaps, and graded
 
   /// "(25, 18.4, 0) mm"
   [[nodiscard]] std::string describe(Vec3 point_m) const;

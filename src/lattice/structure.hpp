@@ -22,6 +22,8 @@ struct Component {
   Bounds bounds;
   Metal metal;
   BasisSpace basis;
+  int source = 0;                     ///< its template, of ArraySpec::meshes
+  std::vector<int> source_triangles;  ///< for each of its triangles, the template's
 
   int first_part = 0, part_count = 0;  ///< its parts are consecutive, x fastest
   Site lower, extent;                  ///< the rectangle of sites that holds them

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <vector>
 
 #include "core/geometry.hpp"
@@ -30,6 +31,9 @@ struct Triangle {
 struct Mesh {
   std::vector<Vec3> vertices;
   std::vector<std::array<int, 3>> triangles;
+  /// For an edge's ends, the lower first: from its middle to that of the curve that it stands for.
+  /// Only a mesh of CAD has these. The solver sees flat triangles; new vertices follow the curves.
+  std::map<std::array<int, 2>, Vec3> bulges;
 
   [[nodiscard]] Triangle triangle(std::size_t index) const {
     const auto& [a, b, c] = triangles[index];
