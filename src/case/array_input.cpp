@@ -8,6 +8,7 @@
 #include "case/element_input.hpp"
 #include "case/lengths.hpp"
 #include "case/port_input.hpp"
+#include "elements/meshing_job.hpp"
 #include "mesh/mesh_file.hpp"
 #include "ninefold/errors.hpp"
 
@@ -124,13 +125,34 @@ struct Source {
 
 bool has_own_mesh(const Table& kind) { return kind.has("mesh") || kind.has("element"); }
 
+/// A delta gap has no limit on ever finer meshes. An element's feeds have their lengths already.
+void add_default_gaps(ArraySpec& array, double wavelength_m) {
+  for (CellKind& kind : array.kinds) {
+    for (PortSpec& port : kind.ports) {
+      if (port.gap_m) continue;
+      double width_m = 0;
+      for (const auto& [from, to] : port.segments) width_m += norm(to - from);
+      port.gap_m = std::min(width_m / 2, wavelength_m / 20);
+      port.has_default_gap = true;
+    }
+  }
+}
+
+/// About how many triangles are added by splitting until no edge is longer than `edge_m`.
+double triangles_added(const Mesh& mesh, double edge_m) {
+  double count = 0;
+  for (std::size_t index = 0; index < mesh.triangles.size(); ++index) {
+    const Triangle triangle = mesh.triangle(index);
+    const double longest_m = std::max({triangle.side(0), triangle.side(1), triangle.side(2)});
+    count += std::max({triangle.area() / equilateral_area(edge_m), longest_m / edge_m, 1.0}) - 1;
+  }
+  return count;
+}
+
 class ArrayReader {
  public:
-  ArrayReader(Model& model, double highest_frequency_hz, Files& files, Observer& observer)
-      : model_(model),
-        frame_{.unit_m = model.unit_m, .highest_frequency_hz = highest_frequency_hz},
-        files_(files),
-        observer_(observer) {}
+  ArrayReader(Model& model, const MeshingFrame& frame, Files& files, Observer& observer)
+      : model_(model), frame_(frame), files_(files), observer_(observer) {}
 
   void add_array(const Table& table) {
     table.allow({"name", "mesh", "element", "mesh_unit", "count", "pitch", "lattice", "cell_origin",
@@ -178,6 +200,8 @@ class ArrayReader {
     }
     refuse_idle_load(table, array.kinds);
     if (!used_step_) refuse_keys(table, density_keys, "a STEP file (an element has its own)");
+    if (frame_.will_be_refined)
+      add_default_gaps(array, speed_of_light / frame_.highest_frequency_hz);
     model_.arrays.push_back(std::move(array));
   }
 
@@ -315,17 +339,25 @@ class ArrayReader {
         fmt::format("the longest edge of {}, from {} to {}, is {:.3g} {}", source.name,
                     model_.describe(longest[0]), model_.describe(longest[1]), edge, at);
     const std::string finer = source.origin == TemplateMesh::mesh_file
-                                  ? "mesh more finely, at a tenth of a wavelength."
-                                  : "raise edges_per_wavelength.";
-    if (edge > 0.5) {
-      throw InputError(
-          where,
-          fact + "; the limit is half a wavelength. Check unit, mesh_unit and the frequency, or " +
-              finer);
-    }
-    if (edge > 0.25) {
-      observer_.warning(where + ": " + fact + ", so the answer will be rough. For a closer one, " +
-                        finer);
+                                  ? "mesh more finely, at a tenth of a wavelength"
+                                  : "raise edges_per_wavelength";
+    constexpr std::string_view refine = "add [mesh] with tolerance = 0.02, which splits long edges";
+    if (frame_.will_be_refined) {
+      const double added = triangles_added(source.mesh, wavelength_m / 8);
+      if (added > max_meshed_triangles) {
+        throw InputError(
+            where, fmt::format("{}. Splitting the long edges would add about {:.2g} triangles, and "
+                               "the limit is {}. Check unit, mesh_unit and the frequency.",
+                               fact, added, max_meshed_triangles));
+      }
+    } else if (edge > 0.5) {
+      throw InputError(where, fmt::format("{}; the limit is half a wavelength. Check unit, "
+                                          "mesh_unit and the frequency, or {}, or {}.",
+                                          fact, finer, refine));
+    } else if (edge > 0.25) {
+      observer_.warning(
+          fmt::format("{}: {}, so the answer will be rough. For a closer one, {}, or {}.", where,
+                      fact, finer, refine));
     }
     if (extent < 0.003) {
       observer_.warning(
@@ -346,7 +378,8 @@ class ArrayReader {
 
 }  // namespace
 
-Model read_model(const Table& root, double highest_frequency_hz, Files& files, Observer& observer) {
+Model read_model(const Table& root, double highest_frequency_hz, bool will_be_refined, Files& files,
+                 Observer& observer) {
   const LengthUnit length = read_unit(
       root.at("unit", R"("mm" (or m, cm, um, in or mil) above the first table, for all lengths.)"));
   Model model{.unit_m = length.metres, .unit_name = std::string(length.name)};
@@ -356,7 +389,10 @@ Model read_model(const Table& root, double highest_frequency_hz, Files& files, O
     root.fail(fmt::format("there are more than the limit of {} arrays. Join equal ones with a map.",
                           max_arrays));
   }
-  ArrayReader reader(model, highest_frequency_hz, files, observer);
+  const MeshingFrame frame{.unit_m = model.unit_m,
+                           .highest_frequency_hz = highest_frequency_hz,
+                           .will_be_refined = will_be_refined};
+  ArrayReader reader(model, frame, files, observer);
   for (const Table& array : arrays) reader.add_array(array);
   return model;
 }

@@ -13,10 +13,11 @@ namespace ninefold {
 
 inline constexpr std::size_t max_arrays = 256;
 
-/// Reads `unit` and every [[array]] of a case, with their meshes, into metres. Refuses a mesh with
-/// an edge of more than half a wavelength at `highest_frequency_hz`.
-[[nodiscard]] Model read_model(const Table& root, double highest_frequency_hz, Files& files,
-                               Observer& observer);
+/// Reads `unit` and every [[array]] of a case, with their meshes, into metres. If they
+/// `will_be_refined`, every port gets a gap. Otherwise a mesh with an edge of more than half a
+/// wavelength at `highest_frequency_hz` is refused.
+[[nodiscard]] Model read_model(const Table& root, double highest_frequency_hz, bool will_be_refined,
+                               Files& files, Observer& observer);
 
 inline constexpr char own_cell_letter = 'X', no_cell_letter = '.';
 

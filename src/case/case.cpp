@@ -1,5 +1,7 @@
 #include "case/case.hpp"
 
+#include <fmt/format.h>
+
 #include "case/array_input.hpp"
 #include "case/table.hpp"
 #include "core/text.hpp"
@@ -7,8 +9,26 @@
 namespace ninefold {
 namespace {
 
-SolverOptions read_solver(const Table& root) {
+constexpr double min_mesh_tolerance = 1e-3, max_mesh_tolerance = 0.2;
+/// The solver's default tolerance, as a part of the mesh's.
+constexpr double solver_share = 1.0 / 20;
+
+std::optional<double> read_mesh_tolerance(const Table& root) {
+  const auto value = root.find("mesh");
+  if (!value) return std::nullopt;
+  if (value->is_text()) {
+    value->fail("a mesh file belongs to an array. Move this line below its [[array]].");
+  }
+  const Table table = value->table();
+  table.allow({"tolerance"});
+  return table.at("tolerance", "0.02, the largest error that the mesh may cause in an entry of S")
+      .number(min_mesh_tolerance, max_mesh_tolerance);
+}
+
+SolverOptions read_solver(const Table& root, std::optional<double> mesh_tolerance,
+                          Observer& observer) {
   SolverOptions options;
+  if (mesh_tolerance) options.tolerance = solver_share * *mesh_tolerance;
   const auto value = root.find("solver");
   if (!value) return options;
   const Table table = value->table();
@@ -18,6 +38,12 @@ SolverOptions read_solver(const Table& root) {
   }
   if (const auto tolerance = table.find("tolerance")) {
     options.tolerance = tolerance->number(min_tolerance, max_tolerance);
+    if (mesh_tolerance && options.tolerance > *mesh_tolerance) {
+      observer.warning(fmt::format(
+          "{}: {:g} is looser than the mesh's tolerance, so S may err by more than {:g}. Remove "
+          "it, and the solver takes {:g}.",
+          tolerance->where(), options.tolerance, *mesh_tolerance, solver_share * *mesh_tolerance));
+    }
   }
   return options;
 }
@@ -31,17 +57,18 @@ Case parse_case(std::string_view text, const std::string& name, Files files, Obs
                      "code page, names will be garbled: save it as UTF-8.");
   }
   const Table root = Table::parse(text, name);
-  std::vector<std::string_view> keys{"unit", "array", "solver"};
+  std::vector<std::string_view> keys{"unit", "array", "mesh", "solver"};
   keys.insert(keys.end(), request_keys.begin(), request_keys.end());
   root.allow(keys);
 
   Case result{.name = name,
               .text = decode_text(text, name),
               .files = std::move(files),
-              .solver = read_solver(root)};
+              .mesh_tolerance = read_mesh_tolerance(root)};
+  result.solver = read_solver(root, result.mesh_tolerance, observer);
   result.request = read_request(root, result.files, observer);
-  result.model =
-      read_model(root, result.request.frequencies.values_hz.back(), result.files, observer);
+  result.model = read_model(root, result.request.frequencies.values_hz.back(),
+                            result.mesh_tolerance.has_value(), result.files, observer);
   return result;
 }
 

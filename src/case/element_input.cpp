@@ -14,7 +14,8 @@ namespace {
 MeshingPlan read_plan(const Table& table, const MeshingFrame& frame, std::string where) {
   MeshingPlan plan{{.wavelength = speed_of_light / frame.highest_frequency_hz,
                     .lattice = frame.lattice,
-                    .cell_origin = frame.cell_origin},
+                    .cell_origin = frame.cell_origin,
+                    .will_be_refined = frame.will_be_refined},
                    std::move(where)};
   if (const auto value = table.find("edges_per_wavelength")) {
     plan.density.edges_per_wavelength =

@@ -20,6 +20,7 @@ struct MeshingFrame {
   double highest_frequency_hz = 0;
   std::optional<Lattice> lattice;  ///< [m]
   Vec3 cell_origin;                ///< [m]
+  bool will_be_refined = false;    ///< so the mesh needs its bulges, and the feeds their gaps
 };
 
 struct ElementTemplate {

@@ -56,6 +56,7 @@ void read_gap(const Table& table, double unit_m, PortSpec& port) {
   if (value->is_number() && !(value->number(-1e300, 1e300) > 0))
     value->fail("a gap must have a length. Give one above 0, or remove the key for a delta gap.");
   port.gap_m = value->number(1e-9, 1e9) * unit_m;
+  port.has_default_gap = false;
 }
 
 PortSpec read_position(const Table& table, double unit_m, const PortList::LineGroups& lines) {

@@ -87,6 +87,10 @@ Mesh floor_of(const Mesh& mesh, double tolerance) {
     if (std::min({kept[a], kept[b], kept[c]}) < 0) continue;
     floor.triangles.push_back({kept[a], kept[b], kept[c]});
   }
+  for (const auto& [ends, bulge] : mesh.bulges) {
+    const auto [a, b] = ends;
+    if (std::min(kept[a], kept[b]) >= 0) floor.bulges[{kept[a], kept[b]}] = bulge;
+  }
   return floor;
 }
 
@@ -117,14 +121,16 @@ MeshedElement mesh_element(const Element& element, MeshingPlan plan, Observer& o
     shape.feeds.clear();
   }
   for (Vec3& vertex : result.mesh.vertices) vertex = vertex + centre;
-  for (const auto& [segment, direction] : shape.feeds) {
+  for (const auto& [segment, direction, gap] : shape.feeds) {
     const bool dual = element.polarization == Polarization::dual;
     result.ports.push_back({.where = plan.where,
                             .name = !dual              ? ""
                                     : direction.x != 0 ? "x"
                                                        : "y",
                             .segments = {{segment[0] + centre, segment[1] + centre}},
-                            .direction = direction});
+                            .direction = direction,
+                            .gap_m = plan.will_be_refined ? std::optional(gap) : std::nullopt,
+                            .has_default_gap = plan.will_be_refined});
   }
   return result;
 }

@@ -44,6 +44,7 @@ MeshingReply mesh_model(MeshingJob job, double unit_m, const MeshingPlan& plan,
   for (auto* points : {&reply.mesh.vertices, &reply.free_curves, &reply.free_points}) {
     for (Vec3& point : *points) point = unit_m * point;
   }
+  for (auto& [ends, bulge] : reply.mesh.bulges) bulge = unit_m * bulge;
   for (Segment& feed : reply.feeds) feed = {unit_m * feed[0], unit_m * feed[1]};
   return reply;
 }

@@ -61,7 +61,8 @@ struct MeshingRules {
   MeshDensity density;
   std::optional<Lattice> lattice;
   Vec3 cell_origin;
-  std::vector<Segment> feeds;  ///< these become mesh edges
+  std::vector<Segment> feeds;    ///< these become mesh edges
+  bool will_be_refined = false;  ///< so the mesh needs its bulges
 
   /// The edge length away from feeds. Metal that is small in wavelengths still needs its charge
   /// resolved, so the wavelength counts as at most three times the size of the cell or the body.
@@ -82,8 +83,8 @@ struct MeshingJob {
   MeshingRules rules;
 
   auto fields() {
-    auto& [wavelength, density, lattice, cell_origin, feeds] = rules;
-    return std::tie(faces, step, wavelength, density, lattice, cell_origin, feeds);
+    auto& [wavelength, density, lattice, cell_origin, feeds, will_be_refined] = rules;
+    return std::tie(faces, step, wavelength, density, lattice, cell_origin, feeds, will_be_refined);
   }
 };
 
@@ -98,8 +99,8 @@ struct MeshingReply {
   std::vector<Vec3> free_curves, free_points;
 
   auto fields() {
-    return std::tie(outcome, cause, expected_triangles, mesh.vertices, mesh.triangles, feeds,
-                    surface_count, free_curves, free_points);
+    return std::tie(outcome, cause, expected_triangles, mesh.vertices, mesh.triangles, mesh.bulges,
+                    feeds, surface_count, free_curves, free_points);
   }
 };
 
@@ -112,6 +113,17 @@ bool transfer(T& value, Copy copy, std::FILE* file) {
   } else if constexpr (requires { value.fields(); }) {
     return std::apply([&](auto&... field) { return (transfer(field, copy, file) && ...); },
                       value.fields());
+  } else if constexpr (requires { typename T::mapped_type; }) {
+    struct Entry {
+      T::key_type key;
+      T::mapped_type item;
+    };
+    std::vector<Entry> entries;
+    entries.reserve(value.size());
+    for (const auto& [key, item] : value) entries.push_back({key, item});
+    if (!transfer(entries, copy, file)) return false;
+    for (const auto& [key, item] : entries) value[key] = item;
+    return true;
   } else {
     std::size_t size = value.size();
     if (!transfer(size, copy, file)) return false;

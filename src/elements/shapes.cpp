@@ -9,8 +9,9 @@ Outline rectangle(Vec3 centre, Vec3 side, Vec3 other_side) {
   return parallelogram(centre - (side + other_side) / 2, side, other_side);
 }
 
-Feed feed_across(Vec3 centre, Vec3 span, Vec3 direction) {
-  return {{centre - span / 2, centre + span / 2}, direction};
+/// Unless it is told otherwise, the gap is half as long as it is wide.
+Feed feed_across(Vec3 centre, Vec3 span, Vec3 direction, std::optional<double> gap = {}) {
+  return {{centre - span / 2, centre + span / 2}, direction, gap.value_or(norm(span) / 2)};
 }
 
 /// The closed outline that is `half` and its mirror image in the plane x = `mirror_x`.
@@ -44,7 +45,8 @@ Shape vivaldi_fin(const Dimensions& size, double length) {
   }
   const Outline cavity = rectangle((ceiling - size["cavity_height"] / 2) * along_z,
                                    size["cavity_width"] * along_x, size["cavity_height"] * along_z);
-  return {{{symmetric(half), cavity}}, {{{ceiling * along_z, throat * along_z}, along_x}}};
+  return {{{symmetric(half), cavity}},
+          {{{ceiling * along_z, throat * along_z}, along_x, size["slot_width"]}}};
 }
 
 /// Corner `index` of a regular polygon with a side that faces +x, from corner -1 to corner 0.
@@ -58,7 +60,8 @@ Vec3 ring_corner(int facets, double diameter, double z, int index) {
 Shape bor_strips(const Dimensions& size, int facets, double length) {
   const double z = size["feed_height"], width = size["feed_width"];
   const Vec3 root = ring_corner(facets, size["diameter"], z, 0);
-  Shape strips{.feeds = {feed_across({length / 2, 0, z}, width * along_y, along_x)}};
+  const double gap = std::min(width, length - size["diameter"]) / 2;
+  Shape strips{.feeds = {feed_across({length / 2, 0, z}, width * along_y, along_x, gap)}};
   for (const double side : {-1.0, 1.0}) {
     strips.faces.push_back({polygon({{side * root.x, -root.y, z},
                                      {side * length / 2, -width / 2, z},
@@ -86,7 +89,7 @@ Shape patch_shape(const Dimensions& size) {
   const Vec3 foot = -size["feed_offset"] * along_x;
   return {{{rectangle(up, size["length"] * along_x, size["width"] * along_y)},
            {rectangle(foot + up / 2, across, up)}},
-          {feed_across(foot, across, along_z)}};
+          {feed_across(foot, across, along_z, std::min(size["feed_width"], size["height"]) / 2)}};
 }
 
 Shape bowtie_shape(const Dimensions& size) {
@@ -133,7 +136,7 @@ Shape tslot_shape(const Dimensions& size) {
                                        at(x + bar, top - slot), at(x + bar, top)}),
                               x));
   }
-  return {{plate}, {feed_across(at(0, 0), 2 * bridge * along_z, along_x)}};
+  return {{plate}, {feed_across(at(0, 0), 2 * bridge * along_z, along_x, size["gap"])}};
 }
 
 Shape bor_shape(const Dimensions& size) {
@@ -185,7 +188,7 @@ Shape Shape::mapped(const std::function<Vec3(Vec3)>& map) const {
   };
   for (Face& face : result.faces) move(face);
   move(result.ground_holes);
-  for (auto& [segment, direction] : result.feeds) {
+  for (auto& [segment, direction, gap] : result.feeds) {
     segment = {map(segment[0]), map(segment[1])};
     direction = map(direction) - map({});
   }

@@ -75,6 +75,7 @@ class Dimensions {
 struct Feed {
   Segment segment;
   Vec3 direction;  ///< the way positive current crosses it
+  double gap = 0;  ///< its length, where the case has a mesh tolerance
 };
 
 /// An element without its ground plane, polarized along x. The origin is the middle of the cell, on

@@ -140,6 +140,42 @@ std::vector<size_t> element_nodes(int type, int tag) {
   return {corners.data, corners.data + corners.size};
 }
 
+bool is_flat(Entity entity) {
+  Returned<char> type;
+  call("ModelGetType", entity.dimension, entity.tag, &type.data);
+  return std::string_view(type.data) == (entity.dimension == curve ? "Line" : "Plane");
+}
+
+Entities known_entities(int dimension) {
+  Returned<int> list;
+  call("ModelGetEntities", &list.data, &list.size, dimension);
+  return as_entities(list);
+}
+
+/// `vertices` gives the number of each node that a triangle has.
+std::map<std::array<int, 2>, Entity> curved_edges(const std::unordered_map<size_t, int>& vertices) {
+  std::map<std::array<int, 2>, Entity> edges;
+  // The curves come last, to take their edges from the surfaces that they bound.
+  for (const int dimension : {surface, curve}) {
+    for (const Entity entity : known_entities(dimension)) {
+      const bool flat = is_flat(entity);
+      if (flat && dimension == surface) continue;
+      const size_t corners = dimension + 1;
+      const std::vector<size_t> tags =
+          element_nodes(dimension == curve ? line_element : triangle_element, entity.tag);
+      for (size_t at = 0; at < tags.size(); ++at) {
+        const auto from = vertices.find(tags[at]),
+                   to = vertices.find(tags[at - at % corners + (at + 1) % corners]);
+        if (from == vertices.end() || to == vertices.end()) continue;
+        const auto [low, high] = std::minmax(from->second, to->second);
+        edges[{low, high}] = entity;
+        if (flat) edges.erase({low, high});
+      }
+    }
+  }
+  return edges;
+}
+
 int add_point(Vec3 position) {
   return call<int>("ModelOccAddPoint", position.x, position.y, position.z, 0.0, new_tag);
 }
@@ -256,9 +292,7 @@ void remove(Entities unwanted, bool with_boundaries) {
 
 Entities entities(int dimension) {
   call("ModelOccSynchronize");
-  Returned<int> list;
-  call("ModelGetEntities", &list.data, &list.size, dimension);
-  return as_entities(list);
+  return known_entities(dimension);
 }
 
 Entities free_entities(int dimension) {
@@ -359,7 +393,7 @@ void set_inner_nodes(Entity line, std::span<const Vec3> positions) {
 
 size_t triangle_count(Entity face) { return element_nodes(triangle_element, face.tag).size() / 3; }
 
-Mesh triangles() {
+Triangulation triangles() {
   const Nodes all = nodes({any, any});
   std::unordered_map<size_t, Vec3> positions;
   for (size_t at = 0; at < all.tags.size(); ++at) positions[all.tags[at]] = all.positions[at];
@@ -373,7 +407,7 @@ Mesh triangles() {
     if (is_new) mesh.vertices.push_back(positions.at(corners[at]));
     mesh.triangles[at / 3][at % 3] = vertex->second;
   }
-  return mesh;
+  return {std::move(mesh), curved_edges(vertices)};
 }
 
 }  // namespace ninefold::gmsh

@@ -65,7 +65,12 @@ void generate(int dimension);
 /// Meshes a curve with these nodes, given in any order, in place of those it has.
 void set_inner_nodes(Entity line, std::span<const Vec3> positions);
 [[nodiscard]] std::size_t triangle_count(Entity face);
-/// All triangles, and only their vertices.
-[[nodiscard]] Mesh triangles();
+struct Triangulation {
+  Mesh mesh;  ///< all triangles, and only their vertices
+  /// By an edge's ends, the lower first: the curve or surface that it lies on, unless that is a
+  /// straight line or a plane.
+  std::map<std::array<int, 2>, Entity> curved_edges;
+};
+[[nodiscard]] Triangulation triangles();
 
 }  // namespace ninefold::gmsh

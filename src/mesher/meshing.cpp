@@ -75,6 +75,36 @@ void import_surfaces(const MeshingJob& job, MeshingReply& reply) {
   gmsh::set("Mesh.MeshSizeFromCurvature", job.rules.density.edges_per_wavelength);
 }
 
+/// From the middle of a chord, and normal to it, to the curve or surface that its ends lie on.
+std::optional<Vec3> bulge_of(const Segment& chord, gmsh::Entity entity) {
+  constexpr double negligible = 1e-6;  // of the chord
+  const Vec3 middle = (chord[0] + chord[1]) / 2, along = unit(chord[1] - chord[0]);
+  const double length = norm(chord[1] - chord[0]);
+  Vec3 probe = middle;
+  std::optional<Vec3> bulge;
+  // The closest point lies normal to the entity, so the probe slides until that is midway.
+  for (int step = 0; step < 6; ++step) {
+    const auto closest = gmsh::closest_point(entity, probe);
+    if (!closest || norm(*closest - middle) > 0.51 * length) break;  // more than a half circle
+    const double slip = dot(*closest - middle, along);
+    bulge = *closest - middle - slip * along;
+    if (std::abs(slip) < 1e-4 * length) break;
+    probe = middle + *bulge;
+  }
+  return bulge && norm(*bulge) >= negligible * length ? bulge : std::nullopt;
+}
+
+Mesh surface_mesh(bool with_bulges) {
+  auto [mesh, curved_edges] = gmsh::triangles();
+  if (!with_bulges) return mesh;
+  for (const auto& [ends, entity] : curved_edges) {
+    const Segment chord{mesh.vertices[ends[0]], mesh.vertices[ends[1]]};
+    if (chord[0] == chord[1]) continue;
+    if (const auto bulge = bulge_of(chord, entity)) mesh.bulges[ends] = *bulge;
+  }
+  return mesh;
+}
+
 }  // namespace
 
 MeshingReply run_job(MeshingJob job) {
@@ -127,7 +157,7 @@ MeshingReply run_job(MeshingJob job) {
   for (const gmsh::Entity face : faces) {
     if (gmsh::triangle_count(face) == 0) throw gmsh::Error("a surface was left without triangles");
   }
-  reply.mesh = gmsh::triangles();
+  reply.mesh = surface_mesh(rules.will_be_refined);
   reply.feeds = rules.feeds;
   if (rules.lattice) walls.align(reply.mesh);
   if (rules.lattice && walls.pierced_by(reply.mesh))

@@ -79,7 +79,8 @@ struct Walls {
     }
   }
 
-  /// Moves the vertices that lie in a wall exactly into it, and exactly opposite their twins.
+  /// Moves the vertices that lie in a wall exactly into it, and exactly opposite their twins. The
+  /// edges between them bulge as their twins do.
   void align(Mesh& mesh) const {
     for (const int axis : {0, 1}) {
       const Vec3 step = axis == 0 ? lattice.a : lattice.b;
@@ -93,11 +94,16 @@ struct Walls {
         }
       }
       if (in_wall[0].empty()) continue;
+      std::map<int, int> twins;  // the near vertex of each far one
       for (Vec3* const far : in_wall[1]) {
         const auto apart = [&](const Vec3* near) { return norm(*near + step - *far); };
         const Vec3* const twin = std::ranges::min(in_wall[0], {}, apart);
-        if (apart(twin) <= tolerance) *far = *twin + step;
+        if (apart(twin) > tolerance) continue;
+        *far = *twin + step;
+        twins[static_cast<int>(far - mesh.vertices.data())] =
+            static_cast<int>(twin - mesh.vertices.data());
       }
+      align_bulges(mesh, axis, twins);
     }
   }
 
@@ -134,6 +140,27 @@ struct Walls {
       return cell.offset({wall[0].value_or(0), wall[1].value_or(0)});
     }
   };
+
+  void align_bulges(Mesh& mesh, int axis, const std::map<int, int>& twins) const {
+    if (mesh.bulges.empty()) return;
+    std::set<std::array<int, 2>> edges;
+    for (const auto& [a, b, c] : mesh.triangles) {
+      for (const auto& [from, to] : {std::pair{a, b}, {b, c}, {c, a}}) {
+        edges.insert({std::min(from, to), std::max(from, to)});
+      }
+    }
+    for (const std::array<int, 2>& far : edges) {
+      if (!twins.contains(far[0]) || !twins.contains(far[1])) continue;
+      const auto [low, high] = std::minmax(twins.at(far[0]), twins.at(far[1]));
+      if (!edges.contains({low, high})) continue;
+      mesh.bulges.erase(far);
+      const auto near = mesh.bulges.find({low, high});
+      if (near == mesh.bulges.end()) continue;
+      Vec3& bulge = near->second;
+      bulge = bulge - lattice.coordinates(bulge)[axis] * (axis == 0 ? lattice.a : lattice.b);
+      mesh.bulges[far] = bulge;
+    }
+  }
 
   [[nodiscard]] std::vector<WallCurve> wall_curves() const {
     constexpr int sample_count = 7;
