@@ -14,6 +14,7 @@
 #include "core/text.hpp"
 #include "files/formats/summary.hpp"
 #include "files/formats/tables.hpp"
+#include "files/formats/templates.hpp"
 #include "ninefold/errors.hpp"
 
 namespace ninefold {
@@ -159,7 +160,7 @@ void OutputFolder::publish() const {
   std::ranges::for_each(old, retire);
   for (const std::string& name : fresh) moves.add(work_.staging() / name, path_ / name);
   moves.keep();
-  for (const char* folder : {"patterns/ports", "patterns", "currents"})
+  for (const char* folder : {"patterns/ports", "patterns", "currents", templates_folder_name})
     rmdir((path_ / folder).c_str());
   fs::remove(journal);
 }
@@ -169,17 +170,24 @@ fs::path output_path(const fs::path& out, const fs::path& input_file) {
 }
 
 void protect_inputs(const fs::path& input_file, const Files& files, const fs::path& out) {
+  const auto is_replaced = [&](const fs::path& file) {
+    std::error_code error;
+    return fs::equivalent(fs::canonical(file, error).parent_path(), out / templates_folder_name,
+                          error) ||
+           std::ranges::any_of(table_names, [&](std::string_view table) {
+             return fs::equivalent(file, out / table, error);
+           });
+  };
+  constexpr std::string_view remedy = "Move it, or give another folder with --out.";
+  if (is_replaced(input_file)) {
+    throw InputError(input_file.string(),
+                     fmt::format("the results would replace this file. {}", remedy));
+  }
   for (const auto& [name, bytes] : files.contents()) {
-    for (const std::string_view table : table_names) {
-      if (std::error_code error;
-          !fs::equivalent(input_file.parent_path() / name, out / table, error))
-        continue;
-      throw InputError(
-          input_file.string(),
-          fmt::format("the results would replace {}, which this file reads. Rename it, or give "
-                      "another folder with --out.",
-                      in_quotes(name)));
-    }
+    if (!is_replaced(input_file.parent_path() / name)) continue;
+    throw InputError(input_file.string(),
+                     fmt::format("the results would replace {}, which this file reads. {}",
+                                 in_quotes(name), remedy));
   }
 }
 

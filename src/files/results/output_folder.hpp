@@ -57,7 +57,7 @@ class OutputFolder {
 [[nodiscard]] std::filesystem::path output_path(const std::filesystem::path& out,
                                                 const std::filesystem::path& input_file);
 
-/// Throws InputError if results written to `out` could replace a file that the input names.
+/// Throws InputError if results written to `out` could replace the input, or a file that it names.
 void protect_inputs(const std::filesystem::path& input_file, const Files& files,
                     const std::filesystem::path& out);
 
