@@ -47,6 +47,7 @@ class Results:
         ]
         self.excitations: list[str] = self._file.excitations
         self.warnings: list[str] = self._file.warnings
+        self.mesh_error_estimate: float | None = self._file.mesh_error_estimate
         self.summary: dict[str, Any] = _read_summary(self.folder / "summary.json")
 
     def __repr__(self) -> str:

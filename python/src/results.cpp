@@ -1,5 +1,6 @@
 #include <nanobind/stl/complex.h>
 #include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
@@ -55,6 +56,11 @@ void bind_results(nb::module_& module) {
       .def_prop_ro("ports", &port_rows)
       .def_prop_ro("frequencies_hz", [](Self self) { return self.run().frequencies_hz; })
       .def_prop_ro("solved", [](Self self) { return self.run().solved; })
+      .def_prop_ro("mesh_error_estimate",
+                   [](Self self) {
+                     const std::optional<MeshConvergence>& mesh = self.run().mesh;
+                     return mesh ? std::optional(mesh->error_estimate) : std::nullopt;
+                   })
       .def_prop_ro("excitations", [](Self self) { return self.request().excitation_names; })
       .def_prop_ro("theta_deg", [](Self self) { return self.request().angles.theta_deg; })
       .def_prop_ro("phi_deg", [](Self self) { return self.request().angles.phi_deg; })

@@ -175,6 +175,19 @@ struct Exporter {
   }
 };
 
+std::string mesh_error_text(const Results& results) {
+  const std::optional<MeshConvergence>& mesh = results.run().mesh;
+  if (!mesh) {
+    return "The mesh's own error was not measured. To measure and hold it, add [mesh] with "
+           "tolerance = 0.02 to the case.";
+  }
+  const std::size_t passes = mesh->passes.size();
+  return fmt::format("The mesh's own error is about {:.2g} {} (tolerance {:g}), after {} {}.",
+                     mesh->error_estimate,
+                     results.structure().ports.empty() ? "of the pattern's peak" : "in S",
+                     mesh->tolerance, passes, passes == 1 ? "pass" : "passes");
+}
+
 }  // namespace
 
 void visit_currents(const Results& results, Index frequency_index, const Superposition& solution,
@@ -215,6 +228,7 @@ void write_outputs(const OutputFolder& folder, const Request& request, double sp
   write_report_page(staging / report_file_name, plots, summary);
   write_file(staging / summary_file_name, summary);
   folder.publish();
+  if (results.run().mesh || !results.is_post()) observer.note(mesh_error_text(results));
   observer.note(fmt::format("Done in {}. The results are in {}; for the plots, open {}",
                             format_duration(command.seconds()), folder.path().string(),
                             (folder.path() / report_file_name).string()));

@@ -11,6 +11,20 @@ namespace ninefold {
 
 using Json = nlohmann::ordered_json;
 
+namespace {
+
+Json convergence_json(const MeshConvergence& mesh) {
+  Json passes = Json::array();
+  for (const MeshPass& pass : mesh.passes) {
+    passes.push_back({{"triangles", pass.triangles},
+                      {"error_estimate", pass.error_estimate},
+                      {"change", passes.empty() ? Json() : Json(pass.change)}});
+  }
+  return {{"tolerance", mesh.tolerance}, {"seconds", mesh.seconds}, {"passes", passes}};
+}
+
+}  // namespace
+
 std::string summary_json(const Results& results, const Effort& effort,
                          const std::vector<std::string>& files) {
   const RunRecord& run = results.run();
@@ -38,6 +52,7 @@ std::string summary_json(const Results& results, const Effort& effort,
                {"solver", method_names[std::ranges::max_element(uses) - uses.begin()]},
                {"tolerance", run.tolerance},
                {"error_estimate", std::max(solver_error, run.sweep_error_estimate)},
+               {"mesh_error_estimate", run.mesh ? Json(run.mesh->error_estimate) : Json()},
                {"frequencies", run.frequencies_hz.size()},
                {"frequencies_solved", run.solved.size()},
                {"frequencies_resumed", effort.frequencies_resumed},
@@ -55,6 +70,7 @@ std::string summary_json(const Results& results, const Effort& effort,
     summary["sweep"] = {{"tolerance", *run.sweep_tolerance},
                         {"error_estimate", run.sweep_error_estimate}};
   }
+  if (run.mesh) summary["mesh"] = convergence_json(*run.mesh);
   summary["warnings"] = results.warnings();
   summary["files"] = files;
   summary["solves"] = std::move(solves);

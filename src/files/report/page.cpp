@@ -21,6 +21,7 @@ EMBED(ninefold_report_script, INCLUDE(NINEFOLD_WEB "common.js")
                               INCLUDE(NINEFOLD_WEB "patterns.js")
                               INCLUDE(NINEFOLD_WEB "scans.js")
                               INCLUDE(NINEFOLD_WEB "array.js")
+                              INCLUDE(NINEFOLD_WEB "mesh.js")
                               INCLUDE(NINEFOLD_WEB "start.js"));
 // clang-format on
 

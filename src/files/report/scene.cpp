@@ -36,7 +36,10 @@ Json component_json(const Component& component) {
     for (int axis = 0; axis < 3; ++axis) vertices.push_back(static_cast<float>(vertex[axis]));
   }
   const Vec3 middle = component.bounds.centre();
-  return {{"vertices", packed(vertices)},
+  const Site side = side_of(component.region);
+  return {{"array", component.array},
+          {"side", {side.x, side.y}},
+          {"vertices", packed(vertices)},
           {"triangles", packed(component.mesh.triangles)},
           {"foot", point({middle.x, middle.y, component.bounds.low.z})}};
 }

@@ -48,6 +48,35 @@ AngleGrid load_angles(const h5::Group& group) {
   return {group.get<double>("theta_deg"), group.get<double>("phi_deg")};
 }
 
+void store_convergence(const h5::Group& group, const MeshConvergence& mesh) {
+  group.set_number("tolerance", mesh.tolerance);
+  group.set_number("error_estimate", mesh.error_estimate);
+  group.set_number("seconds", mesh.seconds);
+  std::vector<Index> triangles;
+  std::vector<double> estimates, changes;
+  for (const MeshPass& pass : mesh.passes) {
+    triangles.push_back(pass.triangles);
+    estimates.push_back(pass.error_estimate);
+    changes.push_back(pass.change);
+  }
+  group.put("pass_triangles", triangles);
+  group.put("pass_error_estimate", estimates);
+  group.put("pass_change", changes);
+}
+
+MeshConvergence load_convergence(const h5::Group& group) {
+  MeshConvergence mesh{.tolerance = group.number("tolerance"),
+                       .error_estimate = group.number("error_estimate"),
+                       .seconds = group.number("seconds")};
+  const auto triangles = group.get<Index>("pass_triangles");
+  const auto estimates = group.get<double>("pass_error_estimate", std::ssize(triangles));
+  const auto changes = group.get<double>("pass_change", std::ssize(triangles));
+  for (std::size_t i = 0; i < triangles.size(); ++i)
+    mesh.passes.push_back(
+        {.triangles = triangles[i], .error_estimate = estimates[i], .change = changes[i]});
+  return mesh;
+}
+
 void store_run(const h5::Group& root, const RunRecord& run) {
   root.put_texts("array_names", run.array_names);
   root.put("frequency_hz", run.frequencies_hz);
@@ -60,6 +89,7 @@ void store_run(const h5::Group& root, const RunRecord& run) {
     root.set_number("sweep_tolerance", *run.sweep_tolerance);
     root.set_number("sweep_error_estimate", run.sweep_error_estimate);
   }
+  if (run.mesh) store_convergence(root.add_group("mesh_convergence"), *run.mesh);
   root.put_texts("run_excitation_names", run.excitation_names);
   store_angles(root.add_group("monostatic"), run.monostatic);
 }
@@ -81,6 +111,7 @@ RunRecord load_run(const h5::Group& root) {
     run.sweep_tolerance = root.number("sweep_tolerance");
     run.sweep_error_estimate = root.number("sweep_error_estimate");
   }
+  if (root.has("mesh_convergence")) run.mesh = load_convergence(root.group("mesh_convergence"));
   return run;
 }
 

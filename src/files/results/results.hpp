@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "analysis/mesh_convergence.hpp"
 #include "files/results/stored_analysis.hpp"
 #include "files/results/stored_solution.hpp"
 
@@ -15,7 +16,7 @@ namespace ninefold {
 
 inline constexpr std::string_view results_file_name = "results.h5";
 /// Rises with every change to the layout. The reader keeps opening the earlier ones.
-inline constexpr Index results_format_version = 2;
+inline constexpr Index results_format_version = 3;
 
 /// A TOML file, with the bytes of the files that it names.
 struct StoredInput {
@@ -36,6 +37,7 @@ struct RunRecord {
   /// Whether "broadside" is a beam steered to theta = 0, as it was in format version 1, and not
   /// all ports in phase. The two differ where ports stand at several heights.
   bool default_is_steered = false;
+  std::optional<MeshConvergence> mesh;  ///< where the case has a mesh tolerance
 };
 
 /// What the analyses in the file were asked for.

@@ -1,7 +1,11 @@
 // The arrays in 3D, coloured by their surface current, with their ports.
 
-/** All triangles, in metres: those of the meshed parts, then two for each tile. */
-function assembleScene({ a, b, components, meshed, tiles }) {
+/**
+ * All triangles: those of the meshed parts, then two for each tile. A part is three numbers, its
+ * component and its site.
+ */
+function assembleScene(meshed, tiles) {
+  const { a, b, components } = data.scene;
   const points = [[], [], []];
   const corners = [[], [], []];
   const addParts = (rows, shapeOf) => {
@@ -13,11 +17,11 @@ function assembleScene({ a, b, components, meshed, tiles }) {
       triangles.forEach((vertex, i) => corners[i % 3].push(first + vertex));
     }
   };
-  addParts(unpack(meshed, Int32Array), components.map(({ vertices, triangles }) => ({
+  addParts(meshed, components.map(({ vertices, triangles }) => ({
     vertices: unpack(vertices, Float32Array), triangles: unpack(triangles, Int32Array),
   })));
   const meshedTriangles = corners[0].length;
-  addParts(unpack(tiles, Int32Array), components.map(({ foot }) => ({
+  addParts(tiles, components.map(({ foot }) => ({
     vertices: [[-1, -1], [1, -1], [1, 1], [-1, 1]].flatMap(([s, t]) =>
       foot.map((value, side) => value + 0.47 * (s * a[side] + t * b[side]))),
     triangles: [0, 1, 2, 0, 2, 3],
@@ -30,7 +34,7 @@ function assembleScene({ a, b, components, meshed, tiles }) {
   return { mesh: { x, y, z, i, j, k }, meshedTriangles, low, size, unit };
 }
 
-const scene = assembleScene(data.scene);
+const scene = assembleScene(unpack(data.scene.meshed, Int32Array), unpack(data.scene.tiles, Int32Array));
 
 function currentColours(currents) {
   if (!currents) return { color: "#b0873f" };
@@ -45,27 +49,31 @@ function currentColours(currents) {
 }
 
 /** Axes to one scale, in a box that is never too thin to see. */
-function sceneLayout() {
-  const longest = greatest(scene.size);
-  const spans = scene.size.map((size) => Math.max(size, longest / 15) + longest / 50);
+function sceneLayout({ low, size, unit }) {
+  const longest = greatest(size);
+  const spans = size.map((length) => Math.max(length, longest / 15) + longest / 50);
   const reach = Math.hypot(...spans);
   const layout = {
     aspectmode: "manual", aspectratio: {},
     camera: { eye: { x: -0.8, y: -1.45, z: 1.15 }, center: { x: 0, y: 0, z: -0.14 } },
   };
   ["x", "y", "z"].forEach((name, side) => {
-    const middle = scene.low[side] + scene.size[side] / 2;
+    const middle = low[side] + size[side] / 2;
     layout.aspectratio[name] = (1.9 * spans[side]) / reach;
     layout[`${name}axis`] = {
-      title: { text: `${name} (${scene.unit.name})` }, tickfont: { size: 10 }, showspikes: false,
+      title: { text: `${name} (${unit.name})` }, tickfont: { size: 10 }, showspikes: false,
       nticks: Math.round(2 + (5 * spans[side]) / longest), zeroline: false,
-      range: [-0.5, 0.5].map((end) => (middle + end * spans[side]) / scene.unit.size),
+      range: [-0.5, 0.5].map((end) => (middle + end * spans[side]) / unit.size),
     };
   });
-  return layout;
+  return { scene: layout, uirevision: 1, showlegend: false, margin: { l: 0, r: 0, t: 0, b: 0 } };
 }
 
 const hasWebGl = Boolean(document.createElement("canvas").getContext("webgl"));
+const NO_WEBGL = {
+  traces: [], layout: { xaxis: { visible: false }, yaxis: { visible: false } },
+  remark: "The 3D view needs WebGL, which this browser lacks.", fault: true,
+};
 
 panels.array = {
   shown: true,
@@ -74,10 +82,7 @@ panels.array = {
     byId("array-ports").parentElement.hidden = ports.length === 0;
   },
   figure() {
-    if (!hasWebGl) {
-      const layout = { xaxis: { visible: false }, yaxis: { visible: false } };
-      return { traces: [], layout, remark: "The 3D view needs WebGL, which this browser lacks.", fault: true };
-    }
+    if (!hasWebGl) return NO_WEBGL;
     const view = currentView();
     const traces = [{
       type: "mesh3d", ...scene.mesh, ...currentColours(view.currents), hoverinfo: "skip", flatshading: true,
@@ -100,7 +105,7 @@ panels.array = {
     ];
     return {
       traces,
-      layout: { scene: sceneLayout(), uirevision: 1, showlegend: false, margin: { l: 0, r: 0, t: 0, b: 0 } },
+      layout: sceneLayout(scene),
       remark: remark.filter(Boolean).join(" "),
     };
   },

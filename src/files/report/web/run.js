@@ -29,6 +29,12 @@ function describeRun() {
     data.notes.length && "· thinned data",
   ].filter(Boolean).join(" ");
 
+  const { mesh, mesh_error_estimate: meshError } = summary;
+  byId("mesh-error").textContent = mesh
+    ? `The mesh's own error is about ${rounded(meshError, 2)} ${meshErrorUnit} (tolerance ${rounded(mesh.tolerance)}).`
+    : "The mesh's own error was not measured. To measure and hold it, add [mesh] with tolerance = 0.02 to the case.";
+  byId("mesh-error").classList.toggle("fault", meshError > mesh?.tolerance);
+
   const accuracy = (error, tolerance) =>
     `${error.toExponential(1)} (tolerance ${Number(tolerance.toPrecision(3)).toExponential()})`;
   const solveError = greatest(summary.solves.map((solve) => solve.error_estimate));
@@ -41,6 +47,7 @@ function describeRun() {
     ["Frequencies solved", `${summary.frequencies_solved} of ${summary.frequencies}`],
     ["Of those resumed", summary.frequencies_resumed],
     [isPost ? "Time of post" : "Time", seconds && secondsText(seconds.total)],
+    ["Refining the mesh", mesh && !isPost && secondsText(mesh.seconds)],
     ["Fill", seconds && !isPost && secondsText(seconds.fill)],
     ["Solve", seconds && !isPost && secondsText(seconds.solve)],
     ["Far fields", seconds && secondsText(seconds.far_field)],
