@@ -130,15 +130,16 @@ struct Surface {
   }
 };
 
-bool is_sliver(const Triangle& triangle) {
-  return smallest_angle(triangle) < radians(sliver_angle_deg);
-}
-
-bool has_sliver(const TemplateMesh& source) {
-  for (std::size_t t = 0; t < source.mesh.triangles.size(); ++t) {
-    if (is_sliver(source.mesh.triangle(t))) return true;
+/// From a template to the first cell that has it, if any does.
+std::optional<Vec3> first_use(const ArraySpec& array, int mesh) {
+  for (Site cell; cell.y < array.count.y; ++cell.y) {
+    for (cell.x = 0; cell.x < array.count.x; ++cell.x) {
+      const int kind = array.kind_at(cell);
+      if (kind != ArraySpec::no_cell && array.mesh_of(kind) == mesh)
+        return array.position + array.lattice.value_or(Lattice{}).offset(cell);
+    }
   }
-  return false;
+  return mesh == 0 ? std::optional(array.position) : std::nullopt;  // it gives the margins
 }
 
 class Doctor {
@@ -160,9 +161,6 @@ class Doctor {
     Index budget = 5'000'000 + 100 * (std::ssize(row.rims) + std::ssize(column.rims));
     for (int i = 0; i < std::ssize(row.rims); ++i) {
       const Facet a{row.mesh->triangle(i).moved(shift), row.rims[i]};
-      if (coupling.is_self() && is_sliver(a.triangle)) {
-        record(Flaw::sliver, coupling, {coupling.row, i}, a.triangle.centroid());
-      }
       if (budget < 0) {
         record(Flaw::unfinished, coupling, {coupling.row, i}, a.triangle.centroid());
         return;
@@ -183,13 +181,29 @@ class Doctor {
     }
   }
 
+  /// Slivers are sought in the templates as they were given. Those that the cuts round a gap leave
+  /// are ours, and the user has no remedy for them.
+  void examine_templates(const Model& model) {
+    for (int index = 0; index < std::ssize(model.arrays); ++index) {
+      const ArraySpec& array = model.arrays[index];
+      for (int mesh = 0; mesh < std::ssize(array.meshes); ++mesh) {
+        const TemplateMesh& source = array.meshes[mesh];
+        const std::optional<Vec3> shift = first_use(array, mesh);
+        if (!shift) continue;
+        for (const int t : find_slivers(source.mesh, radians(sliver_angle_deg),
+                                        source.origin == TemplateMesh::mesh_file)) {
+          Tally& tally = tallies_[{Flaw::sliver, index, index}];
+          if (tally.triangles.empty()) tally.position = source.mesh.triangle(t).centroid() + *shift;
+          tally.triangles.insert({mesh, t});
+        }
+      }
+    }
+  }
+
   [[nodiscard]] std::vector<Finding> findings(const Model& model) const {
     std::vector<Finding> result;
     for (const auto& [key, tally] : tallies_) {
       const auto [flaw, first, second] = key;
-      // Those that the cuts round a gap leave are ours, and the user has no remedy for them.
-      if (flaw == Flaw::sliver && std::ranges::none_of(model.arrays[first].meshes, has_sliver))
-        continue;
       const FlawText& text = flaw_texts[static_cast<int>(flaw)];
       const Index count = std::ssize(tally.triangles);
       const std::string pair =
@@ -207,7 +221,7 @@ class Doctor {
 
  private:
   struct Tally {
-    std::set<std::array<int, 2>> triangles;  ///< component and triangle
+    std::set<std::array<int, 2>> triangles;  ///< component, or a sliver's template, and triangle
     Vec3 position;
   };
 
@@ -238,6 +252,7 @@ class Doctor {
 std::vector<Finding> diagnose(const Model& model, const Structure& structure) {
   Doctor doctor(structure);
   for_each_coupling(structure, [&](const Coupling& coupling) { doctor.examine(coupling); });
+  doctor.examine_templates(model);
   return doctor.findings(model);
 }
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "mesh/box_tree.hpp"
+
 namespace ninefold {
 namespace {
 
@@ -71,6 +73,26 @@ Polygon section(const Facet& a, Vec3 origin, Vec3 normal, double tolerance) {
   return part;
 }
 
+double smallest_angle(const Triangle& triangle) {
+  double least = Bounds::infinity;
+  for (int corner = 0; corner < 3; ++corner) {
+    const Vec3 u = triangle[next(corner)] - triangle[corner];
+    const Vec3 v = triangle[next(corner, 2)] - triangle[corner];
+    least = std::min(least, std::atan2(norm(cross(u, v)), dot(u, v)));
+  }
+  return least;
+}
+
+/// A rim, a junction, or a fold of more than 30 degrees.
+bool is_sharp(const Mesh& mesh, const Edge& edge) {
+  if (edge.corners.size() != 2) return true;
+  const Vec3 from = mesh.vertices[edge.ends[0]], along = mesh.vertices[edge.ends[1]] - from;
+  const auto normal = [&](int corner) {
+    return unit(cross(along, mesh.triangle(corner / 3)[corner % 3] - from));
+  };
+  return -dot(normal(edge.corners[0]), normal(edge.corners[1])) < std::sqrt(0.75);
+}
+
 }  // namespace
 
 std::optional<Contact> find_contact(const Facet& a, const Facet& b, double tolerance) {
@@ -121,14 +143,42 @@ std::optional<Vec3> find_seam(const Facet& a, const Triangle& b, double toleranc
   return std::nullopt;
 }
 
-double smallest_angle(const Triangle& triangle) {
-  double least = Bounds::infinity;
-  for (int corner = 0; corner < 3; ++corner) {
-    const Vec3 u = triangle[next(corner)] - triangle[corner];
-    const Vec3 v = triangle[next(corner, 2)] - triangle[corner];
-    least = std::min(least, std::atan2(norm(cross(u, v)), dot(u, v)));
+std::vector<int> find_slivers(const Mesh& mesh, double least_rad, bool may_be_graded) {
+  std::vector<int> slivers;
+  for (int t = 0; t < std::ssize(mesh.triangles); ++t) {
+    if (smallest_angle(mesh.triangle(t)) < least_rad) slivers.push_back(t);
   }
-  return least;
+  if (slivers.empty() || !may_be_graded) return slivers;
+
+  std::vector<Segment> sharp_edges;
+  std::vector<Bounds> boxes;
+  std::vector<bool> on_sharp_edge(mesh.vertices.size());
+  for (const Edge& edge : find_edges(mesh)) {
+    if (!is_sharp(mesh, edge)) continue;
+    sharp_edges.push_back({mesh.vertices[edge.ends[0]], mesh.vertices[edge.ends[1]]});
+    Bounds& box = boxes.emplace_back();
+    for (const int end : edge.ends) {
+      box.add(mesh.vertices[end]);
+      on_sharp_edge[end] = true;
+    }
+  }
+  // A layer has vertices close beside a sharp edge. A face that is merely narrow has them all on
+  // one.
+  const BoxTree tree(std::move(boxes));
+  std::erase_if(slivers, [&](int t) {
+    const double reach = longest_edge(mesh.triangle(t)) / 3;
+    bool is_layer = false;
+    for (const int vertex : mesh.triangles[t]) {
+      if (on_sharp_edge[vertex] || is_layer) continue;
+      const Vec3 point = mesh.vertices[vertex];
+      tree.near({point, point}, reach, [&](int i) {
+        is_layer =
+            is_layer || segment_distance(point, sharp_edges[i][0], sharp_edges[i][1]) <= reach;
+      });
+    }
+    return is_layer;
+  });
+  return slivers;
 }
 
 }  // namespace ninefold

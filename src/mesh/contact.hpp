@@ -2,6 +2,7 @@
 
 #include <array>
 #include <optional>
+#include <vector>
 
 #include "mesh/mesh.hpp"
 
@@ -29,7 +30,8 @@ inline constexpr double seam_reach = 0.02;
 /// The middle of an edge on the rim of `a` that touches `b`, or nearly, without being its edge too.
 [[nodiscard]] std::optional<Vec3> find_seam(const Facet& a, const Triangle& b, double tolerance);
 
-/// The smallest angle [rad].
-[[nodiscard]] double smallest_angle(const Triangle& triangle);
+/// The triangles with an angle below `least_rad`. Those of thin layers along a rim, a crease or a
+/// junction are left out if the mesh `may_be_graded`.
+[[nodiscard]] std::vector<int> find_slivers(const Mesh& mesh, double least_rad, bool may_be_graded);
 
 }  // namespace ninefold
