@@ -12,6 +12,7 @@
 #include "drivers/launcher.hpp"
 #include "drivers/run.hpp"
 #include "elements/element.hpp"
+#include "files/results/output_folder.hpp"
 #include "ninefold/run.hpp"
 #include "ninefold/version.hpp"
 
@@ -33,12 +34,6 @@ void announce_interrupts() {
   for (const int number : {SIGINT, SIGTERM}) {
     if (std::signal(number, on_interrupt) == SIG_IGN) std::signal(number, SIG_IGN);
   }
-}
-
-/// For a command that writes a folder and cannot share its work among ranks.
-void require_one_rank(const CLI::App& command) {
-  if (const auto launch = find_launch(process_environment()); launch && launch->several())
-    refuse_launch("`" + command.get_name() + "` works in one. Start it without a launcher.");
 }
 
 /// What the command line gives. Paths are text, which CLI11 takes with its blanks.
@@ -86,8 +81,10 @@ void add_run(CLI::App& app, Arguments& given, Cluster& cluster) {
   command.add_option("-o,--out", given.out, "The folder of results; CASE_results by default")
       ->type_name("DIR");
   command.callback([&given, &cluster] {
-    cluster.join();
     Console console(given.quiet);
+    cluster.join(console);
+    FolderClaim claim(output_path(given.out, given.file),
+                      cluster.size() == 1 ? find_launch(process_environment()) : std::nullopt);
     Observer silent;
     if (cluster.rank() == 0) announce_interrupts();
     // A reader of the messages that goes away must not end a long run.
@@ -95,6 +92,7 @@ void add_run(CLI::App& app, Arguments& given, Cluster& cluster) {
     given.run.out = given.out;
     run([&](Observer& observer) { return read_case(given.file, observer); }, given.run, cluster,
         cluster.rank() == 0 ? console : silent);
+    claim.keep();
     cluster.finish();
   });
 }
@@ -135,10 +133,11 @@ void add_post(CLI::App& app, Arguments& given) {
   command.add_option("-o,--out", given.out, "The folder of new results; EXTRA_results by default")
       ->type_name("DIR2");
   add_common(command, given);
-  command.callback([&given, &command] {
-    require_one_rank(command);
+  command.callback([&given] {
     Console console(given.quiet);
+    FolderClaim claim(output_path(given.out, given.file), find_launch(process_environment()));
     post(given.folder, given.file, {given.out, given.run.threads}, console);
+    claim.keep();
   });
 }
 
@@ -148,8 +147,7 @@ void add_report(CLI::App& app, Arguments& given) {
       ->required()
       ->type_name("DIR");
   add_common(command, given);
-  command.callback([&given, &command] {
-    require_one_rank(command);
+  command.callback([&given] {
     Console console(given.quiet);
     report_command(given.folder, given.run.threads, console);
   });

@@ -61,12 +61,16 @@ Cluster::~Cluster() {
   if (transport_ && may_leave_) transport_->leave();
 }
 
-void Cluster::join() {
+void Cluster::join(Observer& observer) {
   const auto launch = find_launch(process_environment());
   if (transport_ || !launch) return;
+  const auto work_apart = [&](const std::string& cause_and_remedy) {
+    observer.note("The launcher's ranks work apart, as " + cause_and_remedy);
+  };
   if (!launch->serves_mpi) {
-    refuse_launch(
-        "srun gives MPI no way to connect them. Add --mpi=pmix for Open MPI or --mpi=pmi2 for "
+    return work_apart(
+        "srun gives MPI no way to connect them. To share one run, add --mpi=pmix for Open MPI or "
+        "--mpi=pmi2 for "
         "MPICH and Intel MPI, or use mpirun.");
   }
   auto transport = load_transport();
@@ -80,11 +84,13 @@ void Cluster::join() {
   // Under another MPI's launcher, each rank finds itself alone.
   if (transport) transport->leave();
   if (!launch->several()) return;
-  refuse_launch(transport ? "ninefold's MPI, " + transport->library() +
-                                ", cannot connect them. Use the mpirun of that MPI, or build "
-                                "ninefold with the launcher's MPI."
-                          : "this ninefold was built without MPI. Start it without a launcher, or "
-                            "install MPI (libopenmpi-dev) and build it from source.");
+  work_apart(
+      transport
+          ? "ninefold's MPI, " + transport->library() +
+                ", cannot connect them. To share one run, use the mpirun of that MPI, or build "
+                "ninefold with the launcher's MPI."
+          : "this ninefold was built without MPI. To share one run, "
+            "install MPI (libopenmpi-dev) and build it from source.");
 }
 
 std::string Cluster::broadcast(std::string bytes) {

@@ -8,6 +8,7 @@
 
 namespace ninefold {
 
+class Observer;
 class Transport;
 
 /// The processes that share a run. Every rank makes the same calls in the same order. Only rank 0
@@ -16,7 +17,7 @@ class Transport;
 ///     int main() {
 ///       Cluster cluster;
 ///       try {
-///         cluster.join();
+///         cluster.join(observer);
 ///         run(..., cluster);
 ///         cluster.finish();
 ///       } catch (const std::exception& error) {
@@ -34,8 +35,9 @@ class Cluster {
   ~Cluster();
 
   /// Joins the other ranks if mpirun or srun started several, and divides the threads among those
-  /// that share cores. MPI is not even loaded otherwise. Throws if they cannot be joined.
-  void join();
+  /// that share cores. MPI is not even loaded otherwise. Ranks that MPI cannot connect stay apart,
+  /// with a note.
+  void join(Observer& observer);
 
   [[nodiscard]] int rank() const { return rank_; }
   [[nodiscard]] int size() const { return size_; }

@@ -8,6 +8,7 @@
 #include <stdexcept>
 
 #include "drivers/launcher.hpp"
+#include "ninefold/observer.hpp"
 
 // Several ranks are tested through the command, in test_cluster.py.
 namespace ninefold {
@@ -15,7 +16,8 @@ namespace {
 
 TEST(Cluster, WithoutALauncherWorksAloneAndLoadsNoMpi) {
   Cluster cluster;
-  cluster.join();
+  Observer silent;
+  cluster.join(silent);
   EXPECT_EQ(cluster.size(), 1);
   EXPECT_EQ(cluster.broadcast("text"), "text");
   EXPECT_THROW(cluster.together([] { throw std::domain_error("as it was"); }), std::domain_error);
@@ -26,13 +28,17 @@ TEST(Cluster, WithoutALauncherWorksAloneAndLoadsNoMpi) {
   EXPECT_EQ(libraries.str().find("ninefold_mpi"), std::string::npos);
 }
 
-/// What is found in "NAME=value ...", where the last of a name counts.
-std::string launch_in(const std::string& variables) {
+/// From "NAME=value ...", where the last of a name counts.
+Environment environment_of(const std::string& variables) {
   Environment environment;
   std::istringstream words(variables);
   for (std::string name, value; std::getline(words >> std::ws, name, '=') >> value;)
     environment[name] = value;
-  const auto launch = find_launch(environment);
+  return environment;
+}
+
+std::string launch_in(const std::string& variables) {
+  const auto launch = find_launch(environment_of(variables));
   if (!launch) return "alone";
   return std::to_string(launch->rank) + " of " + std::to_string(launch->ranks) +
          (launch->serves_mpi ? "" : " without PMI");
@@ -63,6 +69,17 @@ TEST(Launcher, FindsTheInnermost) {
   EXPECT_EQ(launch_in(pmix + "PMIX_RANK=5"), "5 of 0");
   EXPECT_EQ(launch_in("MPI_LOCALNRANKS=2 PMI_ID=0 PMI_PORT=host:1"), "0 of 2");
   EXPECT_EQ(launch_in("MPI_LOCALNRANKS=1 PMI_ID=1 PMI_PORT=host:1"), "1 of 0");
+}
+
+TEST(Launcher, TakesTheIdOfTheInnermost) {
+  const auto id_in = [](const std::string& variables) {
+    return find_launch(environment_of(variables)).value_or(Launch{.id = "alone"}).id;
+  };
+  EXPECT_EQ(id_in(srun), "7.0.0");
+  EXPECT_EQ(id_in(srun + pmi + "SLURM_STEP_ID=3 SLURM_RESTART_COUNT=1"), "7.3.1");
+  EXPECT_EQ(id_in(srun + open_mpi), "job");
+  EXPECT_EQ(id_in(srun + hydra + "I_MPI_HYDRA_UUID=c425"), "c425");
+  EXPECT_EQ(id_in(srun + hydra), "");
 }
 
 TEST(Launcher, TellsTheShellOfAnInteractiveStepFromItsTasks) {

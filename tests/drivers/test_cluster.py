@@ -103,11 +103,16 @@ def test_bad_input_is_reported_once_with_its_status(bench):
     assert not (bench.path / "out").exists()
 
 
-def test_build_without_mpi_says_so_under_a_launcher(bench):
+def test_build_without_mpi_gives_each_rank_its_own_case(bench):
     (bench.path / "bin").mkdir()
     copy = shutil.copy(COMMAND, bench.path / "bin")
-    assert "built without MPI" in messages_of(launch(bench, dipoles(2, 2), command=copy), 1)
-    assert not (bench.path / "out").exists()
+    for rank in (0, 1):
+        bench.write(f"{rank}.toml", dipoles(rank + 1, 1))
+    line = [*MPIRUN.split(), "-n", "2", "sh", "-c", '"$0" run $OMPI_COMM_WORLD_RANK.toml', copy]
+    job = subprocess.Popen(line, cwd=bench.path, stderr=subprocess.PIPE, text=True)
+    assert "built without MPI" in messages_of(job)
+    assert [Output(bench.path / f"{rank}_results").summary["ports"] for rank in (0, 1)] == [1, 2]
+    assert "has taken this folder" in messages_of(launch(bench, dipoles(2, 2), command=copy), 1)
 
 
 @pytest.mark.parametrize(
@@ -121,24 +126,58 @@ def test_lone_process_with_a_stray_variable_runs_even_without_mpi(bench, stray):
     assert Output(bench.path / "case_results").summary["ranks"] == 1
 
 
-@pytest.mark.parametrize("rank", [0, 1])
-@pytest.mark.parametrize(
-    ("variables", "remedy"),
-    [
-        ("SLURM_STEP_NUM_TASKS=2 SLURM_PROCID={}", "--mpi=pmix"),
-        ("MPI_LOCALNRANKS=2 PMI_SIZE=2 PMI_RANK={}", "Use the mpirun of that MPI"),
-    ],
-)
-def test_ranks_that_mpi_cannot_connect_are_refused(bench, variables, remedy, rank):
-    bench.write("case.toml", dipoles(1, 1))
-    launched = os.environ | dict(pair.split("=") for pair in variables.format(rank).split())
-    launched |= {"OMPI_MCA_oob_tcp_if_include": "lo", "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self"}
-    assert remedy in bench.command("run", "case.toml", "--out", "out", status=1, env=launched)
-    assert not (bench.path / "out").exists()
+SRUN = "SLURM_JOB_ID=7 SLURM_STEP_ID={launch} SLURM_STEP_NUM_TASKS=2 SLURM_PROCID={rank}"
+MPICH = "MPI_LOCALNRANKS=2 PMI_SIZE=2 PMI_RANK={rank}"
+INTEL = MPICH + " I_MPI_HYDRA_UUID={launch}"
 
-    bench.command("run", "case.toml", "--out", "out", env=launched | {"NINEFOLD_ALONE": "1"})
-    for words in (["report", "out"], ["post", "out", "extra.toml"]):
-        assert "without a launcher" in bench.command(*words, status=1, env=launched)
+
+def task(variables, rank, launch=0):
+    """The environment of a rank that our MPI cannot connect to the others."""
+    own = dict(pair.split("=") for pair in variables.format(rank=rank, launch=launch).split())
+    local = {"OMPI_MCA_oob_tcp_if_include": "lo", "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self"}
+    return os.environ | own | local
+
+
+@pytest.mark.parametrize(
+    ("variables", "remedy"), [(SRUN, "--mpi=pmix"), (MPICH, "the mpirun of that MPI")]
+)
+def test_ranks_that_mpi_cannot_connect_work_in_folders_of_their_own(bench, variables, remedy):
+    bench.write("extra.toml", BEAM)
+    for rank in (0, 1):
+        bench.write(f"{rank}.toml", dipoles(rank + 1, 1))
+        env = task(variables, rank)
+        assert remedy in bench.command("run", f"{rank}.toml", "--out", f"out{rank}", env=env)
+        bench.command("post", "out0", "extra.toml", "--out", f"post{rank}", env=env)
+        (bench.path / f"out{rank}/report.html").unlink()
+        bench.command("report", f"out{rank}", env=env)
+        assert (bench.path / f"out{rank}/report.html").exists()
+        assert Output(bench.path / f"out{rank}").summary["ports"] == rank + 1
+        assert Output(bench.path / f"post{rank}").summary["command"] == "post"
+
+
+@pytest.mark.parametrize(
+    ("variables", "words"),
+    [(SRUN, "run case.toml"), (INTEL, "run case.toml"), (SRUN, "post out extra.toml")],
+)
+def test_a_folder_belongs_to_the_first_rank_of_a_launch(bench, variables, words):
+    bench.run(dipoles(1, 1))
+    bench.write("extra.toml", BEAM)
+    line, summary = [*words.split(), "--out", "shared"], bench.path / "shared/summary.json"
+    bench.command(*line, env=task(variables, 1))
+    first = summary.read_text()
+    assert "rank 1 of this launch" in bench.command(*line, status=1, env=task(variables, 0))
+    assert summary.read_text() == first
+
+    bench.command(*line, env=task(variables, 1))
+    bench.command(*line, env=task(variables, 0) | {"NINEFOLD_ALONE": "1"})
+    bench.command(*line, env=task(variables, 0, launch=1))
+    assert len(list(bench.path.glob("shared/.ninefold/*"))) == 1
+
+
+def test_a_rank_with_bad_input_leaves_no_folder(bench):
+    bench.write("case.toml", dipoles(1, 1, extra="colour = 1"))
+    assert "colour" in bench.command("run", "case.toml", "-o", "a/b", status=2, env=task(SRUN, 0))
+    assert not (bench.path / "a").exists()
 
 
 def test_command_does_not_link_mpi():
