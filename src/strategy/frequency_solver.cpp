@@ -15,10 +15,11 @@ class FrequencySolver::Sequence {
   Strategy strategy;
   SolveStatistics statistics;
 
-  explicit Sequence(Strategy first) : strategy(std::move(first)) {
+  /// An excerpt has no patterns to judge.
+  explicit Sequence(Strategy first, bool has_patterns = true) : strategy(std::move(first)) {
     const Stopwatch watch;
     Matrix samples;
-    while (strategy.needs_closer_fill(fill_and_try(samples))) full_.reset();
+    while (strategy.needs_closer_fill(fill_and_try(samples, has_patterns))) full_.reset();
     if (strategy.plan.route == Route::sampled_basis) {
       const SampleDrives drives(strategy.structure);
       full_->free_factors();
@@ -72,10 +73,11 @@ class FrequencySolver::Sequence {
 
   /// Fills and factorises, and returns the sensitivity of a few ports. On the route `sampled_basis`
   /// it also gives the `samples`.
-  double fill_and_try(Matrix& samples) {
+  double fill_and_try(Matrix& samples, bool has_patterns) {
     const auto sensitivity = [&](const auto& solver, ConstMatrixView currents) {
-      const Matrix waves = solver.rough_currents(
-          Sensitivity::trial_waves(strategy.structure, strategy.frequency_hz));
+      const Matrix waves = has_patterns ? solver.rough_currents(Sensitivity::trial_waves(
+                                              strategy.structure, strategy.frequency_hz))
+                                        : Matrix();
       return sensitivity_.emplace(strategy.structure, strategy.frequency_hz, waves)
           .of_ports(currents);
     };
@@ -101,9 +103,11 @@ class FrequencySolver::Sequence {
     Matrix currents;
     try {
       Sequence own({excerpt.structure, strategy.frequency_hz, options, ExcerptDrives::rows,
-                    strategy.observer});
+                    strategy.observer},
+                   false);
       const Matrix voltages = ExcerptDrives::voltages(excerpt.structure, strategy.frequency_hz);
-      currents = own.full().solve(voltages, {Bounds::infinity, reduced.excerpt_accuracy}).currents;
+      const double allowed = reduced.excerpt_accuracy * own.strategy.allowed() / tolerance;
+      currents = own.full().solve(voltages, {Bounds::infinity, allowed}).currents;
     } catch (const AccuracyError&) {
       return nullptr;  // the whole array says why, if it fails too
     }

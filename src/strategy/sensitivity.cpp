@@ -1,5 +1,7 @@
 #include "strategy/sensitivity.hpp"
 
+#include <numeric>
+
 #include "physics/moments.hpp"
 #include "solvers/iterative/iteration.hpp"
 #include "strategy/sample_drives.hpp"
@@ -84,6 +86,7 @@ double Sensitivity::of_ports(ConstMatrixView currents) const {
   const auto peaks = pattern_peaks(*structure_, frequency_hz_, currents, peak_directions);
   return worst_row(currents.rows, [&](Index row) {
     const std::vector<double> powers = reactive_powers(*structure_, k, currents, row);
+    if (waves_w_.empty()) return std::accumulate(powers.begin(), powers.end(), 0.0);
     // One port's currents meet a wave's in all phases, so the parts' shares add as squares.
     double own = 0, squares = 0;
     for (std::size_t t = 0; const Part& part : structure_->parts) {

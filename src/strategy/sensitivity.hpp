@@ -15,7 +15,8 @@ class Sensitivity {
   /// The voltages of three plane waves, which between them drive every small resonator.
   [[nodiscard]] static Matrix trial_waves(const Structure& structure, double frequency_hz);
 
-  /// From the rough currents of those waves. The structure must outlive this.
+  /// From the rough currents of those waves, or from none to judge S alone. The structure must
+  /// outlive this.
   Sensitivity(const Structure& structure, double frequency_hz, ConstMatrixView wave_currents);
 
   /// Of S and the patterns, for the worst row. Each is a port's current with 1 W incident.

@@ -107,9 +107,10 @@ class SkeletonSelector {
   /// The share of the rows to sample from a part this far from a box.
   static double sampling_rate(double separation_m, const Component& component) {
     const Vec3 size = component.bounds.size();
-    const double beyond =
-        separation_m / std::max({size.x, size.y, size.z}) - tuning::full_sample_sizes;
-    return 1 / square(1 + tuning::sample_thinning * std::max(0.0, beyond));
+    // The rows that are sampled, and so the factors, change with the last bit of this.
+    constexpr double slope = tuning::sample_thinning, start = 1 - slope * tuning::full_sample_sizes;
+    return std::min(1.0,
+                    1 / square(start + slope * separation_m / std::max({size.x, size.y, size.z})));
   }
 
   /// Couplings of a component to other parts, and the rate at which their like was sampled: all
