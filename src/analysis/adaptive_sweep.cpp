@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <functional>
-#include <limits>
 #include <map>
 #include <set>
 #include <span>
@@ -18,8 +17,6 @@
 
 namespace ninefold {
 namespace {
-
-constexpr double unknown = std::numeric_limits<double>::infinity();
 
 /// The error is taken to be this many times the disagreement between models.
 constexpr double safety = 2;
@@ -46,13 +43,13 @@ struct AdaptiveSweep::State {
   Observer* observer;
 
   std::map<Index, Matrix> samples;
-  std::map<Index, Matrix> predictions;  ///< of the samples that were asked for
-  double prediction_error = unknown;    ///< the largest in the last round
-  double estimate = unknown;
+  std::map<Index, Matrix> predictions;         ///< of the samples that were asked for
+  double prediction_error = Bounds::infinity;  ///< the largest in the last round
+  double estimate = Bounds::infinity;
 
   /// A model, and the first and last frequency that it serves.
   struct Span {
-    std::unique_ptr<LoewnerModel> model;
+    LoewnerModel model;
     Index first, last;
   };
   std::vector<Span> spans;  ///< empty when out of date
@@ -94,8 +91,7 @@ struct AdaptiveSweep::State {
                            ends.begin() + std::min(last + overlap, gaps) + 1);
       std::vector<ConstMatrixView> views;
       for (const Index index : used) views.push_back(samples.at(index));
-      spans.push_back({std::make_unique<LoewnerModel>(frequencies_of(used), views, port_positions),
-                       ends[first], ends[last]});
+      spans.push_back({{frequencies_of(used), views, port_positions}, ends[first], ends[last]});
     }
   }
 
@@ -110,7 +106,7 @@ struct AdaptiveSweep::State {
       const std::span served(std::ranges::lower_bound(indices, span.first),
                              std::ranges::upper_bound(indices, span.last));
       parallel_ranges(std::ssize(served), chunk, [&](Index first, Index last) {
-        body(*span.model, served.subspan(first, last - first));
+        body(span.model, served.subspan(first, last - first));
         progress.advance(last - first);
       });
     }

@@ -135,9 +135,7 @@ void LatticeSum::operator()(
     parallel_ranges(std::ssize(patch.steps), 64, [&](Index first, Index last) {
       thread_local Scratch sums_room;
       const MatrixView some = sums_room.view(length, last - first);
-      multiply<double>(1, as_real(near), Op::none,
-                       patch.weights.view().columns(first, last - first), Op::none, 0,
-                       as_real(some));
+      multiply_real(1, near, patch.weights.view().columns(first, last - first), Op::none, 0, some);
       for (Index i = first; i < last; ++i) visit(patch.steps[i], some.column(i - first));
     });
   });

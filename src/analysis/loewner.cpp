@@ -4,7 +4,6 @@
 #include <array>
 #include <numeric>
 
-#include "analysis/loewner_weights.hpp"
 #include "analysis/network.hpp"
 #include "core/parallel.hpp"
 
@@ -13,7 +12,6 @@ namespace {
 
 /// The model's cost is nearly Loewner's own: degrees up to half the samples are almost free. Its
 /// rival prefers low degrees but allows higher ones.
-enum Fit { chosen, rival };
 constexpr std::array<DegreeCost, 2> degree_costs{{{0.65, 3}, {0.8, 1}}};
 
 /// Larger groups need fewer samples, but their weights cost the cube of their size.
@@ -48,73 +46,57 @@ void divide(Ports ports, std::span<const Vec3> positions, double widest_gap,
   divide({ports.begin() + cut, ports.end()}, positions, widest_gap, groups);
 }
 
-/// The rows of S of some neighbouring ports.
-struct Group {
-  Ports ports;
-  std::vector<double> distances_m;  ///< to each port, from the nearest of these
-  Matrix samples;                   ///< times exp(+j k distance), one under another
-  std::vector<LoewnerWeights> weights;
-};
-
 }  // namespace
 
-struct LoewnerModel::State {
-  double low_hz, high_hz;
-  Index ports;
-  std::vector<CheapestPolynomial> polynomials;
-  std::vector<Group> groups;
-
-  [[nodiscard]] std::vector<double> mapped(std::span<const double> frequencies_hz) const {
-    std::vector<double> points;
-    for (const double hz : frequencies_hz) {
-      points.push_back(2 * (hz - low_hz) / (high_hz - low_hz) - 1);
-    }
-    return points;
+std::vector<double> LoewnerModel::mapped(std::span<const double> frequencies_hz) const {
+  std::vector<double> points;
+  for (const double hz : frequencies_hz) {
+    points.push_back(2 * (hz - low_hz_) / (high_hz_ - low_hz_) - 1);
   }
+  return points;
+}
 
-  /// S with each row from its own group, and so not quite symmetric.
-  [[nodiscard]] std::vector<Matrix> by_rows(Fit fit, std::span<const double> frequencies_hz) const {
-    const std::vector<double> points = mapped(frequencies_hz);
-    std::vector<Matrix> s(points.size(), Matrix(ports, ports));
-    for (const Group& group : groups) {
-      const auto rows = group.weights[fit].interpolate(polynomials[fit], group.samples, points);
-      for (std::size_t at = 0; at < s.size(); ++at) {
-        const double k = wavenumber(frequencies_hz[at]);
-        for (Index col = 0; col < ports; ++col) {
-          const Complex delay = std::polar(1.0, -k * group.distances_m[col]);
-          for (Index i = 0; i < rows[at].rows(); ++i) {
-            s[at](group.ports[i], col) = delay * rows[at](i, col);
-          }
+std::vector<Matrix> LoewnerModel::by_rows(Fit fit, std::span<const double> frequencies_hz) const {
+  const std::vector<double> points = mapped(frequencies_hz);
+  std::vector<Matrix> s(points.size(), Matrix(ports_, ports_));
+  for (const Group& group : groups_) {
+    const auto rows = group.weights[fit].interpolate(polynomials_[fit], group.samples, points);
+    for (std::size_t at = 0; at < s.size(); ++at) {
+      const double k = wavenumber(frequencies_hz[at]);
+      for (Index col = 0; col < ports_; ++col) {
+        const Complex delay = std::polar(1.0, -k * group.distances_m[col]);
+        for (Index i = 0; i < rows[at].rows(); ++i) {
+          s[at](group.ports[i], col) = delay * rows[at](i, col);
         }
       }
     }
-    return s;
   }
-};
+  return s;
+}
 
 LoewnerModel::LoewnerModel(std::span<const double> frequencies_hz,
                            std::span<const ConstMatrixView> samples,
                            std::span<const Vec3> port_positions)
-    : state_(std::make_unique<State>(frequencies_hz.front(), frequencies_hz.back(),
-                                     std::ssize(port_positions))) {
-  State& model = *state_;
+    : low_hz_(frequencies_hz.front()),
+      high_hz_(frequencies_hz.back()),
+      ports_(std::ssize(port_positions)) {
   for (const DegreeCost cost : degree_costs) {
-    model.polynomials.emplace_back(model.mapped(frequencies_hz), cost);
+    polynomials_.emplace_back(mapped(frequencies_hz), cost);
   }
 
-  Ports all(model.ports);
+  Ports all(ports_);
   std::iota(all.begin(), all.end(), 0);
   std::vector<Ports> divided;
   // Across a wider gap the phase turns more than twice within the band.
-  divide(all, port_positions, 2 * speed_of_light / (model.high_hz - model.low_hz), divided);
+  divide(all, port_positions, 2 * speed_of_light / (high_hz_ - low_hz_), divided);
 
-  model.groups.resize(divided.size());
+  groups_.resize(divided.size());
   parallel_for(std::ssize(divided), [&](Index number) {
-    Group& group = model.groups[number];
+    Group& group = groups_[number];
     group.ports = divided[number];
     const Index rows = std::ssize(group.ports);
-    group.samples = Matrix(rows * std::ssize(samples), model.ports);
-    for (Index col = 0; col < model.ports; ++col) {
+    group.samples = Matrix(rows * std::ssize(samples), ports_);
+    for (Index col = 0; col < ports_; ++col) {
       double nearest = Bounds::infinity;
       for (const Index port : group.ports) {
         nearest = std::min(nearest, norm(port_positions[port] - port_positions[col]));
@@ -127,23 +109,21 @@ LoewnerModel::LoewnerModel(std::span<const double> frequencies_hz,
         }
       }
     }
-    for (const auto& polynomial : model.polynomials) {
+    for (const auto& polynomial : polynomials_) {
       group.weights.emplace_back(polynomial, group.samples);
     }
   });
 }
 
-LoewnerModel::~LoewnerModel() = default;
-
 std::vector<Matrix> LoewnerModel::evaluate(std::span<const double> frequencies_hz) const {
-  std::vector<Matrix> s = state_->by_rows(chosen, frequencies_hz);
+  std::vector<Matrix> s = by_rows(chosen, frequencies_hz);
   std::ranges::for_each(s, symmetrise);
   return s;
 }
 
 std::vector<double> LoewnerModel::disagreement(std::span<const double> frequencies_hz) const {
-  const std::vector<Matrix> ours = state_->by_rows(chosen, frequencies_hz);
-  const std::vector<Matrix> theirs = state_->by_rows(rival, frequencies_hz);
+  const std::vector<Matrix> ours = by_rows(chosen, frequencies_hz);
+  const std::vector<Matrix> theirs = by_rows(rival, frequencies_hz);
   std::vector<double> result;
   for (std::size_t at = 0; at < ours.size(); ++at) {
     const Matrix &a = ours[at], &b = theirs[at];

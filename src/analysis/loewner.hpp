@@ -1,11 +1,10 @@
 #pragma once
 
-#include <memory>
 #include <span>
 #include <vector>
 
+#include "analysis/loewner_weights.hpp"
 #include "core/geometry.hpp"
-#include "core/matrix.hpp"
 
 namespace ninefold {
 
@@ -27,7 +26,6 @@ class LoewnerModel {
   /// Needs two or more rising frequencies, each with its sample; the positions are in metres.
   LoewnerModel(std::span<const double> frequencies_hz, std::span<const ConstMatrixView> samples,
                std::span<const Vec3> port_positions);
-  ~LoewnerModel();
 
   /// S at frequencies within the samples' band. A few at once cost less than one by one.
   [[nodiscard]] std::vector<Matrix> evaluate(std::span<const double> frequencies_hz) const;
@@ -37,8 +35,23 @@ class LoewnerModel {
   [[nodiscard]] std::vector<double> disagreement(std::span<const double> frequencies_hz) const;
 
  private:
-  struct State;
-  std::unique_ptr<State> state_;
+  enum Fit { chosen, rival };
+  /// The rows of S of some neighbouring ports.
+  struct Group {
+    std::vector<Index> ports;
+    std::vector<double> distances_m;  ///< to each port, from the nearest of these
+    Matrix samples;                   ///< times exp(+j k distance), one under another
+    std::vector<LoewnerWeights> weights;
+  };
+
+  [[nodiscard]] std::vector<double> mapped(std::span<const double> frequencies_hz) const;
+  /// S with each row from its own group, and so not quite symmetric.
+  [[nodiscard]] std::vector<Matrix> by_rows(Fit fit, std::span<const double> frequencies_hz) const;
+
+  double low_hz_, high_hz_;
+  Index ports_;
+  std::vector<CheapestPolynomial> polynomials_;
+  std::vector<Group> groups_;
 };
 
 }  // namespace ninefold

@@ -14,13 +14,6 @@ View<T> reshaped(T* data, Index rows, Index cols) {
   return {data, rows, cols, rows};
 }
 
-/// a b for a real b.
-Matrix times_real(ConstMatrixView a, View<const double> b) {
-  Matrix c(a.rows, b.cols);
-  multiply<double>(1, as_real(a), Op::none, b, Op::none, 0, as_real(c.view()));
-  return c;
-}
-
 /// From a square of blocks of order `order` to a matrix with one block in each column.
 Matrix blocks_to_columns(const Matrix& square, Index order) {
   const Index count = square.rows() / order;
@@ -91,8 +84,8 @@ LoewnerWeights::LoewnerWeights(const CheapestPolynomial& polynomial, ConstMatrix
   const Index n = polynomial.nodes(), m = polynomial.degrees(), b = rows_;
   Matrix in_modes(samples.rows, samples.cols);
   for (Index col = 0; col < samples.cols; ++col) {
-    multiply<double>(1, as_real(reshaped(samples.column(col), b, n)), Op::none, polynomial.modes(),
-                     Op::none, 0, as_real(reshaped(in_modes.column(col), b, n)));
+    multiply_real(1, reshaped(samples.column(col), b, n), polynomial.modes(), Op::none, 0,
+                  reshaped(in_modes.column(col), b, n));
   }
   const Matrix blocks =
       times_real(blocks_to_columns(product(in_modes, Op::none, in_modes, Op::adjoint), b),

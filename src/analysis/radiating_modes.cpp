@@ -75,9 +75,8 @@ Matrix RadiatingModes::amplitudes(ConstMatrixView currents) const {
     const RealMatrix& basis = bases_[c];
     parallel_for(component.part_count, [&](Index p) {
       const Part& part = structure_->parts[component.first_part + p];
-      multiply<double>(1, as_real(currents.columns(part.first, basis.rows())), Op::none, basis,
-                       Op::none, 0,
-                       as_real(result.view().columns(first + p * basis.cols(), basis.cols())));
+      multiply_real(1, currents.columns(part.first, basis.rows()), basis, Op::none, 0,
+                    result.view().columns(first + p * basis.cols(), basis.cols()));
     });
     first += component.part_count * basis.cols();
   }
@@ -142,19 +141,18 @@ FarFields RadiatingModes::Evaluator::operator()(ConstMatrixView amplitudes) {
       source.sum(amplitudes.block(top, source.first_amplitude, rows, modes * source.parts),
                  scratch_, [&](std::span<const Index> directions, const Complex* sum) {
                    parallel_ranges(std::ssize(directions), group, [&](Index first, Index last) {
-                     thread_local Scratch own;
+                     thread_local Scratch own, sums;
                      const MatrixView some = own.view(modes, 2 * (last - first));
                      for (Index i = first; i < last; ++i)
                        copy(source.fields.view().columns(2 * directions[i], 2),
                             some.columns(2 * (i - first), 2));
-                     thread_local std::array<Complex, 2 * group * most_rows> fields;
+                     const MatrixView fields = sums.view(rows, some.cols);
                      multiply<Complex>(1, {sum, rows, modes, rows}, Op::none, some, Op::none, 0,
-                                       {fields.data(), rows, some.cols, rows});
+                                       fields);
                      for (Index i = first; i < last; ++i) {
-                       const Complex* field = &fields[2 * (i - first) * rows];
                        for (Index row = 0; row < rows; ++row) {
-                         result.theta(top + row, directions[i]) += field[row];
-                         result.phi(top + row, directions[i]) += field[rows + row];
+                         result.theta(top + row, directions[i]) += fields(row, 2 * (i - first));
+                         result.phi(top + row, directions[i]) += fields(row, 2 * (i - first) + 1);
                        }
                      }
                    });

@@ -43,6 +43,11 @@ struct Arguments {
   bool json = false, quiet = false;
 };
 
+void add_argument(CLI::App& command, const char* name, const char* type, std::string& value,
+                  const std::string& help) {
+  command.add_option(name, value, help)->required()->type_name(type);
+}
+
 void add_common(CLI::App& command, Arguments& given) {
   const auto set_threads = [&given](const int& threads) {
     given.run.threads = threads;
@@ -56,7 +61,7 @@ void add_common(CLI::App& command, Arguments& given) {
 
 void add_case(CLI::App& command, Arguments& given) {
   RunOptions& run = given.run;
-  command.add_option("case", given.file, "The case file")->required()->type_name("CASE.toml");
+  add_argument(command, "case", "CASE.toml", given.file, "The case file");
   command
       .add_option_function<std::string>(
           "--solver", [&run](const std::string& name) { run.solver = name; }, listed(method_names))
@@ -112,24 +117,16 @@ void add_check(CLI::App& app, Arguments& given) {
 
 void add_new(CLI::App& app, Arguments& given) {
   CLI::App& command = *app.add_subcommand("new", "Write a commented case that runs as it is");
-  command.add_option("element", given.element, listed(element_names()))
-      ->required()
-      ->type_name("ELEMENT");
-  command.add_option("folder", given.folder, "Where to write case.toml")
-      ->required()
-      ->type_name("DIR");
+  add_argument(command, "element", "ELEMENT", given.element, listed(element_names()));
+  add_argument(command, "folder", "DIR", given.folder, "Where to write case.toml");
   command.callback([&given] { new_command(given.element, given.folder); });
 }
 
 void add_post(CLI::App& app, Arguments& given) {
   CLI::App& command = *app.add_subcommand(
       "post", "New excitations and scans from a finished run, with no new solve");
-  command.add_option("results", given.folder, "The folder of the run")
-      ->required()
-      ->type_name("DIR");
-  command.add_option("extra", given.file, "The excitations, scans and directions")
-      ->required()
-      ->type_name("EXTRA.toml");
+  add_argument(command, "results", "DIR", given.folder, "The folder of the run");
+  add_argument(command, "extra", "EXTRA.toml", given.file, "The excitations, scans and directions");
   command.add_option("-o,--out", given.out, "The folder of new results; EXTRA_results by default")
       ->type_name("DIR2");
   add_common(command, given);
@@ -143,9 +140,7 @@ void add_post(CLI::App& app, Arguments& given) {
 
 void add_report(CLI::App& app, Arguments& given) {
   CLI::App& command = *app.add_subcommand("report", "Write report.html of a finished run again");
-  command.add_option("results", given.folder, "The folder of the run")
-      ->required()
-      ->type_name("DIR");
+  add_argument(command, "results", "DIR", given.folder, "The folder of the run");
   add_common(command, given);
   command.callback([&given] {
     Console console(given.quiet);

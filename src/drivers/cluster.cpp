@@ -74,16 +74,16 @@ void Cluster::join(Observer& observer) {
         "MPICH and Intel MPI, or use mpirun.");
   }
   auto transport = load_transport();
-  if (transport && transport->size() > 1) {
+  if (transport && transport->size > 1) {
     transport_ = std::move(transport);
-    rank_ = transport_->rank();
-    size_ = transport_->size();
-    local_size_ = transport_->local_size();
+    rank_ = transport_->rank;
+    size_ = transport_->size;
+    local_size_ = transport_->local_size;
     return fit_threads_to_cores(local_size_);
   }
   // Under another MPI's launcher, each rank finds itself alone.
   if (transport) transport->leave();
-  if (!launch->several()) return;
+  if (launch->ranks == 0 && launch->rank == 0) return;  // there may be no other rank
   work_apart(
       transport
           ? "ninefold's MPI, " + transport->library() +

@@ -13,19 +13,6 @@ class Transport;
 
 /// The processes that share a run. Every rank makes the same calls in the same order. Only rank 0
 /// publishes results and shows progress. With one rank, each call just does the work.
-///
-///     int main() {
-///       Cluster cluster;
-///       try {
-///         cluster.join(observer);
-///         run(..., cluster);
-///         cluster.finish();
-///       } catch (const std::exception& error) {
-///         if (cluster.reports_errors()) print(error);
-///         return status;
-///       }
-///     }
-///
 /// A rank that ends without `finish`, other than by an error that all ranks share, makes the
 /// launcher end the job.
 class Cluster {

@@ -9,11 +9,10 @@ namespace ninefold {
 /// so that nothing else depends on MPI. A message that fails ends the job.
 class Transport {
  public:
+  int rank = 0, size = 1, local_size = 1;  ///< as Cluster gives them
+
   virtual ~Transport() = default;
 
-  [[nodiscard]] virtual int rank() const = 0;
-  [[nodiscard]] virtual int size() const = 0;
-  [[nodiscard]] virtual int local_size() const = 0;
   /// The name and version of the MPI.
   [[nodiscard]] virtual std::string library() const = 0;
 

@@ -14,9 +14,6 @@ struct Launch {
   int ranks = 0;           ///< at least so many; 0 if only MPI can tell
   bool serves_mpi = true;  ///< it offers PMI or PMIx, through which the ranks find each other
   std::string id;          ///< shared by its ranks and by no other launch; empty if there is none
-
-  /// Whether there are other ranks for certain.
-  [[nodiscard]] bool several() const { return ranks > 1 || rank > 0; }
 };
 
 using Environment = std::map<std::string, std::string>;

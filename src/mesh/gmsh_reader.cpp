@@ -1,5 +1,3 @@
-#include <fmt/format.h>
-
 #include <limits>
 #include <set>
 
@@ -112,10 +110,8 @@ class GmshReader {
 
   void require_total(std::int64_t found, std::int64_t total, std::string_view what) const {
     if (found == total) return;
-    in_.fail(
-        fmt::format("the header claims {} {}, but {} follow. The file is damaged: export it "
-                    "again.",
-                    total, what, found));
+    in_.fail("the header claims {} {}, but {} follow. The file is damaged: export it again.", total,
+             what, found);
   }
 
   void read_format() {
@@ -123,9 +119,9 @@ class GmshReader {
     version_4_ = version == 4.1;
     if (!version_4_ && (version < 2 || version > 2.2)) {
       in_.fail(
-          fmt::format("Gmsh format {:.1f} is not supported. Save the mesh as version 4.1 or "
-                      "2.2 (gmsh -format msh41).",
-                      version));
+          "Gmsh format {:.1f} is not supported. Save the mesh as version 4.1 or 2.2 (gmsh -format "
+          "msh41).",
+          version);
     }
     const bool binary = in_.integer() != 0;
     size_bytes_ = in_.integer();
@@ -184,7 +180,7 @@ class GmshReader {
     }
   }
 
-  Vec3 position() { return in_.checked({real(), real(), real()}); }
+  Vec3 position() { return checked({real(), real(), real()}, in_); }
 
   void read_nodes_2(bool parametric) {
     for (std::int64_t left = count_line("nodes", max_mesh_nodes); left > 0; --left) {
@@ -233,9 +229,9 @@ class GmshReader {
     const auto type = std::ranges::find(element_types, code, &ElementType::code);
     if (type != element_types.end()) return *type;
     in_.fail(
-        fmt::format("element type {} is not supported. Export triangles or quadrangles of "
-                    "first or second order.",
-                    code));
+        "element type {} is not supported. Export triangles or quadrangles of first or second "
+        "order.",
+        code);
   }
 
   NumberedElement read_element(std::int64_t number, const ElementType& type) {

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <fmt/format.h>
-
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -20,7 +18,10 @@ struct Origin {
   std::int64_t line = 0;
 
   [[nodiscard]] std::string where() const { return fmt::format("{}:{}", file, line); }
-  [[noreturn]] void fail(const std::string& message) const { throw InputError(where(), message); }
+  template <class... Values>
+  [[noreturn]] void fail(fmt::format_string<Values...> text, Values&&... values) const {
+    throw InputError(where(), fmt::format(text, std::forward<Values>(values)...));
+  }
 };
 
 /// One entry of bulk data, in small, large or free fields, with its continuation lines.
@@ -109,9 +110,9 @@ class Card {
 
   [[noreturn]] void refuse(std::size_t field, std::string_view kind) const {
     origin_.fail(
-        fmt::format("field {} of this card is {}, not a {} number. Keep fields in columns of 8 (16 "
-                    "after a *) or separate them with commas.",
-                    field + 2, aligned_ ? in_quotes(text(field)) : "out of its columns", kind));
+        "field {} of this card is {}, not a {} number. Keep fields in columns of 8 (16 after a *) "
+        "or separate them with commas.",
+        field + 2, aligned_ ? in_quotes(text(field)) : "out of its columns", kind);
   }
 
   std::string name_;

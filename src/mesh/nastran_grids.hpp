@@ -1,7 +1,5 @@
 #pragma once
 
-#include <fmt/format.h>
-
 #include <map>
 #include <unordered_map>
 
@@ -67,11 +65,6 @@ class Grids {
     return {card.real(field), card.real(field + 1), card.real(field + 2)};
   }
 
-  static Vec3 checked(Vec3 point, const Origin& origin) {
-    if (const std::string fault = coordinate_fault(point); !fault.empty()) origin.fail(fault);
-    return point;
-  }
-
   struct System {
     char kind = 'r';  ///< rectangular, cylindrical or spherical
     Vec3 origin{}, x{1, 0, 0}, y{0, 1, 0}, z{0, 0, 1};
@@ -99,24 +92,24 @@ class Grids {
     const auto [first, last] = definitions_.equal_range(number);
     if (first == last) {
       user.fail(
-          fmt::format("no CORD1R, CORD1C, CORD1S, CORD2R, CORD2C or CORD2S card defines the "
-                      "coordinate system {}. Add it, or export the mesh in global coordinates.",
-                      number));
+          "no CORD1R, CORD1C, CORD1S, CORD2R, CORD2C or CORD2S card defines the coordinate system "
+          "{}. Add it, or export the mesh in global coordinates.",
+          number);
     }
     constexpr std::size_t longest_chain = 200;
     if (std::ranges::count(chain_, number) > 0 || chain_.size() == longest_chain) {
       user.fail(
-          fmt::format("the coordinate system {} rests on itself, or on more than {} others. Export "
-                      "the mesh in global coordinates.",
-                      number, longest_chain));
+          "the coordinate system {} rests on itself, or on more than {} others. Export the mesh in "
+          "global coordinates.",
+          number, longest_chain);
     }
     chain_.push_back(number);
     const System result = evaluate(first->second);
     for (auto other = std::next(first); other != last; ++other) {
       if (evaluate(other->second) == result) continue;
       other->second.card.origin().fail(
-          fmt::format("the coordinate system {} is already defined otherwise, at {}. Renumber one.",
-                      number, first->second.card.origin().where()));
+          "the coordinate system {} is already defined otherwise, at {}. Renumber one.", number,
+          first->second.card.origin().where());
     }
     chain_.pop_back();
     return systems_[number] = result;
@@ -157,9 +150,9 @@ class Grids {
     if (const auto index = indices_.find(number); index != indices_.end())
       return grids_[index->second];
     user.fail(
-        fmt::format("this coordinate system uses node {}, which the file does not give. Export the "
-                    "mesh again, with all its nodes.",
-                    number));
+        "this coordinate system uses node {}, which the file does not give. Export the mesh again, "
+        "with all its nodes.",
+        number);
   }
 
   std::vector<Grid> grids_;

@@ -1,5 +1,3 @@
-#include <fmt/format.h>
-
 #include <deque>
 #include <filesystem>
 #include <set>
@@ -211,9 +209,9 @@ class NastranReader {
     if (name.empty()) origin.fail("INCLUDE names no file. Give its name in quotes.");
     if (++include_count_ > max_includes || open_files_.size() > max_include_depth) {
       origin.fail(
-          fmt::format("INCLUDE is past the limit of {} files, or of {} within one another. Export "
-                      "the mesh as one file.",
-                      max_includes, max_include_depth));
+          "INCLUDE is past the limit of {} files, or of {} within one another. Export the mesh as "
+          "one file.",
+          max_includes, max_include_depth);
     }
     // From the folder of the file that includes it, or else from that of the main file.
     std::vector<std::string> paths{std::string(origin.file), name_};
@@ -233,9 +231,8 @@ class NastranReader {
       return;
     }
     if (std::ranges::count(open_files_, fs::path(file.name)) > 0) {
-      origin.fail(
-          fmt::format("{} includes itself, directly or through other files. Remove this INCLUDE.",
-                      in_quotes(file.name)));
+      origin.fail("{} includes itself, directly or through other files. Remove this INCLUDE.",
+                  in_quotes(file.name));
     }
     included_bytes_ += std::ssize(file.bytes);
     builder_.require_within(included_bytes_, max_mesh_bytes, "bytes in included files");
@@ -258,9 +255,9 @@ class NastranReader {
       elements_.push_back(element);
     } else if (is_surface_name(name)) {
       card_.origin().fail(
-          fmt::format("surface elements of the kind {} are not supported. Export the mesh with "
-                      "CTRIA3 or CQUAD4.",
-                      in_quotes(name)));
+          "surface elements of the kind {} are not supported. Export the mesh with CTRIA3 or "
+          "CQUAD4.",
+          in_quotes(name));
     } else if (name.starts_with('=')) {
       card_.origin().fail(
           "cards that repeat others with = are not supported. Export every card in full.");

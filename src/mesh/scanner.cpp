@@ -1,10 +1,6 @@
 #include "mesh/scanner.hpp"
 
-#include <fmt/format.h>
-
 #include "core/text.hpp"
-#include "mesh/mesh_file.hpp"
-#include "ninefold/errors.hpp"
 
 namespace ninefold {
 namespace {
@@ -20,17 +16,6 @@ std::optional<double> parse_fortran_number(std::string text) {
     text.insert(sign, 1, 'e');
   }
   return parse_number(text);
-}
-
-std::string coordinate_fault(Vec3 point) {
-  for (const double value : {point.x, point.y, point.z}) {
-    if (std::isfinite(value) && std::abs(value) <= max_coordinate) continue;
-    return fmt::format(
-        "the coordinate {:g} is not a finite number within the limit of {:g}. Export the mesh "
-        "again.",
-        value, max_coordinate);
-  }
-  return {};
 }
 
 std::string_view Scanner::word() {
@@ -94,24 +79,19 @@ std::int64_t Scanner::integer() {
   unexpected(text, "a whole number");
 }
 
-Vec3 Scanner::checked(Vec3 point) const {
-  if (const std::string fault = coordinate_fault(point); !fault.empty()) fail(fault);
-  return point;
-}
-
 void Scanner::check_count(std::int64_t count, std::string_view what, std::int64_t limit,
                           std::size_t least_bytes) const {
   if (count < 0 || count > limit) {
     fail(
-        fmt::format("the header claims {} {}, and the limit is {}. The file is damaged or too "
-                    "large: export one cell with its margins.",
-                    count, what, limit));
+        "the header claims {} {}, and the limit is {}. The file is damaged or too large: export "
+        "one cell with its margins.",
+        count, what, limit);
   }
   if (count * least_bytes > bytes_left()) {
     fail(
-        fmt::format("the header claims {} {}, but only {} bytes follow: the file is cut off. Copy "
-                    "or export it again.",
-                    count, what, bytes_left()));
+        "the header claims {} {}, but only {} bytes follow: the file is cut off. Copy or export it "
+        "again.",
+        count, what, bytes_left());
   }
 }
 
@@ -120,17 +100,14 @@ std::string Scanner::where() const {
   return fmt::format("{}:{}", name_, std::ranges::count(data_.substr(0, mark_), '\n') + 1);
 }
 
-void Scanner::fail(const std::string& message) const { throw InputError(where(), message); }
-
 void Scanner::cut_off(std::string_view missing) const {
-  fail(fmt::format("the file is cut off: it ends where {} should follow. Copy or export it again.",
-                   missing));
+  fail("the file is cut off: it ends where {} should follow. Copy or export it again.", missing);
 }
 
 void Scanner::unexpected(std::string_view found, std::string_view wanted) const {
   if (found.empty() || bytes_left() == 0) cut_off(wanted);
-  fail(fmt::format("{} stands where {} should. The file is damaged: export it again.",
-                   in_quotes(found), wanted));
+  fail("{} stands where {} should. The file is damaged: export it again.", in_quotes(found),
+       wanted);
 }
 
 }  // namespace ninefold

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -8,15 +10,25 @@
 #include <string>
 #include <string_view>
 
-#include "core/geometry.hpp"
+#include "mesh/mesh_file.hpp"
+#include "ninefold/errors.hpp"
 
 namespace ninefold {
 
 /// A number as Fortran writes it. The exponent may follow E, D or just its sign: 1.5-3 is 0.0015.
 [[nodiscard]] std::optional<double> parse_fortran_number(std::string text);
 
-/// Why a point is refused: it is not finite, or is beyond `max_coordinate`. Empty if it is not.
-[[nodiscard]] std::string coordinate_fault(Vec3 point);
+/// Refuses a point that is not finite or is beyond `max_coordinate`, through `source.fail`.
+Vec3 checked(Vec3 point, const auto& source) {
+  for (const double value : {point.x, point.y, point.z}) {
+    if (std::abs(value) <= max_coordinate) continue;
+    source.fail(
+        "the coordinate {:g} is not a finite number within the limit of {:g}. Export the mesh "
+        "again.",
+        value, max_coordinate);
+  }
+  return point;
+}
 
 /// Steps through a mesh file's words, lines or bytes. Whatever is not as asked for throws
 /// InputError with the line, or the byte in a binary file.
@@ -58,8 +70,6 @@ class Scanner {
     return std::bit_cast<T>(copy);
   }
 
-  /// Refuses a point that has a `coordinate_fault`.
-  Vec3 checked(Vec3 point) const;
   /// Refuses a count that a header claims, if it is past `limit` or more than the rest of the file
   /// can hold at `least_bytes` each.
   void check_count(std::int64_t count, std::string_view what, std::int64_t limit,
@@ -67,7 +77,10 @@ class Scanner {
 
   /// The file, and the line or byte that was read last.
   [[nodiscard]] std::string where() const;
-  [[noreturn]] void fail(const std::string& message) const;
+  template <class... Values>
+  [[noreturn]] void fail(fmt::format_string<Values...> text, Values&&... values) const {
+    throw InputError(where(), fmt::format(text, std::forward<Values>(values)...));
+  }
   [[noreturn]] void cut_off(std::string_view missing) const;
   [[noreturn]] void unexpected(std::string_view found, std::string_view wanted) const;
 

@@ -1,5 +1,3 @@
-#include <fmt/format.h>
-
 #include "core/text.hpp"
 #include "mesh/readers.hpp"
 #include "mesh/scanner.hpp"
@@ -53,9 +51,8 @@ void pass_name(Scanner& in) {
 
 void read_text_facet(Scanner& in, MeshFile& file) {
   if (std::ssize(file.mesh.triangles) == max_mesh_triangles) {
-    in.fail(
-        fmt::format("the mesh has more than the limit of {} triangles. Export it more coarsely.",
-                    max_mesh_triangles));
+    in.fail("the mesh has more than the limit of {} triangles. Export it more coarsely.",
+            max_mesh_triangles);
   }
   // The normal is not used, and exporters leave it out or write nan in it.
   int passed = 0;
@@ -64,7 +61,7 @@ void read_text_facet(Scanner& in, MeshFile& file) {
   }
   for (int corner = 0; corner < 3; ++corner) {
     in.expect("vertex");
-    file.mesh.vertices.push_back(in.checked({coordinate(in), coordinate(in), coordinate(in)}));
+    file.mesh.vertices.push_back(checked({coordinate(in), coordinate(in), coordinate(in)}, in));
   }
   const std::string word = keyword(in);
   if (word == "vertex") in.fail("this facet has more than three vertices. Export triangles.");
@@ -116,14 +113,14 @@ MeshFile read_binary_stl(std::string_view bytes, const std::string& name) {
   const std::int64_t count = in.raw<std::uint32_t>();
   in.check_count(count, "triangles", max_mesh_triangles, facet_bytes);
   if (const std::int64_t room = in.bytes_left() / facet_bytes; room > count) {
-    in.fail(fmt::format("the header claims {} triangles, but the file holds {}. Export it again.",
-                        count, room));
+    in.fail("the header claims {} triangles, but the file holds {}. Export it again.", count, room);
   }
   MeshFile file = empty_stl();
   for (std::int64_t facet = 0; facet < count; ++facet) {
     in.bytes(3 * sizeof(float));  // the normal
     for (int corner = 0; corner < 3; ++corner) {
-      file.mesh.vertices.push_back(in.checked({in.raw<float>(), in.raw<float>(), in.raw<float>()}));
+      file.mesh.vertices.push_back(
+          checked({in.raw<float>(), in.raw<float>(), in.raw<float>()}, in));
     }
     in.bytes(2);  // the attribute
     close_facet(file);

@@ -1,7 +1,5 @@
 // The I-DEAS universal format, as FreeCAD, Salome and Gmsh write it: numbered datasets, each
 // between two lines of -1.
-#include <fmt/format.h>
-
 #include <set>
 
 #include "core/text.hpp"
@@ -83,9 +81,9 @@ class UnvReader {
     }
     if (is_among(dataset, {15, 71, 780})) {
       in_.fail(
-          fmt::format("the old dataset {} is not supported. Export nodes as dataset 2411 and "
-                      "elements as 2412, or as NASTRAN.",
-                      dataset));
+          "the old dataset {} is not supported. Export nodes as dataset 2411 and elements as 2412, "
+          "or as NASTRAN.",
+          dataset);
     }
     if (dataset == 164) read_unit();
     // The delimiter stands in six columns, and a value of -1 in ten or more.
@@ -145,9 +143,9 @@ class UnvReader {
   void require_global_axes(std::int64_t label) const {
     if (!local_axes_.contains(label) || !used_axes_.contains(label)) return;
     in_.fail(
-        fmt::format("nodes in the local coordinate system {} are not supported. Export the mesh in "
-                    "global coordinates, or as NASTRAN.",
-                    label));
+        "nodes in the local coordinate system {} are not supported. Export the mesh in global "
+        "coordinates, or as NASTRAN.",
+        label);
   }
 
   void read_node(std::int64_t label) {
@@ -155,7 +153,7 @@ class UnvReader {
     if (used_axes_.insert(axes).second) require_global_axes(axes);
     in_.integer();  // the axes of displacements, and the colour
     in_.integer();
-    builder_.add_node(label, in_.checked({real(), real(), real()}));
+    builder_.add_node(label, checked({real(), real(), real()}, in_));
     in_.end_line();
   }
 
@@ -167,9 +165,9 @@ class UnvReader {
     const auto order = node_order(descriptor, nodes);
     if (!order) {
       in_.fail(
-          fmt::format("elements of the kind {} with {} are not supported. Export triangles or "
-                      "quadrangles of first or second order.",
-                      descriptor, counted(nodes, "node")));
+          "elements of the kind {} with {} are not supported. Export triangles or quadrangles of "
+          "first or second order.",
+          descriptor, counted(nodes, "node"));
     }
     in_.end_line();
     if (order->shape == Shape::line) {

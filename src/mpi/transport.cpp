@@ -29,17 +29,13 @@ class MpiTransport final : public Transport {
   MpiTransport() {
     int provided = 0;
     MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
-    MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
-    MPI_Comm_size(MPI_COMM_WORLD, &size_);
+    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &size);
     MPI_Comm machine = MPI_COMM_NULL;
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
-    MPI_Comm_size(machine, &local_size_);
+    MPI_Comm_size(machine, &local_size);
     MPI_Comm_free(&machine);
   }
-
-  [[nodiscard]] int rank() const override { return rank_; }
-  [[nodiscard]] int size() const override { return size_; }
-  [[nodiscard]] int local_size() const override { return local_size_; }
 
   [[nodiscard]] std::string library() const override {
     std::string text(MPI_MAX_LIBRARY_VERSION_STRING, '\0');
@@ -73,9 +69,6 @@ class MpiTransport final : public Transport {
   }
 
   void leave() override { MPI_Finalize(); }
-
- private:
-  int rank_ = 0, size_ = 1, local_size_ = 1;
 };
 
 }  // namespace

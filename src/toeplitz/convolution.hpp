@@ -290,21 +290,18 @@ class Convolution<Real>::Planner {
 
   void add_products(int stage, const Grid& to, const Grid& from, Site key, const Block* block,
                     bool transpose) {
-    Site span = to.size, bin, step = key;
+    Site span = to.size, start, step = key;
     for (const int axis : {0, 1}) {
-      if (!has_axis(stage, axis)) continue;
-      span[axis] = 1;
-      std::swap(bin[axis], step[axis]);
-    }
-    // Walk the smaller grid.
-    Site start;
-    for (const int axis : {0, 1}) {
-      if (has_axis(stage, axis) || from.size[axis] >= span[axis]) continue;
-      start[axis] = step[axis];
-      span[axis] = from.size[axis];
+      if (has_axis(stage, axis)) {
+        span[axis] = 1;
+        start[axis] = std::exchange(step[axis], 0);
+      } else if (from.size[axis] < span[axis]) {  // walk the smaller grid
+        span[axis] = from.size[axis];
+        start[axis] = step[axis];
+      }
     }
     for_each_point(span, [&](Site point) {
-      const Site at = start + point + bin;
+      const Site at = start + point;
       const Index out = column_at(stage, to, at), in = column_at(stage, from, at - step);
       if (out < 0 || in < 0) return;
       Target& target =

@@ -207,18 +207,15 @@ void Group::close() {
 }
 
 std::vector<Group::Member> Group::members() const {
-  std::vector<std::string> names;
+  std::vector<Member> result;
   const auto collect = [](hid_t /*group*/, const char* name, const H5L_info_t* /*link*/,
                           void* list) {
-    static_cast<std::vector<std::string>*>(list)->emplace_back(name);
+    static_cast<std::vector<Member>*>(list)->push_back({name});
     return herr_t{0};
   };
-  check(H5Literate(id(), H5_INDEX_NAME, H5_ITER_NATIVE, nullptr, collect, &names), "a group");
-  std::vector<Member> result(names.size());
-  std::ranges::transform(names, result.begin(), [&](const std::string& name) {
-    return Member{
-        name, H5Iget_type(own(H5Oopen(id(), name.c_str(), H5P_DEFAULT), name)->id) == H5I_GROUP};
-  });
+  check(H5Literate(id(), H5_INDEX_NAME, H5_ITER_NATIVE, nullptr, collect, &result), "a group");
+  for (auto& [name, is_group] : result)
+    is_group = H5Iget_type(own(H5Oopen(id(), name.c_str(), H5P_DEFAULT), name)->id) == H5I_GROUP;
   return result;
 }
 
