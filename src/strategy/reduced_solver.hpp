@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "core/linalg.hpp"
+#include "core/machine.hpp"
 #include "solvers/reduced/characteristic_basis.hpp"
 #include "strategy/sensitivity.hpp"
 #include "strategy/strategy.hpp"
@@ -65,6 +66,8 @@ class ReducedSolver {
     Solution solution =
         refine(problem(), contraction_, port_voltages(system_.structure(), ports),
                {allowed.scattering - lacking_.scattering, allowed.currents - lacking_.currents});
+    // The iteration's vectors may lie in the gaps that the full system left in the heap.
+    return_free_memory();
     solution.currents = basis_.expand(solution.currents);
     solution.error.scattering += lacking_.scattering;
     solution.error.currents += lacking_.currents;
