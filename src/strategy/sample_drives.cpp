@@ -25,8 +25,7 @@ Matrix ExcerptDrives::voltages(const Structure& excerpt, double frequency_hz) {
   const Matrix single = plane_wave_voltages(excerpt, frequency_hz, spread_directions(40));
   multiply<Complex>(1, random_phases(waves, single.rows()), Op::none, single, Op::none, 0,
                     voltages.view().rows_from(drives, waves));
-  excerpt.dofs.fold(voltages.view());
-  return voltages;
+  return voltages;  // GMRES and its skeleton fold them
 }
 
 void ExcerptDrives::balance(MatrixView currents) {

@@ -159,6 +159,7 @@ Matrix residual_of(const Preconditioned& problem, ConstMatrixView currents,
                    ConstMatrixView voltages) {
   Matrix residual = problem.matrix(currents);
   add_to(residual.view(), -1, voltages);
+  problem.norm.structure->dofs.fold(residual.view());  // if the voltages are not folded yet
   problem.preconditioner.apply(residual, residual.view());
   return residual;
 }
