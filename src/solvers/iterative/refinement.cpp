@@ -188,11 +188,15 @@ int Contraction::steps(const Error& allowed) const {
 Contraction measure_contraction(const Preconditioned& problem, ConstMatrixView voltages,
                                 double rounding) {
   const CurrentNorm& norm = problem.norm;
-  // After the voltages come a row with none, whose current is its error, and the mixtures.
   const Index rows = voltages.rows, columns = voltages.cols;
   Contraction result;
-  Matrix all_voltages(rows + 1 + mixtures, columns);
-  drive_at_random(*norm.structure, all_voltages.view().rows_from(rows + 1, mixtures));
+  // The mixtures need one correction only, so they go apart from the rest.
+  Matrix mixed(mixtures, columns);
+  drive_at_random(*norm.structure, mixed.view());
+  result.mixed_corrections = residual_of(problem, problem.preconditioner(mixed), mixed);
+
+  // The last row has no voltage, so its current is its error.
+  Matrix all_voltages(rows + 1, columns);
   copy(voltages, all_voltages.view().rows_from(0, rows));
   Matrix currents = problem.preconditioner(all_voltages);
   const MatrixView driven = currents.view().rows_from(0, rows);
@@ -204,8 +208,6 @@ Contraction measure_contraction(const Preconditioned& problem, ConstMatrixView v
   while (sizes.size() < 3) {
     const Matrix change = residual_of(problem, currents, all_voltages);
     add_to(currents.view(), -1, change);
-    if (sizes.empty())
-      result.mixed_corrections = Matrix(change.view().rows_from(rows + 1, mixtures));
     const ConstMatrixView of_driven = change.view().rows_from(0, rows);
     if (sizes.size() == 1) result.concentration = concentration_of(*norm.structure, of_driven);
     sizes.push_back(size_of(norm, of_driven, relative_norms(norm, of_driven, driven)));
