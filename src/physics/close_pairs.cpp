@@ -1,6 +1,7 @@
 #include <optional>
 
 #include "physics/kernels.hpp"
+#include "tuning/cutoffs.hpp"
 
 namespace ninefold {
 namespace {
@@ -54,6 +55,10 @@ Moments close_moments(const Triangle& first, const Triangle& second, int shared,
                       const Quadrature& quadrature) {
   const double k = quadrature.k, accuracy = quadrature.accuracy;
   const double first_m = radius_of(first), second_m = radius_of(second);
+  // The fixed rules converge slowly where one triangle is thin, or small beside the other.
+  const bool is_uneven = std::min(first.area(), second.area()) <
+                         tuning::uneven_area * square(std::max(first_m, second_m));
+  if (is_uneven && shared > 0) return subtracted_moments(first, second, k, accuracy);
   std::optional<Moments> moments;
   if (shared > 0) {
     const int radial = radial_order(2 * k * (first_m + second_m), accuracy);
@@ -62,7 +67,8 @@ Moments close_moments(const Triangle& first, const Triangle& second, int shared,
           return touching_moments(first, second, touching_rule(shared, level, radial), k);
         });
   } else {
-    const std::span rules(&triangle_rule(5), &triangle_rules().back() + 1);
+    const std::span rules(&triangle_rule(5),
+                          &triangle_rule(is_uneven ? tuning::uneven_degree : 30) + 1);
     moments = converge(std::ssize(rules) - 1, first_m, second_m, accuracy, [&](int level) {
       // Degree 6 is skipped: it is too like degree 5 to tell its error.
       return product_moments(first, second, rules[level == 0 ? 0 : level + 1], k);

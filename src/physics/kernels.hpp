@@ -41,6 +41,23 @@ void couple_with_many(const TriangleTable& rows, Index count, Vec3 offset,
 [[nodiscard]] Moments touching_moments(const Triangle& first, const Triangle& second,
                                        const PairRule& rule, double k);
 
+/// The same for what is left of the kernel without its terms 1 / R - k^2 R / 2. The triangles may
+/// touch.
+[[nodiscard]] Moments remainder_moments(const Triangle& first, const Triangle& second,
+                                        const TriangleRule& rule, double k);
+
+/// Points, and at each the means over a triangle of s = 1 / R - k^2 R / 2 and of s times the offset
+/// from its corner 0.
+struct Potentials {
+  static constexpr int count = 5 * max_lanes;
+  using Column = std::array<double, count>;
+  std::array<Column, 3> points;  ///< x, y, z
+  Column scalar;
+  std::array<Column, 3> vector;
+};
+/// Finds them in closed form, at any points but the triangle's corners.
+void find_potentials(const Triangle& triangle, double k, Potentials& at);
+
 /// out[i] = exp(j pi half_turns[i]); the size is a multiple of `max_lanes`.
 void phasors(std::span<const double> half_turns, Complex* out);
 

@@ -1,120 +1,171 @@
-#include "physics/moments.hpp"
+#include <algorithm>
 
-#include <queue>
-
-#include "quadrature/triangle_rules.hpp"
+#include "physics/kernels.hpp"
 
 namespace ninefold {
 namespace {
 
-/// Means over a triangle of s = 1 / R - k^2 R / 2, and of s times the offset from corner 0.
-struct Potential {
-  double scalar = 0;
-  Vec3 vector;
+/// A node of [-1, 1], with its weights in Kronrod's rule and in the Gauss rule that this extends.
+struct Node {
+  double x, kronrod, gauss;
+};
+constexpr std::array<Node, 7> lengthwise{{{-0.9604912687080203, 0.10465622602646726, 0},
+                                          {-0.7745966692414834, 0.26848808986833345, 5.0 / 9},
+                                          {-0.43424374934680254, 0.40139741477596225, 0},
+                                          {0, 0.45091653865847414, 8.0 / 9},
+                                          {0.43424374934680254, 0.40139741477596225, 0},
+                                          {0.7745966692414834, 0.26848808986833345, 5.0 / 9},
+                                          {0.9604912687080203, 0.10465622602646726, 0}}};
+constexpr std::array<Node, 5> crosswise{{{-0.9258200997725514, 98.0 / 495, 0},
+                                         {-0.5773502691896257, 27.0 / 55, 1},
+                                         {0, 28.0 / 45, 0},
+                                         {0.5773502691896257, 27.0 / 55, 1},
+                                         {0.9258200997725514, 98.0 / 495, 0}}};
+
+/// The moments of s = 1 / R - k^2 R / 2, which are real.
+struct SingularMoments {
+  double g = 0, gpq = 0;
+  Vec3 gp, gq;
 };
 
-/// By Gauss's theorem in the plane, each is a sum over the edges of integrals of powers of R.
-Potential potential(const Triangle& triangle, Vec3 point, double k) {
-  const Vec3 normal = unit(triangle.span());
-  const double height = std::abs(dot(point - triangle[0], normal));
-  double inverse = 0, rim = 0;  // Int 1 / R dS; the edges' part of Int R dS
-  Vec3 in_plane;                // Int s (r' - the point's foot) dS
-  for (int edge = 0; edge < 3; ++edge) {
-    const Vec3 a = triangle[edge] - point, b = triangle[(edge + 1) % 3] - point;
-    const Vec3 along = unit(b - a), outward = cross(along, normal);
-    const double from = dot(a, along), to = dot(b, along), inset = dot(a, outward);
-    const double r_from = norm(a), r_to = norm(b), least2 = square(inset) + square(height);
-    // Int R^n dl for n = -1, 1 and 3. On the edge's own line the first has no weight.
-    double line = 0;
-    if (least2 > 1e-28 * square(to - from)) {
-      line = std::asinh(to / std::sqrt(least2)) - std::asinh(from / std::sqrt(least2));
-    }
-    const double line1 = (to * r_to - from * r_from + least2 * line) / 2;
-    const double line3 =
-        (to * r_to * square(r_to) - from * r_from * square(r_from) + 3 * least2 * line1) / 4;
-    inverse += inset * line - height * (std::atan2(inset * to, least2 + height * r_to) -
-                                        std::atan2(inset * from, least2 + height * r_from));
-    rim += inset * line1;
-    in_plane = in_plane + (line1 - k * k / 6 * line3) * outward;
+/// The integral of the inner triangle's potentials over the outer one. That is cut along and across
+/// its longest side, whichever errs more, so a sliver takes no more pieces than any other triangle.
+class OuterIntegral {
+ public:
+  OuterIntegral(const Triangle& outer, const Triangle& inner, double k)
+      : inner_(inner.moved(-outer[0])),
+        k_(k),
+        area_(outer.area()),
+        radii_(radius_of(outer) * radius_of(inner)) {
+    const int apex = std::ranges::max({0, 1, 2}, {}, [&](int i) { return outer.side(i); });
+    length_ = outer.side(apex);
+    start_ = outer[(apex + 1) % 3] - outer[0];
+    along_ = (outer[(apex + 2) % 3] - outer[0] - start_) / length_;
+    foot_ = dot(outer[apex] - outer[0] - start_, along_);
+    height_ = 2 * area_ / length_;
+    across_ = (outer[apex] - outer[0] - start_ - foot_ * along_) / height_;
   }
-  const double scalar = inverse - k * k / 6 * (square(height) * inverse + rim);
-  const Vec3 foot = point - triangle[0] - dot(point - triangle[0], normal) * normal;
-  return {scalar / triangle.area(), (in_plane + scalar * foot) / triangle.area()};
-}
 
-std::array<Triangle, 2> bisect(const Triangle& t) {
-  const auto facing = [&](int i) { return norm(t[(i + 1) % 3] - t[(i + 2) % 3]); };
-  const int apex = std::ranges::max({0, 1, 2}, {}, facing);
-  const Vec3 b = t[(apex + 1) % 3], c = t[(apex + 2) % 3], middle = (b + c) / 2;
-  return {{{{t[apex], b, middle}}, {{t[apex], middle, c}}}};
-}
-
-Moments singular_part(const Triangle& first, const Triangle& second, double k, double accuracy) {
-  const auto integrate = [&](const Triangle& piece, const TriangleRule& rule) {
-    Moments sum;
-    const double share = piece.area() / first.area();
-    for (int i = 0; i < rule.count; ++i) {
-      const Vec3 point = piece[0] + offset_at(piece, rule.u[i], rule.v[i]), p = point - first[0];
-      const auto [scalar, vector] = potential(second, point, k);
-      const double weight = share * rule.weight[i];
-      sum.add(weight * scalar, p, {});
-      for (int axis = 0; axis < 3; ++axis) sum.gq[axis] += weight * vector[axis];
-      sum.gpq += weight * dot(p, vector);
+  [[nodiscard]] Moments to(double accuracy) const {
+    // The potentials have kinks beside the inner triangle's corners.
+    std::vector<double> cuts{0, foot_, length_};
+    for (const Vec3 corner : inner_.corners) {
+      const double x = dot(corner - start_, along_);
+      const auto is_near = [&](double cut) { return std::abs(cut - x) < 0.02 * length_; };
+      if (x > 0 && x < length_ && norm(corner - start_ - x * along_) < 0.15 * length_ &&
+          std::ranges::none_of(cuts, is_near))
+        cuts.push_back(x);
     }
-    return sum;
-  };
+    std::ranges::sort(cuts);
+    thread_local std::vector<Piece> pieces;
+    pieces.clear();
+    double error = 0, size = 0;
+    const auto add = [&](Range x, Range y) {
+      pieces.push_back(integrate(x, y));
+      error += pieces.back().error();
+      size += pieces.back().size;
+      std::ranges::push_heap(pieces, {}, &Piece::error);
+    };
+    for (std::size_t i = 1; i < cuts.size(); ++i) {
+      if (cuts[i] - cuts[i - 1] > 1e-13 * length_) add({cuts[i - 1], cuts[i]}, {0, 1});
+    }
+    // The estimates are those of Gauss's rules, which err many times more than Kronrod's.
+    constexpr std::size_t max_pieces = 5000;
+    const double target = 8 * accuracy * size;
+    while (error > target && pieces.size() < max_pieces) {
+      std::ranges::pop_heap(pieces, {}, &Piece::error);
+      const Piece worst = pieces.back();
+      pieces.pop_back();
+      error -= worst.error();
+      const bool is_lengthwise = worst.x_error > worst.y_error;
+      const auto [low, high] = is_lengthwise ? worst.x : worst.y;
+      for (const Range half : {Range{low, (low + high) / 2}, Range{(low + high) / 2, high}})
+        is_lengthwise ? add(half, worst.y) : add(worst.x, half);
+    }
+    Moments total;
+    for (const Piece& piece : pieces) {
+      const auto& [g, gpq, gp, gq] = piece.value;
+      total.add({g, {gp.x, gp.y, gp.z}, {gq.x, gq.y, gq.z}, gpq}, 1);
+    }
+    return total;
+  }
+
+ private:
+  using Range = std::array<double, 2>;
+  /// x [m] runs along the longest side, and y is the share of the triangle's height there.
   struct Piece {
-    Triangle triangle;
-    Moments value;
-    double error;
-    bool operator<(const Piece& other) const { return error < other.error; }
+    Range x, y;
+    SingularMoments value;
+    double size = 0, x_error = 0, y_error = 0;
+
+    [[nodiscard]] double error() const { return x_error + y_error; }
   };
-  std::priority_queue<Piece> pieces;
-  Moments total;
-  double error = 0;
-  const auto add = [&](const Triangle& triangle) {
-    const Moments fine = integrate(triangle, triangle_rule(10));
-    Moments change = integrate(triangle, triangle_rule(6));
-    change.add(fine, -1);
-    const Piece piece{triangle, fine, change.size(radius_of(first), radius_of(second))};
-    total.add(fine, 1);
-    error += piece.error;
-    pieces.push(piece);
-  };
-  for (const Triangle& half : bisect(first)) add(half);
-  // The estimate is the coarser rule's error, which is several times the finer one's.
-  constexpr std::size_t max_pieces = 20000;
-  const double target = 3 * accuracy * total.size(radius_of(first), radius_of(second));
-  while (error > target && pieces.size() < max_pieces) {
-    const Piece worst = pieces.top();
-    pieces.pop();
-    total.add(worst.value, -1);
-    error -= worst.error;
-    for (const Triangle& half : bisect(worst.triangle)) add(half);
+
+  [[nodiscard]] Piece integrate(Range x, Range y) const {
+    Potentials at;  // NOLINT(cppcoreguidelines-pro-type-member-init): all of it is written
+    std::array<double, lengthwise.size()> measures{};
+    int count = 0;
+    for (int i = 0; const Node& along : lengthwise) {
+      const double position = (x[0] + x[1] + along.x * (x[1] - x[0])) / 2;
+      const double height = height_ * (position < foot_ ? position / foot_
+                                                        : (length_ - position) / (length_ - foot_));
+      measures[i++] = height * (x[1] - x[0]) * (y[1] - y[0]) / (4 * area_);
+      for (const Node& across : crosswise) {
+        const Vec3 point = start_ + position * along_ +
+                           height * (y[0] + y[1] + across.x * (y[1] - y[0])) / 2 * across_;
+        for (int axis = 0; axis < 3; ++axis) at.points[axis][count] = point[axis];
+        ++count;
+      }
+    }
+    for (Potentials::Column& axis : at.points) std::fill(axis.begin() + count, axis.end(), axis[0]);
+    find_potentials(inner_, k_, at);
+
+    Piece piece{x, y};
+    Complex x_change, y_change;  // of g and of gpq, as the two parts of one number
+    for (int i = 0; i < count; ++i) {
+      const Node &along = lengthwise[i / crosswise.size()],
+                 &across = crosswise[i % crosswise.size()];
+      const double measure = measures[i / crosswise.size()];
+      const double weight = measure * along.kronrod * across.kronrod;
+      const Vec3 p{at.points[0][i], at.points[1][i], at.points[2][i]},
+          vector{at.vector[0][i], at.vector[1][i], at.vector[2][i]};
+      piece.value.g += weight * at.scalar[i];
+      piece.value.gpq += weight * dot(p, vector);
+      piece.value.gp = piece.value.gp + weight * at.scalar[i] * p;
+      piece.value.gq = piece.value.gq + weight * vector;
+      const Complex both(at.scalar[i], dot(p, vector) / radii_);
+      x_change += (weight - measure * along.gauss * across.kronrod) * both;
+      y_change += (weight - measure * along.kronrod * across.gauss) * both;
+    }
+    piece.size = std::sqrt(square(piece.value.g) + square(piece.value.gpq / radii_));
+    piece.x_error = std::sqrt(std::norm(x_change));
+    piece.y_error = std::sqrt(std::norm(y_change));
+    return piece;
   }
-  return total;
-}
+
+  Triangle inner_;  ///< like all here, from the outer triangle's corner 0
+  double k_, area_;
+  double radii_;  ///< the product of both [m^2]
+  Vec3 start_, along_, across_;
+  double length_, foot_, height_;
+};
 
 }  // namespace
 
 Moments subtracted_moments(const Triangle& first, const Triangle& second, double k,
                            double accuracy) {
-  Moments moments = singular_part(first, second, k, accuracy);
+  // The larger triangle's potential is the smoother.
+  const bool is_turned = first.area() > second.area();
+  Moments moments =
+      (is_turned ? OuterIntegral(second, first, k) : OuterIntegral(first, second, k)).to(accuracy);
+  if (is_turned) std::swap(moments.gp, moments.gq);
   // What is left is smooth but for (k R)^4 / (24 R).
   const double kink = std::pow(k * (radius_of(first) + radius_of(second)), 4) / 24;
-  const int degree = kink * 1e-3 < accuracy ? 8 : kink * 1e-5 < accuracy ? 18 : 30;
-  const TriangleRule& rule = triangle_rule(degree);
-  for (int i = 0; i < rule.count; ++i) {
-    const Vec3 p = offset_at(first, rule.u[i], rule.v[i]);
-    for (int j = 0; j < rule.count; ++j) {
-      const Vec3 q = offset_at(second, rule.u[j], rule.v[j]);
-      const double x = k * norm(first[0] + p - second[0] - q);
-      const Complex rest = x < 1e-6
-                               ? Complex(0, x * x / 6 - 1)
-                               : Complex(x * x / 2 - 2 * square(std::sin(x / 2)), -std::sin(x)) / x;
-      moments.add(k * rule.weight[i] * rule.weight[j] * rest, p, q);
-    }
-  }
+  const int degree = kink * 4e-3 < accuracy   ? 5
+                     : kink * 1e-3 < accuracy ? 8
+                     : kink * 1e-5 < accuracy ? 18
+                                              : 30;
+  moments.add(remainder_moments(first, second, triangle_rule(degree), k), 1);
   return moments;
 }
 

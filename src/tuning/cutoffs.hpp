@@ -12,6 +12,10 @@ inline constexpr double loosest_fill = 1e-3;       // of rules and compression: 
 inline constexpr double least_quadrature = 1e-11;  // the closest that the rules can be had
 inline constexpr double closer_if_compressed = 3;  // few blocks are integrated; a refill is dear
 
+// Close pairs of triangles, of which one is thin or small.
+inline constexpr double uneven_area = 0.15;  // [larger radius^2] equilateral triangles have 1.3
+inline constexpr int uneven_degree = 10;     // of the last rule that is quicker than subtraction
+
 // Distant blocks. Their scaled cut-off is the tolerance times s.
 inline constexpr double least_cutoff = 1e-8;  // a lower one is lost in a Gram matrix's rounding
 inline constexpr double compressed_from_bytes = 50e6;  // [B] a smaller store is quicker kept whole
@@ -36,7 +40,10 @@ inline constexpr double loosest_gmres = 1e-2;  // [s] looser factors take too ma
 inline constexpr double box_loosening = 0.3;   // power of a box's parts: large boxes are fewer
 inline constexpr double tightening = 5;  // of the cut-off, when factors have failed their trial
 inline constexpr double single_from_strength = 0.01;  // [s] weaker loops drown in single precision
-inline constexpr double huge_load_ohm = 1e4;      // [ohm] a larger load drowns the rest of its row
+inline constexpr double single_from_least_strength = 2e-4;  // the same, of the smallest triangle
+inline constexpr double side_per_radius = 1.4;  // of a sliver; below that of any plump triangle
+inline constexpr double small_function = 3;   // a function so much smaller than most has weak loops
+inline constexpr double huge_load_ohm = 1e4;  // [ohm] a larger load drowns the rest of its row
 inline constexpr double full_sample_sizes = 0.2;  // [part sizes] all rows this near a box are used;
 inline constexpr double sample_thinning =
     1.5;                                       // [1 / size] beyond, they thin as the inverse square
@@ -53,7 +60,9 @@ inline constexpr double wall_accuracy = 0.2;     // [basis accuracy] a part has 
 inline constexpr double inner_damping = 0.15;  // [s] of inner currents that resonate in a lone part
 inline constexpr double wave_share = 0.08;     // of plane waves in the samples: patterns need them
 inline constexpr int excerpt_run = 8;  // [cells] the middle of such a run is like a longer one's
-inline constexpr double most_excerpt_share = 0.4;  // of the parts: a larger excerpt saves nothing
+inline constexpr int short_excerpt_run = 5;         // [cells] which is enough
+inline constexpr double short_excerpt_from = 4e-4;  // from this tolerance on
+inline constexpr double most_excerpt_share = 0.4;   // of the parts: a larger excerpt saves nothing
 inline constexpr double reduced_from_strength = 1e-3;   // [s] below it, no small basis holds,
 inline constexpr double reduced_from_tolerance = 1e-6;  // nor below this tolerance
 inline constexpr double loosest_reduced = 3e-4;  // cut-off of its factors, otherwise the tolerance

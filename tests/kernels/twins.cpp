@@ -72,6 +72,70 @@ double product_moments_error() {
   return worst;
 }
 
+double remainder_moments_error() {
+  std::mt19937 random(4);
+  double worst = 0;
+  for (const TriangleRule& rule : triangle_rules()) {
+    const Triangle first = random_triangle(random, {});
+    for (const Triangle& second : {first, random_triangle(random, {0.3, 0, 0})}) {
+      Moments plain{};
+      for_point_pairs(first, second, rule, [&](double weight, Vec3 p, Vec3 q) {
+        const double x = std::max(1e-6, k * norm(first[0] + p - second[0] - q));
+        const Complex rest(x * x / 2 - 2 * square(std::sin(x / 2)), -std::sin(x));
+        plain.add(weight * k / x * rest, p, q);
+      });
+      keep_worst(worst, relative_error(remainder_moments(first, second, rule, k), plain));
+    }
+  }
+  return worst;
+}
+
+/// Against Gauss's rule on the three triangles between the point's foot and each edge, in polar
+/// coordinates. Points lie in the plane and off it, within the triangle and beside it.
+double potentials_error() {
+  std::mt19937 random(5);
+  std::uniform_real_distribution<double> jitter(-0.05, 0.05);
+  const Triangle triangle = random_triangle(random, {});
+  const Vec3 normal = unit(triangle.span());
+  const auto foot_of = [&](int i) {
+    constexpr std::array<std::array<double, 2>, 4> shares{
+        {{0.33, 0.33}, {-0.4, 0.5}, {1.6, -0.3}, {0.8, 0.8}}};
+    return triangle[0] + offset_at(triangle, shares[i % 4][0] + jitter(random),
+                                   shares[i % 4][1] + jitter(random));
+  };
+  Potentials fast{};
+  std::array<Vec3, Potentials::count> feet, points;
+  for (int i = 0; i < Potentials::count; ++i) {
+    feet[i] = foot_of(i);
+    points[i] = feet[i] + (i < 12 ? 0 : i % 3 == 0 ? -0.3 : 0.1) * normal;
+    for (int axis = 0; axis < 3; ++axis) fast.points[axis][i] = points[i][axis];
+  }
+  find_potentials(triangle, k, fast);
+  const std::vector<LineNode> nodes = gauss_legendre(60);
+  double worst = 0;
+  for (int i = 0; i < Potentials::count; ++i) {
+    double scalar = 0;
+    Vec3 vector;
+    for (int edge = 0; edge < 3; ++edge) {
+      const Vec3 a = triangle[edge] - feet[i], b = triangle[(edge + 1) % 3] - feet[i];
+      for (const auto& [radius, radial_weight] : nodes) {
+        for (const auto& [share, weight] : nodes) {
+          const Vec3 at = feet[i] + radius * (a + share * (b - a));
+          const double r = norm(at - points[i]);
+          const double value = weight * radial_weight * radius * dot(cross(a, b), normal) /
+                               triangle.area() * (1 / r - k * k * r / 2);
+          scalar += value;
+          vector = vector + value * (at - triangle[0]);
+        }
+      }
+    }
+    keep_worst(worst, std::abs(fast.scalar[i] - scalar));
+    for (int axis = 0; axis < 3; ++axis)
+      keep_worst(worst, std::abs(fast.vector[axis][i] - vector[axis]));
+  }
+  return worst;
+}
+
 double touching_moments_error() {
   std::mt19937 random(2);
   double worst = 0;
@@ -155,6 +219,8 @@ bool kernels_hold(const char* target) {
   bool hold = true;
   for (const auto& [kernel, error] : {std::pair{"phasors", phasors_error()},
                                       {"product_moments", product_moments_error()},
+                                      {"remainder_moments", remainder_moments_error()},
+                                      {"find_potentials", potentials_error()},
                                       {"touching_moments", touching_moments_error()},
                                       {"couple_with_many", couple_with_many_error()}}) {
     std::printf("%-10s %-18s %.1e%s\n", target, kernel, error, error <= tolerance ? "" : " FAILS");
