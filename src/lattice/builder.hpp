@@ -3,7 +3,6 @@
 #include <vector>
 
 #include "lattice/structure.hpp"
-#include "mesh/split.hpp"
 
 /// The steps of `build_structure`, in their order.
 namespace ninefold {
@@ -14,15 +13,14 @@ struct Draft {
   Structure structure;
   std::vector<Site> origins;                  ///< for each array, the site of its first cell
   std::vector<std::vector<BasisEdge>> edges;  ///< for each component
-  std::vector<int> source_mesh;               ///< for each component, of ArraySpec::meshes
 };
 
 /// Cuts the templates into components and puts their parts on one lattice.
 void place_parts(Draft& draft);
 
-/// Cuts edges of the components' meshes, and alike every edge that one of them meets in the array.
-/// Of cuts that disagree, the first holds.
-void split_parts(Draft& draft, const std::vector<EdgeCuts>& wanted);
+/// Where each triangle lies in its template: (0, 0) is the cell, and -1 and 1 are its margins.
+[[nodiscard]] std::vector<Site> sides_of(const ArraySpec& array, const TemplateMesh& source,
+                                         double tolerance_m);
 
 /// Finds the edges that parts share, makes the functions and joins the halves.
 void join_parts(Draft& draft);

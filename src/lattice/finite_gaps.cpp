@@ -3,25 +3,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <set>
 
 #include "ninefold/errors.hpp"
 
 namespace ninefold {
 namespace {
-
-/// A bound that passes this near a vertex, as a share of the gap or of the edge, cuts nothing
-/// there. That spares a sliver, and the weights are exact all the same.
-constexpr double snap_share = 0.05;
-
-Polygon placed(const Mesh& mesh, int triangle, Vec3 shift) {
-  const auto [a, b, c] = mesh.triangle(triangle).moved(shift).corners;
-  return {a, b, c};
-}
-
-std::string length_text(const Model& model, double length_m) {
-  return fmt::format("{:.6g} {}", length_m / model.unit_m, model.unit_name);
-}
 
 [[noreturn]] void refuse_overlap(const PortSpec& spec, const PortSpec& other) {
   throw InputError(
@@ -34,7 +20,7 @@ std::string length_text(const Model& model, double length_m) {
 
 }  // namespace
 
-FiniteGaps::FiniteGaps(Draft& draft, Observer& observer) : draft_(draft) {
+FiniteGaps::FiniteGaps(const Draft& draft) : draft_(draft) {
   for (int array = 0; array < std::ssize(draft.model.arrays); ++array) {
     const std::vector<CellKind>& kinds = draft.model.arrays[array].kinds;
     for (int kind = 0; kind < std::ssize(kinds); ++kind) {
@@ -42,18 +28,6 @@ FiniteGaps::FiniteGaps(Draft& draft, Observer& observer) : draft_(draft) {
         if (spec.gap_m) add_plan(array, kind, spec);
       }
     }
-  }
-  std::set<std::string_view> told;
-  for (const Plan* plan : in_order_) {
-    if (!plan->shape.is_moved || !told.insert(plan->spec->where).second) continue;
-    observer.note(fmt::format(
-        "{}: the metal ends at the port's line, so the gap starts there, and is centred at {}.",
-        plan->spec->where, draft.model.describe(plan->shape.centre)));
-  }
-  // An edge takes one cut in a round, so gaps that share one need several.
-  constexpr int most_rounds = 8;
-  for (std::size_t bound = 0; bound < 4; ++bound) {
-    for (int round = 0; round < most_rounds && cut(bound);) ++round;
   }
 }
 
@@ -99,21 +73,11 @@ void FiniteGaps::add_plan(int array_index, int kind, const PortSpec& spec) {
   if (const double least_m = 10 * structure.tolerance_m; shape->length_m < least_m) {
     throw InputError(spec.where, fmt::format("a gap of {} is too short for the triangles of this "
                                              "mesh. Give at least {}, or a finer mesh.",
-                                             length_text(draft_.model, shape->length_m),
-                                             length_text(draft_.model, 1.01 * least_m)));
+                                             draft_.model.describe_length(shape->length_m),
+                                             draft_.model.describe_length(1.01 * least_m)));
   }
   plan.shape = *shape;
-  // An element's line is ours to choose: it must reach the rims of metal that flares from the feed.
-  if (array.meshes[array.mesh_of(kind)].origin == TemplateMesh::element &&
-      shape->across != Vec3{}) {
-    GapShape wider = *shape;
-    for (int step = 0; step < 16 && wider.bypass(metal); ++step)
-      wider.width_m += wider.length_m / 2;
-    if (!wider.bypass(metal))
-      plan.shape.width_m =
-          wider.width_m + (wider.width_m > shape->width_m ? wider.length_m / 4 : 0);
-  }
-  in_order_.push_back(&plans_.emplace(&spec, std::move(plan)).first->second);
+  plans_.emplace(&spec, std::move(plan));
 }
 
 std::vector<Triangle> FiniteGaps::metal_of(const Plan& plan) const {
@@ -126,34 +90,6 @@ std::vector<Triangle> FiniteGaps::metal_of(const Plan& plan) const {
   return metal;
 }
 
-bool FiniteGaps::cut(std::size_t bound) {
-  std::vector<EdgeCuts> cuts(draft_.structure.components.size());
-  for (const Plan* plan : in_order_) {
-    const GapShape& shape = plan->shape;
-    if (bound >= shape.bounds().size()) continue;
-    const HalfSpace space = shape.bounds()[bound];
-    for (const Neighbour& neighbour : plan->neighbours) {
-      const Mesh& mesh = draft_.structure.components[neighbour.component].mesh;
-      for (int t = 0; t < std::ssize(mesh.triangles); ++t) {
-        if (shape.covered(placed(mesh, t, neighbour.shift)).empty()) continue;
-        for (int corner = 0; corner < 3; ++corner) {
-          const auto [first, second] =
-              std::minmax(mesh.triangles[t][corner], mesh.triangles[t][(corner + 1) % 3]);
-          const Vec3 a = mesh.vertices[first] + neighbour.shift,
-                     b = mesh.vertices[second] + neighbour.shift;
-          const double from = space.beyond(a), to = space.beyond(b);
-          const double snap = snap_share * std::min({shape.length_m, shape.width_m, norm(b - a)});
-          if (from * to < 0 && std::min(std::abs(from), std::abs(to)) > snap)
-            cuts[neighbour.component].emplace(std::array{first, second}, from / (from - to));
-        }
-      }
-    }
-  }
-  if (std::ranges::all_of(cuts, &EdgeCuts::empty)) return false;
-  split_parts(draft_, cuts);
-  return true;
-}
-
 void FiniteGaps::weigh(Plan& plan, Observer& observer) const {
   const GapShape& shape = plan.shape;
   std::vector<Polygon> all;
@@ -161,7 +97,7 @@ void FiniteGaps::weigh(Plan& plan, Observer& observer) const {
     const Component& component = draft_.structure.components[neighbour.component];
     std::vector<double> corners(3 * component.mesh.triangles.size());
     for (int t = 0; t < std::ssize(component.mesh.triangles); ++t) {
-      const Polygon triangle = placed(component.mesh, t, neighbour.shift),
+      const Polygon triangle = polygon_of(component.mesh.triangle(t).moved(neighbour.shift)),
                     piece = shape.covered(triangle);
       if (piece.empty()) continue;
       neighbour.triangles.push_back(t);
@@ -184,7 +120,7 @@ void FiniteGaps::weigh(Plan& plan, Observer& observer) const {
     throw InputError(plan.spec->where,
                      fmt::format("a gap of {} about {} is longer than its metal. Shorten it, or "
                                  "move the port away from the metal's end.",
-                                 length_text(draft_.model, shape.length_m),
+                                 draft_.model.describe_length(shape.length_m),
                                  draft_.model.describe(shape.centre)));
   }
   if (const auto point = shape.bypass(metal_of(plan)))

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "lattice/builder.hpp"
 #include "lattice/gap_shape.hpp"
 
@@ -10,9 +12,14 @@ namespace ninefold {
 /// and the gap's current is the mean over its length.
 class FiniteGaps {
  public:
-  /// Finds the shapes, and cuts the meshes round them. The draft has its parts but no joints yet,
-  /// and must outlive this. Throws InputError for a gap that lies on no metal.
-  FiniteGaps(Draft& draft, Observer& observer);
+  /// Finds the shapes. The draft has its parts, and must outlive this. Throws InputError for a gap
+  /// that lies on no metal.
+  explicit FiniteGaps(const Draft& draft);
+
+  /// The metal near a port, in its template's coordinates; none if no cell has the port.
+  [[nodiscard]] std::vector<Triangle> metal_near(const PortSpec& spec) const {
+    return plans_.contains(&spec) ? metal_of(plans_.at(&spec)) : std::vector<Triangle>();
+  }
 
   /// Gives a gap its terms and its position, once the draft has its functions. False where the gap
   /// crosses a wall and its cell has no metal beyond. Throws InputError if it is longer than its
@@ -47,14 +54,11 @@ class FiniteGaps {
 
   void add_plan(int array, int kind, const PortSpec& spec);
   [[nodiscard]] std::vector<Triangle> metal_of(const Plan& plan) const;
-  /// One round of cuts along one bound of each shape; false if there was nothing to cut.
-  bool cut(std::size_t bound);
   void weigh(Plan& plan, Observer& observer) const;
   void claim(int part, int triangle, const Cover& cover);
 
-  Draft& draft_;
+  const Draft& draft_;
   std::map<const PortSpec*, Plan> plans_;
-  std::vector<Plan*> in_order_;
   std::multimap<std::pair<int, int>, Cover> covers_;  ///< by part and triangle
 };
 

@@ -13,24 +13,11 @@ Vec3 span_of(const Polygon& polygon) {
   return sum;
 }
 
-Polygon polygon_of(const Triangle& triangle) {
-  return {triangle.corners.begin(), triangle.corners.end()};
-}
-
 Vec3 without(Vec3 vector, Vec3 axis) { return vector - dot(vector, axis) * axis; }
-
-std::vector<Polygon> pieces_of(const GapShape& shape, std::span<const Triangle> metal) {
-  std::vector<Polygon> pieces;
-  for (const Triangle& triangle : metal) {
-    if (Polygon piece = shape.covered(polygon_of(triangle)); !piece.empty())
-      pieces.push_back(std::move(piece));
-  }
-  return pieces;
-}
 
 /// The shape itself if the metal spans it; else, if the metal ends at its middle, moved onto that.
 std::optional<GapShape> settle(GapShape shape, std::span<const Triangle> metal) {
-  const std::vector<Polygon> pieces = pieces_of(shape, metal);
+  const std::vector<Polygon> pieces = shape.pieces_of(metal);
   if (pieces.empty()) return {};
   for (const double side : {1, -1}) {
     const auto is_on_this_side = [&](const Polygon& piece) {
@@ -141,6 +128,15 @@ Polygon GapShape::covered(Polygon polygon) const {
   const double radii =
       furthest([&](Vec3 r) { return norm(without(r - centre, along)); }) / (width_m / 2);
   return radii > 0.45 && radii < 1.5 && std::abs(dot(normal, along)) < 0.95 ? polygon : Polygon();
+}
+
+std::vector<Polygon> GapShape::pieces_of(std::span<const Triangle> metal) const {
+  std::vector<Polygon> pieces;
+  for (const Triangle& triangle : metal) {
+    if (Polygon piece = covered(polygon_of(triangle)); !piece.empty())
+      pieces.push_back(std::move(piece));
+  }
+  return pieces;
 }
 
 bool GapShape::is_spanned_by(std::span<const Polygon> pieces) const {

@@ -10,6 +10,9 @@ namespace ninefold {
 /// A flat, convex polygon.
 using Polygon = std::vector<Vec3>;
 
+[[nodiscard]] inline Polygon polygon_of(const Triangle& triangle) {
+  return {triangle.corners.begin(), triangle.corners.end()};
+}
 [[nodiscard]] double area_of(const Polygon& polygon);
 [[nodiscard]] Vec3 centroid_of(const Polygon& polygon);
 
@@ -40,14 +43,13 @@ struct GapShape {
   [[nodiscard]] std::vector<HalfSpace> bounds() const;
   /// What the gap covers of a triangle, or of a part of one; empty if that is next to nothing.
   [[nodiscard]] Polygon covered(Polygon polygon) const;
+  [[nodiscard]] std::vector<Polygon> pieces_of(std::span<const Triangle> metal) const;
   /// Whether these pieces of metal reach from one end of the gap to the other.
   [[nodiscard]] bool is_spanned_by(std::span<const Polygon> pieces) const;
   /// Where current can pass beside the gap: a point of its side from which metal goes on. Metal
-  /// that
-  /// widens within the gap's length shorts it too, as the source drives a loop there.
+  /// that widens within the gap's length shorts it too, as the source drives a loop there.
   [[nodiscard]] std::optional<Vec3> bypass(std::span<const Triangle> metal) const;
 
- private:
   /// The same on the cross-section this far along from the centre.
   [[nodiscard]] std::optional<Vec3> bypass_at(double offset_m,
                                               std::span<const Triangle> metal) const;

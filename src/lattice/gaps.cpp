@@ -123,7 +123,7 @@ class GapPlacer {
       if (component.array != array_index) continue;
       for (int neighbour = 0; neighbour < 9; ++neighbour) {
         const Site step{neighbour % 3 - 1, neighbour / 3 - 1};
-        if (step == Site{} && draft_.source_mesh[c] != mesh) continue;
+        if (step == Site{} && component.source != mesh) continue;
         const Vec3 shift =
             structure_.lattice.offset(draft_.origins[array_index] + step) - array.position;
         if (distance(component.bounds.moved(shift), reach) > norm(reach.size())) continue;

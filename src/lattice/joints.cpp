@@ -1,6 +1,5 @@
 #include <fmt/format.h>
 
-#include <map>
 #include <string>
 
 #include "core/disjoint_sets.hpp"
@@ -93,7 +92,7 @@ class ContactFinder {
     return draft_.model.arrays[structure_.components[component].array];
   }
   [[nodiscard]] const TemplateMesh& template_of(int component) const {
-    return array_of(component).meshes[draft_.source_mesh[component]];
+    return array_of(component).meshes[structure_.components[component].source];
   }
 
   [[nodiscard]] const std::string& file_of(int component) const {
@@ -193,7 +192,6 @@ void make_joints(Draft& draft, const std::vector<Contact>& contacts) {
 /// Also gives the draft its edges.
 std::vector<Contact> find_contacts(Draft& draft) {
   const Structure& structure = draft.structure;
-  draft.edges.clear();
   for (const Component& component : structure.components) {
     auto& edges = draft.edges.emplace_back();
     for (Edge& edge : find_edges(component.mesh)) edges.push_back({std::move(edge)});
@@ -214,53 +212,6 @@ std::vector<Contact> find_contacts(Draft& draft) {
 }
 
 }  // namespace
-
-void split_parts(Draft& draft, const std::vector<EdgeCuts>& wanted) {
-  Structure& structure = draft.structure;
-  const std::vector<Contact> contacts = find_contacts(draft);
-  // Edge e of a component has the ends first[component] + 2 e and that + 1. Ends that meet are a
-  // set.
-  std::vector<Index> first{0};
-  for (const auto& edges : draft.edges) first.push_back(first.back() + 2 * std::ssize(edges));
-  DisjointSets ends(first.back());
-  double mismatch_m = 0;
-  for (const auto& [coupling, pairs] : contacts) {
-    for (const auto& [i, j] : pairs) {
-      const Segment a =
-          segment_of(structure.components[coupling.row].mesh, draft.edges[coupling.row][i],
-                     structure.lattice.offset(coupling.offset));
-      const Segment b =
-          segment_of(structure.components[coupling.column].mesh, draft.edges[coupling.column][j]);
-      const int turned = norm(a[0] - b[0]) > norm(a[0] - b[1]) ? 1 : 0;
-      for (const int end : {0, 1}) {
-        ends.join(first[coupling.row] + 2 * i + end,
-                  first[coupling.column] + 2 * j + (end ^ turned));
-        mismatch_m = std::max(mismatch_m, norm(a[end] - b[end ^ turned]));
-      }
-    }
-  }
-  std::map<Index, double> shares;  // from each set of ends
-  for (std::size_t c = 0; c < wanted.size(); ++c) {
-    for (Index e = 0; e < std::ssize(draft.edges[c]); ++e) {
-      const auto cut = wanted[c].find(draft.edges[c][e].ends);
-      if (cut == wanted[c].end()) continue;
-      shares.emplace(ends.leader(first[c] + 2 * e), cut->second);
-      shares.emplace(ends.leader(first[c] + 2 * e + 1), 1 - cut->second);
-    }
-  }
-  for (std::size_t c = 0; c < wanted.size(); ++c) {
-    EdgeCuts cuts;
-    for (Index e = 0; e < std::ssize(draft.edges[c]); ++e) {
-      const auto share = shares.find(ends.leader(first[c] + 2 * e));
-      if (share != shares.end()) cuts[draft.edges[c][e].ends] = share->second;
-    }
-    Mesh& mesh = structure.components[c].mesh;
-    mesh = split_edges(mesh, cuts);
-    // Vertices must stay apart on the shorter edges, and still meet across the walls.
-    structure.tolerance_m =
-        std::min(structure.tolerance_m, std::max(2 * mismatch_m, weld_tolerance(mesh)));
-  }
-}
 
 void join_parts(Draft& draft) {
   Structure& structure = draft.structure;

@@ -31,6 +31,10 @@ Complex Metal::surface_impedance(double frequency_hz) const {
   return Complex(1, 1) * std::sqrt(wavenumber(frequency_hz) * eta0 / (2 * *conductivity_s_m));
 }
 
+std::string Model::describe_length(double length_m) const {
+  return fmt::format("{:.6g} {}", length_m / unit_m, unit_name);
+}
+
 std::string Model::describe(Vec3 point_m) const {
   const auto shown = [&](double length_m) { return std::round(length_m / unit_m * 1e9) / 1e9 + 0; };
   return fmt::format("({:.7g}, {:.7g}, {:.7g}) {}", shown(point_m.x), shown(point_m.y),

@@ -88,6 +88,9 @@ struct TemplateMesh {
   Mesh mesh;
   /// Only a mesh file's triangles are the user's to change, which a remedy must heed.
   enum Origin { mesh_file, step_file, element } origin = mesh_file;
+  /// Once it has been cut: each triangle's step from the cell to its region, which is that of the
+  /// triangle that it came from, even if that reached over a wall.
+  std::vector<Site> sides;
 };
 
 inline constexpr Index max_cells = Index{256} * 256;
@@ -124,6 +127,8 @@ struct Model {
 
   /// "(25, 18.4, 0) mm"
   [[nodiscard]] std::string describe(Vec3 point_m) const;
+  /// "2 mm"
+  [[nodiscard]] std::string describe_length(double length_m) const;
 };
 
 }  // namespace ninefold

@@ -62,8 +62,7 @@ Lattice common_lattice(const Model& model, double tolerance_m) {
   return lattice;
 }
 
-/// Where the triangle lies in the template: (0, 0) is the cell, and -1 and 1 are its margins.
-Site template_site(const ArraySpec& array, const Triangle& triangle, double tolerance_m) {
+Site side_of_triangle(const ArraySpec& array, const Triangle& triangle, double tolerance_m) {
   if (!array.lattice) return {};
   const auto at = array.lattice->coordinates(triangle.centroid() - array.cell_origin);
   Site site;
@@ -81,13 +80,15 @@ Site template_site(const ArraySpec& array, const Triangle& triangle, double tole
   return site;
 }
 
-/// The chosen triangles, moved, with neighbours in space close together in the list.
-Mesh extract(const Mesh& from, const std::vector<int>& triangles, Vec3 shift) {
+/// Gives a component the chosen triangles, moved, with neighbours in space close together in the
+/// list.
+void extract(const Mesh& from, const std::vector<int>& triangles, Vec3 shift,
+             Component& component) {
   std::vector<Bounds> boxes(triangles.size());
   for (std::size_t i = 0; i < triangles.size(); ++i) {
     boxes[i].add(from.triangle(triangles[i]).centroid());
   }
-  Mesh mesh;
+  Mesh& mesh = component.mesh;
   std::vector<int> renumbered(from.vertices.size(), -1);
   for (const BoxTree tree(std::move(boxes)); const int i : tree.order()) {
     std::array<int, 3> corners = from.triangles[triangles[i]];
@@ -99,8 +100,9 @@ Mesh extract(const Mesh& from, const std::vector<int>& triangles, Vec3 shift) {
       vertex = renumbered[vertex];
     }
     mesh.triangles.push_back(corners);
+    component.source_triangles.push_back(triangles[i]);
   }
-  return mesh;
+  component.bounds = bounds_of(mesh);
 }
 
 /// The cells of the array, x fastest, that have this mesh's cell or lie inside this margin.
@@ -123,20 +125,19 @@ std::vector<Site> cells_with(const ArraySpec& array, int mesh, Site side) {
 void add_template(Draft& draft, int array_index, int mesh_index) {
   Structure& structure = draft.structure;
   const ArraySpec& array = draft.model.arrays[array_index];
-  const auto& [name, mesh, origin] = array.meshes[mesh_index];
+  const TemplateMesh& source = array.meshes[mesh_index];
+  const Mesh& mesh = source.mesh;
   std::map<int, std::vector<int>> triangles_at;
-  for (int t = 0; t < std::ssize(mesh.triangles); ++t) {
-    const Site site = template_site(array, mesh.triangle(t), structure.tolerance_m);
-    triangles_at[cell_region + 3 * site.x + site.y].push_back(t);
-  }
+  for (int t = 0; const Site side : sides_of(array, source, structure.tolerance_m))
+    triangles_at[cell_region + 3 * side.x + side.y].push_back(t++);
   if (!triangles_at.contains(cell_region)) {
     const Bounds bounds = bounds_of(mesh);
     throw InputError(
         array.where,
         fmt::format("no triangle of {} lies in the cell, which starts at {}; the mesh "
                     "reaches from {} to {}. Check cell_origin, the pitch and the unit.",
-                    name, draft.model.describe(array.cell_origin), draft.model.describe(bounds.low),
-                    draft.model.describe(bounds.high)));
+                    source.name, draft.model.describe(array.cell_origin),
+                    draft.model.describe(bounds.low), draft.model.describe(bounds.high)));
   }
   for (const int region : {cell_region, 2, 8, 6, 4, 3, 9, 1, 7}) {
     if (!triangles_at.contains(region) || (mesh_index > 0 && region != cell_region)) continue;
@@ -145,13 +146,10 @@ void add_template(Draft& draft, int array_index, int mesh_index) {
     if (sites.empty()) continue;
     for (Site& site : sites) site = site + side + draft.origins[array_index];
     const Vec3 shift = array.position - structure.lattice.offset(side + draft.origins[array_index]);
-    Component component{.array = array_index,
-                        .region = region,
-                        .mesh = extract(mesh, triangles_at[region], shift),
-                        .metal = array.metal};
-    component.bounds = bounds_of(component.mesh);
+    Component component{
+        .array = array_index, .region = region, .metal = array.metal, .source = mesh_index};
+    extract(mesh, triangles_at[region], shift, component);
     add_parts(structure, std::move(component), sites);
-    draft.source_mesh.push_back(mesh_index);
   }
 }
 
@@ -165,6 +163,13 @@ Site origin_of(const ArraySpec& array, const Lattice& lattice) {
 }
 
 }  // namespace
+
+std::vector<Site> sides_of(const ArraySpec& array, const TemplateMesh& source, double tolerance_m) {
+  std::vector<Site> sides = source.sides;
+  for (std::size_t t = sides.size(); t < source.mesh.triangles.size(); ++t)
+    sides.push_back(side_of_triangle(array, source.mesh.triangle(t), tolerance_m));
+  return sides;
+}
 
 void place_parts(Draft& draft) {
   const Model& model = draft.model;
