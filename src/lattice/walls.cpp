@@ -59,6 +59,7 @@ std::vector<std::vector<bool>> gap_functions(const Structure& structure) {
   found.reserve(structure.components.size());
   for (const Component& component : structure.components) found.emplace_back(component.size());
   for (const Gap* gap : structure.gaps()) {
+    if (gap->length_m > 0) continue;
     for (const GapTerm& term : gap->terms) {
       const auto [part, component, function] = structure.locate(term.coefficient);
       found[component][function] = true;

@@ -20,12 +20,12 @@ struct Wall {
   std::vector<Side> sides;
   /// Each stands for one joint on every edge.
   std::vector<std::vector<Member>> meetings;
-  bool is_gap = false;  ///< an edge of a gap is a wall of its own
+  bool is_gap = false;  ///< an edge of a delta gap is a wall of its own
 
   [[nodiscard]] Index edges() const { return std::ssize(sides.front().functions); }
 };
 
-/// For each function of each component, whether a gap of any part has it.
+/// For each function of each component, whether a delta gap of any part has it.
 [[nodiscard]] std::vector<std::vector<bool>> gap_functions(const Structure& structure);
 
 /// Every half of every component is on one side of one wall.

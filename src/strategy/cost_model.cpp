@@ -257,7 +257,7 @@ Forecast reduced_forecast(const Structure& structure, double frequency_hz, const
   full.best_batch = rows;
   const Forecast samples = full.forecast(Method::gmres, rows, Bounds::infinity);
 
-  const double precision = settings.products.single_precision ? 0.5 : 1;
+  const double precision = settings.reduced_products(0).single_precision ? 0.5 : 1;
   Cost reduced{.fill = samples.flops,
                .factorisation = reduced_factorisation * full.factorisation,
                .steps = reduced_steps,

@@ -77,10 +77,8 @@ class ReducedSolver {
   ReducedSolver(const System& full, const Strategy& strategy, const Samples& samples,
                 double accuracy)
       : basis_(full, samples, accuracy, strategy.settings.loop_strength),
-        system_(
-            {basis_.structure(), full.store(), basis_.bases()}, strategy.frequency_hz,
-            {2.0 * std::ssize(full.structure().ports), strategy.settings.products.single_precision,
-             strategy.settings.products.rounding}) {}
+        system_({basis_.structure(), full.store(), basis_.bases()}, strategy.frequency_hz,
+                strategy.settings.reduced_products(2.0 * std::ssize(full.structure().ports))) {}
 
  private:
   /// The largest error in a pattern, relative to its peak.

@@ -53,6 +53,20 @@ std::vector<double> pattern_peaks(const Structure& structure, double frequency_h
   return peaks;
 }
 
+std::vector<double> scattered_peaks(const Structure& structure, double frequency_hz,
+                                    ConstMatrixView voltages, ConstMatrixView currents,
+                                    int directions) {
+  std::vector<double> peaks = pattern_peaks(structure, frequency_hz, currents, directions);
+  for (Index row = 0; row < currents.rows; ++row) {
+    Complex forward = 0;
+    for (Index col = 0; col < currents.cols; ++col)
+      forward += std::conj(voltages(row, col)) * currents(row, col);
+    peaks[row] = std::max(std::abs(forward),
+                          peaks[row] / std::abs(radiation_factor(wavenumber(frequency_hz))));
+  }
+  return peaks;
+}
+
 Matrix Sensitivity::trial_waves(const Structure& structure, double frequency_hz) {
   // Along three oblique axes a, b and c, with E along b, c and a.
   const Direction a{0.9, 0.5};
@@ -105,18 +119,14 @@ double Sensitivity::of_ports(ConstMatrixView currents) const {
 
 double Sensitivity::of_waves(ConstMatrixView voltages, ConstMatrixView currents) const {
   const double k = wavenumber(frequency_hz_);
-  const auto peaks = pattern_peaks(*structure_, frequency_hz_, currents, peak_directions);
+  const auto peaks =
+      scattered_peaks(*structure_, frequency_hz_, voltages, currents, peak_directions);
   return worst_row(currents.rows, [&](Index row) {
     const std::vector<double> powers = reactive_powers(*structure_, k, currents, row);
     double shared = 0;
     for (std::size_t t = 0; t < powers.size(); ++t)
       shared += std::sqrt(powers[t] * std::max(powers[t], waves_w_[t]));
-    // A large body's peak is its narrow forward lobe, v^H x.
-    Complex forward = 0;
-    for (Index col = 0; col < currents.cols; ++col)
-      forward += std::conj(voltages(row, col)) * currents(row, col);
-    return tuning::pattern_sensitivity * shared /
-           std::max(std::abs(forward), peaks[row] / std::abs(radiation_factor(k)));
+    return tuning::pattern_sensitivity * shared / peaks[row];
   });
 }
 

@@ -34,4 +34,10 @@ class Sensitivity {
 [[nodiscard]] std::vector<double> pattern_peaks(const Structure& structure, double frequency_hz,
                                                 ConstMatrixView currents, int directions);
 
+/// The same over the radiation factor, for plane waves with these voltages. A large body's peak is
+/// its narrow forward lobe, v^H x, which is tried too.
+[[nodiscard]] std::vector<double> scattered_peaks(const Structure& structure, double frequency_hz,
+                                                  ConstMatrixView voltages,
+                                                  ConstMatrixView currents, int directions);
+
 }  // namespace ninefold

@@ -1,26 +1,38 @@
 #include "strategy/settings.hpp"
 
 #include "physics/medium.hpp"
+#include "physics/moments.hpp"
 #include "toeplitz/storage.hpp"
 
 namespace ninefold {
 namespace {
 
-/// The median side of the cell that is meshed most finely.
-double typical_edge_m(const Structure& structure) {
-  double least = Bounds::infinity;
+double median_of(std::vector<double> values) {
+  const auto median = values.begin() + std::ssize(values) / 2;
+  std::ranges::nth_element(values, median);
+  return *median;
+}
+
+struct EdgeSizes {
+  double typical_m = Bounds::infinity;  ///< the median side of the cell that is meshed most finely
+  double least_m = Bounds::infinity;    ///< the longest side of the smallest triangle, about
+};
+
+/// A sliver counts by its length, since the loops through it are as strong as that makes them.
+EdgeSizes edge_sizes(const Structure& structure) {
+  EdgeSizes sizes;
   for (const Component& component : structure.components) {
-    if (!component.is_cell()) continue;
-    std::vector<double> areas;
-    areas.reserve(component.mesh.triangles.size());
+    std::vector<double> areas, lengths;
     for (std::size_t t = 0; t < component.mesh.triangles.size(); ++t) {
       areas.push_back(component.mesh.triangle(t).area());
+      lengths.push_back(tuning::side_per_radius * radius_of(component.mesh.triangle(t)));
+      sizes.least_m = std::min(sizes.least_m, lengths.back());
     }
-    const auto median = areas.begin() + std::ssize(areas) / 2;
-    std::ranges::nth_element(areas, median);
-    least = std::min(least, std::sqrt(4 / std::sqrt(3.0) * *median));
+    if (!component.is_cell()) continue;
+    const double side_m = std::sqrt(4 / std::sqrt(3.0) * median_of(areas));
+    sizes.typical_m = std::min(sizes.typical_m, std::max(side_m, median_of(lengths)));
   }
-  return least;
+  return sizes;
 }
 
 }  // namespace
@@ -28,8 +40,8 @@ double typical_edge_m(const Structure& structure) {
 Settings first_settings(const Structure& structure, double frequency_hz, Method method,
                         double tolerance, Index excitations) {
   Settings settings;
-  const double strength =
-      std::min(1.0, square(wavenumber(frequency_hz) * typical_edge_m(structure)));
+  const auto [typical_m, least_m] = edge_sizes(structure);
+  const double strength = std::min(1.0, square(wavenumber(frequency_hz) * typical_m));
   settings.loop_strength = strength;
   using namespace tuning;
   settings.fill.quadrature = std::min(quadrature_per_tolerance * tolerance, loosest_fill);
@@ -42,9 +54,11 @@ Settings first_settings(const Structure& structure, double frequency_hz, Method 
   const bool is_tame = std::ranges::none_of(structure.gaps(), [&](const Gap* gap) {
     return std::abs(gap->load.impedance(frequency_hz)) > huge_load_ohm;
   });
-  if (const double rounding = single_rounding / strength;
-      is_tame && rounding < fill_share * tolerance)
-    settings.products = {settings.products.count, true, rounding};
+  // A graded mesh has loops that drown in single precision. A characteristic basis has none.
+  const bool is_even = square(wavenumber(frequency_hz) * least_m) > single_from_least_strength;
+  const double rounding = single_rounding / strength;
+  const bool may_round = is_tame && rounding < fill_share * tolerance;
+  if (may_round && is_even) settings.products = {settings.products.count, true, rounding};
   const double compression = std::min(tolerance, loosest_fill) * strength;
   if (compression >= least_cutoff && storage_sizes(structure).sparse > compressed_from_bytes)
     settings.fill = {settings.fill.quadrature / closer_if_compressed, compression};
@@ -53,11 +67,14 @@ Settings first_settings(const Structure& structure, double frequency_hz, Method 
       (method == Method::gmres
            ? std::min(loosest_gmres, gmres_cutoff / std::sqrt(structure.parts.size()))
            : std::clamp(direct_cutoff * std::sqrt(tolerance), closest_direct, loosest_direct));
-  settings.skeleton.single_precision = strength > single_from_strength && is_tame;
+  const bool has_strong_loops = strength > single_from_strength && is_tame;
+  settings.skeleton.single_precision = has_strong_loops && is_even;
   const double closeness = structure.ports.size() > many_ports ? many_ports_cutoff : 1;
   settings.reduced = {std::min(basis_accuracy * std::sqrt(tolerance), loosest_basis),
                       std::min(closeness * tolerance, loosest_reduced),
-                      settings.skeleton.single_precision && tolerance > reduced_single_from};
+                      has_strong_loops && tolerance > reduced_single_from};
+  if (may_round && !is_even) settings.reduced.rounding = rounding;
+  if (tolerance >= short_excerpt_from) settings.reduced.excerpt_run = short_excerpt_run;
   settings.reduced.excerpt_accuracy = sample_accuracy * settings.reduced.accuracy;
   return settings;
 }
@@ -72,7 +89,7 @@ System fill_system(const Structure& structure, double frequency_hz, const Settin
 double fill_error(const Settings& settings, double sensitivity) {
   using namespace tuning;
   return (error_per_quadrature * settings.fill.quadrature +
-          error_per_rounding * settings.products.rounding) *
+          error_per_rounding * std::max(settings.products.rounding, settings.reduced.rounding)) *
              sensitivity +
          error_per_compression * settings.fill.compression / settings.loop_strength;
 }

@@ -22,12 +22,18 @@ struct Settings {
     bool single_precision = false;
     double excerpt_accuracy = 0;            ///< of an excerpt's currents
     int excerpt_run = tuning::excerpt_run;  ///< for `excerpt_of`
+    double rounding = 0;  ///< of its products, if they alone are in single precision
   } reduced;
   /// (k h)^2 for the typical edge h, at most 1: how much weaker loop currents are than charges.
   double loop_strength = 1;
 
   void multiply_in_double() {
     products = {products.count, false, tuning::double_rounding / loop_strength};
+    reduced.rounding = 0;
+  }
+  [[nodiscard]] System::Products reduced_products(double count) const {
+    return {count, products.single_precision || reduced.rounding > 0,
+            std::max(products.rounding, reduced.rounding)};
   }
 };
 

@@ -5,6 +5,7 @@
 
 #include "core/linalg.hpp"
 #include "lattice/walls.hpp"
+#include "solvers/reduced/gap_modes.hpp"
 #include "tuning/cutoffs.hpp"
 
 namespace ninefold {
@@ -12,7 +13,7 @@ namespace {
 
 /// A combination of functions: `shape` for a current of 1, which is the sum of `measure` times
 /// theirs. Those that are fixed before the rest of a component, the modes of its walls and the
-/// functions of its gaps, are its anchors.
+/// functions of its delta gaps, are its anchors.
 struct Combination {
   std::vector<int> functions;
   std::vector<double> shape, measure;
@@ -84,6 +85,7 @@ class CharacteristicBasis::Builder {
         samples_(as_real(samples.currents)),
         damping_(tuning::inner_damping * loop_strength),
         in_gap_(gap_functions(full_)),
+        gap_modes_(full_),
         anchors_(full_.components.size()) {
     bound_ = accuracy * mean_part_norm();
 
@@ -282,6 +284,7 @@ class CharacteristicBasis::Builder {
       }
       ++col;
     }
+    gap_modes_.isolate(c, modes, basis, measure, owner_.amplitudes_[c]);
     owner_.bases_[c] = std::move(basis);
     owner_.measures_[c] = std::move(measure);
   }
@@ -311,6 +314,10 @@ class CharacteristicBasis::Builder {
     }
     for (auto* gaps : {&reduced.ports, &reduced.loads}) {
       for (Gap& gap : *gaps) {
+        if (gap.length_m > 0) {
+          gap.terms = gap_modes_.terms_in(reduced, gap);
+          continue;
+        }
         for (GapTerm& term : gap.terms) {
           const auto [part, component, function] = full_.locate(term.coefficient);
           const auto& anchors = anchors_[component];
@@ -331,6 +338,7 @@ class CharacteristicBasis::Builder {
   double damping_;    ///< of the inner currents that resonate in a part alone
   double bound_ = 0;  ///< on what a part may lose of all samples
   std::vector<std::vector<bool>> in_gap_;
+  GapModes gap_modes_;
   std::vector<std::vector<Combination>> anchors_;           ///< of each component, whole ones first
   std::vector<std::vector<std::pair<int, Index>>> joints_;  ///< parts and their anchors
 };

@@ -28,7 +28,7 @@ class SkeletonSelector {
         scales_(options.currents),
         leaves_(structure_.components.size()) {
     for (std::size_t c = scales_.size(); c < leaves_.size(); ++c)
-      scales_.push_back(store_.scales(c));
+      scales_.push_back(loop_scales(store_.scales(c)));
     std::vector<std::vector<int>> free;
     free.reserve(leaves_.size());
     for (const Component& component : structure_.components) {
@@ -93,6 +93,18 @@ class SkeletonSelector {
   }
 
  private:
+  /// A loop of functions that are n times smaller than most is n^2 times weaker still against their
+  /// charges. Their `scales`, which fall as sqrt(n), are raised so that the cut-off heeds that.
+  static std::vector<double> loop_scales(std::vector<double> scales) {
+    if (scales.empty()) return scales;
+    std::vector<double> sorted = scales;
+    const auto typical = sorted.begin() + 3 * std::ssize(sorted) / 4;
+    std::ranges::nth_element(sorted, typical);
+    for (double& scale : scales)
+      scale *= std::max(1.0, square(*typical / scale) / tuning::small_function);
+    return scales;
+  }
+
   /// Interpolates the scaled unknowns, and gives the weights for the unscaled ones.
   static Interpolation interpolate(RealMatrix gram, std::span<const double> scales, double cutoff) {
     Interpolation found = interpolate_columns(std::move(gram), cutoff);
