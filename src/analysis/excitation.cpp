@@ -7,6 +7,7 @@
 
 #include "core/text.hpp"
 #include "ninefold/errors.hpp"
+#include "physics/radiation.hpp"
 
 namespace ninefold {
 namespace {
@@ -154,6 +155,18 @@ void check_request(const Request& request, const std::vector<Gap>& ports,
     throw InputError(case_name + ": frequency.sweep",
                      "an adaptive sweep models S, and this case has no port. Remove the key.");
   }
+}
+
+Matrix plane_wave_voltages(const Structure& structure, double frequency_hz,
+                           const std::vector<PlaneWave>& waves) {
+  Matrix voltages(std::ssize(waves), structure.coefficients());
+  for (Index row = 0; const PlaneWave& wave : waves) {
+    const Matrix both = plane_wave_voltages(structure, frequency_hz, {&wave.from, 1});
+    for (Index col = 0; col < both.cols(); ++col)
+      voltages(row, col) = wave.e_theta * both(0, col) + wave.e_phi * both(1, col);
+    ++row;
+  }
+  return voltages;
 }
 
 void add_default_excitation(Request& request, Index ports, bool steered) {

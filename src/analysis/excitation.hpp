@@ -46,4 +46,8 @@ void add_default_excitation(Request& request, Index ports, bool steered = false)
 /// The amplitudes of `count` equally spaced elements, to any scale.
 [[nodiscard]] std::vector<double> taper_amplitudes(const Taper& taper, int count);
 
+/// The voltages of these waves, a row for each.
+[[nodiscard]] Matrix plane_wave_voltages(const Structure& structure, double frequency_hz,
+                                         const std::vector<PlaneWave>& waves);
+
 }  // namespace ninefold

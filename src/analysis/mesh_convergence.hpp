@@ -18,6 +18,8 @@ struct MeshConvergence {
   double tolerance = 0;
   double error_estimate = 0;  ///< of the whole array, over all solved frequencies
   std::vector<MeshPass> passes;
+  /// The pass whose mesh the whole array has, from 0. Later ones only showed that it holds.
+  Index chosen = 0;
   double seconds = 0;  ///< that the passes took
 };
 

@@ -2,13 +2,13 @@
 
 #include <fmt/format.h>
 
-#include <cstring>
 #include <numeric>
 
 #include "analysis/adaptive_sweep.hpp"
 #include "analysis/network.hpp"
 #include "core/format.hpp"
 #include "core/progress.hpp"
+#include "drivers/broadcast.hpp"
 #include "drivers/solve_frequency.hpp"
 
 namespace ninefold {
@@ -21,19 +21,15 @@ std::string format_frequency(double hertz) {
                       : fmt::format("{:.6g} MHz", hertz / 1e6);
 }
 
-std::vector<Index> broadcast(Cluster& cluster, const std::vector<Index>& indices) {
-  const std::string bytes = cluster.broadcast(
-      {reinterpret_cast<const char*>(indices.data()), indices.size() * sizeof(Index)});
-  std::vector<Index> result(bytes.size() / sizeof(Index));
-  if (!result.empty()) std::memcpy(result.data(), bytes.data(), bytes.size());
-  return result;
-}
+fs::path claims_of(const RunContext& context) { return context.work.scratch() / "claims"; }
 
 class FrequencyLoop {
  public:
   explicit FrequencyLoop(const RunContext& context)
       : context_(context), frequencies_(context.plan.request.frequencies) {
     context.on_first_rank([&] {
+      fs::remove_all(claims_of(context));
+      fs::create_directory(claims_of(context));
       saved_ = context.checkpoints.open(std::ssize(frequencies_.values_hz), context.observer);
     });
     saved_ = context.cluster.broadcast(saved_);
@@ -129,12 +125,16 @@ class FrequencyLoop {
   }
 
   [[nodiscard]] FrequencyJob job(Index index) const {
-    return {context_.structure, context_.plan, frequencies_.values_hz[index],
-            context_.work.scratch(), context_.checkpoints.file(index)};
+    return {context_.structure,
+            context_.plan,
+            frequencies_.values_hz[index],
+            context_.work.scratch(),
+            context_.checkpoints.file(index),
+            context_.indicator};
   }
 
   [[nodiscard]] fs::path claim_of(Index index) const {
-    return context_.work.scratch() / fmt::format("claim-{}", index);
+    return claims_of(context_) / std::to_string(index);
   }
 
   /// Frequencies differ in cost, so each goes to the first rank that comes free. Only one can make

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "analysis/mesh_indicator.hpp"
 #include "drivers/cluster.hpp"
 #include "drivers/plan.hpp"
 #include "files/formats/summary.hpp"
@@ -15,6 +16,7 @@ struct RunContext {
   const Checkpoints& checkpoints;
   Cluster& cluster;
   Observer& observer;
+  const MeshIndicator* indicator = nullptr;  ///< where the case has a mesh tolerance
 
   /// Of a frequency that has a checkpoint.
   [[nodiscard]] StoredSolution solution(Index frequency_index) const {

@@ -6,10 +6,13 @@
 #include "core/format.hpp"
 #include "core/text.hpp"
 #include "drivers/analyses.hpp"
+#include "drivers/broadcast.hpp"
+#include "drivers/converge.hpp"
 #include "drivers/frequency_loop.hpp"
 #include "drivers/options.hpp"
 #include "drivers/outputs.hpp"
 #include "drivers/warning_log.hpp"
+#include "files/formats/templates.hpp"
 
 namespace ninefold {
 namespace {
@@ -91,72 +94,164 @@ std::string introduction(const Case& input, const Structure& structure, const Pl
                      count == 1 ? "frequency" : "frequencies", format_bytes(plan.forecast.bytes));
 }
 
+/// Gives every rank the templates of rank 0.
+void share_templates(Cluster& cluster, Model& model) {
+  struct Bulge {
+    Ends ends;
+    Vec3 offset;
+  };
+  for (ArraySpec& array : model.arrays) {
+    for (TemplateMesh& source : array.meshes) {
+      Mesh& mesh = source.mesh;
+      mesh.vertices = broadcast(cluster, mesh.vertices);
+      mesh.triangles = broadcast(cluster, mesh.triangles);
+      source.sides = broadcast(cluster, source.sides);
+      std::vector<Bulge> bulges;
+      for (const auto& [ends, offset] : std::exchange(mesh.bulges, {}))
+        bulges.push_back({ends, offset});
+      for (const auto& [ends, offset] : broadcast(cluster, bulges)) mesh.bulges[ends] = offset;
+    }
+  }
+}
+
+/// One run, on one of its ranks.
+class Run {
+ public:
+  Run(Cluster& cluster, Observer& observer) : cluster_(cluster), log_(observer) {}
+
+  /// Reads and checks all that can be before any work.
+  void prepare(const std::function<Case(Observer&)>& read, const RunOptions& options) {
+    threads_.emplace(options.threads);
+    input_ = read(log_);
+    apply_options(options, input_);
+    if (input_.mesh_tolerance) model_ = passes_.emplace(input_, log_).model();
+    structure_ = build_structure(passes_ ? model_ : input_.model, log_);
+    plan_ = plan_run(input_, structure_, cluster_.local_size());
+    require_fit(plan_, std::ssize(structure_.ports), input_.name);
+    report_findings(diagnose(input_.model, structure_), log_);
+    out_ = output_path(options.out, input_.name);
+    protect_inputs(input_.name, input_.files, out_);
+  }
+
+  fs::path solve_and_write() {
+    const WorkFolders work(out_);
+    cluster_.together([&] {
+      if (cluster_.rank() == 0) folder_.emplace(out_);
+    });
+    for (bool is_first = true;; is_first = false) {
+      if (passes_) refine();
+      const Checkpoints checkpoints(work, shared_fingerprint(work));
+      const RunContext context{structure_,
+                               plan_,
+                               work,
+                               checkpoints,
+                               cluster_,
+                               log_,
+                               indicator_ ? &*indicator_ : nullptr};
+      context.on_first_rank([&] {
+        require_disk_space(plan_.disk, checkpoints.bytes(), std::ssize(structure_.ports), out_);
+        log_.note(introduction(input_, structure_, plan_));
+        if (is_first) note_slow_blas(log_);
+        // The checkpoints of a coarser mesh are no sign that the case has changed.
+        if (!is_first) fs::create_directories(checkpoints.file(0).parent_path());
+      });
+      Sweep sweep = solve_frequencies(context);
+      if (passes_ && !mesh_holds(context, sweep)) continue;
+      write(context, sweep);
+      return out_;
+    }
+  }
+
+ private:
+  /// The passes are small, and rounding could part the ranks' meshes, so rank 0 makes them.
+  void refine() {
+    cluster_.together([&] {
+      if (cluster_.rank() != 0) return;
+      passes_->converge(cluster_.local_size());
+      model_ = passes_->model();
+    });
+    share_templates(cluster_, model_);
+    cluster_.together([&] {
+      Observer silent;  // the first mesh has had the same notes
+      structure_ = build_structure(model_, silent);
+      plan_ = plan_run(input_, structure_, cluster_.local_size());
+      indicator_.emplace(model_, structure_);
+    });
+  }
+
+  [[nodiscard]] std::string shared_fingerprint(const WorkFolders& work) {
+    const std::string own = fingerprint(input_, structure_, plan_.solver);
+    std::string print = cluster_.broadcast(own);
+    cluster_.together([&] {
+      if (own == print && fs::exists(work.staging())) return;
+      throw InputError(
+          out_.string(),
+          "the ranks do not all see the same case and the same folder of results. Put both on "
+          "a file system that all machines share.");
+    });
+    return print;
+  }
+
+  [[nodiscard]] bool mesh_holds(const RunContext& context, const Sweep& sweep) {
+    bool holds = false;
+    context.on_first_rank([&] {
+      const auto indicator = [&](Index index) { return context.solution(index).mesh_indicator(); };
+      const Index worst = std::ranges::max(sweep.solved, {}, indicator);
+      holds = passes_->holds_in_whole(indicator(worst), plan_.request.frequencies.values_hz[worst]);
+    });
+    return !cluster_.broadcast(holds ? "holds" : "").empty();
+  }
+
+  void write(const RunContext& context, Sweep& sweep) {
+    Effort& effort = sweep.effort;
+    effort.ranks = cluster_.size();
+    std::optional<ResultsWriter> writer;
+    const Stopwatch after_solving;
+    context.on_first_rank([&] {
+      RunRecord record = record_of(plan_, sweep);
+      if (passes_) {
+        record.mesh = passes_->record();
+        write_templates(model_, input_, context.work.staging());
+      }
+      writer.emplace(context.work.staging() / results_file_name,
+                     StoredInput{input_.name, input_.text, input_.files.contents()}, structure_,
+                     record, plan_.request);
+      add_solutions(context, sweep, *writer);
+      writer->start_flush();
+    });
+    const Stopwatch analysing;
+    add_analyses(context, sweep.solved, writer);
+    effort.far_field_seconds = analysing.seconds();
+    context.on_first_rank([&] {
+      writer->finish(log_.warnings());
+      effort.write_seconds = after_solving.seconds() - effort.far_field_seconds;
+      write_outputs(*folder_, plan_.request, plan_.spare_bytes, effort, command_, log_);
+      std::error_code ignored;
+      fs::remove_all(context.work.checkpoints(), ignored);
+    });
+  }
+
+  Cluster& cluster_;
+  Stopwatch command_;
+  WarningLog log_;
+  std::optional<ThreadScope> threads_;
+  Case input_;
+  std::optional<MeshPasses> passes_;
+  Model model_;  ///< that of the passes
+  Structure structure_;
+  Plan plan_;
+  std::optional<MeshIndicator> indicator_;
+  fs::path out_;
+  std::optional<OutputFolder> folder_;  ///< on rank 0
+};
+
 }  // namespace
 
 fs::path run(const std::function<Case(Observer&)>& read, const RunOptions& options,
              Cluster& cluster, Observer& observer) {
-  const Stopwatch command;
-  WarningLog log(observer);
-  std::optional<ThreadScope> threads;
-  Case input;
-  Structure structure;
-  Plan plan;
-  fs::path out;
-  cluster.together([&] {
-    threads.emplace(options.threads);
-    input = read(log);
-    apply_options(options, input);
-    structure = build_structure(input.model, log);
-    plan = plan_run(input, structure, cluster.local_size());
-    require_fit(plan, std::ssize(structure.ports), input.name);
-    report_findings(diagnose(input.model, structure), log);
-    out = output_path(options.out, input.name);
-    protect_inputs(input.name, input.files, out);
-  });
-
-  const WorkFolders work(out);
-  const std::string own_print = fingerprint(input, structure, plan.solver),
-                    print = cluster.broadcast(own_print);
-  const Checkpoints checkpoints(work, print);
-  const RunContext context{structure, plan, work, checkpoints, cluster, log};
-  std::optional<OutputFolder> folder;
-  context.on_first_rank([&] {
-    folder.emplace(out);
-    require_disk_space(plan.disk, checkpoints.bytes(), std::ssize(structure.ports), out);
-    log.note(introduction(input, structure, plan));
-    note_slow_blas(log);
-  });
-  cluster.together([&] {
-    if (own_print == print && fs::exists(work.staging())) return;
-    throw InputError(
-        out.string(),
-        "the ranks do not all see the same case and the same folder of results. Put both on "
-        "a file system that all machines share.");
-  });
-
-  Sweep sweep = solve_frequencies(context);
-  Effort& effort = sweep.effort;
-  effort.ranks = cluster.size();
-  std::optional<ResultsWriter> writer;
-  const Stopwatch after_solving;
-  context.on_first_rank([&] {
-    writer.emplace(work.staging() / results_file_name,
-                   StoredInput{input.name, input.text, input.files.contents()}, structure,
-                   record_of(plan, sweep), plan.request);
-    add_solutions(context, sweep, *writer);
-    writer->start_flush();
-  });
-  const Stopwatch analysing;
-  add_analyses(context, sweep.solved, writer);
-  effort.far_field_seconds = analysing.seconds();
-  context.on_first_rank([&] {
-    writer->finish(log.warnings());
-    effort.write_seconds = after_solving.seconds() - effort.far_field_seconds;
-    write_outputs(*folder, plan.request, plan.spare_bytes, effort, command, log);
-    std::error_code ignored;
-    fs::remove_all(work.checkpoints(), ignored);
-  });
-  return out;
+  Run work(cluster, observer);
+  cluster.together([&] { work.prepare(read, options); });
+  return work.solve_and_write();
 }
 
 fs::path run(const fs::path& case_file, const RunOptions& options, Observer& observer) {

@@ -5,8 +5,10 @@
 #include "analysis/losses.hpp"
 #include "core/linalg.hpp"
 #include "core/progress.hpp"
+#include "drivers/mesh_pass.hpp"
 #include "drivers/warning_log.hpp"
 #include "physics/radiation.hpp"
+#include "solvers/port_voltages.hpp"
 
 namespace ninefold {
 namespace {
@@ -23,6 +25,31 @@ struct Share {
   [[nodiscard]] Index size(Index all) const { return all * (index + 1) / count - first(all); }
 };
 
+/// Takes the mesh's indicator of the trial ports among these, and of the first.
+void indicate_ports(const FrequencyJob& job, Index first, ConstMatrixView currents,
+                    Solved& solved) {
+  constexpr Index most = 12;
+  if (job.indicator == nullptr) return;
+  std::vector<Index> rows{0};
+  for (const Index port : trial_ports(job.structure, most)) {
+    if (port > first && port < first + currents.rows) rows.push_back(port - first);
+  }
+  for (const Index row : rows) {
+    const auto values = (*job.indicator)(job.frequency_hz, currents.rows_from(row, 1),
+                                         std::array{port_indicator_scale});
+    solved.mesh_indicator = std::max(solved.mesh_indicator, values.front());
+  }
+}
+
+/// The same of plane waves, which count only where there are no ports.
+void indicate_waves(const FrequencyJob& job, ConstMatrixView voltages, ConstMatrixView currents,
+                    Solved& solved) {
+  if (job.indicator == nullptr || !job.structure.ports.empty()) return;
+  const auto scales = wave_indicator_scales(job.structure, job.frequency_hz, voltages, currents);
+  for (const double value : (*job.indicator)(job.frequency_hz, currents, scales))
+    solved.mesh_indicator = std::max(solved.mesh_indicator, value);
+}
+
 void solve_ports(const FrequencyJob& job, Share share, FrequencySolver& solver, const Modes& modes,
                  const SolutionWriter& writer, Solved& solved) {
   const Index ports = std::ssize(job.structure.ports);
@@ -35,6 +62,7 @@ void solve_ports(const FrequencyJob& job, Share share, FrequencySolver& solver, 
                           Op::none, 1, solved.currents.view());
         std::ranges::copy(dissipated_power(job.structure, job.frequency_hz, currents),
                           solved.port_dissipated_w.begin() + first);
+        indicate_ports(job, first, currents, solved);
         if (job.plan.storage.currents) writer.add_currents(first, currents);
         if (!modes) return;
         const Index batch = rows_within(SolutionWriter::buffer_bytes, modes->size());
@@ -45,21 +73,20 @@ void solve_ports(const FrequencyJob& job, Share share, FrequencySolver& solver, 
   copy(columns.view(), solved.s.view().columns(share.first(ports), share.size(ports)));
 }
 
-void solve_plane_waves(const FrequencyJob& job, FrequencySolver& solver, Matrix& currents) {
+void solve_plane_waves(const FrequencyJob& job, FrequencySolver& solver, Solved& solved) {
+  Matrix& currents = solved.currents;
   const std::vector<Excitation>& excitations = job.plan.request.excitations;
   std::vector<Index> rows;
   for (Index row = 0; row < std::ssize(excitations); ++row) {
     if (excitations[row].is_plane_wave()) rows.push_back(row);
   }
   for (Index first = 0; first < std::ssize(rows); first += solver.batch_size()) {
-    Matrix voltages(std::min(solver.batch_size(), std::ssize(rows) - first), currents.cols());
-    for (Index i = 0; i < voltages.rows(); ++i) {
-      const auto& wave = std::get<PlaneWave>(excitations[rows[first + i]].source);
-      const Matrix both = plane_wave_voltages(job.structure, job.frequency_hz, {&wave.from, 1});
-      for (Index col = 0; col < both.cols(); ++col)
-        voltages(i, col) = wave.e_theta * both(0, col) + wave.e_phi * both(1, col);
-    }
+    std::vector<PlaneWave> waves(std::min(solver.batch_size(), std::ssize(rows) - first));
+    for (Index i = 0; i < std::ssize(waves); ++i)
+      waves[i] = std::get<PlaneWave>(excitations[rows[first + i]].source);
+    const Matrix voltages = plane_wave_voltages(job.structure, job.frequency_hz, waves);
     const Matrix driven = solver.solve(voltages);
+    indicate_waves(job, voltages, driven, solved);
     for (Index i = 0; i < driven.rows(); ++i) {
       copy(driven.view().block(i, 0, 1, driven.cols()),
            currents.view().block(rows[first + i], 0, 1, driven.cols()));
@@ -69,8 +96,9 @@ void solve_plane_waves(const FrequencyJob& job, FrequencySolver& solver, Matrix&
 
 /// By reciprocity, the field sent back is the radiation factor times the voltages of the received
 /// polarisation times the currents.
-void solve_monostatic(const FrequencyJob& job, Share share, FrequencySolver& solver, Matrix& fields,
+void solve_monostatic(const FrequencyJob& job, Share share, FrequencySolver& solver, Solved& solved,
                       Observer& observer) {
+  Matrix& fields = solved.monostatic;
   const std::vector<Direction> directions = job.plan.request.monostatic.directions();
   const Index begin = share.first(fields.rows()), end = begin + share.size(fields.rows());
   const Index batch = std::max<Index>(1, solver.batch_size() / 2);
@@ -82,6 +110,7 @@ void solve_monostatic(const FrequencyJob& job, Share share, FrequencySolver& sol
     const Matrix voltages = plane_wave_voltages(job.structure, job.frequency_hz,
                                                 std::span(directions).subspan(first, size));
     const Matrix currents = solver.solve(voltages);
+    indicate_waves(job, voltages.view().rows_from(0, 2), currents.view().rows_from(0, 2), solved);
     for (Index col = 0; col < currents.cols(); ++col) {
       for (Index i = 0; i < size; ++i) {
         for (Index pair = 0; pair < 4; ++pair) {
@@ -124,8 +153,8 @@ void solve_share(const FrequencyJob& job, Share share, const Modes& modes, const
     FrequencySolver solver(job.structure, job.frequency_hz, job.plan.solver,
                            (job.plan.right_hand_sides + share.count - 1) / share.count, log);
     solve_ports(job, share, solver, modes, writer, solved);
-    if (share.index == 0) solve_plane_waves(job, solver, solved.currents);
-    solve_monostatic(job, share, solver, solved.monostatic, log);
+    if (share.index == 0) solve_plane_waves(job, solver, solved);
+    solve_monostatic(job, share, solver, solved, log);
     solved.statistics = solver.statistics();
     solved.warnings = log.warnings();
     return solved;
@@ -142,6 +171,7 @@ void add_share(const Solved& share, Solved& sum) {
   std::ranges::transform(share.port_dissipated_w, sum.port_dissipated_w,
                          sum.port_dissipated_w.begin(), std::plus());
   sum.warnings.insert(sum.warnings.end(), share.warnings.begin(), share.warnings.end());
+  sum.mesh_indicator = std::max(sum.mesh_indicator, share.mesh_indicator);
   sum.statistics.method = share.statistics.method;
   sum.statistics.iterations = std::max(sum.statistics.iterations, share.statistics.iterations);
   for (const auto figure : {&SolveStatistics::error_estimate, &SolveStatistics::residual,

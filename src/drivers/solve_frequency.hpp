@@ -2,6 +2,7 @@
 
 #include <filesystem>
 
+#include "analysis/mesh_indicator.hpp"
 #include "drivers/cluster.hpp"
 #include "drivers/plan.hpp"
 
@@ -12,8 +13,9 @@ struct FrequencyJob {
   const Structure& structure;
   const Plan& plan;
   double frequency_hz;
-  std::filesystem::path scratch;  ///< a folder to work in
-  std::filesystem::path file;     ///< appears when it is whole
+  std::filesystem::path scratch;             ///< a folder to work in
+  std::filesystem::path file;                ///< appears when it is whole
+  const MeshIndicator* indicator = nullptr;  ///< where the mesh's error is to be measured
 };
 
 /// On this rank alone.

@@ -20,7 +20,10 @@ Json convergence_json(const MeshConvergence& mesh) {
                       {"error_estimate", pass.error_estimate},
                       {"change", passes.empty() ? Json() : Json(pass.change)}});
   }
-  return {{"tolerance", mesh.tolerance}, {"seconds", mesh.seconds}, {"passes", passes}};
+  return {{"tolerance", mesh.tolerance},
+          {"seconds", mesh.seconds},
+          {"passes", passes},
+          {"chosen_pass", mesh.chosen + 1}};
 }
 
 }  // namespace

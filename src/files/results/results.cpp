@@ -52,6 +52,7 @@ void store_convergence(const h5::Group& group, const MeshConvergence& mesh) {
   group.set_number("tolerance", mesh.tolerance);
   group.set_number("error_estimate", mesh.error_estimate);
   group.set_number("seconds", mesh.seconds);
+  group.set_integer("chosen_pass", mesh.chosen + 1);
   std::vector<Index> triangles;
   std::vector<double> estimates, changes;
   for (const MeshPass& pass : mesh.passes) {
@@ -69,6 +70,7 @@ MeshConvergence load_convergence(const h5::Group& group) {
                        .error_estimate = group.number("error_estimate"),
                        .seconds = group.number("seconds")};
   const auto triangles = group.get<Index>("pass_triangles");
+  mesh.chosen = group.integer("chosen_pass", 1, std::ssize(triangles)) - 1;
   const auto estimates = group.get<double>("pass_error_estimate", std::ssize(triangles));
   const auto changes = group.get<double>("pass_change", std::ssize(triangles));
   for (std::size_t i = 0; i < triangles.size(); ++i)

@@ -54,9 +54,13 @@ Matrix StoredSolution::excitation_currents(Index first, Index count) const {
 }
 
 Solved StoredSolution::all() const {
-  return {s(),          excitation_currents(0, group_.dataset("currents").shape()[0]),
-          monostatic(), port_dissipated_w(),
-          statistics(), warnings()};
+  return {s(),
+          excitation_currents(0, group_.dataset("currents").shape()[0]),
+          monostatic(),
+          port_dissipated_w(),
+          statistics(),
+          warnings(),
+          mesh_indicator()};
 }
 
 PortSolutions StoredSolution::ports() const {
@@ -109,6 +113,7 @@ void SolutionWriter::finish(const Solved& solved) const {
   group_.set_number("solve_seconds", solved.statistics.solve_seconds);
   group_.set_integer("iterations", solved.statistics.iterations);
   group_.set_number("residual", solved.statistics.residual);
+  if (solved.mesh_indicator > 0) group_.set_number("mesh_indicator", solved.mesh_indicator);
 }
 
 }  // namespace ninefold

@@ -26,6 +26,7 @@ struct Solved {
   std::vector<double> port_dissipated_w;  ///< when each port alone is driven
   SolveStatistics statistics;
   std::vector<std::string> warnings;
+  double mesh_indicator = 0;  ///< the largest of a MeshIndicator; 0 where none was taken
 };
 
 /// As the group `modes`, if there are any.
@@ -46,6 +47,9 @@ class StoredSolution {
   /// Format version 1 has no iterations, and its residual is NaN.
   [[nodiscard]] SolveStatistics statistics() const;
   [[nodiscard]] std::vector<std::string> warnings() const { return group_.get_texts("warnings"); }
+  [[nodiscard]] double mesh_indicator() const {
+    return group_.has_attribute("mesh_indicator") ? group_.number("mesh_indicator") : 0;
+  }
   [[nodiscard]] Matrix monostatic() const;
   [[nodiscard]] std::vector<double> port_dissipated_w() const;
   /// Of the excitations of the run that solved it.

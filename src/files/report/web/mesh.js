@@ -16,7 +16,7 @@ panels.passes = {
       curve("Estimated error", "error_estimate", 0),
       curve("Change from the pass before", "change", 1),
       {
-        name: "Whole array", x: x.slice(-1), y: [summary.mesh_error_estimate], mode: "markers",
+        name: "Whole array", x: [x[summary.mesh.chosen_pass - 1]], y: [summary.mesh_error_estimate], mode: "markers",
         marker: { color: colour(2), size: 12, symbol: "diamond" },
       },
     ];

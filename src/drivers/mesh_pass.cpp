@@ -1,0 +1,72 @@
+#include "drivers/mesh_pass.hpp"
+
+#include "analysis/excitation.hpp"
+#include "strategy/frequency_solver.hpp"
+#include "strategy/sample_drives.hpp"
+#include "strategy/sensitivity.hpp"
+
+namespace ninefold {
+namespace {
+
+constexpr int pattern_directions = 100;
+
+/// Some of the waves that the request has, evenly spread over them.
+std::vector<PlaneWave> trial_waves(const Request& request) {
+  constexpr Index most = 8;
+  std::vector<PlaneWave> all;
+  for (const Excitation& excitation : request.excitations) {
+    if (excitation.is_plane_wave()) all.push_back(std::get<PlaneWave>(excitation.source));
+  }
+  const Index directions = request.monostatic.size(), taken = std::min(directions, most / 2);
+  for (Index i = 0; i < taken; ++i) {
+    const Direction from =
+        request.monostatic.direction(i * (directions - 1) / std::max<Index>(taken - 1, 1));
+    all.insert(all.end(), {{from, 1, 0}, {from, 0, 1}});
+  }
+  std::vector<PlaneWave> waves(std::min(most, std::ssize(all)));
+  for (std::size_t i = 0; i < waves.size(); ++i) waves[i] = all[i * all.size() / waves.size()];
+  return waves;
+}
+
+}  // namespace
+
+std::vector<double> wave_indicator_scales(const Structure& structure, double frequency_hz,
+                                          ConstMatrixView voltages, ConstMatrixView currents) {
+  std::vector<double> scales =
+      scattered_peaks(structure, frequency_hz, voltages, currents, pattern_directions);
+  for (double& scale : scales) scale = scale > 0 ? 1 / scale : 0;
+  return scales;
+}
+
+PassSolution solve_pass(const Structure& structure, const MeshIndicator& indicator,
+                        double frequency_hz, const SolverOptions& options, const Request& request,
+                        std::vector<TemplateErrors>& errors, Observer& observer) {
+  PassSolution solution;
+  const auto indicate = [&](ConstMatrixView currents, const std::vector<double>& scales) {
+    for (const double value : indicator(frequency_hz, currents, scales, &errors))
+      solution.indicator = std::max(solution.indicator, value);
+  };
+  if (const Index ports = std::ssize(structure.ports); ports > 0) {
+    FrequencySolver solver(structure, frequency_hz, options, ports, observer);
+    solution.response = solver.solve_ports(0, ports, [&](Index, ConstMatrixView currents) {
+      indicate(currents, std::vector(currents.rows, port_indicator_scale));
+    });
+    return solution;
+  }
+  const Matrix voltages = plane_wave_voltages(structure, frequency_hz, trial_waves(request));
+  const Matrix currents =
+      FrequencySolver(structure, frequency_hz, options, voltages.rows(), observer).solve(voltages);
+  const auto scales = wave_indicator_scales(structure, frequency_hz, voltages, currents);
+  indicate(currents, scales);
+  const auto [theta, phi] =
+      far_fields(structure, frequency_hz, currents, spread_directions(pattern_directions));
+  solution.response = Matrix(2 * theta.rows(), theta.cols());
+  for (Index i = 0; i < theta.size(); ++i) {
+    const Complex scale = scales[i % theta.rows()] / radiation_factor(wavenumber(frequency_hz));
+    solution.response.data()[2 * i] = scale * theta.data()[i];
+    solution.response.data()[2 * i + 1] = scale * phi.data()[i];
+  }
+  return solution;
+}
+
+}  // namespace ninefold

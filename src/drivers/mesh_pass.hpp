@@ -1,0 +1,31 @@
+#pragma once
+
+#include "analysis/mesh_indicator.hpp"
+#include "case/case.hpp"
+
+namespace ninefold {
+
+/// S changes by a quarter of the reaction, for ports with 1 W incident.
+inline constexpr double port_indicator_scale = 0.25;
+
+/// For each row of a plane wave's voltages and currents: what turns an error of its reaction into
+/// one of its pattern, relative to the peak.
+[[nodiscard]] std::vector<double> wave_indicator_scales(const Structure& structure,
+                                                        double frequency_hz,
+                                                        ConstMatrixView voltages,
+                                                        ConstMatrixView currents);
+
+/// What one mesh gives at one frequency.
+struct PassSolution {
+  Matrix response;       ///< S; with no ports, some patterns over their peaks
+  double indicator = 0;  ///< the worst excitation's, in the same unit
+};
+
+/// Solves all ports, or with none a few of the request's plane waves. Raises the `errors` to those
+/// of this solution.
+[[nodiscard]] PassSolution solve_pass(const Structure& structure, const MeshIndicator& indicator,
+                                      double frequency_hz, const SolverOptions& options,
+                                      const Request& request, std::vector<TemplateErrors>& errors,
+                                      Observer& observer);
+
+}  // namespace ninefold
