@@ -21,6 +21,7 @@ ROOT = Path(__file__).resolve().parents[1]
 COMMAND = ROOT / "build/ninefold"
 TEST_CASES = ROOT / "tests/cases"
 KEPT_RESULTS = ROOT / "build/bench"
+ELEMENTS = ("dipole", "monopole", "patch", "bowtie", "vivaldi", "tslot", "bor")
 SPHERE = """
 [far_field]
 theta = {start = 0, stop = 180, count = 91}
@@ -123,6 +124,16 @@ def write_case(
         text = re.sub(r"(?s)(?<=\[frequency\]\n).*?(?=\n\n)", frequency, text)
     (folder / "case.toml").write_text(text + extra)
     return folder / "case.toml"
+
+
+def starter_at_top(name: str, folder: Path, cells: tuple[int, int]) -> str:
+    """Writes a starter to folder/name. Returns its text at its highest frequency, with these
+    counts and no [mesh]."""
+    subprocess.run([COMMAND, "new", name, folder / name], check=True, capture_output=True)
+    text = (folder / name / "case.toml").read_text()
+    text = re.sub(r'start = ".*\nstop = (".*").*\ncount = .*', r"values = [\1]", text)
+    text = re.sub(r"\[mesh\].*\ntolerance = .*\n", "", text)
+    return re.sub(r"count = \[.*", f"count = {list(cells)}", text)
 
 
 def run_command(case: Path, out: Path, *options: str, launcher: Sequence[str] = ()) -> float:

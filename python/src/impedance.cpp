@@ -10,6 +10,7 @@
 #include "analysis/network.hpp"
 #include "bindings.hpp"
 #include "case/case.hpp"
+#include "drivers/converge.hpp"
 #include "solvers/system.hpp"
 #include "strategy/forecast.hpp"
 #include "strategy/settings.hpp"
@@ -17,11 +18,18 @@
 namespace ninefold::python {
 namespace {
 
+Structure converged_structure(const Case& input, Observer& observer) {
+  if (!input.mesh_tolerance) return build_structure(input.model, observer);
+  MeshPasses passes(input, observer);
+  passes.converge(1);
+  return build_structure(passes.model(), observer);
+}
+
 /// Z of the welded mesh, P^T Z_half P, with its loads; its ports are shorted unless terminated.
 class WeldedImpedance {
  public:
   WeldedImpedance(const Case& input, double frequency_hz, bool terminated, Observer& observer)
-      : structure_(build_structure(input.model, observer)),
+      : structure_(converged_structure(input, observer)),
         unknowns_(structure_.dofs.unknowns()),
         references_ohm_(reference_impedances(structure_.ports)) {
     for (Gap& port : structure_.ports) {

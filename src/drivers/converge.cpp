@@ -15,6 +15,8 @@ namespace {
 
 using namespace tuning;
 
+constexpr Index least_passes = 3, most_passes = 20;
+
 /// Shows the solver's progress as that of a pass, and none of its notes.
 class PassObserver final : public Observer {
  public:
@@ -116,7 +118,7 @@ void MeshPasses::estimate() {
   const Pass& last = passes_.back();
   const Index count = std::ssize(passes_);
   // Two meshes may agree by chance, so the last is held against the two before it.
-  double factor = least_mesh_factor;
+  double factor = count < least_passes ? unchecked_mesh_factor : least_mesh_factor;
   for (Index earlier = std::max<Index>(0, count - 3); earlier < count - 1; ++earlier) {
     const double change = largest_change(passes_[earlier].solutions, last.solutions);
     const double drop = std::max(passes_[earlier].indicator - last.indicator, last.indicator / 3);
@@ -131,15 +133,9 @@ void MeshPasses::estimate() {
 }
 
 void MeshPasses::converge(int local_ranks) {
-  constexpr Index least_passes = 3, most_passes = 20;
   const Stopwatch watch;
-  // Two passes do where they have found a mesh that is much better than it need be.
-  const auto is_done = [&] {
-    const Index count = std::ssize(passes_);
-    return count > 1 &&
-           record_.passes.back().error_estimate <= (count < least_passes ? 0.4 : 1) * aim_;
-  };
-  while (!is_done()) {
+  const auto holds = [&](const MeshPass& pass) { return pass.error_estimate <= aim_; };
+  while (std::ssize(passes_) < least_passes || !holds(record_.passes.back())) {
     if (const Index count = std::ssize(passes_); count > 0) {
       const double gain = record_.passes.back().error_estimate / (0.85 * aim_);
       const double steps = std::max({1.0, static_cast<double>(least_passes - count),
@@ -153,13 +149,13 @@ void MeshPasses::converge(int local_ranks) {
       add_pass();
     } catch (const InputError&) {
       if (passes_.empty()) throw;
+      if (passes_.size() > 1 && holds(record_.passes.back())) break;
       give_up("a finer mesh would not fit in memory", local_ranks);
     }
     const MeshPass& pass = record_.passes.back();
     observer_.note(fmt::format("Mesh {}: {} triangles, error about {:.2g}.", passes_.size(),
                                pass.triangles, pass.error_estimate));
   }
-  const auto holds = [&](const MeshPass& pass) { return pass.error_estimate <= aim_; };
   record_.chosen = std::ranges::find_if(record_.passes, holds) - record_.passes.begin();
   if (record_.chosen + 1 < std::ssize(passes_)) {
     observer_.note(fmt::format("Mesh {} will do: against the last, its error is about {:.2g}.",

@@ -60,6 +60,7 @@ void FiniteGaps::add_plan(int array_index, int kind, const PortSpec& spec) {
   }
   const std::vector<Triangle> metal = metal_of(plan);
   const std::optional<GapShape> shape = GapShape::fit(spec, metal);
+  if (!shape && spec.has_default_gap) throw InputError(spec.where, std::string(no_default_gap));
   if (!shape) {
     throw InputError(
         spec.where,

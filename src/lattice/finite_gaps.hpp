@@ -7,6 +7,11 @@
 
 namespace ninefold {
 
+/// For a port that is a good delta gap, but has no room or no shape for a length.
+inline constexpr std::string_view no_default_gap =
+    "with [mesh] a gap has a length, and none fits this line. Give a straight line across flat "
+    "metal, or a diameter of a rod or tube with its axis as the direction; or remove [mesh].";
+
 /// The ports and loads that have a gap of finite length g. A source of V volts there is the uniform
 /// field V / g along the gap, so each function f has the weight Int f . along dS / g over the gap,
 /// and the gap's current is the mean over its length.

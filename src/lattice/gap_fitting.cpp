@@ -5,6 +5,7 @@
 #include <set>
 
 #include "lattice/finite_gaps.hpp"
+#include "ninefold/errors.hpp"
 
 namespace ninefold {
 namespace {
@@ -46,6 +47,7 @@ GapShape fitted_shape(const PortSpec& spec, std::span<const Triangle> metal, boo
     if (!shape.bypass(metal)) return shape;
     if (!spanned) spanned = shape;
   }
+  if (first.across == Vec3{}) throw InputError(spec.where, std::string(no_default_gap));
   return spanned.value_or(first);
 }
 

@@ -185,6 +185,8 @@ Grader::Grader(MatchedTemplates templates, double longest_m, Index most_triangle
                     "triangles. Check unit, mesh_unit and the frequency.",
                     base_.model().describe_length(longest_m), most_triangles));
   }
+  for (int index = 0; index < base_.size(); ++index)
+    thinnest_m_ = std::max(thinnest_m_, thinnest_layer * weld_tolerance(base_.mesh(index)));
   cut_layers();
 }
 
@@ -279,7 +281,9 @@ void Grader::cut_layers() {
         if (halves && first > 1 && second > 1) cuts[index][edge.ends] = {0.5};
         for (int i = 1; !halves && i < count; ++i) {
           const auto share = [&](int end) { return std::pow(1.0 * end / count, grading_power); };
-          cuts[index][edge.ends].push_back(first > 1 ? share(i) : 1 - share(count - i));
+          const double from_rim = share(first > 1 ? i : count - i);
+          if (from_rim * length_of(graded.mesh(index), edge.ends) > thinnest_m_)
+            cuts[index][edge.ends].push_back(first > 1 ? from_rim : 1 - from_rim);
         }
       }
     }

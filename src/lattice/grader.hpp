@@ -43,6 +43,7 @@ class Grader {
   void cut_layers();
 
   MatchedTemplates base_;
+  double thinnest_m_ = 0;  ///< of a layer
   /// Rims and creases, with the layers of the triangles that touch them; 1 if those are not cut.
   std::map<MatchedTemplates::Line, int> sharp_;
   Model graded_;

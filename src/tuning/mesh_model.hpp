@@ -13,7 +13,8 @@ inline constexpr double crease_from_deg = 40;  // a weaker fold is refined as if
 
 // The estimate is the indicator times a factor, which the passes measure.
 inline constexpr double least_mesh_factor = 0.6;  // true ones are 0.25 to 1.3; changes may cancel
-inline constexpr double first_mesh_weight = 0.6;  // a mesh with no layers has a larger factor
+inline constexpr double unchecked_mesh_factor = 0.9;  // the least, until there are three meshes
+inline constexpr double first_mesh_weight = 0.6;      // a mesh with no layers has a larger factor
 
 // The passes.
 inline constexpr int sample_cells = 2;         // along each axis, of the array that they solve
@@ -26,11 +27,12 @@ inline constexpr double least_pass_gain = 1.4, most_pass_gain = 3.5;  // of late
 
 // Refinement.
 inline constexpr double longest_edge = 1.0 / 5;  // [wavelength] of the first mesh
-inline constexpr double most_bulge = 0.07;     // [edge] an arc of 32 degrees, which is not a crease
-inline constexpr double grading_power = 3.3;   // n layers end at (i / n) to this power of an edge
-inline constexpr double layer_power = 2.7;     // their error falls as n to this power
-inline constexpr int most_layers = 6;          // the thinnest is then 1 / 370 of its edge
-inline constexpr double bisection_gain = 2.4;  // of a triangle's indicator: from 2 to 2.8
+inline constexpr double most_bulge = 0.07;    // [edge] an arc of 32 degrees, which is not a crease
+inline constexpr double grading_power = 3.3;  // n layers end at (i / n) to this power of an edge
+inline constexpr double layer_power = 2.7;    // their error falls as n to this power
+inline constexpr int most_layers = 6;         // the thinnest is then 1 / 370 of its edge
+inline constexpr double thinnest_layer = 0.05;  // [first mesh's weld tolerance] else it is welded
+inline constexpr double bisection_gain = 2.4;   // of a triangle's indicator: from 2 to 2.8
 inline constexpr double chosen_gain_power = 0.72;  // of the gain wanted: neighbours are cut too
 
 }  // namespace ninefold::tuning

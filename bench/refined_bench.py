@@ -1,0 +1,39 @@
+"""Large arrays of built-in elements at a mesh tolerance of 0.02: cost and memory, passes included.
+
+`bench/refined_bench.py SIDE...` takes only some of them."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from workloads import measure, starter_at_top
+
+# For each side: the element, and the most TFlop and GB.
+ARRAYS = {8: ("vivaldi", 4, 3), 12: ("bor", 5, 3), 32: ("bor", 40, 12)}
+
+
+def main(sides: list[int] | None = None) -> None:
+    print("| Array | Unknowns | Ports | s | Passes, s | GFlop/s | TFlop | GB | Mesh's error |")
+    missed = []
+    for side in sides or ARRAYS:
+        name, most_teraflop, most_gigabytes = ARRAYS[side]
+        with tempfile.TemporaryDirectory() as folder:
+            case = Path(folder) / "case.toml"
+            text = starter_at_top(name, Path(folder), (side, side))
+            case.write_text(text + "[mesh]\ntolerance = 0.02\n")
+            run = measure(case, Path(folder) / "out")
+        summary, gigabytes = run.results.summary, run.results.gigabytes
+        print(
+            f"| `{name}`, {side} by {side} | {summary['unknowns']:,} | {summary['ports']} "
+            f"| {run.seconds:.0f} | {summary['mesh']['seconds']:.0f} | {run.flop_rate / 1e9:.0f} "
+            f"| {run.teraflop:.1f} | {gigabytes:.1f} | {summary['mesh_error_estimate']:.3f} |",
+            flush=True,
+        )
+        if not (run.teraflop <= most_teraflop and gigabytes <= most_gigabytes):
+            missed.append(f"{side} by {side} in {most_teraflop} TFlop and {most_gigabytes} GB")
+    if missed:
+        raise SystemExit("; ".join(missed))
+
+
+if __name__ == "__main__":
+    main([int(side) for side in sys.argv[1:]])
