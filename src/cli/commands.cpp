@@ -23,9 +23,8 @@ void check_command(const std::filesystem::path& case_file, const CheckOptions& o
   }
   const ThreadScope threads(options.run.threads);
   Case input = read_case(case_file, observer);
-  apply_options(options.run, input);
-  const Structure structure = build_structure(input.model, observer);
-  const CheckReport report = check_case(input, structure);
+  apply_options(options.run, input, observer);
+  const auto [structure, report] = check_case(input, observer);
 
   const std::string text = (options.json ? check_json : check_text)(input, structure, report);
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {

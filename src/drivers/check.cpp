@@ -3,30 +3,76 @@
 #include <fmt/format.h>
 
 #include "core/machine.hpp"
+#include "drivers/converge.hpp"
 #include "drivers/plan.hpp"
 #include "files/formats/vtu.hpp"
+#include "lattice/sample_model.hpp"
 #include "ninefold/errors.hpp"
+#include "tuning/mesh_model.hpp"
 
 namespace ninefold {
-CheckReport check_case(const Case& input, const Structure& structure) {
+namespace {
+
+void add_forecast(CheckReport& report, const Model& model, const Structure& structure,
+                  const Plan& plan, double flop_rate) {
+  report.arrays = survey_arrays(model, structure);
+  report.storage = storage_sizes(structure);
+  report.solver = plan.forecast.method;
+  report.memory_bytes = plan.memory.bytes();
+  report.memory_limit_bytes = plan.memory_limit_bytes;
+  report.disk_bytes = plan.disk.bytes();
+  report.solves = plan.solves;
+  report.seconds_per_frequency = plan.forecast.flops / flop_rate;
+}
+
+/// The last pass costs about as much as all before it.
+double flops_of_passes(const Case& input, const Model& refined) {
+  const std::vector<double>& hertz = input.request.frequencies.values_hz;
+  Observer silent;
+  Structure sample;
+  try {
+    sample = build_structure(sample_of(refined, tuning::sample_cells), silent);
+  } catch (const InputError&) {
+    sample = build_structure(refined, silent);
+  }
+  const SolverOptions options{.tolerance = tuning::pass_accuracy * input.mesh_tolerance.value()};
+  return 2 * std::min<Index>(std::ssize(hertz), tuning::worst_frequencies + 1) *
+         forecast(sample, hertz.back(), options, std::max<Index>(1, std::ssize(sample.ports)))
+             .flops;
+}
+
+}  // namespace
+
+CheckedCase check_case(const Case& input, Observer& observer) {
+  const Model first = input.mesh_tolerance ? MeshPasses(input, observer).model() : input.model;
+  CheckedCase checked{build_structure(first, observer)};
+  auto& [structure, report] = checked;
   const Plan plan = plan_run(input, structure);
-  CheckReport report{.arrays = survey_arrays(input.model, structure),
-                     .findings = diagnose(input.model, structure),
-                     .storage = storage_sizes(structure),
-                     .solver = plan.forecast.method,
-                     .memory_bytes = plan.memory.bytes(),
-                     .memory_limit_bytes = plan.memory_limit_bytes,
-                     .disk_bytes = plan.disk.bytes(),
-                     .solves = plan.solves,
-                     .seconds_per_frequency = plan.forecast.flops / measure_flop_rate()};
+  report.findings = diagnose(input.model, structure);
+  Observer silent;
   try {
     require_fit(plan, std::ssize(structure.ports), input.name);
-    Observer silent;
     report_findings(report.findings, silent);
   } catch (const InputError& error) {
     report.refusal = error.what();
   }
-  return report;
+  const double flop_rate = measure_flop_rate();
+  if (!input.mesh_tolerance || !report.refusal.empty()) {
+    add_forecast(report, first, structure, plan, flop_rate);
+    return checked;
+  }
+  const Model refined = forecast_refinement(input, silent);
+  report.refinement = {.first_unknowns = structure.unknowns(),
+                       .seconds = flops_of_passes(input, refined) / flop_rate};
+  structure = build_structure(refined, silent);
+  add_forecast(report, refined, structure, plan_run(input, structure), flop_rate);
+  if (report.memory_bytes > report.memory_limit_bytes) {
+    observer.warning(
+        input.name +
+        ": the refined mesh will probably not fit in memory, and the run would then end with "
+        "status 1. Loosen the tolerance in [mesh], use fewer cells, or allow more memory.");
+  }
+  return checked;
 }
 
 void preview(const Structure& structure, const std::filesystem::path& file,

@@ -4,8 +4,13 @@
 
 namespace ninefold {
 
+struct CheckedCase {
+  Structure structure;  ///< with a mesh tolerance, on a guess of the refined templates
+  CheckReport report;
+};
+
 /// Takes the steps of a run up to its first solve, and reports a refusal in place of throwing it.
-[[nodiscard]] CheckReport check_case(const Case& input, const Structure& structure);
+[[nodiscard]] CheckedCase check_case(const Case& input, Observer& observer);
 
 /// Writes the assembled arrays as a VTU file. Throws InputError, starting with `where`, if they
 /// have too many triangles.

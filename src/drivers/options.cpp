@@ -15,7 +15,7 @@
 
 namespace ninefold {
 
-void apply_options(const RunOptions& options, Case& input) {
+void apply_options(const RunOptions& options, Case& input, Observer& observer) {
   if (options.solver) {
     const auto* name = std::ranges::find(method_names, lower_case(*options.solver));
     if (name == method_names.end()) {
@@ -32,6 +32,12 @@ void apply_options(const RunOptions& options, Case& input) {
                                    *options.tolerance, min_tolerance, max_tolerance));
     }
     input.solver.tolerance = *options.tolerance;
+    if (input.mesh_tolerance && *options.tolerance > *input.mesh_tolerance) {
+      observer.warning(
+          fmt::format("--tolerance: {:g} is looser than the mesh's tolerance, so S may err by more "
+                      "than {:g}. This option is the solver's; the mesh's is in [mesh].",
+                      *options.tolerance, *input.mesh_tolerance));
+    }
   }
   if (!(options.memory_bytes >= 0))
     throw InputError("--memory", "this must be a size, such as 8GB.");

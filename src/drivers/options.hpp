@@ -12,7 +12,7 @@ namespace ninefold {
 
 /// Puts the solver, tolerance and memory of the options in place of the case's. Throws InputError
 /// for an option that is out of range.
-void apply_options(const RunOptions& options, Case& input);
+void apply_options(const RunOptions& options, Case& input, Observer& observer);
 
 /// Says so if BLAS uses older kernels than the processor allows. It is a note, since warnings are
 /// about the case and are stored with its results.

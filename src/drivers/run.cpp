@@ -123,7 +123,7 @@ class Run {
   void prepare(const std::function<Case(Observer&)>& read, const RunOptions& options) {
     threads_.emplace(options.threads);
     input_ = read(log_);
-    apply_options(options, input_);
+    apply_options(options, input_, log_);
     if (input_.mesh_tolerance) model_ = passes_.emplace(input_, log_).model();
     structure_ = build_structure(passes_ ? model_ : input_.model, log_);
     plan_ = plan_run(input_, structure_, cluster_.local_size());

@@ -117,6 +117,29 @@ Json gaps_json(const Model& model, const std::vector<Gap>& gaps, bool numbered) 
   return list;
 }
 
+std::string mesh_text(const Case& input, const CheckReport& report) {
+  if (!input.mesh_tolerance)
+    return "as it is; add [mesh] with a tolerance to measure and hold its error";
+  return fmt::format("to be refined to {:g}; {}", *input.mesh_tolerance,
+                     report.refinement
+                         ? fmt::format("the figures are a guess of the result, from {} at first",
+                                       counted(report.refinement->first_unknowns, "unknown"))
+                         : "the figures are of the first mesh");
+}
+
+Json mesh_json(const Case& input, const Structure& structure, const CheckReport& report) {
+  if (!input.mesh_tolerance) return {};
+  const auto& refinement = report.refinement;
+  return {{"tolerance", *input.mesh_tolerance},
+          {"first_unknowns", refinement ? refinement->first_unknowns : structure.unknowns()},
+          {"seconds", refinement ? Json(refinement->seconds) : Json()}};
+}
+
+double total_seconds(const CheckReport& report) {
+  return report.seconds_per_frequency * report.solves +
+         (report.refinement ? report.refinement->seconds : 0);
+}
+
 }  // namespace
 
 std::string check_text(const Case& input, const Structure& structure, const CheckReport& report) {
@@ -125,6 +148,7 @@ std::string check_text(const Case& input, const Structure& structure, const Chec
   const double wavelength_m = speed_of_light / hertz.back();
 
   std::string text = input.name + "\n";
+  text += row("mesh", mesh_text(input, report));
   text += row("unknowns", std::to_string(structure.unknowns()));
   text += row("ports", std::to_string(structure.ports.size()));
   text += row("frequencies", hertz.size() == 1
@@ -156,8 +180,8 @@ std::string check_text(const Case& input, const Structure& structure, const Chec
                                  : NeedAndLimit{format_bytes(bytes), format_bytes(limit_bytes)};
   text += row("memory", fmt::format("{} of {} available", need, limit));
   text += row("disk", "at least " + format_bytes(report.disk_bytes));
-  text += row("time", fmt::format("about {} for {}{}",
-                                  format_duration(report.seconds_per_frequency * report.solves),
+  text += row("time", fmt::format("about {} for {}{}{}", format_duration(total_seconds(report)),
+                                  report.refinement ? "the passes and " : "",
                                   counted(report.solves, "solve"),
                                   input.request.frequencies.sweep_tolerance
                                       ? "; the adaptive sweep finds how many it needs"
@@ -192,7 +216,8 @@ std::string check_json(const Case& input, const Structure& structure, const Chec
                  {"memory_limit_bytes", report.memory_limit_bytes},
                  {"disk_bytes", report.disk_bytes},
                  {"solves", report.solves},
-                 {"seconds", report.seconds_per_frequency * report.solves},
+                 {"mesh", mesh_json(input, structure, report)},
+                 {"seconds", total_seconds(report)},
                  {"seconds_per_frequency", report.seconds_per_frequency},
                  {"refusal", report.refusal.empty() ? Json() : Json(report.refusal)},
                  {"findings", findings},

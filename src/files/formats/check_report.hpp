@@ -16,6 +16,12 @@ struct CheckReport {
   double memory_bytes = 0, memory_limit_bytes = 0, disk_bytes = 0;
   Index solves = 0;
   double seconds_per_frequency = 0;
+  /// Where the figures above are of a guess of the refined templates.
+  struct Refinement {
+    Index first_unknowns = 0;  ///< of the mesh that the passes start from
+    double seconds = 0;        ///< of the passes
+  };
+  std::optional<Refinement> refinement;
   std::string refusal;  ///< why `run` would refuse the case, if it would
 };
 
