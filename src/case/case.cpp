@@ -57,7 +57,7 @@ Case parse_case(std::string_view text, const std::string& name, Files files, Obs
                      "code page, names will be garbled: save it as UTF-8.");
   }
   const Table root = Table::parse(text, name);
-  std::vector<std::string_view> keys{"unit", "array", "mesh", "solver"};
+  std::vector<std::string_view> keys{"unit", "cut_gaps", "array", "mesh", "solver"};
   keys.insert(keys.end(), request_keys.begin(), request_keys.end());
   root.allow(keys);
 
@@ -69,6 +69,11 @@ Case parse_case(std::string_view text, const std::string& name, Files files, Obs
   result.request = read_request(root, result.files, observer);
   result.model = read_model(root, result.request.frequencies.values_hz.back(),
                             result.mesh_tolerance.has_value(), result.files, observer);
+  if (const auto cut = root.find("cut_gaps"); cut && !cut->boolean()) {
+    if (result.mesh_tolerance)
+      cut->fail("[mesh] always cuts the templates round their gaps. Remove this line.");
+    result.model.is_refined = true;
+  }
   return result;
 }
 

@@ -165,6 +165,7 @@ std::vector<int> find_slivers(const Mesh& mesh, double least_rad, bool may_be_gr
   // A layer has vertices close beside a sharp edge. A face that is merely narrow has them all on
   // one.
   const BoxTree tree(std::move(boxes));
+  std::vector<bool> in_layer(mesh.vertices.size());
   std::erase_if(slivers, [&](int t) {
     const double reach = longest_edge(mesh.triangle(t)) / 3;
     bool is_layer = false;
@@ -176,7 +177,13 @@ std::vector<int> find_slivers(const Mesh& mesh, double least_rad, bool may_be_gr
             is_layer || segment_distance(point, sharp_edges[i][0], sharp_edges[i][1]) <= reach;
       });
     }
+    for (const int vertex : mesh.triangles[t]) in_layer[vertex] = in_layer[vertex] || is_layer;
     return is_layer;
+  });
+  // So has the last triangle of a layer that ends on another sharp edge.
+  std::erase_if(slivers, [&](int t) {
+    return std::ranges::count_if(mesh.triangles[t], [&](int vertex) { return in_layer[vertex]; }) >=
+           2;
   });
   return slivers;
 }

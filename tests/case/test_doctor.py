@@ -16,6 +16,10 @@ def fin(x=10, y=5, z=0, length=10, rows=2):
     return plate([x, y, z], [0, length, 0], [0, 0, 10], 2, rows)
 
 
+# A plate with a thin strip of triangles along one rim.
+LAYER = np.concatenate(
+    [plate([0, y, 7], [10, 0, 0], [0, width, 0], 2) for y, width in [(0, 0.05), (0.05, 5)]]
+)
 FLAWS = {
     "fin on edges": (fin(), None, None),
     "fin through edges": (fin(z=-5), None, None),
@@ -26,6 +30,7 @@ FLAWS = {
     "fin through faces": (fin(x=12, z=-3), "crossing_triangles", (0, 12)),
     "fin along edges": (fin(z=-3), "crossing_triangles", (0, 10)),
     "patch": (plate([11, 11, 0], [3, 0, 0], [0, 3, 0]), "doubled_surface", (2, 0)),
+    "layer": (LAYER, None, None),
     "needle": (plate([0, 0, 7], [10, 0, 0], [0, 0.2, 0]), "sliver", (2, 7)),
 }
 

@@ -81,6 +81,22 @@ def test_every_plot_draws(page):
     assert min(pixels.values()) > 100, pixels
 
 
+def test_the_error_of_the_mesh_comes_first_with_its_passes_and_template(bench, visit, page):
+    assert "not measured" in page.text("header")
+    out = bench.run(dipoles(1, 1) + "[mesh]\ntolerance = 0.03\n")
+    bench.command("report", "out")
+    refined, mesh = visit(out), out.summary["mesh"]
+    assert f"about {out.summary['mesh_error_estimate']:.2g} in S" in refined.text("header")
+    assert {"passes", "template"} < refined.shown()
+    assert refined.plotted("passes", "y")[0] == [one["error_estimate"] for one in mesh["passes"]]
+    template = meshio.read(out.path / "refined_templates/dipoles.msh")
+    triangles = len(template.cells_dict["triangle"])
+    assert len(refined.plotted("template", "i")[0]) == triangles
+    # By Euler's formula. Each edge is two points and a break.
+    edges = len(template.points) + triangles - 1
+    assert len(refined.plotted("template", "x")[1]) == 3 * edges
+
+
 def test_names_stay_text(page):
     assert page.text("h1") == NAME
     assert page.options("excitation") == ["one", BEAM]

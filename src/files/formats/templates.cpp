@@ -229,7 +229,10 @@ void write_templates(const Model& refined, const Case& input, const fs::path& fo
   std::string text = fmt::format(
       "# {} on its refined templates, which are solved as they are.\n"
       "# Copy this folder before you edit it: the next run replaces it.\n\nunit = "
-      "\"{}\"\n\n[solver]\nmethod = \"{}\"\ntolerance = {:.15g}\n{}",
+      "\"{}\"\n"
+      "cut_gaps = false  # the meshes have been cut round these gaps; remove this if you change "
+      "one\n"
+      "\n[solver]\nmethod = \"{}\"\ntolerance = {:.15g}\n{}",
       printable(input.name), refined.unit_name, name_of(input.solver.method),
       input.solver.tolerance, request_tables(input, own));
   std::vector<std::string> names;

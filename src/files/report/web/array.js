@@ -36,20 +36,33 @@ function assembleScene(meshed, tiles) {
 
 const scene = assembleScene(unpack(data.scene.meshed, Int32Array), unpack(data.scene.tiles, Int32Array));
 
+/** The level that a hundredth of the metal exceeds. On a refined mesh, the rims' peak is no guide. */
+function topLevel(intensity) {
+  const { x, y, z, i, j, k } = scene.mesh;
+  const areas = Array.from(i, (_, t) => {
+    const [u, v] = [j[t], k[t]].map((end) => [x, y, z].map((values) => values[end] - values[i[t]]));
+    return Math.hypot(...sequence(3, (a) => u[a] * v[(a + 1) % 3] - u[(a + 1) % 3] * v[a]));
+  });
+  let left = areas.reduce((a, b) => a + b) / 100;
+  const falling = sequence(areas.length, (t) => t).sort((s, t) => intensity[t] - intensity[s]);
+  return intensity[falling.find((t) => (left -= areas[t]) <= 0)];
+}
+
 function currentColours(currents) {
   if (!currents) return { color: "#b0873f" };
   const levels = unpack(currents.levels, Uint8Array);
   const { meshedTriangles, mesh } = scene;
   const intensity = Float32Array.from(mesh.i, (_, t) =>
     currents.peak_db - levels[t < meshedTriangles ? t : (t + meshedTriangles) >> 1] / 4);
+  const top = summary.mesh ? Math.min(currents.peak_db, topLevel(intensity) + 6) : currents.peak_db;
   return {
-    intensity, intensitymode: "cell", cmin: currents.peak_db - chosen("array-range"),
-    cmax: currents.peak_db, colorscale: "Viridis", colorbar: { ...colourBar("|J| (dB re 1 A/m)"), len: 0.85 },
+    intensity, intensitymode: "cell", cmin: top - chosen("array-range"),
+    cmax: top, colorscale: "Viridis", colorbar: { ...colourBar("|J| (dB re 1 A/m)"), len: 0.85 },
   };
 }
 
 /** Axes to one scale, in a box that is never too thin to see. */
-function sceneLayout({ low, size, unit }) {
+function sceneLayout({ low, size, unit }, zoom = 1) {
   const longest = greatest(size);
   const spans = size.map((length) => Math.max(length, longest / 15) + longest / 50);
   const reach = Math.hypot(...spans);
@@ -59,7 +72,7 @@ function sceneLayout({ low, size, unit }) {
   };
   ["x", "y", "z"].forEach((name, side) => {
     const middle = low[side] + size[side] / 2;
-    layout.aspectratio[name] = (1.9 * spans[side]) / reach;
+    layout.aspectratio[name] = (1.9 * zoom * spans[side]) / reach;
     layout[`${name}axis`] = {
       title: { text: `${name} (${unit.name})` }, tickfont: { size: 10 }, showspikes: false,
       nticks: Math.round(2 + (5 * spans[side]) / longest), zeroline: false,

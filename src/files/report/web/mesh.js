@@ -27,7 +27,7 @@ panels.passes = {
       layout: {
         xaxis: axis("Triangles of the templates", { rangemode: "tozero" }),
         yaxis: axis(`Error ${meshErrorUnit}`, { ...logarithmic, range: [least(levels) - 0.3, greatest(levels) + 0.2] }),
-        shapes: [{ ...MATCH_LINE, y0: tolerance, y1: tolerance }],
+        shapes: [{ ...MATCH_LINE, y0: tolerance, y1: tolerance, layer: "above", line: { color: "#444", width: 1.5, dash: "dash" } }],
       },
       remark: `The passes solve a few cells, and took ${secondsText(seconds)}. The dashed line is the tolerance.`,
     };
@@ -73,7 +73,7 @@ panels.template = {
         { type: "mesh3d", ...view.mesh, color: "#f0c987", hoverinfo: "skip", flatshading: true, lighting: { ambient: 0.85, specular: 0 } },
         { type: "scatter3d", mode: "lines", ...edgeLines(view.mesh), hoverinfo: "skip", line: { color: "#1c2530", width: 2 } },
       ],
-      layout: sceneLayout(view),
+      layout: sceneLayout(view, 0.85),
       remark: `${counted(view.meshedTriangles, "triangle")}, as they were solved. Drag to turn, and scroll to zoom.`,
     };
   },
