@@ -27,7 +27,7 @@ from workloads import (
     write_case,
 )
 
-EXAMPLES = ROOT / "examples/paper"
+EXAMPLES = ROOT / "bench/cases/paper"  # those of examples/paper, on fixed meshes
 MOST_TERAFLOP, MOST_GIGABYTES = 20, 8
 SWEEP_TOLERANCE, GAPS_CHECKED = 1e-2, 5
 STORAGE_SIDES = (2, 4, 8, 16, 32, 64)

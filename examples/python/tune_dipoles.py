@@ -14,7 +14,7 @@ BOUNDS_MM = ((30.0, 53.0), (8.0, 35.0))
 GOAL_DB = -25.0
 
 
-def reflection_db(dimensions_mm: Sequence[float]) -> float:
+def reflection_db(dimensions_mm: Sequence[float], converged: bool = True) -> float:
     """The active reflection of the middle port, with all ports driven in phase."""
     length, height = dimensions_mm
     element = {"type": "dipole", "length": length, "width": 3, "height": height}
@@ -22,14 +22,15 @@ def reflection_db(dimensions_mm: Sequence[float]) -> float:
         unit="mm",
         frequency="3 GHz",
         array={"element": element, "count": [1, 3], "pitch": [55, 50]},
+        mesh={"tolerance": 0.02} if converged else None,
         solver={"tolerance": 1e-3},
     )
     return float(20 * np.log10(abs(ninefold.run(case).s[0, 1].sum())))
 
 
-def tune() -> Sequence[float]:
+def tune(converged: bool = True) -> Sequence[float]:
     best = minimize(
-        lambda dimensions_mm: 10 ** (reflection_db(dimensions_mm) / 10),
+        lambda dimensions_mm: 10 ** (reflection_db(dimensions_mm, converged) / 10),
         START_MM,
         method="COBYQA",
         bounds=BOUNDS_MM,

@@ -30,13 +30,15 @@ struct Dimension {
 enum class Polarization { x, y, dual };
 
 struct ElementType {
-  /// The array that `ninefold new` writes, in which the default dimensions are matched.
+  /// The array that `ninefold new` writes. It is matched on its converged mesh.
   struct Starter {
     double pitch_mm;
     Site count;
     double start_ghz, stop_ghz;
     int frequencies;
-    int edges_per_wavelength = 8;  ///< coarser than the default, to be quick
+    int edges_per_wavelength = 8;  ///< coarser than the default, as refinement follows
+    std::map<std::string_view, double> dimensions;  ///< [mm] those that are not the defaults
+    std::optional<double> impedance_ohm;            ///< likewise
   };
 
   std::string_view name;

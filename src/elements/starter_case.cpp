@@ -15,9 +15,10 @@ std::string number(double value) { return fmt::format("{:.6g}", value); }
 std::string element_table(const ElementType& type) {
   const double pitch = type.starter.pitch_mm;
   std::string text = fmt::format("[array.element]\ntype = \"{}\"\n", type.name);
-  std::map<std::string_view, double> values{{"", 1}, {"pitch", pitch}};
+  std::map<std::string_view, double> values = type.starter.dimensions;
+  values.insert({{"", 1}, {"pitch", pitch}});
   for (const Dimension& dimension : type.dimensions) {
-    values[dimension.name] = dimension.factor * values.at(dimension.base);
+    values.emplace(dimension.name, dimension.factor * values.at(dimension.base));
     text += setting(dimension.name, number(values[dimension.name]), dimension.meaning);
   }
   if (type.polarizations > 0) {
@@ -30,9 +31,10 @@ std::string element_table(const ElementType& type) {
   }
   return text +
          setting("margin", number(default_margin * pitch), "ground plane beyond the outer cells") +
-         setting("impedance", number(type.impedance_ohm), "of the ports, in ohms") +
+         setting("impedance", number(type.starter.impedance_ohm.value_or(type.impedance_ohm)),
+                 "of the ports, in ohms") +
          setting("edges_per_wavelength", type.starter.edges_per_wavelength,
-                 "at the highest frequency; raise it until S settles") +
+                 "of the first mesh, at the highest frequency") +
          setting("feed_refinement", number(MeshDensity{}.feed_refinement),
                  "edges at the feed are this many times shorter");
 }
@@ -48,6 +50,8 @@ std::string starter_case(const ElementType& type) {
          fmt::format("\n[frequency]\nstart = \"{:g} GHz\"\nstop = \"{:g} GHz\"\n",
                      starter.start_ghz, starter.stop_ghz) +
          setting("count", starter.frequencies, "for many more, add sweep = \"adaptive\"") +
+         "\n[mesh]\n" +
+         setting("tolerance", 0.02, "the mesh is refined until S errs by no more than this") +
          fmt::format("\n[[array]]\nname = \"{}\"\n", type.name) +
          setting("count", fmt::format("[{}, {}]", starter.count.x, starter.count.y),
                  "cells along x and y; ports are numbered with x fastest") +

@@ -10,7 +10,7 @@ from project import ROOT
 MATCHED_GHZ = {
     "dipole": 3.3,
     "monopole": 3.2,
-    "patch": 3.2,
+    "patch": 3.15,
     "bowtie": 2.75,
     "vivaldi": 7,
     "tslot": 7,
@@ -37,6 +37,9 @@ def test_every_port_of_a_new_case_is_matched(tmp_path, name):
     assert np.isclose(np.linspace(start, stop, int(count)), MATCHED_GHZ[name]).any()
     # The highest frequency stays, since the mesh follows it.
     fewer = [f"{value} GHz" for value in {float(MATCHED_GHZ[name]), stop}]
+    # For speed the mesh is left unrefined; `make bench BENCH=starters` runs them as they are.
+    text, tables = re.subn(r"\[mesh\]\ntolerance = 0.02 .*", "", text)
+    assert tables == 1
     case.write_text(text.replace(band[0], f"values = {fewer}"))
     assert 20 * np.log10(abs(solve(case)[0].diagonal()).max()) < -10
 
@@ -107,8 +110,8 @@ def test_the_remedy_for_a_flaw_of_an_element_is_one_of_its_keys(tmp_path, kind, 
     [
         ("bowtie/case", 24, 1000, 5000),
         ("paper/current-2x3", 6, 1000, 10_000),
-        ("paper/bor-32x32", 992, 350_000, 390_000),
-        ("paper/twin-9x9", 162, 150_000, 165_000),
+        ("paper/bor-32x32", 992, 350_000, 420_000),
+        ("paper/twin-9x9", 162, 20_000, 60_000),
     ],
 )
 def test_examples_are_sound(path, ports, least, most):
@@ -116,5 +119,5 @@ def test_examples_are_sound(path, ports, least, most):
     report = check(ROOT / "examples" / f"{path}.toml", "--memory", "20kB", status=2)
     assert "of memory" in report["refusal"]
     assert report["findings"] == []
-    assert report["ports"] == ports
+    assert report["ports"] == ports and report["mesh"]["tolerance"] == 0.02
     assert least <= report["unknowns"] <= most

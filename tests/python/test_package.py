@@ -245,5 +245,15 @@ def test_stub_names_what_the_module_holds():
 
 def test_example_tunes_its_dipoles():
     example = runpy.run_path(ROOT / "examples/python/tune_dipoles.py")
-    assert example["reflection_db"](example["START_MM"]) > -10
-    assert example["reflection_db"](example["tune"]()) < -20
+    assert example["reflection_db"](example["START_MM"], converged=False) > -10
+    assert example["reflection_db"](example["tune"](converged=False), converged=False) < -20
+
+
+def test_a_mesh_tolerance_gives_an_estimate_that_is_stored(tmp_path):
+    array = {"element": {"type": "dipole", "length": 46, "ground": False}}
+    keys = {"unit": "mm", "frequency": 3e9, "array": array}
+    assert ninefold.run(ninefold.Case(**keys)).mesh_error_estimate is None
+    results = ninefold.run(ninefold.Case(**keys, mesh={"tolerance": 0.05}), tmp_path)
+    assert 0 < results.mesh_error_estimate == results.summary["mesh_error_estimate"] <= 0.05
+    (tmp_path / "summary.json").unlink()
+    assert ninefold.load(tmp_path).mesh_error_estimate == results.mesh_error_estimate
