@@ -191,7 +191,9 @@ Beam find_beam(const SpherePattern& pattern, Direction aim) {
           width_deg(pattern, peak, along_theta),
           width_deg(pattern, peak, cross(peak.radial, along_theta)),
           side_lobe_db(pattern, peak),
-          10 * std::log10(peak.intensity / pattern.intensity(-peak.radial)),
+          pattern.grid().has_ground()
+              ? undefined
+              : 10 * std::log10(peak.intensity / pattern.intensity(-peak.radial)),
           narrowest,
           widest};
 }

@@ -62,6 +62,8 @@ MeshIndicator::MeshIndicator(const Model& model, const Structure& structure)
       shared[component.basis.functions[f].plus] = {};
     auto& terms = inner_.emplace_back();
     for (const auto& [ends, corners] : find_edges(component.mesh)) {
+      // With its image, metal that stands on the ground has no rim there.
+      if (structure.is_on_ground(component.mesh, ends)) continue;
       if (shared.contains(corners[0])) {
         shared[corners[0]] = corners;
         continue;

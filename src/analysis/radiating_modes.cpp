@@ -13,21 +13,30 @@ namespace {
 constexpr double share_of_a_part = 0.03;
 
 /// The right singular vectors, over the sphere, of the component's transform.
-RealMatrix radiating_basis(const Component& component, double frequency_hz, double tolerance) {
+RealMatrix radiating_basis(const Stack& stack, const Component& component, double frequency_hz,
+                           double tolerance) {
   // Enough directions for the spherical harmonics that the component can radiate. The opposite
-  // direction gives the conjugate, so a hemisphere serves a real basis.
-  const double radius = wavenumber(frequency_hz) * norm(component.bounds.size()) / 2;
+  // direction gives the conjugate, so in air a hemisphere serves a real basis.
+  const double radius =
+      wavenumber(frequency_hz) * norm(with_images(component.bounds, stack).size()) / 2;
   const int order = static_cast<int>(radius + 3 * std::cbrt(radius) - std::log10(tolerance));
   const int rings = order / 2 + 2;
+  std::vector<double> thetas(rings);
+  for (int ring = 0; ring < rings; ++ring) thetas[ring] = pi / 2 * (ring + 0.5) / rings;
+  if (!stack.layers.empty()) {
+    thetas.insert(thetas.end(), {pi / 2 - 0.03, pi / 2 - 0.003});
+    for (int ring = 0; !stack.has_ground && ring < rings + 2; ++ring)
+      thetas.push_back(pi - thetas[ring]);
+  }
   std::vector<Direction> directions;
-  for (int ring = 0; ring < rings; ++ring) {
-    const double theta = pi / 2 * (ring + 0.5) / rings;
+  for (int ring = 0; ring < std::ssize(thetas); ++ring) {
+    const double theta = thetas[ring];
     const int count = static_cast<int>(2 * order * std::sin(theta)) + 4;
     for (int i = 0; i < count; ++i)
       directions.push_back({theta, 2 * pi * (i + 0.3 * ring) / count});
   }
   const Matrix samples =
-      transposed(medium_at(frequency_hz)->reception(component)(directions).view());
+      transposed(medium_at(stack, frequency_hz)->reception(component)(directions).view());
   // A small element's large currents cancel to a weak field, which needs a lower cut-off.
   return row_space(RealMatrix(as_real(samples.view())),
                    share_of_a_part * tolerance * std::min(1.0, square(radius)));
@@ -39,7 +48,7 @@ RadiatingModes::RadiatingModes(const Structure& structure, double frequency_hz, 
     : RadiatingModes(structure, frequency_hz, tolerance,
                      std::vector<RealMatrix>(structure.components.size())) {
   parallel_for(std::ssize(bases_), [&](Index c) {
-    bases_[c] = radiating_basis(structure.components[c], frequency_hz, tolerance);
+    bases_[c] = radiating_basis(structure.stack, structure.components[c], frequency_hz, tolerance);
   });
 }
 
@@ -56,7 +65,8 @@ Index RadiatingModes::least_size(const Structure& structure, double frequency_hz
   parallel_for(std::ssize(structure.components), [&](Index c) {
     const Component& component = structure.components[c];
     if (component.part_count == 1) return;
-    total += component.part_count * radiating_basis(component, frequency_hz, tolerance).cols();
+    total += component.part_count *
+             radiating_basis(structure.stack, component, frequency_hz, tolerance).cols();
   });
   return total.load();
 }
@@ -109,7 +119,8 @@ RadiatingModes::Evaluator::Evaluator(const RadiatingModes& modes,
     Source source{first_amplitude, component.part_count,
                   LatticeSum(component, steps, share_of_a_part * modes.tolerance_),
                   Matrix(basis.cols(), 2 * direction_count_)};
-    const Medium::Reception transform = medium_at(modes.frequency_hz_)->reception(component);
+    const Medium::Reception transform =
+        medium_at(structure.stack, modes.frequency_hz_)->reception(component);
     const Site centre = source.sum.centre();
     parallel_ranges(direction_count_, 64, [&](Index first, Index last) {
       const Matrix moments = transposed(transform(directions.subspan(first, last - first)).view());

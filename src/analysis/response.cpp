@@ -60,13 +60,22 @@ std::vector<Figures> find_figures(const Superposition& solution,
       continue;
     }
     figures.accepted_w = 1 - wave_power(responses.reflected, row);
-    if (solution.sphere_samples() == 0) figures.radiated_w = figures.accepted_w - dissipated[row];
+    // Layers absorb power too, and guide it away.
+    const double lost_w = solution.structure().stack.layers.empty() ? dissipated[row] : undefined;
+    if (solution.sphere_samples() == 0) figures.radiated_w = figures.accepted_w - lost_w;
     // The form with the dissipated power stays accurate where almost all power is reflected.
-    figures.efficiency = std::isnan(dissipated[row])
-                             ? std::min(figures.radiated_w / figures.accepted_w, 1.0)
-                             : figures.radiated_w / (figures.radiated_w + dissipated[row]);
+    figures.efficiency = std::isnan(lost_w) ? std::min(figures.radiated_w / figures.accepted_w, 1.0)
+                                            : figures.radiated_w / (figures.radiated_w + lost_w);
   }
   return result;
+}
+
+void integrate_radiation(const Superposition& solution, std::vector<Powers>& of_ports) {
+  if (solution.sphere_samples() == 0) return;
+  Matrix alone(std::ssize(of_ports), std::ssize(of_ports));
+  for (Index port = 0; port < alone.rows(); ++port) alone(port, port) = 1;
+  for (Index port = 0; const double power_w : solution.radiated_power(alone))
+    of_ports[port++].radiated_w = power_w;
 }
 
 std::vector<Powers> powers_in_phase(const Superposition& solution, const Matrix& s) {

@@ -19,6 +19,8 @@ struct Responses {
 [[nodiscard]] Responses respond(const Superposition& solution, const Matrix& s,
                                 std::span<const Excitation> excitations,
                                 const std::vector<std::string>& array_names, Matrix currents);
+/// Takes each port's radiated power from its pattern, as layers need, where the sphere is sampled.
+void integrate_radiation(const Superposition& solution, std::vector<Powers>& of_ports);
 /// Searches the whole sphere for each of the same excitations.
 [[nodiscard]] std::vector<Figures> find_figures(const Superposition& solution,
                                                 std::span<const Excitation> excitations,

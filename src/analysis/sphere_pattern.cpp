@@ -1,6 +1,7 @@
 #include "analysis/sphere_pattern.hpp"
 
 #include "core/linalg.hpp"
+#include "quadrature/triangle_rules.hpp"
 
 namespace ninefold {
 namespace {
@@ -39,8 +40,8 @@ Matrix doubled_along_rows(const Matrix& samples) {
   return times_real(samples, weights);
 }
 
-/// One component at all points of the grid, from its samples.
-Matrix on_whole_grid(const SphereGrid& grid, const Matrix& samples, Index row) {
+/// One component at all points of the grid, from its samples. Its image in a ground has a `parity`.
+Matrix on_whole_grid(const SphereGrid& grid, const Matrix& samples, Index row, double parity) {
   // Past a pole, theta goes on down the other side, where both unit vectors point the other way.
   const Index order = grid.order(), half = order / 2;
   Matrix torus(order, order);
@@ -49,6 +50,7 @@ Matrix on_whole_grid(const SphereGrid& grid, const Matrix& samples, Index row) {
       const Vec3 radial = grid.direction(grid.point(2 * ring, 2 * i)).radial();
       torus(i, ring) =
           samples(row, ring * order + i) * std::polar(1.0, -dot(grid.phase_centre(), radial));
+      if (grid.has_ground() && 2 * ring > half) torus(i, ring) *= parity;
       if (ring % half != 0) torus((i + half) % order, order - ring) = -torus(i, ring);
     }
   }
@@ -58,11 +60,28 @@ Matrix on_whole_grid(const SphereGrid& grid, const Matrix& samples, Index row) {
 
 }  // namespace
 
-SphereGrid::SphereGrid(const Bounds& bounds, double frequency_hz)
-    : phase_centre_(wavenumber(frequency_hz) * bounds.centre()) {
+SphereGrid::SphereGrid(const Bounds& bounds, double frequency_hz, const Stack& stack)
+    : has_ground_(stack.has_ground) {
+  Bounds seen = with_images(bounds, stack);
+  if (has_ground_) seen.add(mirrored(seen.high));
+  phase_centre_ = wavenumber(frequency_hz) * seen.centre();
   // Spherical waves of a degree much above k times the radius carry nothing.
-  const double kr = wavenumber(frequency_hz) * norm(bounds.size()) / 2;
-  order_ = 2 * static_cast<Index>(std::clamp(kr + 4 * std::cbrt(kr) + 4, 8.0, 1e8));
+  const double kr = wavenumber(frequency_hz) * norm(seen.size()) / 2;
+  const double least = stack.layers.empty() ? 8 : 32;
+  order_ = 2 * static_cast<Index>(std::clamp(kr + 4 * std::cbrt(kr) + 4, least, 1e8));
+  if (stack.layers.empty() || order_ > max_order) return;
+  // Panels of Gauss's rule, which grow from the horizon.
+  const std::vector<LineNode> rule = gauss_legendre(8);
+  for (double from = 0; from < pi / 2;) {
+    const double to = std::min({pi / 2, from + 12.0 / order_, std::max(3 * from, 1e-3)});
+    for (const auto& [x, weight] : rule) {
+      const double elevation = std::lerp(from, to, x);
+      const double share = weight * (to - from) * std::cos(elevation) * 2 * pi / order_;
+      power_rings_.push_back({pi / 2 - elevation, share});
+      if (!has_ground_) power_rings_.push_back({pi / 2 + elevation, share});
+    }
+    from = to;
+  }
 }
 
 Direction SphereGrid::direction(Index point) const {
@@ -73,7 +92,11 @@ Direction SphereGrid::direction(Index point) const {
 std::vector<Direction> SphereGrid::sample_directions() const {
   std::vector<Direction> result;
   for (Index ring = 0; ring <= order_; ring += 2) {
-    for (Index i = 0; i < 2 * order_; i += 2) result.push_back(direction(point(ring, i)));
+    const Index seen = has_ground_ ? std::min(ring, order_ - ring) : ring;
+    for (Index i = 0; i < 2 * order_; i += 2) result.push_back(direction(point(seen, i)));
+  }
+  for (const auto& [theta, share] : power_rings_) {
+    for (Index i = 0; i < order_; ++i) result.push_back({theta, 2 * step_rad() * i});
   }
   return result;
 }
@@ -91,13 +114,22 @@ Index SphereGrid::nearest_point(Vec3 radial) const {
 
 SpherePattern::SpherePattern(const SphereGrid& grid, const FarFields& fields, Index row)
     : grid_(grid),
-      fields_{on_whole_grid(grid, fields.theta, row), on_whole_grid(grid, fields.phi, row)} {}
+      fields_{on_whole_grid(grid, fields.theta, row, 1), on_whole_grid(grid, fields.phi, row, -1)} {
+  Index sample = (grid.order() / 2 + 1) * grid.order();
+  for (const auto& [theta, share] : grid.power_rings()) {
+    for (Index i = 0; i < grid.order(); ++i, ++sample)
+      ring_power_w_ +=
+          share * radiation_intensity(fields.theta(row, sample), fields.phi(row, sample));
+  }
+}
 
 double SpherePattern::intensity(Index point) const {
+  if (grid_.has_ground() && point / (2 * grid_.order()) > grid_.order() / 2) return 0;
   return radiation_intensity(fields_[0].data()[point], fields_[1].data()[point]);
 }
 
 double SpherePattern::intensity(Vec3 radial) const {
+  if (grid_.has_ground() && radial.z < -1e-9) return 0;
   const Direction at = direction_of(radial);
   const Stencil theta(at.theta_rad / grid_.step_rad()), phi(at.phi_rad / grid_.step_rad());
   const Index turn = 2 * grid_.order();
@@ -117,6 +149,7 @@ double SpherePattern::intensity(Vec3 radial) const {
 }
 
 double SpherePattern::radiated_power() const {
+  if (!grid_.power_rings().empty()) return ring_power_w_;
   const Index order = grid_.order();
   double power = 0;
   for (Index ring = 0; ring <= order; ++ring) {
@@ -125,7 +158,9 @@ double SpherePattern::radiated_power() const {
       weight -= (n == order ? 1 : 2) * std::cos(grid_.step_rad() * n * ring) / (n * n - 1);
     }
     for (Index i = 0; i < 2 * order; ++i) around += intensity(2 * order * ring + i);
-    power += (ring % order == 0 ? 1 : 2) * weight / order * around * grid_.step_rad();
+    // Half of the horizon's ring lies below a ground.
+    const bool is_end = ring % order == 0 || (grid_.has_ground() && 2 * ring == order);
+    power += (is_end ? 1 : 2) * weight / order * around * grid_.step_rad();
   }
   return power;
 }

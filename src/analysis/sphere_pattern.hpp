@@ -10,15 +10,28 @@ namespace ninefold {
 /// bounds needs. Phi runs fastest.
 class SphereGrid {
  public:
-  SphereGrid(const Bounds& bounds, double frequency_hz);
+  SphereGrid(const Bounds& bounds, double frequency_hz, const Stack& stack = {});
+
+  /// A finer grid is not worth its time.
+  static constexpr Index max_order = 720;
 
   /// Steps from pole to pole; a turn of phi has twice as many.
   [[nodiscard]] Index order() const { return order_; }
   [[nodiscard]] double step_rad() const { return pi / order_; }
   [[nodiscard]] Index size() const { return (order_ + 1) * 2 * order_; }
   [[nodiscard]] Direction direction(Index point) const;
-  /// Every second step of both angles, which is where a field must be sampled.
+  /// Where a field must be sampled: every second step of both angles, then the `power_rings`. Below
+  /// a ground, the mirror images stand in, which keeps the pattern smooth.
   [[nodiscard]] std::vector<Direction> sample_directions() const;
+  [[nodiscard]] Index sample_count() const {
+    return (order_ / 2 + 1 + std::ssize(power_rings_)) * order_;
+  }
+  /// In layers a pattern changes abruptly near the horizon, so its power has a rule of its own: the
+  /// theta of each ring, and the solid angle of each of its `order` points.
+  [[nodiscard]] const std::vector<std::array<double, 2>>& power_rings() const {
+    return power_rings_;
+  }
+  [[nodiscard]] bool has_ground() const { return has_ground_; }
   /// The point at any whole numbers of steps; theta may pass a pole.
   [[nodiscard]] Index point(Index theta_steps, Index phi_steps) const;
   [[nodiscard]] Index nearest_point(Vec3 radial) const;
@@ -28,6 +41,8 @@ class SphereGrid {
  private:
   Index order_;
   Vec3 phase_centre_;
+  bool has_ground_;
+  std::vector<std::array<double, 2>> power_rings_;
 };
 
 /// One pattern in every direction, from its samples on a SphereGrid.
@@ -48,6 +63,7 @@ class SpherePattern {
   SphereGrid grid_;
   /// E_theta and E_phi at the points, with phases referred to the middle; a column for each ring.
   std::array<Matrix, 2> fields_;
+  double ring_power_w_ = 0;  ///< by the grid's `power_rings`
 };
 
 /// Radiation intensity [W/sr] of rE [V].

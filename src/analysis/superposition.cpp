@@ -17,7 +17,7 @@ void copy_block(const FarFields& block, FarFields& all, Index row, Index col) {
 }  // namespace
 
 Superposition::Superposition(PortSolutions ports, double spare_bytes)
-    : ports_(std::move(ports)), grid_(bounds_of(structure()), frequency_hz()) {
+    : ports_(std::move(ports)), grid_(bounds_of(structure()), frequency_hz(), structure().stack) {
   // Batches of few rows make slow products, so a large structure gets larger buffers.
   constexpr double ample_bytes = 256e6, ample_rows = 128;
   const double row_bytes = static_cast<double>(structure().coefficients()) * sizeof(Complex);
@@ -73,8 +73,7 @@ std::vector<double> Superposition::radiated_power(ConstMatrixView waves) const {
 }
 
 Index Superposition::sphere_samples() const {
-  constexpr Index max_order = 720;
-  return grid_.order() > max_order ? 0 : (grid_.order() / 2 + 1) * grid_.order();
+  return grid_.order() > SphereGrid::max_order ? 0 : grid_.sample_count();
 }
 
 void Superposition::visit_spheres(

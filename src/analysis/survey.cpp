@@ -25,7 +25,8 @@ std::vector<ArraySurvey> survey_arrays(const Model& model, const Structure& stru
     std::vector<Index>& on_edge = sharers.emplace_back(3 * triangles);
     for (const Edge& edge : find_edges(mesh)) {
       for (const int corner : edge.corners) on_edge[corner] = std::ssize(edge.corners);
-      count_edges(survey, std::ssize(edge.corners), component.part_count);
+      const Index ground = structure.is_on_ground(mesh, edge.ends) ? 1 : 0;
+      count_edges(survey, std::ssize(edge.corners) + ground, component.part_count);
       lengths[component.array].push_back(
           norm(mesh.vertices[edge.ends[0]] - mesh.vertices[edge.ends[1]]));
     }

@@ -11,7 +11,7 @@ void BasisEdge::add_current_into(int corner, Index first, double weight,
     if (wing == 0 || wing == other)
       terms.push_back({first + first_function + other - 1, wing == 0 ? -weight : weight});
   }
-  if (wing == 0 && is_shared) terms.push_back({first + half, -weight});
+  if (wing == 0 && half != RwgFunction::none) terms.push_back({first + half, -weight});
 }
 
 BasisSpace::BasisSpace(std::vector<BasisEdge>& edges) {
@@ -19,6 +19,9 @@ BasisSpace::BasisSpace(std::vector<BasisEdge>& edges) {
     edge.first_function = static_cast<int>(functions.size());
     for (std::size_t i = 1; i < edge.corners.size(); ++i)
       functions.push_back({edge.corners[0], edge.corners[i]});
+    if (!edge.is_grounded) continue;
+    edge.half = static_cast<int>(functions.size());
+    functions.push_back({edge.corners[0]});
   }
   whole_count = static_cast<int>(functions.size());
   for (BasisEdge& edge : edges) {

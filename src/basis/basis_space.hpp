@@ -9,7 +9,8 @@ namespace ninefold {
 
 /// A Rao-Wilton-Glisson function: the corner function `plus` less the corner function `minus`. The
 /// corner function 3 t + i is (r - corner i) / (2 area) [1/m] on triangle t, and carries 1 A out of
-/// it across the facing edge. A half function, on an edge that other parts share, has no `minus`.
+/// it across the facing edge. A half function, on an edge that other parts share, has no `minus`;
+/// nor has a whole one that ends on the ground.
 struct RwgFunction {
   static constexpr int none = -1;
   int plus = none, minus = none;
@@ -21,10 +22,11 @@ struct RwgFunction {
 };
 
 /// An edge with its functions. All carry current from its first triangle: one into each of the
-/// n - 1 others, and a half function out of the mesh if other parts share the edge.
+/// n - 1 others, and one out of the mesh if other parts share the edge or it lies on the ground.
 struct BasisEdge : Edge {
-  bool is_shared = false;
-  int first_function = 0, half = RwgFunction::none;
+  bool is_shared = false, is_grounded = false;  ///< never both
+  int first_function = 0;
+  int half = RwgFunction::none;  ///< the function out of the mesh
 
   /// Adds `weight` times the current that flows from the edge into the triangle of `corner`.
   /// `first` is the coefficient of the part's first function.

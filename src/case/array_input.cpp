@@ -8,7 +8,9 @@
 #include "case/element_input.hpp"
 #include "case/lengths.hpp"
 #include "case/port_input.hpp"
+#include "case/stack_input.hpp"
 #include "elements/meshing_job.hpp"
+#include "lattice/stack_fitting.hpp"
 #include "mesh/mesh_file.hpp"
 #include "ninefold/errors.hpp"
 
@@ -393,7 +395,9 @@ Model read_model(const Table& root, double highest_frequency_hz, bool will_be_re
                            .highest_frequency_hz = highest_frequency_hz,
                            .will_be_refined = will_be_refined};
   ArrayReader reader(model, frame, files, observer);
+  model.stack = read_stack(root, model.unit_m, highest_frequency_hz);
   for (const Table& array : arrays) reader.add_array(array);
+  fit_to_stack(model, observer);
   return model;
 }
 

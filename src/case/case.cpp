@@ -57,7 +57,8 @@ Case parse_case(std::string_view text, const std::string& name, Files files, Obs
                      "code page, names will be garbled: save it as UTF-8.");
   }
   const Table root = Table::parse(text, name);
-  std::vector<std::string_view> keys{"unit", "cut_gaps", "array", "mesh", "solver"};
+  std::vector<std::string_view> keys{"unit",   "cut_gaps", "array", "mesh",
+                                     "solver", "ground",   "layer"};
   keys.insert(keys.end(), request_keys.begin(), request_keys.end());
   root.allow(keys);
 

@@ -142,6 +142,8 @@ struct Exporter {
         const StoredSolution solution = results.solution(run.solved[i]);
         const Matrix s = solution.s();
         set.powers[i] = port_powers(s, solution.port_dissipated_w());
+        if (!results.structure().stack.layers.empty())
+          integrate_radiation({solution.ports(), spare_bytes}, set.powers[i]);
         if (request.far_field.has(PatternFormat::ffd))
           in_phase.push_back(powers_in_phase({solution.ports(), spare_bytes}, s));
       }

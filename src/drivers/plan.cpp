@@ -2,6 +2,8 @@
 
 #include "analysis/adaptive_sweep.hpp"
 #include "core/machine.hpp"
+#include "ninefold/errors.hpp"
+#include "physics/medium.hpp"
 
 namespace ninefold {
 namespace {
@@ -12,6 +14,20 @@ constexpr double complex_bytes = sizeof(Complex);
 constexpr Index few_ports = 8;
 /// The ports' currents are kept unasked if, at all frequencies together, they take no more.
 constexpr double small_store_bytes = 256e6;
+
+void require_visible_waves(const Request& request, const Stack& stack, const std::string& name) {
+  const auto require = [&](Direction from, const std::string& where) {
+    if (is_visible(stack, from)) return;
+    throw InputError(where,
+                     "no wave can arrive through the infinite ground. Give a theta of at most 90.");
+  };
+  for (const Excitation& excitation : request.excitations) {
+    if (excitation.is_plane_wave())
+      require(std::get<PlaneWave>(excitation.source).from, excitation.where);
+  }
+  for (const double theta_deg : request.monostatic.theta_deg)
+    require({radians(theta_deg), 0}, name + ": monostatic.theta");
+}
 
 PortStorage port_storage(const Request& request, const Structure& structure, double tolerance,
                          Index solves) {
@@ -66,6 +82,7 @@ Plan plan_run(const Case& input, const Structure& structure, int local_ranks) {
   Plan plan{.request = input.request, .solver = input.solver};
   for (const ArraySpec& array : input.model.arrays) plan.array_names.push_back(array.name);
   check_request(plan.request, structure.ports, plan.array_names, input.name);
+  require_visible_waves(plan.request, structure.stack, input.name);
   add_default_excitation(plan.request, std::ssize(structure.ports));
 
   const Frequencies& frequencies = plan.request.frequencies;

@@ -125,7 +125,7 @@ class Cutter {
 
   const Structure& whole_;
   std::array<std::map<int, int>, 2> moved_;
-  Structure cut_{whole_.lattice, whole_.tolerance_m};
+  Structure cut_{whole_.lattice, whole_.tolerance_m, whole_.stack};
   std::vector<int> part_map_;
 };
 

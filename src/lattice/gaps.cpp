@@ -60,7 +60,9 @@ class GapPlacer {
       for (const int end : {1, 2}) {
         const Vec3 point = wings_.triangle(wing)[end];
         const auto is_across = [&](Wing other) {
-          return other != wing && std::ranges::count(others, other) > 0;
+          const bool share_ground = wings_.is_grounded(wing) && wings_.is_grounded(other);
+          return other != wing &&
+                 (std::ranges::count(others, other) > 0 || (share_ground && !is_cut(other)));
         };
         if (std::ranges::none_of(wings_.fan(wing, point, is_cut), is_across)) continue;
         warned.insert(owner.spec->where);
@@ -202,6 +204,10 @@ class GapPlacer {
     return part < 0 ? std::vector<Wing>() : wings_.beside({part, hit.corner});
   }
 
+  [[nodiscard]] bool carries_current(const std::vector<Wing>& wings) const {
+    return wings.size() > 1 || (!wings.empty() && wings_.is_grounded(wings[0]));
+  }
+
   void place(int array, Site cell, int index, PortPlan& port, Observer& observer) {
     const PortSpec& spec = *port.spec;
     Gap gap{.load = spec.load, .name = spec.name, .array = array, .cell = cell, .index = index};
@@ -222,12 +228,14 @@ class GapPlacer {
     std::set<Wing> seen;
     for (const Hit& hit : port.hits) {
       std::vector<Wing> wings = wings_at(array, cell, hit);
-      if (wings.size() < 2 || !seen.insert(wings.front()).second) continue;
+      if (!carries_current(wings) || !seen.insert(wings.front()).second) continue;
       edges.push_back({std::move(wings)});
       hits.push_back(&hit);
     }
     // On a wall, a cell with no metal in the port's direction has no port.
-    port.is_inwards |= orient(wings_, edges, unit(spec.direction), !port.on_wall);
+    port.is_inwards |=
+        orient(wings_, edges, unit(spec.direction),
+               !port.on_wall || (!edges.empty() && wings_.is_grounded(edges[0].wings[0])));
 
     const Vec3 shift = draft_.model.arrays[array].position + structure_.lattice.offset(cell);
     double width = 0;
@@ -247,7 +255,7 @@ class GapPlacer {
     claim(edges, {&spec, shift, gap.edges});
     if (gap.edges == 0) return false;
     for (const Hit& hit : port.partial_hits) {
-      if (!port.bypass && wings_at(array, cell, hit).size() > 1) port.bypass = hit.ends;
+      if (!port.bypass && carries_current(wings_at(array, cell, hit))) port.bypass = hit.ends;
     }
     gap.position = gap.position / width + shift;
     return true;

@@ -31,7 +31,8 @@ bool can_join(const Structure& structure, const std::vector<int>& group, const C
 }  // namespace
 
 Grouping::Grouping(const Structure& structure, bool merges)
-    : groups_{structure.lattice, structure.tolerance_m}, members_(structure.components.size()) {
+    : groups_{structure.lattice, structure.tolerance_m, structure.stack},
+      members_(structure.components.size()) {
   for (int first = 0; first < std::ssize(members_); ++first) {
     if (members_[first].group >= 0) continue;
     std::vector group{first};
@@ -63,12 +64,13 @@ void Grouping::add_group(const Structure& structure, const std::vector<int>& com
     Member& member = members_[index];
     member.group = static_cast<int>(groups_.components.size());
     for (const auto& [plus, minus] : component.basis.functions) {
-      if (minus == RwgFunction::none) {
+      if (std::ssize(member.functions) >= component.basis.whole_count) {
         member.functions.push_back(group.basis.whole_count + static_cast<int>(halves.size()));
         halves.push_back({plus + corners});
       } else {
         member.functions.push_back(static_cast<int>(group.basis.functions.size()));
-        group.basis.functions.push_back({plus + corners, minus + corners});
+        group.basis.functions.push_back(
+            {plus + corners, minus == RwgFunction::none ? minus : minus + corners});
       }
     }
     for (const Part& part : parts_of(structure, component)) sites.push_back(part.site);

@@ -71,7 +71,8 @@ class ContactFinder {
         const Segment b = segment_of(column, other);
         if (coincide(a, b, tolerance)) {
           require_distinct_triangles(coupling, edge, other);
-          contact.edges.push_back({i, j});
+          // On the ground each side has its own way out.
+          if (!draft_.edges[coupling.row][i].is_grounded) contact.edges.push_back({i, j});
         } else if (overlap(a, b, tolerance)) {
           refuse_mismatch(coupling, segment_of(row, edge), b);
         }
@@ -194,7 +195,10 @@ std::vector<Contact> find_contacts(Draft& draft) {
   const Structure& structure = draft.structure;
   for (const Component& component : structure.components) {
     auto& edges = draft.edges.emplace_back();
-    for (Edge& edge : find_edges(component.mesh)) edges.push_back({std::move(edge)});
+    for (Edge& edge : find_edges(component.mesh)) {
+      const bool is_grounded = structure.is_on_ground(component.mesh, edge.ends);
+      edges.push_back({std::move(edge), false, is_grounded});
+    }
     std::ranges::sort(edges, {}, [](const Edge& edge) { return edge.corners.front(); });
   }
 

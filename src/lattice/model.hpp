@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/types.hpp"
+#include "lattice/stack.hpp"
 #include "mesh/mesh.hpp"
 
 /// What the user describes, in SI units. Each `where` is the start of an error message about that
@@ -123,6 +124,7 @@ struct Model {
   double unit_m = 1;
   std::string unit_name = "m";
   std::vector<ArraySpec> arrays;
+  Stack stack;              ///< no triangle lies in or below its ground, or crosses an interface
   bool is_refined = false;  ///< the templates have been cut round their gaps, and graded
 
   /// "(25, 18.4, 0) mm"

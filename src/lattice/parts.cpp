@@ -175,6 +175,7 @@ void place_parts(Draft& draft) {
   const Model& model = draft.model;
   Structure& structure = draft.structure;
   require_cell_limit(model);
+  structure.stack = model.stack;
   structure.tolerance_m = Bounds::infinity;
   for (const ArraySpec& array : model.arrays) {
     for (const TemplateMesh& source : array.meshes) {

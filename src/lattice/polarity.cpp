@@ -13,7 +13,9 @@ void orient_alone(const Wings& mesh, GapEdge& edge, Vec3 direction, bool may_rev
   for (const int sign : {1, -1}) {
     const auto measure = [&](Wing wing) { return sign * mesh.squareness(wing, direction); };
     std::ranges::sort(edge.wings, std::greater(), measure);
-    if (measure(edge.wings[0]) - measure(edge.wings[1]) > least_preference) edge.sign = sign;
+    double next = edge.wings.size() > 1 ? measure(edge.wings[1]) : 0;
+    if (mesh.is_grounded(edge.wings[0])) next = std::max(next, 0.0);
+    if (measure(edge.wings[0]) - next > least_preference) edge.sign = sign;
     if (edge.sign != 0 || !may_reverse) return;
   }
 }
@@ -70,7 +72,8 @@ bool orient(const Wings& mesh, std::vector<GapEdge>& edges, Vec3 direction, bool
   std::map<Wing, GapEdge*> left;
   for (GapEdge& edge : edges) {
     orient_alone(mesh, edge, direction, may_reverse);
-    if (edge.wings.size() == 2) left[edge.wings[0]] = left[edge.wings[1]] = &edge;
+    if (edge.wings.size() == 2 && !mesh.is_grounded(edge.wings[0]))
+      left[edge.wings[0]] = left[edge.wings[1]] = &edge;
   }
   bool is_inwards = false;
   while (!left.empty()) {

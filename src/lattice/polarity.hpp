@@ -6,7 +6,7 @@ namespace ninefold {
 
 /// An edge of the welded mesh on a port's line.
 struct GapEdge {
-  std::vector<Wing> wings;  ///< two or more
+  std::vector<Wing> wings;  ///< two or more, or on the ground one too
   /// Positive current enters the first wing for 1, and leaves it for -1; 0 while that is unknown.
   int sign = 0;
 };

@@ -63,6 +63,7 @@ struct Gap {
 struct Structure {
   Lattice lattice;
   double tolerance_m = 0;  ///< vertices this close coincide
+  Stack stack;
   std::vector<Component> components;
   std::vector<Part> parts;
   DofMap dofs;
@@ -73,6 +74,11 @@ struct Structure {
   [[nodiscard]] Index unknowns() const { return coefficients() - std::ssize(dofs.joints); }
   [[nodiscard]] const Component& component_of(const Part& part) const {
     return components[part.component];
+  }
+  /// For an edge of a component's mesh.
+  [[nodiscard]] bool is_on_ground(const Mesh& mesh, std::array<int, 2> ends) const {
+    return stack.has_ground &&
+           std::max(mesh.vertices[ends[0]].z, mesh.vertices[ends[1]].z) <= 1e-3 * tolerance_m;
   }
   /// The part that a coefficient belongs to.
   [[nodiscard]] int part_of(Index coefficient) const;

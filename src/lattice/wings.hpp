@@ -23,6 +23,7 @@ class Wings {
 
   /// All on the same edge, in an order that does not depend on which is given.
   [[nodiscard]] std::vector<Wing> beside(Wing wing) const;
+  [[nodiscard]] bool is_grounded(Wing wing) const { return edge_of(wing).is_grounded; }
   /// The wing's apex, then the two ends of its edge, where they stand in the array.
   [[nodiscard]] Triangle triangle(Wing wing) const;
   /// The cosine between a unit vector and the way from the edge into the wing.

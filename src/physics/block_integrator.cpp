@@ -3,6 +3,7 @@
 #include <mutex>
 
 #include "core/parallel.hpp"
+#include "physics/equivalent_points.hpp"
 
 namespace ninefold {
 namespace {
@@ -27,13 +28,12 @@ BlockIntegrator::BlockIntegrator(const Structure& structure, double frequency_hz
   for (const Component& component : structure.components) prepared_.push_back(prepare(component));
 }
 
-BlockIntegrator::Prepared BlockIntegrator::prepare(const Component& component) const {
-  const Index count = std::ssize(component.mesh.triangles);
+TriangleTable triangle_table(const Mesh& mesh, double k, double accuracy) {
+  const Index count = std::ssize(mesh.triangles);
   const Index padded = (count + max_lanes - 1) / max_lanes * max_lanes;
-  Prepared prepared;
-  TriangleTable& table = prepared.table;
+  TriangleTable table;
   for (Index t = 0; t < padded; ++t) {
-    const Triangle triangle = component.mesh.triangle(std::min(t, count - 1));
+    const Triangle triangle = mesh.triangle(std::min(t, count - 1));
     for (int axis = 0; axis < 3; ++axis) {
       table.centroid[axis].push_back(triangle.centroid()[axis]);
       table.side1[axis].push_back((triangle[1] - triangle[0])[axis]);
@@ -42,41 +42,56 @@ BlockIntegrator::Prepared BlockIntegrator::prepare(const Component& component) c
     const double radius = radius_of(triangle);
     table.radius.push_back(radius);
     for (int level = 0; level < max_bulk_rules; ++level) {
-      const double radii = least_distance(triangle_rules()[level].degree, quadrature_.k * radius,
-                                          quadrature_.accuracy);
+      const double radii = least_distance(triangle_rules()[level].degree, k * radius, accuracy);
       table.reach[level].push_back(radii * radius);
       // A higher rule on a whole vector of rows pays until few of them are left to treat singly.
       if (radii > 3) table.rule_count = std::max(table.rule_count, level + 2);
     }
   }
   table.rule_count = std::clamp(table.rule_count, 3, max_bulk_rules);
+  return table;
+}
 
-  prepared.uses.resize(3 * count);
+BlockIntegrator::Prepared BlockIntegrator::prepare(const Component& component) const {
+  Prepared prepared{triangle_table(component.mesh, quadrature_.k, quadrature_.accuracy)};
+  if (structure().stack.has_ground) {
+    prepared.image = component.mesh;
+    for (Vec3& vertex : prepared.image.vertices) vertex = mirrored(vertex);
+    prepared.image_table = triangle_table(prepared.image, quadrature_.k, quadrature_.accuracy);
+  }
+  const Index padded = prepared.table.padded_size();
+  prepared.uses.resize(3 * component.mesh.triangles.size());
   const auto position = [&](int corner) {
     return static_cast<int>(corner % 3 * padded + corner / 3);
   };
   for (int f = 0; const auto& [plus, minus] : component.basis.functions) {
     prepared.uses[plus].push_back({f, 1});
     if (minus != RwgFunction::none) prepared.uses[minus].push_back({f, -1});
-    prepared.terms.push_back({position(plus), minus == RwgFunction::none ? 0 : position(minus)});
+    prepared.terms.push_back({position(plus), position(minus == RwgFunction::none ? plus : minus)});
+    if (minus == RwgFunction::none && f < component.basis.whole_count)
+      prepared.grounded.push_back(f);
     ++f;
   }
   return prepared;
 }
 
-/// Adds to a block what each triangle of its column component gives. A self block gets only the
-/// pairs up to the diagonal, and half of the diagonal's.
+/// Adds to a block what each triangle of its column component gives, or of its image. A self block
+/// gets only the pairs up to the diagonal, and half of the diagonal's.
 class BlockIntegrator::Filler {
  public:
-  Filler(const BlockIntegrator& integrator, const Coupling& coupling, MatrixView block)
+  Filler(const BlockIntegrator& integrator, const Coupling& coupling, bool of_image,
+         MatrixView block)
       : quadrature_(integrator.quadrature_),
         row_(integrator.structure().components[coupling.row]),
         column_(integrator.structure().components[coupling.column]),
         rows_(integrator.prepared_[coupling.row]),
         columns_(integrator.prepared_[coupling.column]),
+        sources_(of_image ? columns_.image : column_.mesh),
+        source_table_(of_image ? columns_.image_table : columns_.table),
+        sign_(of_image ? -1 : 1),
         offset_(integrator.structure().lattice.offset(coupling.offset)),
         self_(coupling.is_self()),
-        surface_impedance_(row_.metal.surface_impedance(integrator.frequency_hz_)),
+        surface_impedance_(of_image ? 0 : row_.metal.surface_impedance(integrator.frequency_hz_)),
         block_(block) {}
 
   /// Returns the number of pairs of triangles.
@@ -90,11 +105,12 @@ class BlockIntegrator::Filler {
     for (Index t = first; t < last; ++t) {
       const Index count = self_ ? t + 1 : std::ssize(row_.mesh.triangles);
       close.clear();
-      couple_with_many(rows_.table, count, offset_, columns_.table, t, quadrature_.k,
+      couple_with_many(rows_.table, count, offset_, source_table_, t, quadrature_.k,
                        couplings.data(), close);
       for (const int s : close) store_close(t, s, couplings.data() + s, stride);
       if (self_) {
         for (Index slot = 0; slot < 9; ++slot) {
+          couplings[slot * stride + t] /= 2;
           std::fill_n(&couplings[slot * stride + t] + 1, max_lanes - 1 - t % max_lanes, 0);
         }
       }
@@ -110,13 +126,13 @@ class BlockIntegrator::Filler {
 
  private:
   void store_close(Index t, Index s, Complex* out, Index stride) const {
-    const Triangle triangle = column_.mesh.triangle(t);
+    const Triangle triangle = sources_.triangle(t);
     const CornerCouplings z =
         close_couplings(triangle, row_.mesh.triangle(s).moved(offset_), quadrature_);
     for (int i = 0; i < 3; ++i) {
       for (int j = 0; j < 3; ++j) {
         out[(3 * i + j) * stride] =
-            self_ && s == t ? (z[i][j] + surface_impedance_ * corner_overlap(triangle, i, j)) / 2.0
+            self_ && s == t ? z[i][j] + surface_impedance_ * corner_overlap(triangle, i, j)
                             : z[i][j];
       }
     }
@@ -132,10 +148,11 @@ class BlockIntegrator::Filler {
     const std::scoped_lock lock(column_locks_[use.function % column_locks_.size()]);
     Complex* column = block_.column(use.function);
     const auto* terms = rows_.terms.data();
-    const double sign = use.sign;
+    const double sign = sign_ * use.sign;
     for (Index f = 0; f < whole; ++f) {
       column[f] += sign * (couplings[terms[f][0]] - couplings[terms[f][1]]);
     }
+    for (const int f : rows_.grounded) column[f] += sign * couplings[terms[f][0]];
     for (Index f = row_.basis.whole_count; f < block_.rows; ++f)
       column[f] += sign * couplings[terms[f][0]];
   }
@@ -143,6 +160,9 @@ class BlockIntegrator::Filler {
   const Quadrature& quadrature_;
   const Component &row_, &column_;
   const Prepared &rows_, &columns_;
+  const Mesh& sources_;
+  const TriangleTable& source_table_;
+  double sign_;
   Vec3 offset_;
   bool self_;
   Complex surface_impedance_;
@@ -153,11 +173,14 @@ class BlockIntegrator::Filler {
 Matrix BlockIntegrator::block(const Coupling& coupling, Progress* progress) const {
   const Component& column = structure().components[coupling.column];
   Matrix result(structure().components[coupling.row].size(), column.size());
-  Filler filler(*this, coupling, result.view());
-  parallel_ranges(std::ssize(column.mesh.triangles), 32, [&](Index first, Index last) {
-    const double pairs = filler.add_triangles(first, last);
-    if (progress != nullptr) progress->advance(pairs);
-  });
+  for (const bool of_image : {false, true}) {
+    if (of_image && !structure().stack.has_ground) break;
+    Filler filler(*this, coupling, of_image, result.view());
+    parallel_ranges(std::ssize(column.mesh.triangles), 32, [&](Index first, Index last) {
+      const double pairs = filler.add_triangles(first, last);
+      if (progress != nullptr) progress->advance(structure().stack.has_ground ? pairs / 2 : pairs);
+    });
+  }
   if (coupling.is_self()) {
     for_upper_triangle(result.rows(), [&](Index i, Index j) {
       result(i, j) = result(j, i) = result(i, j) + result(j, i);
@@ -166,9 +189,16 @@ Matrix BlockIntegrator::block(const Coupling& coupling, Progress* progress) cons
   return result;
 }
 
-double BlockIntegrator::work(const Coupling& coupling) const {
-  const double rows = std::ssize(structure().components[coupling.row].mesh.triangles);
-  const double columns = std::ssize(structure().components[coupling.column].mesh.triangles);
+std::unique_ptr<FactoredBlocks> BlockIntegrator::factored(std::span<const Coupling> couplings,
+                                                          double fit) const {
+  return equivalent_point_blocks(structure(),
+                                 kernels_in_air(quadrature_.k, structure().stack.has_ground),
+                                 couplings, fit, accuracy());
+}
+
+double triangle_pairs(const Structure& structure, const Coupling& coupling) {
+  const double rows = std::ssize(structure.components[coupling.row].mesh.triangles);
+  const double columns = std::ssize(structure.components[coupling.column].mesh.triangles);
   return coupling.is_self() ? rows * (rows + 1) / 2 : rows * columns;
 }
 

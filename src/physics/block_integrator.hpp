@@ -7,35 +7,33 @@
 
 namespace ninefold {
 
-/// Distant blocks in free space, from a few points on each component whose currents and charges
-/// give its functions' field there. With G = j k eta times the Green function between the points,
-///   Z = Wx^T G Wx + Wy^T G Wy + Wz^T G Wz - Wq^T G Wq.
-/// The weights [m] Wx, Wy, Wz and Wq stand one below the other. They are fitted to give the scalar
-/// potential to a relative `accuracy`, from integrals to that of `quadrature`.
-[[nodiscard]] std::unique_ptr<FactoredBlocks> equivalent_point_blocks(
-    const Structure& structure, double k, std::span<const Coupling> couplings, double accuracy,
-    double quadrature);
+/// The mesh of a component, ready for `couple_with_many`. The rules are chosen for the wavenumber
+/// and the accuracy.
+[[nodiscard]] TriangleTable triangle_table(const Mesh& mesh, double k, double accuracy);
+
+/// Those that a block takes; a self block is symmetric.
+[[nodiscard]] double triangle_pairs(const Structure& structure, const Coupling& coupling);
 
 /// The Galerkin blocks [ohm] of the EFIE in free space, for the time factor exp(+j omega t):
 ///   Z_mn = j k eta Int Int (f_m . f_n - div f_m div' f_n / k^2) G dS' dS + Zs Int f_m . f_n dS,
 /// with RWG functions f and the Green function G = exp(-jkR) / (4 pi R).
-/// A half function has no line charge; that of the halves of a joint would cancel.
+/// A half function has no line charge; that of the halves of a joint would cancel. Above a ground,
+/// each function has an image, which is minus its mirror image.
 class BlockIntegrator final : public BlockSource {
  public:
   /// `accuracy` is relative, of the integral over one pair of triangles.
   BlockIntegrator(const Structure& structure, double frequency_hz, double accuracy);
 
   [[nodiscard]] Matrix block(const Coupling& coupling, Progress* progress) const override;
-  /// Pairs of triangles.
-  [[nodiscard]] double work(const Coupling& coupling) const override;
+  [[nodiscard]] double work(const Coupling& coupling) const override {
+    return triangle_pairs(structure(), coupling);
+  }
   [[nodiscard]] std::unique_ptr<BlockSource> on(const Structure& other,
                                                 double accuracy) const override {
     return std::make_unique<BlockIntegrator>(other, frequency_hz_, accuracy);
   }
   [[nodiscard]] std::unique_ptr<FactoredBlocks> factored(std::span<const Coupling> couplings,
-                                                         double fit) const override {
-    return equivalent_point_blocks(structure(), quadrature_.k, couplings, fit, accuracy());
-  }
+                                                         double fit) const override;
 
  private:
   /// The functions that a corner function is a term of.
@@ -45,6 +43,9 @@ class BlockIntegrator final : public BlockSource {
   };
   struct Prepared {
     TriangleTable table;
+    Mesh image;  ///< above a ground
+    TriangleTable image_table;
+    std::vector<int> grounded;           ///< the whole functions that have one term
     std::vector<std::vector<Use>> uses;  ///< for each corner
     /// For each function, where its two terms are in a row of the kernel's output.
     std::vector<std::array<int, 2>> terms;

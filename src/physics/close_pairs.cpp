@@ -80,7 +80,7 @@ Moments close_moments(const Triangle& first, const Triangle& second, int shared,
 }  // namespace
 
 CornerCouplings close_couplings(const Triangle& first, const Triangle& second,
-                                const Quadrature& quadrature) {
+                                const Quadrature& quadrature, TermWeights weights) {
   Triangle a = first, b = second;
   const int shared = align(a, b, quadrature.tolerance_m);
   const Moments moments = close_moments(a, b, shared, quadrature);
@@ -94,7 +94,8 @@ CornerCouplings close_couplings(const Triangle& first, const Triangle& second,
       const Vec3 p = first[i] - a[0], q = second[j] - b[0];
       const Complex current =
           moments.gpq - dotted(q, moments.gp) - dotted(p, moments.gq) + dot(p, q) * moments.g;
-      couplings[i][j] = Complex(0, eta0 / (4 * pi)) * (k / 4 * current - moments.g / k);
+      couplings[i][j] = Complex(0, eta0 / (4 * pi)) *
+                        (weights.current * k / 4 * current - weights.charge * moments.g / k);
     }
   }
   return couplings;

@@ -1,9 +1,10 @@
-#include "physics/block_integrator.hpp"
+#include "physics/equivalent_points.hpp"
 
 #include <random>
 
 #include "core/linalg.hpp"
 #include "core/parallel.hpp"
+#include "physics/kernels.hpp"
 
 namespace ninefold {
 namespace {
@@ -38,25 +39,31 @@ Matrix green_matrix(std::span<const Vec3> rows, Vec3 offset, std::span<const Vec
 /// rows, so that real weights fit both.
 class Potentials {
  public:
-  Potentials(std::span<const Vec3> observers, Vec3 middle, double k)
-      : observers_(observers), k_(k) {
+  Potentials(std::span<const Vec3> observers, Vec3 middle, const PointKernels& kernels)
+      : observers_(observers), kernels_(kernels) {
     for (const Vec3 observer : observers) {
-      factors_.push_back(4 * pi / (k * eta0) * norm(observer - middle) /
+      factors_.push_back(4 * pi / (kernels.k * eta0) * norm(observer - middle) /
                          std::sqrt(observers.size()));
     }
   }
 
   [[nodiscard]] RealMatrix of(std::span<const Vec3> sources) const {
-    RealMatrix result(as_real(green_matrix(observers_, {}, sources, k_).view()));
-    for (Index col = 0; col < result.cols(); ++col) {
-      for (Index row = 0; row < result.rows(); ++row) result(row, col) *= factors_[row / 2];
+    const std::vector<Matrix> all = kernels_.between(observers_, {}, sources);
+    const Index rows = 2 * std::ssize(observers_);
+    RealMatrix result(rows * std::ssize(all), std::ssize(sources));
+    for (Index first = 0; const Matrix& kernel : all) {
+      for (Index col = 0; col < result.cols(); ++col) {
+        for (Index row = 0; row < rows; ++row)
+          result(first + row, col) = as_real(kernel.view())(row, col) * factors_[row / 2];
+      }
+      first += rows;
     }
     return result;
   }
 
  private:
   std::span<const Vec3> observers_;
-  double k_;
+  const PointKernels& kernels_;
   std::vector<double> factors_;
 };
 
@@ -75,11 +82,12 @@ std::vector<Vec3> choose_points(const Mesh& mesh, std::span<const Vec3> nodes,
   return points;
 }
 
-EquivalentPoints equivalent_points(const Component& component, double k,
-                                   std::span<const Vec3> observers, double accuracy,
-                                   double quadrature) {
+EquivalentPoints equivalent_points(const Component& component, const PointKernels& kernels,
+                                   double most_index, std::span<const Vec3> observers,
+                                   double accuracy, double quadrature) {
   const Mesh& mesh = component.mesh;
-  const Potentials potentials(observers, component.bounds.centre(), k);
+  const Potentials potentials(observers, component.bounds.centre(), kernels);
+  const double k = kernels.k;
 
   double nearest = Bounds::infinity;
   for (const Vec3 observer : observers)
@@ -90,7 +98,7 @@ EquivalentPoints equivalent_points(const Component& component, double k,
     const Triangle triangle = mesh.triangle(t);
     const double radius = radius_of(triangle);
     const TriangleRule& rule =
-        *rules.emplace_back(&accurate_rule(radius / nearest, k * radius, quadrature));
+        *rules.emplace_back(&accurate_rule(radius / nearest, most_index * k * radius, quadrature));
     for (int i = 0; i < rule.count; ++i)
       nodes.push_back(triangle[0] + offset_at(triangle, rule.u[i], rule.v[i]));
   }
@@ -148,20 +156,24 @@ std::vector<Vec3> draw_observers(const Structure& structure, int component,
 
 struct PointBlocks final : FactoredBlocks {
   Lattice lattice;
-  double k = 0;
+  PointKernels kernels;
   std::vector<EquivalentPoints> sets;  ///< of each component
 
   [[nodiscard]] const RealMatrix& weights(int c) const override { return sets[c].weights; }
 
   [[nodiscard]] Matrix fields(const Coupling& coupling, View<const double> sources) const override {
-    const Matrix green = green_matrix(sets[coupling.row].points, lattice.offset(coupling.offset),
-                                      sets[coupling.column].points, k);
-    Matrix result(sources.cols, terms * green.rows()), term_fields(green.rows(), sources.cols);
+    const std::vector<Matrix> greens = kernels.between(
+        sets[coupling.row].points, lattice.offset(coupling.offset), sets[coupling.column].points);
+    const Index rows = greens[0].rows(), columns = greens[0].cols();
+    Matrix result(sources.cols, terms * rows), term_fields(rows, sources.cols);
     for (int term = 0; term < terms; ++term) {
-      multiply_real(term == terms - 1 ? -1 : 1, green,
-                    sources.rows_from(term * green.cols(), green.cols()), Op::none, 0,
-                    term_fields.view());
-      transpose(term_fields.view(), result.view().columns(term * green.rows(), green.rows()));
+      double kept = 0;
+      for (const auto [kernel, row, column, sign] : kernels.uses) {
+        if (row != term) continue;
+        multiply_real(sign, greens[kernel], sources.rows_from(column * columns, columns), Op::none,
+                      std::exchange(kept, 1), term_fields.view());
+      }
+      transpose(term_fields.view(), result.view().columns(term * rows, rows));
     }
     return result;
   }
@@ -169,12 +181,32 @@ struct PointBlocks final : FactoredBlocks {
 
 }  // namespace
 
-std::unique_ptr<FactoredBlocks> equivalent_point_blocks(const Structure& structure, double k,
+PointKernels kernels_in_air(double k, bool has_ground) {
+  using enum PointKernels::Term;
+  // Above a ground, upright currents have their image added, and all else has it taken away.
+  const auto between = [=](std::span<const Vec3> rows, Vec3 offset, std::span<const Vec3> columns) {
+    std::vector<Matrix> kernels;
+    kernels.push_back(green_matrix(rows, offset, columns, k));
+    if (!has_ground) return kernels;
+    std::vector<Vec3> images(columns.size());
+    std::ranges::transform(columns, images.begin(), mirrored);
+    kernels.push_back(green_matrix(rows, offset, images, k));
+    for (Index i = 0; i < kernels[0].size(); ++i) {
+      Complex &direct = kernels[0].data()[i], &image = kernels[1].data()[i];
+      std::tie(direct, image) = std::pair(direct - image, direct + image);
+    }
+    return kernels;
+  };
+  return {k, {{0, x, x}, {0, y, y}, {has_ground ? 1 : 0, z, z}, {0, charge, charge, -1}}, between};
+}
+
+std::unique_ptr<FactoredBlocks> equivalent_point_blocks(const Structure& structure,
+                                                        PointKernels kernels,
                                                         std::span<const Coupling> couplings,
                                                         double accuracy, double quadrature) {
   auto blocks = std::make_unique<PointBlocks>();
   blocks->lattice = structure.lattice;
-  blocks->k = k;
+  blocks->kernels = std::move(kernels);
   blocks->sets.resize(structure.components.size());
   parallel_for(std::ssize(structure.components), [&](Index c) {
     EquivalentPoints& set = blocks->sets[c] = {{}, RealMatrix(0, structure.components[c].size())};
@@ -182,7 +214,8 @@ std::unique_ptr<FactoredBlocks> equivalent_point_blocks(const Structure& structu
     for (int count = 400; count <= 3200; count *= 2) {
       const std::vector<Vec3> observers = draw_observers(structure, c, couplings, count);
       if (observers.empty()) break;
-      set = equivalent_points(structure.components[c], k, observers, accuracy, quadrature);
+      set = equivalent_points(structure.components[c], blocks->kernels,
+                              structure.stack.most_index(), observers, accuracy, quadrature);
       if (2.5 * std::ssize(set.points) < count) break;
     }
   });

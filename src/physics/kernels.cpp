@@ -298,16 +298,14 @@ void couple_with_many(const TriangleTable& rows, Index count, Vec3 offset,
   std::array<bool, max_bulk_rules> have_points{};
   const Vector3 origin = all(entry(columns.centroid, column) - offset);
   const V half_turns_per_m = all(-k / pi);
-  // The other triangle is seen as a disc of this share of its radius.
-  constexpr double bulk = 0.6;
 
   for (Index first = 0; first < count; first += lanes) {
     const Vector3 apart = minus(load(rows.centroid, first), origin);
     const V distance2 = dot(apart, apart);
     const auto too_near = [&](int level) HWY_ATTR {
       const V least = hn::Max(
-          hn::MulAdd(all(bulk), load(rows.radius, first), all(columns.reach[level][column])),
-          load(rows.reach[level], first) + all(bulk * columns.radius[column]));
+          hn::MulAdd(all(bulk_share), load(rows.radius, first), all(columns.reach[level][column])),
+          load(rows.reach[level], first) + all(bulk_share * columns.radius[column]));
       return hn::Lt(distance2, least * least);
     };
     int level = 0;

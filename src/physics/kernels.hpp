@@ -14,6 +14,9 @@ namespace ninefold {
 /// How many of `triangle_rules` are used on many triangles at once.
 inline constexpr int max_bulk_rules = 6;
 
+/// A rule's reach is to a disc of this share of the other triangle's radius.
+inline constexpr double bulk_share = 0.6;
+
 /// Triangles with each quantity in an array of its own, padded with copies of the last.
 struct TriangleTable {
   using Column = std::vector<double>;

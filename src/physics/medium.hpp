@@ -24,7 +24,12 @@ class Medium {
   [[nodiscard]] virtual Reception reception(const Component& component) const = 0;
 };
 
-/// The one function that chooses a medium. Every case is in free space.
-[[nodiscard]] std::unique_ptr<Medium> medium_at(double frequency_hz);
+/// The one function that chooses a medium.
+[[nodiscard]] std::unique_ptr<Medium> medium_at(const Stack& stack, double frequency_hz);
+
+/// Whether a wave can arrive from a direction, and a field radiate there.
+[[nodiscard]] inline bool is_visible(const Stack& stack, Direction direction) {
+  return !stack.has_ground || std::cos(direction.theta_rad) > -1e-9;
+}
 
 }  // namespace ninefold

@@ -90,9 +90,16 @@ struct Quadrature {
 ///   j k eta Int Int (f_i . f_j - div f_i div' f_j / k^2) exp(-jkR) / (4 pi R) dS' dS.
 using CornerCouplings = std::array<std::array<Complex, 3>, 3>;
 
+/// Factors of the two terms of such a coupling.
+struct TermWeights {
+  double current = 1;
+  Complex charge = 1;
+};
+
 /// For triangles that are the same, touch or are close. Rules of rising order are tried until two
 /// agree.
 [[nodiscard]] CornerCouplings close_couplings(const Triangle& first, const Triangle& second,
-                                              const Quadrature& quadrature);
+                                              const Quadrature& quadrature,
+                                              TermWeights weights = {});
 
 }  // namespace ninefold

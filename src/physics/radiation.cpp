@@ -40,7 +40,8 @@ FarFields far_fields(const Structure& structure, double frequency_hz, ConstMatri
   const Matrix packed = currents.stride == rows ? Matrix() : Matrix(currents);
   if (packed.size() > 0) currents = packed;
   for (const Component& component : structure.components) {
-    const Medium::Reception reception = medium_at(frequency_hz)->reception(component);
+    const Medium::Reception reception =
+        medium_at(structure.stack, frequency_hz)->reception(component);
     const Index size = component.size();
     // One column for each part, holding its functions' currents for every excitation.
     const ConstMatrixView by_part{currents.column(structure.parts[component.first_part].first),
@@ -69,7 +70,8 @@ Matrix plane_wave_voltages(const Structure& structure, double frequency_hz,
   const double k = wavenumber(frequency_hz);
   Matrix voltages(2 * std::ssize(directions), structure.coefficients());
   for (const Component& component : structure.components) {
-    const Matrix moments = medium_at(frequency_hz)->reception(component)(directions);
+    const Matrix moments =
+        medium_at(structure.stack, frequency_hz)->reception(component)(directions);
     const Matrix phases = part_phases(structure, component, k, directions);
     parallel_for(component.part_count, [&](Index p) {
       const Index first = structure.parts[component.first_part + p].first;

@@ -42,8 +42,11 @@ BlockCost block_cost(const Structure& structure, double k, const Settings& setti
                cutoff = settings.skeleton.cutoff / settings.loop_strength;
   std::map<std::tuple<int, int, int>, Tally> tallies;
   BlockCost cost;
-  const double pair_cost =
-      pair_flops * square(std::max(1.0, digits(settings.fill.quadrature) - 2.5));
+  const double pair_cost = pair_flops *
+                           (!structure.stack.layers.empty() ? layered_pairs
+                            : structure.stack.has_ground    ? 2
+                                                            : 1) *
+                           square(std::max(1.0, digits(settings.fill.quadrature) - 2.5));
   const Grouping grouping(structure, takes_factored(compression));
   const Structure& groups = grouping.structure();
   const auto components_of = [&](int tier) -> const std::vector<Component>& {

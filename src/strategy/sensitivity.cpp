@@ -73,7 +73,8 @@ Matrix Sensitivity::trial_waves(const Structure& structure, double frequency_hz)
   const std::array axes{a.radial(), a.theta_unit(), a.phi_unit()};
   Matrix voltages(3, structure.coefficients());
   for (int i = 0; i < 3; ++i) {
-    const Direction from{std::acos(axes[i].z), std::atan2(axes[i].y, axes[i].x)};
+    const Vec3 way = structure.stack.has_ground && axes[i].z < 0 ? -axes[i] : axes[i];
+    const Direction from{std::acos(way.z), std::atan2(way.y, way.x)};
     const Matrix both = plane_wave_voltages(structure, frequency_hz, {&from, 1});
     const Vec3 field = axes[(i + 1) % 3];
     const double along_theta = dot(field, from.theta_unit()),

@@ -81,8 +81,8 @@ Settings first_settings(const Structure& structure, double frequency_hz, Method 
 
 System fill_system(const Structure& structure, double frequency_hz, const Settings& settings,
                    Observer& observer) {
-  const auto source =
-      medium_at(frequency_hz)->impedance_blocks(structure, settings.fill.quadrature);
+  const auto source = medium_at(structure.stack, frequency_hz)
+                          ->impedance_blocks(structure, settings.fill.quadrature);
   return {{*source, settings.fill.compression, observer}, frequency_hz, settings.products};
 }
 

@@ -14,7 +14,8 @@ from workbench import Output, dipoles, excitation
     ("name", "solver"),
     [
         *itertools.product(
-            ["dipole", "bowtie-2x3", "gap-strips"], ["dense", "rybicki", "gmres", "direct"]
+            ["dipole", "bowtie-2x3", "gap-strips", "ground-hooks", "layer-strips"],
+            ["dense", "rybicki", "gmres", "direct"],
         ),
         ("twin-1x2", "direct"),
         ("bor-3x3", "gmres"),

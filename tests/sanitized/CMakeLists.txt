@@ -3,7 +3,8 @@
 # come from the plain build. The parsers are sanitized by their fuzzers.
 set(layers core tuning basis lattice quadrature physics toeplitz solvers strategy)
 set(too_slow ReducedSolver.KeepsTheTolerance* TwoLevelPreconditioner.FindsWhatABasisLacks
-             GradedMesh.* Seeded/*/?? */Pitch.*/1 */Pitch.*/2 */Pitch.*/3)
+             GradedMesh.* Layers.Cut* Layers.Th* Layers.Eq*
+             Seeded/*/?? */Pitch.*/1 */Pitch.*/2 */Pitch.*/3)
 
 set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
 list(TRANSFORM layers REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/src/\\1/*.cpp" OUTPUT_VARIABLE patterns)

@@ -181,6 +181,25 @@ std::vector<Gap> load_gaps(const h5::Group& group, Index arrays, Index coefficie
   return gaps;
 }
 
+void store_stack(const h5::Group& group, const Stack& stack) {
+  group.set_integer("infinite_ground", stack.has_ground ? 1 : 0);
+  std::vector<double> rows;
+  for (const auto& [thickness_m, permittivity] : stack.layers)
+    rows.insert(rows.end(), {thickness_m, permittivity.real(), permittivity.imag()});
+  group.put("layers", rows, 3);
+}
+
+/// Files before format version 3 are all of free space.
+Stack load_stack(const h5::Group& group) {
+  if (!group.has("layers")) return {};
+  Stack stack{group.integer("infinite_ground", 0, 1) == 1};
+  for (const auto [thickness_m, real, imaginary] : get_points(group, "layers")) {
+    group.require(thickness_m > 0 && real >= 1 && imaginary <= 0, "layers");
+    stack.layers.push_back({thickness_m, {real, imaginary}});
+  }
+  return stack;
+}
+
 }  // namespace
 
 void store_structure(const h5::Group& root, const Structure& structure) {
@@ -188,6 +207,7 @@ void store_structure(const h5::Group& root, const Structure& structure) {
   const h5::Group group = root.add_group("structure");
   store_gaps(group.add_group("loads"), structure.loads);
   group.set_number("tolerance_m", structure.tolerance_m);
+  store_stack(group, structure.stack);
   group.set_integer("component_count", std::ssize(structure.components));
   put_points(group, "lattice_m", {structure.lattice.a, structure.lattice.b});
   const h5::Group components = group.add_group("components");
@@ -207,7 +227,8 @@ Structure load_structure(const h5::Group& root, Index arrays) {
   const h5::Group group = root.group("structure");
   const std::vector<Vec3> lattice = get_points(group, "lattice_m", 2);
   Structure structure{.lattice = {lattice[0], lattice[1]},
-                      .tolerance_m = group.number("tolerance_m")};
+                      .tolerance_m = group.number("tolerance_m"),
+                      .stack = load_stack(group)};
   const Index components = group.integer("component_count", 1, 16 * max_cells);
   for (Index i = 0; i < components; ++i) {
     load_component(group.group("components/" + std::to_string(i)), arrays, structure);

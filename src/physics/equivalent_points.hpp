@@ -1,0 +1,38 @@
+#pragma once
+
+#include <functional>
+
+#include "lattice/block_source.hpp"
+
+namespace ninefold {
+
+/// A medium's Green function between distant points, as scalar kernels. They couple the terms of a
+/// source: its current along x, y and z, and its divergence over k.
+struct PointKernels {
+  enum Term { x, y, z, charge };
+  struct Use {
+    int kernel;
+    Term row, column;
+    double sign = 1;
+  };
+
+  double k = 0;  ///< of free space
+  std::vector<Use> uses;
+  /// Each kernel [ohm/m^2], with the rows' points moved by an offset.
+  std::function<std::vector<Matrix>(std::span<const Vec3> rows, Vec3 offset,
+                                    std::span<const Vec3> columns)>
+      between;
+};
+
+[[nodiscard]] PointKernels kernels_in_air(double k, bool has_ground);
+
+/// Distant blocks from a few points on each component, whose currents and charges give its
+/// functions' field there. In free space, with G = j k eta times the Green function between them,
+///   Z = Wx^T G Wx + Wy^T G Wy + Wz^T G Wz - Wq^T G Wq.
+/// The weights [m] Wx, Wy, Wz and Wq stand one below the other. They are fitted to give every
+/// kernel to a relative `accuracy`, from integrals to that of `quadrature`.
+[[nodiscard]] std::unique_ptr<FactoredBlocks> equivalent_point_blocks(
+    const Structure& structure, PointKernels kernels, std::span<const Coupling> couplings,
+    double accuracy, double quadrature);
+
+}  // namespace ninefold

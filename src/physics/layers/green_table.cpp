@@ -1,0 +1,116 @@
+#include "physics/layers/green_table.hpp"
+
+#include <fmt/format.h>
+
+#include "core/format.hpp"
+#include "core/parallel.hpp"
+#include "ninefold/errors.hpp"
+#include "tuning/layer_model.hpp"
+
+namespace ninefold {
+
+using namespace layered;
+
+GreenTable::Ladder::Ladder(const Strata& strata, int index, double most_k, double step)
+    : stratum(strata[index]) {
+  if (stratum.is_flat()) return;
+  const double height_m = stratum.high - stratum.low;
+  finest_m = tuning::finest_height * std::min({height_m / 2, strata.most_radius_m,
+                                               first_echo_m(strata.regions(), stratum, stratum)});
+  per_m = std::max(most_k, 0.5 / strata.most_radius_m);
+  nodes = std::max(Stencil::most, static_cast<int>(steps_to(stratum.high) / step) + 2);
+  scale_ = (nodes - 1) / steps_to(stratum.high);
+}
+
+double GreenTable::Ladder::steps_to(double z) const {
+  const double above = z - stratum.low, below = stratum.high - z;
+  return per_m * above +
+         tuning::heights_per_log * std::log((finest_m + above) * (finest_m + above + below) /
+                                            (finest_m * (finest_m + below)));
+}
+
+GreenTable::Stencil GreenTable::Ladder::at(double z) const {
+  if (nodes == 1) return {};
+  return stencil_at(scale_ * steps_to(std::clamp(z, stratum.low, stratum.high)), nodes);
+}
+
+Heights GreenTable::Ladder::heights() const {
+  Heights result{stratum.region, {stratum.low}};
+  for (int node = 1; node < nodes; ++node) {
+    double low = result.z.back(), high = stratum.high;
+    for (int halving = 0; halving < 60; ++halving)
+      (scale_ * steps_to((low + high) / 2) < node ? low : high) = (low + high) / 2;
+    result.z.push_back(high);
+  }
+  return result;
+}
+
+GreenTable::GreenTable(const Strata& strata, int field, int source, double k, double accuracy)
+    : most_k_(k * strata.regions().most_index),
+      step_(std::min(std::pow(std::max(accuracy, tuning::least_table_accuracy) / 0.005, 1.0 / 6),
+                     tuning::longest_step)),
+      field_(strata, field, most_k_, step_),
+      source_(strata, source, most_k_, step_) {
+  const Regions& regions = strata.regions();
+  images_ = near_images(regions, strata[field], strata[source], k,
+                        tuning::image_depth * strata.most_radius_m);
+  for (const Ladder* ladder : {&field_, &source_}) {
+    const std::vector<double> z = ladder->heights().z;
+    for (std::size_t i = 1; i < z.size(); ++i)
+      whole_from_m_ =
+          std::max(whole_from_m_, tuning::whole_from_spacings * (z[i] - z[i - 1]) / step_);
+  }
+  rest_to_m_ = whole_from_m_ + tuning::rest_radii * strata.most_radius_m;
+  per_least_ = 1 / std::min(0.1 * strata.least_radius_m, 1e-3 * strata.most_radius_m);
+  per_log_ = tuning::nodes_per_log / step_;
+  per_ratio_ = most_k_ / step_ / per_least_;
+
+  const double bytes = sizeof(Kernels) * position_of(strata.span_m) * field_.nodes * source_.nodes;
+  if (bytes > tuning::most_table_bytes) {
+    throw InputError(
+        "",
+        fmt::format("the layered Green function would take a table of {}, and the limit is {}: "
+                    "upright metal is too many wavelengths high for arrays so far across. Loosen "
+                    "the tolerance, or use fewer cells.",
+                    format_bytes(bytes), format_bytes(tuning::most_table_bytes)));
+  }
+  const std::vector<double> distances = distances_to(strata.span_m);
+  parts_[whole] = sommerfeld_integrals(regions, k, field_.heights(), source_.heights(), distances);
+  subtract_images(k, distances);
+}
+
+std::vector<double> GreenTable::distances_to(double most_m) const {
+  std::vector<double> distances;
+  double ratio = 1;
+  for (int node = 0; node < position_of(most_m) + Stencil::most / 2; ++node) {
+    // Newton's method rises to the root of a concave function.
+    for (int iteration = 0; iteration < 8; ++iteration)
+      ratio += (node - position_of(ratio / per_least_)) / (per_log_ / ratio + per_ratio_);
+    distances.push_back(ratio / per_least_);
+  }
+  return distances;
+}
+
+void GreenTable::subtract_images(double k, std::span<const double> distances) {
+  const Index count =
+      std::min(std::ssize(distances), static_cast<Index>(position_of(rest_to_m_)) + Stencil::most);
+  parts_[rest] = Matrix(parts_[whole].view().columns(0, count));
+  const Heights field = field_.heights(), source = source_.heights();
+  parallel_for(count, [&](Index node) {
+    Complex* kernels = parts_[rest].column(node);
+    for (const double z : field.z) {
+      for (const double from : source.z) {
+        for (const Image& image : images_) {
+          const double r = std::hypot(distances[node], z - image.of({0, 0, from}).z);
+          const Complex green = std::polar(1 / (4 * pi * r), -image.k * r);
+          kernels[level] -= image.current * green;
+          kernels[upright] -= image.current * image.mirror * green;
+          kernels[charges] += image.charge / (k * k) * green;
+        }
+        kernels += kernel_count;
+      }
+    }
+  });
+}
+
+}  // namespace ninefold
