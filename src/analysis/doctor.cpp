@@ -130,8 +130,8 @@ struct Surface {
   }
 };
 
-/// From a template to the first cell that has it, if any does.
-std::optional<Vec3> first_use(const ArraySpec& array, int mesh) {
+/// From a template to the first cell that has it.
+Vec3 first_use(const ArraySpec& array, int mesh) {
   for (Site cell; cell.y < array.count.y; ++cell.y) {
     for (cell.x = 0; cell.x < array.count.x; ++cell.x) {
       const int kind = array.kind_at(cell);
@@ -139,7 +139,7 @@ std::optional<Vec3> first_use(const ArraySpec& array, int mesh) {
         return array.position + array.lattice.value_or(Lattice{}).offset(cell);
     }
   }
-  return mesh == 0 ? std::optional(array.position) : std::nullopt;  // it gives the margins
+  return array.position;  // it gives only the margins
 }
 
 class Doctor {
@@ -184,18 +184,20 @@ class Doctor {
   /// Slivers are sought in the templates as they were given. Those that the cuts round a gap leave
   /// are ours, and the user has no remedy for them.
   void examine_templates(const Model& model) {
-    for (int index = 0; index < std::ssize(model.arrays); ++index) {
+    std::set<std::pair<int, int>> suspects;  // array and template
+    for (const Component& component : structure_.components) {
+      if (!find_slivers(component.mesh, radians(sliver_angle_deg), false).empty())
+        suspects.emplace(component.array, component.source);
+    }
+    for (const auto& [index, mesh] : suspects) {
       const ArraySpec& array = model.arrays[index];
-      for (int mesh = 0; mesh < std::ssize(array.meshes); ++mesh) {
-        const TemplateMesh& source = array.meshes[mesh];
-        const std::optional<Vec3> shift = first_use(array, mesh);
-        if (!shift) continue;
-        for (const int t : find_slivers(source.mesh, radians(sliver_angle_deg),
-                                        source.origin == TemplateMesh::mesh_file)) {
-          Tally& tally = tallies_[{Flaw::sliver, index, index}];
-          if (tally.triangles.empty()) tally.position = source.mesh.triangle(t).centroid() + *shift;
-          tally.triangles.insert({mesh, t});
-        }
+      const TemplateMesh& source = array.meshes[mesh];
+      for (const int t : find_slivers(source.mesh, radians(sliver_angle_deg),
+                                      source.origin == TemplateMesh::mesh_file)) {
+        Tally& tally = tallies_[{Flaw::sliver, index, index}];
+        if (tally.triangles.empty())
+          tally.position = source.mesh.triangle(t).centroid() + first_use(array, mesh);
+        tally.triangles.insert({mesh, t});
       }
     }
   }
@@ -252,7 +254,7 @@ class Doctor {
 std::vector<Finding> diagnose(const Model& model, const Structure& structure) {
   Doctor doctor(structure);
   for_each_coupling(structure, [&](const Coupling& coupling) { doctor.examine(coupling); });
-  doctor.examine_templates(model);
+  if (!model.is_refined) doctor.examine_templates(model);
   return doctor.findings(model);
 }
 

@@ -48,7 +48,7 @@ CheckedCase check_case(const Case& input, Observer& observer) {
   CheckedCase checked{build_structure(first, observer)};
   auto& [structure, report] = checked;
   const Plan plan = plan_run(input, structure);
-  report.findings = diagnose(input.model, structure);
+  report.findings = diagnose(first, structure);
   Observer silent;
   try {
     require_fit(plan, std::ssize(structure.ports), input.name);

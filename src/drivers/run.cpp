@@ -128,7 +128,7 @@ class Run {
     structure_ = build_structure(passes_ ? model_ : input_.model, log_);
     plan_ = plan_run(input_, structure_, cluster_.local_size());
     require_fit(plan_, std::ssize(structure_.ports), input_.name);
-    report_findings(diagnose(input_.model, structure_), log_);
+    report_findings(diagnose(passes_ ? model_ : input_.model, structure_), log_);
     out_ = output_path(options.out, input_.name);
     protect_inputs(input_.name, input_.files, out_);
   }

@@ -167,7 +167,7 @@ std::vector<int> find_slivers(const Mesh& mesh, double least_rad, bool may_be_gr
   const BoxTree tree(std::move(boxes));
   std::vector<bool> in_layer(mesh.vertices.size());
   std::erase_if(slivers, [&](int t) {
-    const double reach = longest_edge(mesh.triangle(t)) / 3;
+    const double reach = longest_edge(mesh.triangle(t)) / 2;
     bool is_layer = false;
     for (const int vertex : mesh.triangles[t]) {
       if (on_sharp_edge[vertex] || is_layer) continue;

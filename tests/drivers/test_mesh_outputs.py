@@ -5,6 +5,7 @@ import shutil
 import h5py
 import meshio
 import pytest
+from sheets import rectangle
 from workbench import Output, dipoles, excitation
 
 MESH = "[mesh]\ntolerance = 0.01\n"
@@ -64,6 +65,11 @@ def test_check_forecasts_and_previews_the_refined_case(bench, out):
     triangles = meshio.read(bench.path / "p.vtu").cells_dict["triangle"]
     assert len(triangles) == report["arrays"][0]["triangles"]
     assert bench.check(dipoles(2, 1))["mesh"] is None
+
+
+def test_a_mesh_that_only_gives_the_shape_may_have_slivers(bench):
+    bench.stl("strip.stl", rectangle(2, 48, 24, 26, 1, 1))
+    assert bench.check(CASE)["findings"] == []
 
 
 def test_gaps_are_cut_unless_the_case_says_that_they_have_been(bench):
