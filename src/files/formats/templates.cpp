@@ -236,6 +236,7 @@ void write_templates(const Model& refined, const Case& input, const fs::path& fo
       printable(input.name), refined.unit_name, name_of(input.solver.method),
       input.solver.tolerance, request_tables(input, own));
   std::vector<std::string> names;
+  names.reserve(refined.arrays.size());
   for (const ArraySpec& array : refined.arrays) names.push_back(array.name);
   const std::vector<std::string> stems = file_stems(names);
   for (std::size_t i = 0; i < stems.size(); ++i)
