@@ -47,6 +47,13 @@ def test_saved_templates_give_the_same_answer_and_have_no_flaw(shared_bench, out
     assert again.network().s == pytest.approx(out.network().s, abs=1e-6)
 
 
+def test_saved_templates_keep_their_ground_and_layers(bench):
+    case = 'ground = "infinite"\n' + dipoles(1, 1, extra="position = [0, 0, 20]")
+    out = bench.run(case + "[mesh]\ntolerance = 0.1\n[[layer]]\nthickness = 10\npermittivity = 3\n")
+    bench.command("run", f"{SAVED}/case.toml", "--out", "again")
+    assert Output(bench.path / "again").network().s == pytest.approx(out.network().s, abs=1e-6)
+
+
 def test_a_run_does_not_replace_the_saved_templates_that_it_reads(shared_bench, out):
     shared_bench.write("reuse.toml", dipoles(1, 1).replace("strip.stl", f"{SAVED}/dipoles.msh"))
     before = shared_bench.contents("out")

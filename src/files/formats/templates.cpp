@@ -194,9 +194,10 @@ class ArrayWriter {
       groups_;  ///< of each mesh: its ports of several segments
 };
 
-/// What the case asks for. Its tables of weights are copied to the folder.
-std::string request_tables(const Case& input, const fs::path& folder) {
-  std::string text;
+/// All of a case that refinement leaves as it is. Its tables of weights are copied to the folder.
+std::string other_keys(const Case& input, const fs::path& folder) {
+  constexpr std::array<std::string_view, 4> restated{"cut_gaps", "array", "mesh", "solver"};
+  std::string values, text;  // the values stand above the first table
   int copies = 0;
   const auto add_table = [&](const std::string& header, const TomlNode& table) {
     text += "\n" + header + "\n";
@@ -211,14 +212,16 @@ std::string request_tables(const Case& input, const fs::path& folder) {
   };
   const TomlNode root = parse_toml_tree(input.text, input.name);
   for (const TomlNode& node : root.items) {
-    if (std::ranges::count(request_keys, node.key) == 0) continue;
+    if (std::ranges::count(restated, node.key) > 0) continue;
     if (node.type == TomlNode::Type::table) {
       add_table("[" + node.key + "]", node);
-    } else {
+    } else if (node.type == TomlNode::Type::list) {
       for (const TomlNode& table : node.items) add_table("[[" + node.key + "]]", table);
+    } else {
+      values += fmt::format("{} = {}\n", node.key, toml_value(node));
     }
   }
-  return text;
+  return values + text;
 }
 
 }  // namespace
@@ -228,13 +231,11 @@ void write_templates(const Model& refined, const Case& input, const fs::path& fo
   fs::create_directories(own);
   std::string text = fmt::format(
       "# {} on its refined templates, which are solved as they are.\n"
-      "# Copy this folder before you edit it: the next run replaces it.\n\nunit = "
-      "\"{}\"\n"
-      "cut_gaps = false  # the meshes have been cut round these gaps; remove this if you change "
-      "one\n"
-      "\n[solver]\nmethod = \"{}\"\ntolerance = {:.15g}\n{}",
-      printable(input.name), refined.unit_name, name_of(input.solver.method),
-      input.solver.tolerance, request_tables(input, own));
+      "# Copy this folder before you edit it: the next run replaces it.\n\n"
+      "cut_gaps = false  # the meshes are cut round these gaps; remove this if you change one\n"
+      "{}\n[solver]\nmethod = \"{}\"\ntolerance = {:.15g}\n",
+      printable(input.name), other_keys(input, own), name_of(input.solver.method),
+      input.solver.tolerance);
   std::vector<std::string> names;
   names.reserve(refined.arrays.size());
   for (const ArraySpec& array : refined.arrays) names.push_back(array.name);
