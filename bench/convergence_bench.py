@@ -76,7 +76,8 @@ def mie() -> Values:
     pi_n, pi_before = (-lpmv(1, m, np.cos(theta)) / np.sin(theta) for m in (n, n - 1))
     tau_n = n * np.cos(theta) * pi_n - (n + 1) * np.nan_to_num(pi_before)
     weight = 1j * (2 * n + 1) / (n * (n + 1))
-    return np.array([-weight * (a * tau_n + b * pi_n), weight * (a * pi_n + b * tau_n)]).sum(axis=1)
+    terms = [-weight * (a * tau_n + b * pi_n), weight * (a * pi_n + b * tau_n)]
+    return np.array([each.sum(axis=0) for each in terms], dtype=np.complex128)
 
 
 def strips(folder: Path) -> tuple[str, Values | None]:
@@ -133,7 +134,8 @@ def compare_with_nec(folder: Path) -> list[str]:
     subprocess.run(["nec2c", "-i", "wire.nec", "-o", "wire.out"], cwd=folder, check=True)
     source = (folder / "wire.out").read_text().partition("ANTENNA INPUT PARAMETERS")[2]
     wire = complex(*map(float, source.splitlines()[3].split()[6:8]))
-    case = f'unit = "m"\nfrequency.values = [{LIGHT}]\n[[array]]\nport = [{{gap = {length / segments}}}]\n'
+    case = f'unit = "m"\nfrequency.values = [{LIGHT}]\n[[array]]\n'
+    case += f"port = [{{gap = {length / segments}}}]\n"
     case += (
         f'element = {{type = "dipole", length = {length}, width = {4 * radius}, ground = false}}'
     )

@@ -96,7 +96,8 @@ def patch(folder: Path) -> list[str]:
     quads = level(xs, ys, 1) + upright(0, [-0.8, 0.8], 1)
     for x, y in itertools.product([-11, 11], repeat=2):
         quads += upright(x, [round(y - 1.2, 1), round(y + 1.2, 1)], 1)
-    rest = 'frequency = {start = 5.6e9, stop = 6e9, count = 201, sweep = "adaptive", tolerance = 0.01}\n'
+    rest = 'frequency = {start = 5.6e9, stop = 6e9, count = 201, sweep = "adaptive", '
+    rest += "tolerance = 0.01}\n"
     rest += 'mesh.tolerance = 0.05\n[[array]]\nmesh = "metal.stl"\nconductivity = 5.8e7\n'
     rest += "port = [{from = [0, -0.8, 0], to = [0, 0.8, 0], direction = [0, 0, 1], gap = 0.5}]\n"
     layer = "thickness = 1, permittivity = 2.5, loss_tangent = 0.002"

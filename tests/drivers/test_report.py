@@ -97,6 +97,13 @@ def test_the_error_of_the_mesh_comes_first_with_its_passes_and_template(bench, v
     assert len(refined.plotted("template", "x")[1]) == 3 * edges
 
 
+def test_the_ground_and_the_layers_are_drawn(bench, visit):
+    stack = 'ground = "infinite"\nlayer = [{thickness = 4, permittivity = 2.2}]\n'
+    printed = visit(bench.run(stack + dipoles(1, 1, extra="position = [0, 0, 4]")))
+    assert printed.plotted("array", "z")[-2:] == [[0] * 5, pytest.approx([4] * 5)]
+    assert "permittivity 2.2" in printed.plotted("array", "text")[-1]
+
+
 def test_names_stay_text(page):
     assert page.text("h1") == NAME
     assert page.options("excitation") == ["one", BEAM]

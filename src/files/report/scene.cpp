@@ -84,7 +84,13 @@ Json Scene::geometry() const {
       rows.insert(rows.end(), {part.component, part.site.x, part.site.y});
     return packed(rows);
   };
-  return {{"a", point(structure_.lattice.a)},
+  Json layers = Json::array();
+  for (const auto& [thickness_m, permittivity] : structure_.stack.layers)
+    layers.push_back(
+        {thickness_m, permittivity.real(), -permittivity.imag() / permittivity.real()});
+  return {{"ground", structure_.stack.has_ground},
+          {"layers", layers},
+          {"a", point(structure_.lattice.a)},
           {"b", point(structure_.lattice.b)},
           {"components", components},
           {"meshed", placed(meshed_)},

@@ -79,6 +79,32 @@ GreenTable::GreenTable(const Strata& strata, int field, int source, double k, do
   subtract_images(k, distances);
 }
 
+GreenTable::Slice GreenTable::slice(Part part, const Stencil& field,
+                                    std::span<const Stencil> distances,
+                                    std::span<const Stencil> sources) const {
+  const View<const double> table = as_real(parts_[part].view());
+  if (field.count == 1) return {table};
+  const auto [nearest, furthest] = std::ranges::minmax_element(distances, {}, &Stencil::first);
+  const auto [lowest, highest] = std::ranges::minmax_element(sources, {}, &Stencil::first);
+  const Index rows = 2 * kernel_count * (highest->first + highest->count - lowest->first),
+              columns = furthest->first + Stencil::most - nearest->first,
+              step = 2 * kernel_count * source_.nodes;
+  thread_local std::vector<double> values;
+  values.resize(rows * columns);
+  const std::array<double, Stencil::most> w = field.weights;
+  for (Index col = 0; col < columns; ++col) {
+    const double* from =
+        &table(field.first * step + 2 * kernel_count * lowest->first, nearest->first + col);
+    double* to = &values[col * rows];
+#pragma omp simd
+    for (Index i = 0; i < rows; ++i) {
+      to[i] = w[0] * from[i] + w[1] * from[i + step] + w[2] * from[i + 2 * step] +
+              w[3] * from[i + 3 * step] + w[4] * from[i + 4 * step] + w[5] * from[i + 5 * step];
+    }
+  }
+  return {{values.data(), rows, columns, rows}, nearest->first, lowest->first};
+}
+
 std::vector<double> GreenTable::distances_to(double most_m) const {
   std::vector<double> distances;
   double ratio = 1;

@@ -29,28 +29,37 @@ class GreenTable {
   [[nodiscard]] Stencil source_height(double z) const { return source_.at(z); }
 
   enum Part { whole, rest };
-  /// Only the first `Count` kernels are found.
-  template <int Count>
-  [[nodiscard]] layered::Kernels at(Part part, double distance, const Stencil& field,
-                                    const Stencil& source) const {
-    const Matrix& table = parts_[part];
-    const Stencil radial = stencil_at(position_of(distance), static_cast<int>(table.cols()));
-    std::array<double, 2 * Count> sums{};
-    for (int r = 0; r < Stencil::most; ++r) {
-      for (int i = 0; i < field.count; ++i) {
-        const double outer = radial.weights[r] * field.weights[i];
-        const Index row = (field.first + i) * source_.nodes + source.first;
-        const double* values =
-            as_real(table.view()).column(radial.first + r) + 2 * layered::kernel_count * row;
-        for (int n = 0; n < source.count; ++n, values += 2 * layered::kernel_count) {
-          for (int c = 0; c < 2 * Count; ++c) sums[c] += outer * source.weights[n] * values[c];
+  [[nodiscard]] Stencil at_distance(Part part, double distance) const {
+    return stencil_at(position_of(distance), static_cast<int>(parts_[part].cols()));
+  }
+
+  /// Nodes of a table for one field height: a column for each distance, with the kernels of each
+  /// source height.
+  struct Slice {
+    View<const double> values;
+    int first_distance = 0, first_height = 0;
+
+    /// Only the first `Count` kernels are found.
+    template <int Count>
+    [[nodiscard]] layered::Kernels at(const Stencil& distance, const Stencil& height) const {
+      std::array<double, 2 * Count> sums{};
+      for (int r = 0; r < Stencil::most; ++r) {
+        const double* node = &values(2 * layered::kernel_count * (height.first - first_height),
+                                     distance.first - first_distance + r);
+        for (int n = 0; n < height.count; ++n, node += 2 * layered::kernel_count) {
+          const double weight = distance.weights[r] * height.weights[n];
+#pragma GCC unroll 10
+          for (int c = 0; c < 2 * Count; ++c) sums[c] += weight * node[c];
         }
       }
+      layered::Kernels kernels{};
+      for (int c = 0; c < Count; ++c) kernels[c] = {sums[2 * c], sums[2 * c + 1]};
+      return kernels;
     }
-    layered::Kernels kernels{};
-    for (int c = 0; c < Count; ++c) kernels[c] = {sums[2 * c], sums[2 * c + 1]};
-    return kernels;
-  }
+  };
+  /// It has what these stencils need, and lasts until the thread asks for another.
+  [[nodiscard]] Slice slice(Part part, const Stencil& field, std::span<const Stencil> distances,
+                            std::span<const Stencil> sources) const;
 
  private:
   /// In steps from the first of `nodes` equidistant ones.

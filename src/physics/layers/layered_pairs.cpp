@@ -9,11 +9,12 @@ using namespace layered;
 
 double level_distance(Vec3 a, Vec3 b) { return std::sqrt(square(a.x - b.x) + square(a.y - b.y)); }
 
-/// A rule's point, from the triangle's centroid.
-struct Node {
-  Vec3 at;
-  double weight;
-  GreenTable::Stencil height;
+using Stencil = GreenTable::Stencil;
+
+/// A rule's points on a triangle, from its centroid.
+struct Nodes {
+  std::vector<Vec3> points;
+  std::vector<Stencil> heights;
 };
 
 /// The means of the kernels over two triangles, alone and times the points p and q.
@@ -25,16 +26,24 @@ struct Means {
 
 /// `Count` kernels: two between level triangles, and all five otherwise.
 template <int Count>
-Means means_of(const GreenTable& table, GreenTable::Part part, std::span<const Node> field,
-               std::span<const Node> source, Vec3 apart) {
+Means means_of(const GreenTable& table, GreenTable::Part part, const TriangleRule& rule,
+               const Nodes& field, const Nodes& source, Vec3 apart) {
   Means means;
-  for (const auto& [p, field_weight, field_height] : field) {
+  thread_local std::vector<Stencil> distances;
+  distances.resize(rule.count);
+  for (int m = 0; m < rule.count; ++m) {
+    const Vec3 p = field.points[m];
+    const double field_weight = rule.weight[m];
+    for (int n = 0; n < rule.count; ++n)
+      distances[n] = table.at_distance(part, level_distance(apart + p, source.points[n]));
+    const GreenTable::Slice slice = table.slice(part, field.heights[m], distances, source.heights);
     Kernels sums{};
     std::array<Complex, 3> times_q{};
     Complex charge_q = 0;
-    for (const auto& [q, weight, height] : source) {
-      const Kernels kernels =
-          table.at<Count>(part, level_distance(apart + p, q), field_height, height);
+    for (int n = 0; n < rule.count; ++n) {
+      const Vec3 q = source.points[n];
+      const double weight = rule.weight[n];
+      const Kernels kernels = slice.at<Count>(distances[n], source.heights[n]);
       for (int i = 0; i < Count; ++i) sums[i] += weight * kernels[i];
       times_q[0] += weight * q.x * kernels[level];
       times_q[1] += weight * q.y * kernels[level];
@@ -95,18 +104,21 @@ CornerCouplings LayeredGreen::by_rule(const Placed& first, const Placed& second,
                                       GreenTable::Part part, const TriangleRule& rule) const {
   const GreenTable& own = table(first.stratum, second.stratum);
   const Vec3 first_centre = first.triangle.centroid(), second_centre = second.triangle.centroid();
-  thread_local std::vector<Node> field, source;
-  field.resize(rule.count);
-  source.resize(rule.count);
+  thread_local Nodes field, source;
+  for (Nodes* nodes : {&field, &source}) {
+    nodes->points.resize(rule.count);
+    nodes->heights.resize(rule.count);
+  }
   for (int i = 0; i < rule.count; ++i) {
     const double u = rule.u[i] - 1.0 / 3, v = rule.v[i] - 1.0 / 3;
-    const Vec3 p = offset_at(first.triangle, u, v), q = offset_at(second.triangle, u, v);
-    field[i] = {p, rule.weight[i], own.field_height(first_centre.z + p.z)};
-    source[i] = {q, rule.weight[i], own.source_height(second_centre.z + q.z)};
+    field.points[i] = offset_at(first.triangle, u, v);
+    source.points[i] = offset_at(second.triangle, u, v);
+    field.heights[i] = own.field_height(first_centre.z + field.points[i].z);
+    source.heights[i] = own.source_height(second_centre.z + source.points[i].z);
   }
   const bool is_level = strata_[first.stratum].is_flat() && strata_[second.stratum].is_flat();
   const auto [plain, p, q, pq, charge_q, p_charge] =
-      (is_level ? means_of<2> : means_of<kernel_count>)(own, part, field, source,
+      (is_level ? means_of<2> : means_of<kernel_count>)(own, part, rule, field, source,
                                                         first_centre - second_centre);
   // Times its area, a corner function is (r - corner) / 2, and its divergence 1.
   CornerCouplings z;
@@ -182,13 +194,13 @@ std::vector<Matrix> LayeredGreen::between(std::span<const Vec3> rows, Vec3 offse
     const GreenTable::Stencil height = stencil(source, columns[col].z);
     for (Index row = 0; row < std::ssize(rows); ++row) {
       const int field = row_strata[row];
-      const double distance = level_distance(rows[row] + offset, columns[col]);
-      Kernels kernels =
-          field >= source
-              ? table(field, source)
-                    .at<kernel_count>(GreenTable::whole, distance, row_heights[row], height)
-              : table(source, field)
-                    .at<kernel_count>(GreenTable::whole, distance, height, row_heights[row]);
+      const GreenTable& own = table(std::max(field, source), std::min(field, source));
+      const Stencil distance =
+          own.at_distance(GreenTable::whole, level_distance(rows[row] + offset, columns[col]));
+      const Stencil &upper = field < source ? height : row_heights[row],
+                    &lower = field < source ? row_heights[row] : height;
+      Kernels kernels = own.slice(GreenTable::whole, upper, {&distance, 1}, {&lower, 1})
+                            .at<kernel_count>(distance, lower);
       if (field < source) std::swap(kernels[charge_upright], kernels[upright_charge]);
       for (int i = 0; i < kernel_count; ++i)
         result[i](row, col) = Complex(0, k_ * eta0 * units[i]) * kernels[i];

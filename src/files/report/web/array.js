@@ -88,6 +88,30 @@ const NO_WEBGL = {
   remark: "The 3D view needs WebGL, which this browser lacks.", fault: true,
 };
 
+/** The ground and the faces of the layers, from the bottom up, with what lies below each. */
+function stackFaces() {
+  const { ground, layers } = data.scene;
+  const faces = ground || layers.length > 0 ? [{ z: 0, text: ground ? "Infinite ground" : "Air below" }] : [];
+  layers.forEach(([thickness, permittivity, tangent], i) => faces.push({
+    z: faces[i].z + thickness,
+    text: `Layer ${i + 1} below: permittivity ${+permittivity.toPrecision(4)}, loss tangent ${+tangent.toPrecision(3)}`,
+  }));
+  return faces;
+}
+
+/** Each face as a frame round the metal, and the scene's box with room for them. */
+function withFaces({ low, size, unit }, faces) {
+  const heights = [low[2], low[2] + size[2], ...faces.map((face) => face.z)];
+  const frames = faces.map(({ z, text }) => ({
+    type: "scatter3d", mode: "lines", hoverinfo: "text", text, line: { color: "#3a8f5a", width: 3 },
+    x: [0, 1, 1, 0, 0].map((end) => (low[0] + end * size[0]) / unit.size),
+    y: [0, 0, 1, 1, 0].map((end) => (low[1] + end * size[1]) / unit.size),
+    z: Array(5).fill(z / unit.size),
+  }));
+  const bottom = least(heights);
+  return { frames, box: { low: [low[0], low[1], bottom], size: [size[0], size[1], greatest(heights) - bottom], unit } };
+}
+
 panels.array = {
   shown: true,
   followsView: true,
@@ -110,15 +134,18 @@ panels.array = {
         hoverinfo: "text", marker: { color: "#e0202a", size: ports.length > 200 ? 1.5 : 3 },
       });
     }
+    const { frames, box } = withFaces(scene, stackFaces());
+    traces.push(...frames);
     const remark = [
       !view.currents ? "The run did not keep the currents of every port, so these are not known."
         : `${view.label}, for ${view.isPlaneWave ? "1 V/m" : "1 W incident"}.`,
       marked && "Red dots are ports.",
+      frames.length > 0 && "Green frames mark the endless ground and the faces of layers.",
       data.scene.tiles && "Cells away from the corner are tiles with their rms current.",
     ];
     return {
       traces,
-      layout: sceneLayout(scene),
+      layout: sceneLayout(box),
       remark: remark.filter(Boolean).join(" "),
     };
   },
