@@ -1,13 +1,12 @@
 """The reduced basis from an excerpt, against every unknown: all of S and all embedded patterns."""
 
-import subprocess
 import tempfile
 from pathlib import Path
 
 import h5py
 import numpy as np
 from numpy.typing import NDArray
-from workloads import COMMAND, Results, read_results, run_command, write_case
+from workloads import Results, read_results, run_command, starter_at_top, write_case
 
 SIDE, TOLERANCE = 26, 1e-4  # over 600 ports, so that most take one correction
 PLAIN_TOLERANCE = 9e-7  # below 1e-6 `direct` keeps every unknown
@@ -21,7 +20,7 @@ element_patterns = true
 
 
 def write_array(folder: Path, element: str) -> Path:
-    subprocess.run([COMMAND, "new", element, folder], check=True, capture_output=True)
+    (folder / "case.toml").write_text(starter_at_top(element, folder, (SIDE, SIDE)))
     frequency = f"values = [{FREQUENCIES_HZ[element]}]"
     return write_case(folder, "case", (SIDE, SIDE), frequency, extra=PATTERNS, among=folder)
 

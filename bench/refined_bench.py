@@ -6,10 +6,18 @@ import sys
 import tempfile
 from pathlib import Path
 
-from workloads import measure, starter_at_top
+from workloads import measure
 
-# For each side: the element, and the most TFlop and GB.
+# For each side: the element, with its default dimensions, and the most TFlop and GB.
 ARRAYS = {8: ("vivaldi", 4, 3), 12: ("bor", 5, 3), 32: ("bor", 40, 12)}
+CASE = """unit = "mm"
+frequency.values = [7.5e9]  # the pitch is half a wavelength
+mesh.tolerance = 0.02
+[[array]]
+element.type = "{0}"
+count = [{1}, {1}]
+pitch = [20, 20]
+"""
 
 
 def main(sides: list[int] | None = None) -> None:
@@ -19,8 +27,7 @@ def main(sides: list[int] | None = None) -> None:
         name, most_teraflop, most_gigabytes = ARRAYS[side]
         with tempfile.TemporaryDirectory() as folder:
             case = Path(folder) / "case.toml"
-            text = starter_at_top(name, Path(folder), (side, side))
-            case.write_text(text + "[mesh]\ntolerance = 0.02\n")
+            case.write_text(CASE.format(name, side))
             run = measure(case, Path(folder) / "out")
         summary, gigabytes = run.results.summary, run.results.gigabytes
         print(
