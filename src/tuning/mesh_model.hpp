@@ -27,7 +27,7 @@ inline constexpr double least_pass_gain = 1.4, most_pass_gain = 3.5;  // of late
 
 // Refinement.
 inline constexpr double longest_edge = 1.0 / 5;  // [wavelength] of the first mesh
-inline constexpr double most_bulge = 0.085;    // [edge] an arc of 39 degrees, which is not a crease
+inline constexpr double most_bulge = 0.085;   // [edge] an arc of 39 degrees, which is not a crease
 inline constexpr double grading_power = 3.3;  // n layers end at (i / n) to this power of an edge
 inline constexpr double layer_power = 2.7;    // their error falls as n to this power
 inline constexpr int most_layers = 6;         // the thinnest is then 1 / 370 of its edge

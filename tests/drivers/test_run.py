@@ -30,7 +30,8 @@ def test_reference_case(bench, name, solver):
     assert out.summary["solver"] == solver
     assert 0 < out.summary["error_estimate"] <= 1e-4
     network, table = out.network(), out.table("far_field")
-    assert network.z0[0] == pytest.approx(expected.get("reference_ohm", 50))
+    own_ohm = {"ground-hooks": 25, "layer-strips": 10}.get(name, 50)
+    assert network.z0[0] == pytest.approx(expected.get("reference_ohm", own_ohm))
     for s, want in zip(network.s, expected["frequencies"], strict=True):
         assert max(abs(s[i - 1, j - 1] - complex(a, b)) for i, j, a, b in want["s"]) < 1e-4
         rows = table.where(excitation="one", frequency_hz=want["hz"])
