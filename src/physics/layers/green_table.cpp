@@ -108,7 +108,7 @@ GreenTable::Slice GreenTable::slice(Part part, const Stencil& field,
 std::vector<double> GreenTable::distances_to(double most_m) const {
   std::vector<double> distances;
   double ratio = 1;
-  for (int node = 0; node < position_of(most_m) + Stencil::most / 2; ++node) {
+  for (int node = 0; node < position_of(most_m) + Stencil::most / 2.0; ++node) {
     // Newton's method rises to the root of a concave function.
     for (int iteration = 0; iteration < 8; ++iteration)
       ratio += (node - position_of(ratio / per_least_)) / (per_log_ / ratio + per_ratio_);
