@@ -283,9 +283,10 @@ Forecast reduced_forecast(const Structure& structure, double frequency_hz, const
     reduced.fill = full.fill + excerpt_overhead * *excerpt_share * samples.flops +
                    5 * full.step * (checks + batch_rows);
     if (excitations == ports) {
-      reduced.factorising_bytes = std::max(full.store_bytes + 1.5 * reduced.solving_bytes,
-                                           full.store_bytes + full.spectra_bytes +
-                                               reduced.solving_bytes + checks * full.row_bytes / 2);
+      reduced.factorising_bytes = std::max(
+          full.store_bytes + 1.5 * reduced.solving_bytes,
+          full.store_bytes + (settings.reduced.rounding > 0 ? 0.5 : 1) * full.spectra_bytes +
+              reduced.solving_bytes + checks * full.row_bytes / 2);
     }
   }
   reduced.row_bytes = entry_bytes * (full_vectors * structure.coefficients() +

@@ -150,7 +150,7 @@ class ReducedSolver {
   }
 
   /// The currents in the full system; empty if the iteration fails.
-  [[nodiscard]] Matrix solve_in_full(const System& full, const Strategy& strategy,
+  [[nodiscard]] Matrix solve_in_full(System& full, const Strategy& strategy,
                                      ConstMatrixView voltages) const {
     const Settings& settings = strategy.settings;
     const Error in_basis{Bounds::infinity, settings.reduced.accuracy}, rest{Bounds::infinity, 0.1};
@@ -159,8 +159,12 @@ class ReducedSolver {
     const auto local = skeletonise(
         full, {settings.loop_strength, settings.skeleton.single_precision}, strategy.observer);
     const TwoLevelPreconditioner two_level(full, *local, *inverse_, basis_);
+    // On a graded mesh only the residual needs double precision: a tenth of the error will do.
+    const bool is_graded = settings.reduced.rounding > 0;
+    if (is_graded) full.reset_products({1, false, settings.products.rounding});
     Matrix residual = full(currents);
     add_to(residual.view(), -1, voltages);
+    if (is_graded) full.reset_products(settings.reduced_products(settings.products.count));
     const Solution error = gmres({full, two_level, full.norm()}, residual, rest, strategy.observer);
     if (error.error.over(rest) > 1) return {};
     add_to(currents.view(), -1, error.currents);
