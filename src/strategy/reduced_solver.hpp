@@ -165,9 +165,17 @@ class ReducedSolver {
     Matrix residual = full(currents);
     add_to(residual.view(), -1, voltages);
     if (is_graded) full.reset_products(settings.reduced_products(settings.products.count));
-    const Solution error = gmres({full, two_level, full.norm()}, residual, rest, strategy.observer);
-    if (error.error.over(rest) > 1) return {};
-    add_to(currents.view(), -1, error.currents);
+    // The Krylov vectors of a large, fine array would set the run's peak of memory.
+    constexpr double most_bytes = 80e6;
+    const Index batch =
+        residual.bytes() > most_bytes ? (residual.rows() + 1) / 2 : residual.rows();
+    for (Index first = 0; first < residual.rows(); first += batch) {
+      const Index rows = std::min(batch, residual.rows() - first);
+      const Solution error = gmres({full, two_level, full.norm()},
+                                   residual.view().rows_from(first, rows), rest, strategy.observer);
+      if (error.error.over(rest) > 1) return {};
+      add_to(currents.view().rows_from(first, rows), -1, error.currents);
+    }
     return currents;
   }
 
