@@ -1,6 +1,7 @@
 // Measurements that the command does not offer, as JSON:
 //   bench_measure rate          the rate of zgemm on all threads
 //   bench_measure fill CASE     the time to fill every block whole
+//   bench_measure near CASE     the time to fill the near blocks, with the layers' tables
 //   bench_measure port CASE     one port by GMRES
 //   bench_measure read MESH     the time to read and clean a mesh: the best of two
 #include <fmt/format.h>
@@ -14,8 +15,10 @@
 #include "core/machine.hpp"
 #include "core/progress.hpp"
 #include "mesh/mesh_file.hpp"
+#include "physics/medium.hpp"
 #include "strategy/frequency_solver.hpp"
 #include "strategy/settings.hpp"
+#include "toeplitz/tiers.hpp"
 
 namespace ninefold {
 namespace {
@@ -31,12 +34,28 @@ void measure_reading(const char* path) {
   fmt::print(R"({{"triangles": {}, "seconds": {}}})", triangles, seconds);
 }
 
+void measure_near_fill(const Structure& structure, double frequency_hz, double tolerance) {
+  std::vector<Coupling> near;
+  for_each_coupling(structure, [&](const Coupling& coupling) {
+    if (tier_of(structure, coupling) == 0) near.push_back(coupling);
+  });
+  const Settings settings = first_settings(structure, frequency_hz, Method::direct, tolerance, 1);
+  const Stopwatch watch;
+  const auto source = medium_at(structure.stack, frequency_hz)
+                          ->impedance_blocks(structure, settings.fill.quadrature);
+  const double tables_seconds = watch.seconds();
+  for (const Coupling& coupling : near) (void)source->block(coupling, nullptr);
+  fmt::print(R"({{"blocks": {}, "tables_seconds": {}, "seconds": {}}})", near.size(),
+             tables_seconds, watch.seconds());
+}
+
 void measure(std::string_view job, const char* path) {
   if (job == "read") return measure_reading(path);
   Observer silent;
   Case study = read_case(path, silent);
   const Structure structure = build_structure(study.model, silent);
   const double frequency_hz = study.request.frequencies.values_hz.front();
+  if (job == "near") return measure_near_fill(structure, frequency_hz, study.solver.tolerance);
   const Stopwatch watch;
   if (job == "fill") {
     const Settings settings =

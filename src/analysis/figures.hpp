@@ -5,6 +5,20 @@
 /// Powers, gains and polarisations. Ports have 1 W incident in all, and a plane wave has 1 V/m.
 namespace ninefold {
 
+/// The power [W] that is taken in and not radiated.
+struct Losses {
+  double surface_waves_w = undefined, dielectric_w = undefined, metal_w = undefined,
+         loads_w = undefined;
+
+  [[nodiscard]] double total_w() const {
+    return surface_waves_w + dielectric_w + metal_w + loads_w;
+  }
+  /// Gives the dielectric what the others leave of a total.
+  void close(double total_w) {
+    dielectric_w = std::max(total_w - surface_waves_w - metal_w - loads_w, 0.0);
+  }
+};
+
 /// What results.h5 holds of one excitation at one frequency.
 struct Figures {
   double accepted_w = undefined;  ///< by the ports, if they are driven
@@ -12,6 +26,7 @@ struct Figures {
   double efficiency = undefined;
   double back_intensity = undefined;  ///< [W/sr] towards the source of a plane wave
   Beam beam;
+  Losses losses;
 };
 
 /// Of a ratio of powers; -300 for nothing.

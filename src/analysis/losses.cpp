@@ -69,8 +69,8 @@ std::vector<double> squared_currents(const Structure& structure, const Component
 
 }  // namespace
 
-std::vector<double> dissipated_power(const Structure& structure, double frequency_hz,
-                                     ConstMatrixView currents) {
+std::vector<double> load_loss(const Structure& structure, double frequency_hz,
+                              ConstMatrixView currents) {
   std::vector<double> power_w(currents.rows);
   for (const Gap& gap : structure.loads) {
     const double resistance = gap.load.impedance(frequency_hz).real();
@@ -78,6 +78,12 @@ std::vector<double> dissipated_power(const Structure& structure, double frequenc
     for (Index row = 0; row < currents.rows; ++row)
       power_w[row] += resistance * std::norm(gap_current(gap, currents, row)) / 2;
   }
+  return power_w;
+}
+
+std::vector<double> metal_loss(const Structure& structure, double frequency_hz,
+                               ConstMatrixView currents) {
+  std::vector<double> power_w(currents.rows);
   for (const Component& component : structure.components) {
     const double resistance = component.metal.surface_impedance(frequency_hz).real();
     if (resistance == 0) continue;
@@ -87,14 +93,24 @@ std::vector<double> dissipated_power(const Structure& structure, double frequenc
   return power_w;
 }
 
-bool is_lossless(const Structure& structure, double frequency_hz) {
-  return std::ranges::all_of(structure.components,
-                             [&](const Component& component) {
-                               return component.metal.surface_impedance(frequency_hz).real() == 0;
-                             }) &&
-         std::ranges::all_of(structure.loads, [](const Gap& gap) {
-           return gap.load.open || gap.load.resistance_ohm.value_or(0) == 0;
-         });
+std::vector<double> dissipated_power(const Structure& structure, double frequency_hz,
+                                     ConstMatrixView currents) {
+  std::vector<double> power_w = load_loss(structure, frequency_hz, currents);
+  std::ranges::transform(metal_loss(structure, frequency_hz, currents), power_w, power_w.begin(),
+                         std::plus());
+  return power_w;
+}
+
+bool has_lossless_metal(const Structure& structure, double frequency_hz) {
+  return std::ranges::all_of(structure.components, [&](const Component& component) {
+    return component.metal.surface_impedance(frequency_hz).real() == 0;
+  });
+}
+
+bool has_lossless_loads(const Structure& structure) {
+  return std::ranges::all_of(structure.loads, [](const Gap& gap) {
+    return gap.load.open || gap.load.resistance_ohm.value_or(0) == 0;
+  });
 }
 
 }  // namespace ninefold

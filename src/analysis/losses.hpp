@@ -6,11 +6,17 @@
 
 namespace ninefold {
 
-/// The power [W] that imperfect metal and the gaps that are not numbered ports turn into heat, for
-/// each row of `currents`. What the ports accept, less this, is radiated.
+/// The power [W] that imperfect metal turns into heat, for each row of `currents`.
+[[nodiscard]] std::vector<double> metal_loss(const Structure& structure, double frequency_hz,
+                                             ConstMatrixView currents);
+/// The same of the gaps that are not numbered ports.
+[[nodiscard]] std::vector<double> load_loss(const Structure& structure, double frequency_hz,
+                                            ConstMatrixView currents);
+/// The sum of both.
 [[nodiscard]] std::vector<double> dissipated_power(const Structure& structure, double frequency_hz,
                                                    ConstMatrixView currents);
-/// Whether that power is zero for any currents.
-[[nodiscard]] bool is_lossless(const Structure& structure, double frequency_hz);
+/// Whether each is zero for any currents.
+[[nodiscard]] bool has_lossless_metal(const Structure& structure, double frequency_hz);
+[[nodiscard]] bool has_lossless_loads(const Structure& structure);
 
 }  // namespace ninefold

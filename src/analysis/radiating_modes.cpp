@@ -2,9 +2,11 @@
 
 #include <atomic>
 
+#include "analysis/surface_wave_power.hpp"
 #include "core/linalg.hpp"
 #include "core/parallel.hpp"
 #include "physics/medium.hpp"
+#include "physics/reception.hpp"
 
 namespace ninefold {
 namespace {
@@ -12,7 +14,7 @@ namespace {
 /// The errors of many parts add up, so each gets this share of the tolerance.
 constexpr double share_of_a_part = 0.03;
 
-/// The right singular vectors, over the sphere, of the component's transform.
+/// The right singular vectors, over the sphere and the surface waves, of the component's transform.
 RealMatrix radiating_basis(const Stack& stack, const Component& component, double frequency_hz,
                            double tolerance) {
   // Enough directions for the spherical harmonics that the component can radiate. The opposite
@@ -35,8 +37,21 @@ RealMatrix radiating_basis(const Stack& stack, const Component& component, doubl
     for (int i = 0; i < count; ++i)
       directions.push_back({theta, 2 * pi * (i + 0.3 * ring) / count});
   }
-  const Matrix samples =
-      transposed(medium_at(stack, frequency_hz)->reception(component)(directions).view());
+  const ComponentReception reception(component, stack, wavenumber(frequency_hz));
+  std::vector<Matrix> parts;
+  parts.push_back(reception(directions));
+  for (const SurfaceWave& wave : SurfaceWave::all_of(stack, wavenumber(frequency_hz))) {
+    Matrix& guided = parts.emplace_back(reception(wave, azimuths_for(wave, component.bounds)));
+    for (Complex& value : std::span(guided.data(), guided.size()))
+      value /= std::sqrt(wavenumber(frequency_hz));  // to the unit of a plane wave's
+  }
+  Index count = 0;
+  for (const Matrix& part : parts) count += part.cols();
+  Matrix samples(count, component.size());
+  for (Index first = 0; Matrix & part : parts) {
+    transpose(part.view(), samples.view().rows_from(first, part.cols()));
+    first += std::exchange(part, {}).cols();
+  }
   // A small element's large currents cancel to a weak field, which needs a lower cut-off.
   return row_space(RealMatrix(as_real(samples.view())),
                    share_of_a_part * tolerance * std::min(1.0, square(radius)));

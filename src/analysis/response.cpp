@@ -23,15 +23,16 @@ Responses respond(const Superposition& solution, const Matrix& s,
   const Index count = std::ssize(excitations);
   Responses result{
       .incident = incident_waves(excitations, structure.ports, array_names, frequency_hz),
-      .dissipated_w =
-          std::vector<double>(count, is_lossless(structure, frequency_hz) ? 0 : undefined)};
+      .metal_w = std::vector(count, has_lossless_metal(structure, frequency_hz) ? 0 : undefined),
+      .loads_w = std::vector(count, has_lossless_loads(structure) ? 0 : undefined)};
   result.reflected = reflected_waves(s, result.incident);
   if (currents.rows() == 0 && solution.has_currents())
     currents = solution.currents(result.incident);
   if (currents.rows() == 0) {
     result.sources = solution.sources_of_waves(result.incident);
   } else {
-    result.dissipated_w = dissipated_power(structure, frequency_hz, currents);
+    result.metal_w = metal_loss(structure, frequency_hz, currents);
+    result.loads_w = load_loss(structure, frequency_hz, currents);
     const Matrix received = received_waves(structure.ports, currents);
     for (Index row = 0; row < count; ++row) {
       if (excitations[row].is_plane_wave())
@@ -45,7 +46,8 @@ Responses respond(const Superposition& solution, const Matrix& s,
 std::vector<Figures> find_figures(const Superposition& solution,
                                   std::span<const Excitation> excitations,
                                   const Responses& responses) {
-  const std::vector<double>& dissipated = responses.dissipated_w;
+  const std::vector<double> guided_w = solution.surface_wave_power(responses.sources);
+  const bool layers_absorb = !solution.structure().stack.is_lossless();
   std::vector<Figures> result(excitations.size());
   solution.visit_spheres(responses.sources, [&](Index row, const SpherePattern& pattern) {
     result[row].radiated_w = pattern.radiated_power();
@@ -53,6 +55,8 @@ std::vector<Figures> find_figures(const Superposition& solution,
   });
   for (Index row = 0; row < std::ssize(result); ++row) {
     Figures& figures = result[row];
+    figures.losses = {guided_w[row], layers_absorb ? undefined : 0, responses.metal_w[row],
+                      responses.loads_w[row]};
     if (const auto* wave = std::get_if<PlaneWave>(&excitations[row].source)) {
       const FarFields back =
           solution.radiate(responses.sources.view().rows_from(row, 1), {&wave->from, 1});
@@ -60,8 +64,8 @@ std::vector<Figures> find_figures(const Superposition& solution,
       continue;
     }
     figures.accepted_w = 1 - wave_power(responses.reflected, row);
-    // Layers absorb power too, and guide it away.
-    const double lost_w = solution.structure().stack.layers.empty() ? dissipated[row] : undefined;
+    if (layers_absorb) figures.losses.close(figures.accepted_w - figures.radiated_w);
+    const double lost_w = figures.losses.total_w();
     if (solution.sphere_samples() == 0) figures.radiated_w = figures.accepted_w - lost_w;
     // The form with the dissipated power stays accurate where almost all power is reflected.
     figures.efficiency = std::isnan(lost_w) ? std::min(figures.radiated_w / figures.accepted_w, 1.0)

@@ -10,9 +10,9 @@ namespace ninefold {
 
 /// A row for each excitation.
 struct Responses {
-  Matrix incident, reflected;        ///< waves [sqrt(W)]
-  Matrix sources;                    ///< for Superposition::radiate
-  std::vector<double> dissipated_w;  ///< undefined for a lossy array without currents
+  Matrix incident, reflected;            ///< waves [sqrt(W)]
+  Matrix sources;                        ///< for Superposition::radiate
+  std::vector<double> metal_w, loads_w;  ///< undefined where there is loss, and no currents
 };
 
 /// `currents` are those of the excitations. If they are empty, the ports are superposed.

@@ -1,6 +1,7 @@
 #include "analysis/sphere_pattern.hpp"
 
 #include "core/linalg.hpp"
+#include "physics/layers/stack_lines.hpp"
 #include "quadrature/triangle_rules.hpp"
 
 namespace ninefold {
@@ -58,6 +59,20 @@ Matrix on_whole_grid(const SphereGrid& grid, const Matrix& samples, Index row, d
   return transposed(doubled_along_rows(rings).view());
 }
 
+/// The squared field that plane waves at an elevation have within the layers, in any unit.
+double stack_response(const Regions& regions, double frequency_hz, double elevation_rad) {
+  double sum = 0;
+  for (const double side : {-1, 1}) {
+    if (side > 0 && regions.has_ground) break;
+    const StackWave wave(regions, wavenumber(frequency_hz), pi / 2 + side * elevation_rad);
+    for (int region = 0; region < regions.size() - 1; ++region) {
+      const auto [along, up, across] = wave.at(region, regions[region].high);
+      sum += std::norm(along) + std::norm(up) + std::norm(across);
+    }
+  }
+  return sum;
+}
+
 }  // namespace
 
 SphereGrid::SphereGrid(const Bounds& bounds, double frequency_hz, const Stack& stack)
@@ -70,10 +85,21 @@ SphereGrid::SphereGrid(const Bounds& bounds, double frequency_hz, const Stack& s
   const double least = stack.layers.empty() ? 8 : 32;
   order_ = 2 * static_cast<Index>(std::clamp(kr + 4 * std::cbrt(kr) + 4, least, 1e8));
   if (stack.layers.empty() || order_ > max_order) return;
-  // Panels of Gauss's rule, which grow from the horizon.
+  // Panels of Gauss's rule, which grow from the horizon, and shrink where the stack resonates.
   const std::vector<LineNode> rule = gauss_legendre(8);
+  const Regions regions(stack);
+  const auto response = [&](double low, double high) {
+    double sum = 0;
+    for (const auto& [x, weight] : rule)
+      sum += weight * (high - low) * stack_response(regions, frequency_hz, std::lerp(low, high, x));
+    return sum;
+  };
+  const double allowed = 1e-6 * response(0, pi / 2);
   for (double from = 0; from < pi / 2;) {
-    const double to = std::min({pi / 2, from + 12.0 / order_, std::max(3 * from, 1e-3)});
+    double to = std::min({pi / 2, from + 12.0 / order_, std::max(3 * from, 1e-3)});
+    while (to - from > 1e-5 && std::abs(response(from, to) - response(from, (from + to) / 2) -
+                                        response((from + to) / 2, to)) > allowed)
+      to = (from + to) / 2;
     for (const auto& [x, weight] : rule) {
       const double elevation = std::lerp(from, to, x);
       const double share = weight * (to - from) * std::cos(elevation) * 2 * pi / order_;

@@ -1,6 +1,7 @@
 #include "analysis/superposition.hpp"
 
 #include "analysis/beam.hpp"
+#include "analysis/surface_wave_power.hpp"
 #include "core/linalg.hpp"
 #include "core/parallel.hpp"
 #include "ninefold/errors.hpp"
@@ -70,6 +71,12 @@ std::vector<double> Superposition::radiated_power(ConstMatrixView waves) const {
                   });
   });
   return power_w;
+}
+
+std::vector<double> Superposition::surface_wave_power(ConstMatrixView sources) const {
+  return ninefold::surface_wave_power(
+      structure(), frequency_hz(), sources,
+      ports_.modes ? std::span(ports_.modes->bases()) : std::span<const RealMatrix>());
 }
 
 Index Superposition::sphere_samples() const {

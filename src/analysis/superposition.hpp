@@ -62,6 +62,9 @@ class Superposition {
   [[nodiscard]] FarFields radiate(ConstMatrixView sources,
                                   std::span<const Direction> directions) const;
 
+  /// [W] past the edge of the metal, for each row of sources.
+  [[nodiscard]] std::vector<double> surface_wave_power(ConstMatrixView sources) const;
+
   /// The directions that resolve a whole pattern; 0 for arrays that are too large for that.
   [[nodiscard]] Index sphere_samples() const;
   /// Visits the whole pattern of each row of sources, on any thread, if there are `sphere_samples`.

@@ -171,6 +171,7 @@ class ArrayReader {
       array.cell_origin = read_point(*at, 2, model_.unit_m);
     }
     if (const auto at = table.find("position")) array.position = read_point(*at, 3, model_.unit_m);
+    frame_.height_m = array.position.z;
     frame_.lattice = array.lattice;
     frame_.cell_origin = array.cell_origin;
 
@@ -202,8 +203,7 @@ class ArrayReader {
     }
     refuse_idle_load(table, array.kinds);
     if (!used_step_) refuse_keys(table, density_keys, "a STEP file (an element has its own)");
-    if (frame_.will_be_refined)
-      add_default_gaps(array, speed_of_light / frame_.highest_frequency_hz);
+    if (frame_.will_be_refined) add_default_gaps(array, frame_.wavelength_m());
     model_.arrays.push_back(std::move(array));
   }
 
@@ -324,7 +324,7 @@ class ArrayReader {
 
   /// A mesh in the wrong unit shows itself by its size in wavelengths.
   void check_scale(const TemplateMesh& source, const std::string& where) {
-    const double wavelength_m = speed_of_light / frame_.highest_frequency_hz;
+    const double wavelength_m = frame_.wavelength_m();
     Segment longest;
     for (std::size_t index = 0; index < source.mesh.triangles.size(); ++index) {
       const Triangle triangle = source.mesh.triangle(index);
@@ -391,11 +391,12 @@ Model read_model(const Table& root, double highest_frequency_hz, bool will_be_re
     root.fail(fmt::format("there are more than the limit of {} arrays. Join equal ones with a map.",
                           max_arrays));
   }
+  model.stack = read_stack(root, model.unit_m, highest_frequency_hz);
   const MeshingFrame frame{.unit_m = model.unit_m,
                            .highest_frequency_hz = highest_frequency_hz,
+                           .stack = model.stack,
                            .will_be_refined = will_be_refined};
   ArrayReader reader(model, frame, files, observer);
-  model.stack = read_stack(root, model.unit_m, highest_frequency_hz);
   for (const Table& array : arrays) reader.add_array(array);
   fit_to_stack(model, observer);
   return model;

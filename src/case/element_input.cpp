@@ -12,7 +12,7 @@ namespace ninefold {
 namespace {
 
 MeshingPlan read_plan(const Table& table, const MeshingFrame& frame, std::string where) {
-  MeshingPlan plan{{.wavelength = speed_of_light / frame.highest_frequency_hz,
+  MeshingPlan plan{{.wavelength = frame.wavelength_m(),
                     .lattice = frame.lattice,
                     .cell_origin = frame.cell_origin,
                     .will_be_refined = frame.will_be_refined},
@@ -31,6 +31,7 @@ std::vector<std::string_view> keys_of(const ElementType& type) {
   std::vector<std::string_view> keys{"type"};
   for (const Dimension& dimension : type.dimensions) keys.push_back(dimension.name);
   if (type.polarizations > 0) keys.emplace_back("polarization");
+  if (type.has_part(Dimension::stacked)) keys.emplace_back("stacked");
   keys.insert(keys.end(), {"ground", "margin", "bare", "impedance"});
   keys.insert(keys.end(), density_keys.begin(), density_keys.end());
   return keys;
@@ -125,9 +126,13 @@ ElementTemplate read_element(const Value& element, const MeshingFrame& frame, Ob
     }
   }
   if (const auto value = table.find("polarization")) {
-    constexpr std::array<std::string_view, 3> names{"x", "y", "dual"};
+    constexpr std::array<std::string_view, 5> names{"x", "y", "dual", "rhcp", "lhcp"};
     wanted.polarization =
         static_cast<Polarization>(value->choice(std::span(names).first(type.polarizations)));
+  }
+  if (const auto value = table.find("stacked")) wanted.is_stacked = value->boolean();
+  for (const double z : frame.stack.interfaces()) {
+    if (z > 0) wanted.layer_tops.push_back(z - frame.height_m);
   }
   const auto impedance = table.find("impedance");
   const Load reference = impedance ? read_impedance(*impedance) : Load{type.impedance_ohm};

@@ -18,9 +18,16 @@ namespace ninefold {
 struct MeshingFrame {
   double unit_m = 1;  ///< the case file's unit of length
   double highest_frequency_hz = 0;
+  Stack stack;
+  double height_m = 0;             ///< of the array's position
   std::optional<Lattice> lattice;  ///< [m]
   Vec3 cell_origin;                ///< [m]
   bool will_be_refined = false;    ///< so the mesh needs its bulges, and the feeds their gaps
+
+  /// The shortest, along metal on a layer.
+  [[nodiscard]] double wavelength_m() const {
+    return speed_of_light / (highest_frequency_hz * stack.face_index());
+  }
 };
 
 struct ElementTemplate {

@@ -46,7 +46,8 @@ struct Sample {
 };
 
 Grader first_mesh(const Case& input, Observer& observer) {
-  const double wavelength_m = speed_of_light / input.request.frequencies.values_hz.back();
+  const double wavelength_m = speed_of_light / (input.request.frequencies.values_hz.back() *
+                                                input.model.stack.face_index());
   return {fit_gaps(input.model, observer), longest_edge * wavelength_m, max_mesh_triangles};
 }
 

@@ -124,9 +124,9 @@ MeshedElement mesh_element(const Element& element, MeshingPlan plan, Observer& o
   for (const auto& [segment, direction, gap] : shape.feeds) {
     const bool dual = element.polarization == Polarization::dual;
     result.ports.push_back({.where = plan.where,
-                            .name = !dual              ? ""
-                                    : direction.x != 0 ? "x"
-                                                       : "y",
+                            .name = !dual                  ? ""
+                                    : result.ports.empty() ? "x"
+                                                           : "y",
                             .segments = {{segment[0] + centre, segment[1] + centre}},
                             .direction = direction,
                             .gap_m = plan.will_be_refined ? std::optional(gap) : std::nullopt,

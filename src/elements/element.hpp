@@ -19,15 +19,19 @@ class Dimensions;
 struct Dimension {
   std::string_view name;
   double factor = 0;
-  /// "pitch", an earlier dimension, or nothing for a pure number.
+  /// "pitch", one of `layer_bases`, an earlier dimension, or nothing for a pure number.
   std::string_view base;
   std::string_view meaning;
-  double least = 0, most = 0;  ///< the limits of a pure number
+  double least = 0, most = 0;                             ///< the limits of a pure number
+  enum Part { always, circular, stacked } part = always;  ///< when the element has it
 
   [[nodiscard]] bool is_length() const { return !base.empty(); }
 };
 
-enum class Polarization { x, y, dual };
+/// The heights of the tops of the first layers.
+inline constexpr std::array<std::string_view, 2> layer_bases{"layer 1", "layer 2"};
+
+enum class Polarization { x, y, dual, rhcp, lhcp };
 
 struct ElementType {
   /// The array that `ninefold new` writes. It is matched on its converged mesh.
@@ -39,6 +43,11 @@ struct ElementType {
     int edges_per_wavelength = 8;  ///< coarser than the default, as refinement follows
     std::map<std::string_view, double> dimensions;  ///< [mm] those that are not the defaults
     std::optional<double> impedance_ohm;            ///< likewise
+    struct Layer {
+      std::string_view laminate;
+      double thickness_mm;
+    };
+    std::vector<Layer> layers;  ///< on an infinite ground
   };
 
   std::string_view name;
@@ -50,6 +59,10 @@ struct ElementType {
   bool needs_ground = false;  ///< it is fed against the ground plane, or stands on it
   double impedance_ohm = 50;
   Starter starter;
+
+  [[nodiscard]] bool has_part(Dimension::Part part) const {
+    return std::ranges::count(dimensions, part, &Dimension::part) > 0;
+  }
 };
 
 [[nodiscard]] std::span<const ElementType> element_types();
@@ -63,6 +76,8 @@ struct Element {
   const ElementType* type = nullptr;
   std::map<std::string_view, double> given;  ///< by the dimensions' names
   Polarization polarization = Polarization::x;
+  bool is_stacked = false;
+  std::vector<double> layer_tops;  ///< their heights in the template
   bool ground = true;
   std::optional<double> margin;
   bool bare = false;  ///< keeps only the ground plane
@@ -70,6 +85,11 @@ struct Element {
   /// For messages: the user's unit of length, and where a key stands in the case file.
   double unit_m = 1;
   std::function<std::string(std::string_view key)> where;
+
+  [[nodiscard]] bool has(Dimension::Part part) const {
+    return part == Dimension::always ||
+           (part == Dimension::stacked ? is_stacked : polarization > Polarization::dual);
+  }
 };
 
 struct MeshedElement {

@@ -20,9 +20,16 @@ class Dimensions {
   Dimensions(const Element& element, double pitch, Vec3 cell)
       : element_(&element), pitch_(pitch), cell_(cell), values_(element.given) {
     values_.emplace("pitch", pitch);
+    for (std::size_t i = 0; i < std::min(layer_bases.size(), element.layer_tops.size()); ++i)
+      values_.emplace(layer_bases[i], element.layer_tops[i]);
     for (const Dimension& dimension : element.type->dimensions) {
-      const double base = dimension.is_length() ? values_.at(dimension.base) : 1;
-      const double value = values_.emplace(dimension.name, dimension.factor * base).first->second;
+      if (!element.has(dimension.part)) {
+        refuse_if_given(dimension);
+        continue;
+      }
+      if (!values_.contains(dimension.name))
+        values_.emplace(dimension.name, dimension.factor * base_of(dimension));
+      const double value = values_.at(dimension.name);
       const bool in_range = value >= (finest - rounding) * pitch && value <= longest * pitch;
       if (dimension.is_length() && !in_range) {
         fail(dimension.name,
@@ -37,6 +44,8 @@ class Dimensions {
   [[nodiscard]] double operator[](std::string_view name) const { return values_.at(name); }
   [[nodiscard]] Vec3 cell() const { return cell_; }
   [[nodiscard]] bool dual() const { return element_->polarization == Polarization::dual; }
+
+  [[nodiscard]] const Element& element() const { return *element_; }
 
   /// Throw InputError unless a length is clearly below or above a limit, which `what` names.
   void require_below(std::string_view name, double limit, std::string_view what) const {
@@ -66,6 +75,23 @@ class Dimensions {
  private:
   static constexpr double rounding = 1e-9;
 
+  [[nodiscard]] double base_of(const Dimension& dimension) const {
+    if (!dimension.is_length()) return 1;
+    if (values_.contains(dimension.base)) return values_.at(dimension.base);
+    throw InputError(element_->where(dimension.name),
+                     fmt::format("by default this is the top of {}, and the case has no such "
+                                 "layer. Add a [[layer]], or give the {}.",
+                                 dimension.base, dimension.name));
+  }
+
+  void refuse_if_given(const Dimension& dimension) const {
+    if (!element_->given.contains(dimension.name)) return;
+    fail(dimension.name,
+         fmt::format("has no use without {}. Add that, or remove this.",
+                     dimension.part == Dimension::stacked ? "stacked = true"
+                                                          : R"(polarization = "rhcp" or "lhcp")"));
+  }
+
   const Element* element_;
   double pitch_;
   Vec3 cell_;
@@ -77,6 +103,15 @@ struct Feed {
   Vec3 direction;  ///< the way positive current crosses it
   double gap = 0;  ///< its length, where the case has a mesh tolerance
 };
+
+inline constexpr Vec3 along_x{1, 0, 0}, along_y{0, 1, 0}, along_z{0, 0, 1};
+
+[[nodiscard]] Outline rectangle(Vec3 centre, Vec3 side, Vec3 other_side);
+/// Unless it is told otherwise, the gap is half as long as it is wide.
+[[nodiscard]] Feed feed_across(Vec3 centre, Vec3 span, Vec3 direction,
+                               std::optional<double> gap = {});
+/// The closed outline that is `half` and its mirror image in the plane x = `mirror_x`.
+[[nodiscard]] Outline symmetric(const Outline& half, double mirror_x = 0);
 
 /// An element without its ground plane, polarized along x. The origin is the middle of the cell, on
 /// the ground.
@@ -91,5 +126,11 @@ struct Shape {
   [[nodiscard]] Shape transposed() const;
   void add(const Shape& other);
 };
+
+/// A strip from the ground up to a height, at x on the axis, fed at its foot.
+[[nodiscard]] Shape probe(double x, double width, double height);
+
+/// Those of `element_types` that lie on layers.
+[[nodiscard]] std::vector<ElementType> printed_types();
 
 }  // namespace ninefold

@@ -17,26 +17,53 @@ std::string element_table(const ElementType& type) {
   std::string text = fmt::format("[array.element]\ntype = \"{}\"\n", type.name);
   std::map<std::string_view, double> values = type.starter.dimensions;
   values.insert({{"", 1}, {"pitch", pitch}});
+  const std::vector<ElementType::Starter::Layer>& layers = type.starter.layers;
+  double top = 0;
+  for (std::size_t i = 0; i < layer_bases.size(); ++i)
+    values[layer_bases[i]] = top += i < layers.size() ? layers[i].thickness_mm : 0;
   for (const Dimension& dimension : type.dimensions) {
     values.emplace(dimension.name, dimension.factor * values.at(dimension.base));
-    text += setting(dimension.name, number(values[dimension.name]), dimension.meaning);
+    const std::string value = number(values[dimension.name]);
+    if (std::ranges::count(layer_bases, dimension.base) > 0) {
+      text += fmt::format("# {} {} is the top of {}, unless it is given\n", dimension.name,
+                          dimension.meaning, dimension.base);
+    } else {
+      const std::string off = dimension.part == Dimension::always ? "" : "# ";
+      text += setting(off + std::string(dimension.name), value, dimension.meaning);
+    }
   }
   if (type.polarizations > 0) {
     text +=
         setting("polarization", "\"x\"",
-                type.polarizations > 2 ? R"("y", or "dual" for two ports a cell)" : R"(or "y")");
+                type.polarizations > 3   ? R"("y", "rhcp", "lhcp", or "dual" for two ports a cell)"
+                : type.polarizations > 2 ? R"("y", or "dual" for two ports a cell)"
+                                         : R"(or "y")");
   }
-  if (!type.needs_ground) {
+  if (type.has_part(Dimension::stacked))
+    text += setting("stacked", "false", "true adds an upper patch, on a second [[layer]]");
+  if (!type.needs_ground && layers.empty())
     text += setting("ground", "true", "a plane at z = 0; with false, remove the margin too");
-  }
+  if (layers.empty())
+    text +=
+        setting("margin", number(default_margin * pitch), "ground plane beyond the outer cells");
   return text +
-         setting("margin", number(default_margin * pitch), "ground plane beyond the outer cells") +
          setting("impedance", number(type.starter.impedance_ohm.value_or(type.impedance_ohm)),
                  "of the ports, in ohms") +
          setting("edges_per_wavelength", type.starter.edges_per_wavelength,
                  "of the first mesh, at the highest frequency") +
          setting("feed_refinement", number(MeshDensity{}.feed_refinement),
                  "edges at the feed are this many times shorter");
+}
+
+std::string stack_tables(const ElementType::Starter& starter) {
+  if (starter.layers.empty()) return "";
+  std::string text = setting("ground", "\"infinite\"", "below z = 0") +
+                     "\n# Endless layers, from the ground up. In place of a laminate, give "
+                     "permittivity and loss_tangent.";
+  for (const auto& [laminate, thickness_mm] : starter.layers)
+    text +=
+        fmt::format("\n[[layer]]\nlaminate = \"{}\"\nthickness = {:g}\n", laminate, thickness_mm);
+  return text;
 }
 
 }  // namespace
@@ -46,7 +73,7 @@ std::string starter_case(const ElementType& type) {
   return fmt::format("# {}.\n", type.summary) +
          "#   ninefold check case.toml    the mesh, and the time and memory to expect\n"
          "#   ninefold run case.toml      S-parameters and far fields\n\n" +
-         setting("unit", "\"mm\"", "of every length below") +
+         setting("unit", "\"mm\"", "of every length below") + stack_tables(starter) +
          fmt::format("\n[frequency]\nstart = \"{:g} GHz\"\nstop = \"{:g} GHz\"\n",
                      starter.start_ghz, starter.stop_ghz) +
          setting("count", starter.frequencies, "for many more, add sweep = \"adaptive\"") +

@@ -96,6 +96,9 @@ struct TemplateMesh {
 
 inline constexpr Index max_cells = Index{256} * 256;
 
+/// A cell and all that can touch it, which stand for an infinite array until it is folded.
+inline constexpr Site stand_in_count{3, 3};
+
 struct ArraySpec {
   static constexpr int no_cell = -1;
 
@@ -112,6 +115,8 @@ struct ArraySpec {
   Vec3 cell_origin;
   Vec3 position;
   Metal metal;
+  /// The cell repeats without end. It has no margins, and the count is that of `stand_in_count`.
+  bool is_infinite = false;
 
   [[nodiscard]] int kind_at(Site cell) const {
     return cell_kinds.empty() ? 0 : cell_kinds[cell.x + count.x * cell.y];
@@ -127,6 +132,8 @@ struct Model {
   Stack stack;              ///< no triangle lies in or below its ground, or crosses an interface
   bool is_refined = false;  ///< the templates have been cut round their gaps, and graded
 
+  /// All of its arrays are, or none.
+  [[nodiscard]] bool is_infinite() const { return !arrays.empty() && arrays.front().is_infinite; }
   /// "(25, 18.4, 0) mm"
   [[nodiscard]] std::string describe(Vec3 point_m) const;
   /// "2 mm"

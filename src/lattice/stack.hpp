@@ -36,6 +36,12 @@ struct Stack {
     for (const Layer& layer : layers) most = std::max(most, std::abs(layer.permittivity));
     return std::sqrt(most);
   }
+  /// That of a wave along metal on the face of the densest layer.
+  [[nodiscard]] double face_index() const { return std::sqrt((square(most_index()) + 1) / 2); }
+  [[nodiscard]] bool is_lossless() const {
+    return std::ranges::all_of(layers,
+                               [](const Layer& own) { return own.permittivity.imag() == 0; });
+  }
 };
 
 /// Where the metal within some bounds seems to be, seen from afar: also where the stack reflects

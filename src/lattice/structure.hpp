@@ -59,6 +59,13 @@ struct Gap {
   double length_m = 0;  ///< of a finite one
 };
 
+/// An infinite array is one cell, whose joints and gaps reach into its neighbours. These are the
+/// steps to the neighbour that each half and each term lies in.
+struct Periodicity {
+  std::vector<std::vector<Site>> joints;  ///< as DofMap::joints
+  std::vector<std::vector<Site>> gaps;    ///< as the terms of Structure::gaps
+};
+
 /// All arrays, cut into parts and joined again. The coefficients run part after part.
 struct Structure {
   Lattice lattice;
@@ -67,8 +74,9 @@ struct Structure {
   std::vector<Component> components;
   std::vector<Part> parts;
   DofMap dofs;
-  std::vector<Gap> ports;  ///< the numbered gaps, in their order
-  std::vector<Gap> loads;  ///< the others
+  std::vector<Gap> ports;                  ///< the numbered gaps, in their order
+  std::vector<Gap> loads;                  ///< the others
+  std::optional<Periodicity> periodicity;  ///< of an infinite array, whose parts share one site
   [[nodiscard]] Index coefficients() const { return dofs.coefficients; }
   /// RWG functions of the welded mesh.
   [[nodiscard]] Index unknowns() const { return coefficients() - std::ssize(dofs.joints); }

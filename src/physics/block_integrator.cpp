@@ -1,7 +1,5 @@
 #include "physics/block_integrator.hpp"
 
-#include <mutex>
-
 #include "core/parallel.hpp"
 #include "physics/equivalent_points.hpp"
 
@@ -53,24 +51,12 @@ TriangleTable triangle_table(const Mesh& mesh, double k, double accuracy) {
 }
 
 BlockIntegrator::Prepared BlockIntegrator::prepare(const Component& component) const {
-  Prepared prepared{triangle_table(component.mesh, quadrature_.k, quadrature_.accuracy)};
+  Prepared prepared{triangle_table(component.mesh, quadrature_.k, quadrature_.accuracy),
+                    CornerMap(component)};
   if (structure().stack.has_ground) {
     prepared.image = component.mesh;
     for (Vec3& vertex : prepared.image.vertices) vertex = mirrored(vertex);
     prepared.image_table = triangle_table(prepared.image, quadrature_.k, quadrature_.accuracy);
-  }
-  const Index padded = prepared.table.padded_size();
-  prepared.uses.resize(3 * component.mesh.triangles.size());
-  const auto position = [&](int corner) {
-    return static_cast<int>(corner % 3 * padded + corner / 3);
-  };
-  for (int f = 0; const auto& [plus, minus] : component.basis.functions) {
-    prepared.uses[plus].push_back({f, 1});
-    if (minus != RwgFunction::none) prepared.uses[minus].push_back({f, -1});
-    prepared.terms.push_back({position(plus), position(minus == RwgFunction::none ? plus : minus)});
-    if (minus == RwgFunction::none && f < component.basis.whole_count)
-      prepared.grounded.push_back(f);
-    ++f;
   }
   return prepared;
 }
@@ -92,7 +78,7 @@ class BlockIntegrator::Filler {
         offset_(integrator.structure().lattice.offset(coupling.offset)),
         self_(coupling.is_self()),
         surface_impedance_(of_image ? 0 : row_.metal.surface_impedance(integrator.frequency_hz_)),
-        block_(block) {}
+        assembly_(row_.basis, rows_.corners, columns_.corners, block) {}
 
   /// Returns the number of pairs of triangles.
   double add_triangles(Index first, Index last) {
@@ -114,11 +100,7 @@ class BlockIntegrator::Filler {
           std::fill_n(&couplings[slot * stride + t] + 1, max_lanes - 1 - t % max_lanes, 0);
         }
       }
-      for (int corner = 0; corner < 3; ++corner) {
-        for (const Use& use : columns_.uses[3 * t + corner]) {
-          add_to_column(use, couplings.data() + 3 * corner * stride, count);
-        }
-      }
+      assembly_.add(t, couplings.data(), count, sign_);
       pairs += static_cast<double>(count);
     }
     return pairs;
@@ -138,25 +120,6 @@ class BlockIntegrator::Filler {
     }
   }
 
-  void add_to_column(const Use& use, const Complex* couplings, Index triangles) {
-    // Whole functions are ordered by their first triangle.
-    const Index whole =
-        std::ranges::lower_bound(row_.basis.functions.begin(),
-                                 row_.basis.functions.begin() + row_.basis.whole_count,
-                                 3 * triangles, {}, &RwgFunction::plus) -
-        row_.basis.functions.begin();
-    const std::scoped_lock lock(column_locks_[use.function % column_locks_.size()]);
-    Complex* column = block_.column(use.function);
-    const auto* terms = rows_.terms.data();
-    const double sign = sign_ * use.sign;
-    for (Index f = 0; f < whole; ++f) {
-      column[f] += sign * (couplings[terms[f][0]] - couplings[terms[f][1]]);
-    }
-    for (const int f : rows_.grounded) column[f] += sign * couplings[terms[f][0]];
-    for (Index f = row_.basis.whole_count; f < block_.rows; ++f)
-      column[f] += sign * couplings[terms[f][0]];
-  }
-
   const Quadrature& quadrature_;
   const Component &row_, &column_;
   const Prepared &rows_, &columns_;
@@ -166,8 +129,7 @@ class BlockIntegrator::Filler {
   Vec3 offset_;
   bool self_;
   Complex surface_impedance_;
-  MatrixView block_;
-  std::array<std::mutex, 64> column_locks_;
+  BlockAssembly assembly_;
 };
 
 Matrix BlockIntegrator::block(const Coupling& coupling, Progress* progress) const {
@@ -181,11 +143,7 @@ Matrix BlockIntegrator::block(const Coupling& coupling, Progress* progress) cons
       if (progress != nullptr) progress->advance(structure().stack.has_ground ? pairs / 2 : pairs);
     });
   }
-  if (coupling.is_self()) {
-    for_upper_triangle(result.rows(), [&](Index i, Index j) {
-      result(i, j) = result(j, i) = result(i, j) + result(j, i);
-    });
-  }
+  if (coupling.is_self()) add_transpose(result);
   return result;
 }
 

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "lattice/block_source.hpp"
+#include "physics/block_assembly.hpp"
 #include "physics/kernels.hpp"
 
 namespace ninefold {
@@ -36,19 +37,11 @@ class BlockIntegrator final : public BlockSource {
                                                          double fit) const override;
 
  private:
-  /// The functions that a corner function is a term of.
-  struct Use {
-    int function;
-    double sign;
-  };
   struct Prepared {
     TriangleTable table;
+    CornerMap corners;
     Mesh image;  ///< above a ground
     TriangleTable image_table;
-    std::vector<int> grounded;           ///< the whole functions that have one term
-    std::vector<std::vector<Use>> uses;  ///< for each corner
-    /// For each function, where its two terms are in a row of the kernel's output.
-    std::vector<std::array<int, 2>> terms;
   };
   class Filler;
 

@@ -80,10 +80,12 @@ Moments close_moments(const Triangle& first, const Triangle& second, int shared,
 }  // namespace
 
 CornerCouplings close_couplings(const Triangle& first, const Triangle& second,
-                                const Quadrature& quadrature, TermWeights weights) {
+                                const Quadrature& quadrature, TermWeights weights,
+                                const TriangleRule* rule) {
   Triangle a = first, b = second;
-  const int shared = align(a, b, quadrature.tolerance_m);
-  const Moments moments = close_moments(a, b, shared, quadrature);
+  const Moments moments =
+      rule != nullptr ? product_moments(a, b, *rule, quadrature.k)
+                      : close_moments(a, b, align(a, b, quadrature.tolerance_m), quadrature);
   const double k = quadrature.k;
   const auto dotted = [](Vec3 v, const std::array<Complex, 3>& m) {
     return v.x * m[0] + v.y * m[1] + v.z * m[2];

@@ -9,12 +9,7 @@
 namespace ninefold {
 namespace {
 
-constexpr int terms = 4;  ///< Wx, Wy, Wz and Wq
-
-struct EquivalentPoints {
-  std::vector<Vec3> points;
-  RealMatrix weights;
-};
+constexpr int terms = PointKernels::terms;
 
 /// j k eta exp(-jkR) / (4 pi R) [ohm/m^2], with the rows' points moved by `offset`.
 Matrix green_matrix(std::span<const Vec3> rows, Vec3 offset, std::span<const Vec3> columns,
@@ -162,24 +157,49 @@ struct PointBlocks final : FactoredBlocks {
   [[nodiscard]] const RealMatrix& weights(int c) const override { return sets[c].weights; }
 
   [[nodiscard]] Matrix fields(const Coupling& coupling, View<const double> sources) const override {
-    const std::vector<Matrix> greens = kernels.between(
-        sets[coupling.row].points, lattice.offset(coupling.offset), sets[coupling.column].points);
-    const Index rows = greens[0].rows(), columns = greens[0].cols();
-    Matrix result(sources.cols, terms * rows), term_fields(rows, sources.cols);
-    for (int term = 0; term < terms; ++term) {
-      double kept = 0;
-      for (const auto [kernel, row, column, sign] : kernels.uses) {
-        if (row != term) continue;
-        multiply_real(sign, greens[kernel], sources.rows_from(column * columns, columns), Op::none,
-                      std::exchange(kept, 1), term_fields.view());
-      }
-      transpose(term_fields.view(), result.view().columns(term * rows, rows));
-    }
-    return result;
+    return point_fields(kernels.between(sets[coupling.row].points, lattice.offset(coupling.offset),
+                                        sets[coupling.column].points),
+                        kernels.uses, sources);
   }
 };
 
 }  // namespace
+
+Matrix point_fields(std::span<const Matrix> kernels, std::span<const PointKernels::Use> uses,
+                    View<const double> sources) {
+  const Index rows = kernels[0].rows(), columns = kernels[0].cols();
+  Matrix result(sources.cols, terms * rows), term_fields(rows, sources.cols);
+  for (int term = 0; term < terms; ++term) {
+    double kept = 0;
+    for (const auto [kernel, row, column, sign] : uses) {
+      if (row != term) continue;
+      multiply_real(sign, kernels[kernel], sources.rows_from(column * columns, columns), Op::none,
+                    std::exchange(kept, 1), term_fields.view());
+    }
+    transpose(term_fields.view(), result.view().columns(term * rows, rows));
+  }
+  return result;
+}
+
+Matrix tested(const Matrix& fields, const RealMatrix& weights) {
+  Matrix result(fields.rows(), weights.cols());
+  parallel_ranges(weights.cols(), 96, [&](Index first, Index last) {
+    std::vector<char> is_used(weights.rows());
+    for (Index col = first; col < last; ++col) {
+      for (Index row = 0; row < weights.rows(); ++row)
+        is_used[row] |= weights(row, col) != 0 ? 1 : 0;
+    }
+    for (auto from = is_used.begin();
+         (from = std::find(from, is_used.end(), 1)) != is_used.end();) {
+      const Index top = from - is_used.begin(), count = std::find(from, is_used.end(), 0) - from;
+      multiply_real(1, fields.view().columns(top, count),
+                    weights.view().block(top, first, count, last - first), Op::none, 1,
+                    result.view().columns(first, last - first));
+      from += count;
+    }
+  });
+  return result;
+}
 
 PointKernels kernels_in_air(double k, bool has_ground) {
   using enum PointKernels::Term;

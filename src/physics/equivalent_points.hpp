@@ -9,7 +9,7 @@ namespace ninefold {
 /// A medium's Green function between distant points, as scalar kernels. They couple the terms of a
 /// source: its current along x, y and z, and its divergence over k.
 struct PointKernels {
-  enum Term { x, y, z, charge };
+  enum Term { x, y, z, charge, terms };
   struct Use {
     int kernel;
     Term row, column;
@@ -25,6 +25,20 @@ struct PointKernels {
 };
 
 [[nodiscard]] PointKernels kernels_in_air(double k, bool has_ground);
+
+/// Points that stand for some functions, with the weights [m] of each term, one below the other.
+struct EquivalentPoints {
+  std::vector<Vec3> points;
+  RealMatrix weights;
+};
+
+/// The transposed fields of each term at the kernels' rows, from weights at their columns.
+[[nodiscard]] Matrix point_fields(std::span<const Matrix> kernels,
+                                  std::span<const PointKernels::Use> uses,
+                                  View<const double> sources);
+
+/// fields times weights. It is quicker for those of which many are 0, as a grid's are.
+[[nodiscard]] Matrix tested(const Matrix& fields, const RealMatrix& weights);
 
 /// Distant blocks from a few points on each component, whose currents and charges give its
 /// functions' field there. In free space, with G = j k eta times the Green function between them,

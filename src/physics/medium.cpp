@@ -7,14 +7,15 @@
 namespace ninefold {
 namespace {
 
-/// Free space, or the half of it above a ground.
-struct Air final : Medium {
+/// Free space, a ground, layers or both.
+struct Stratified final : Medium {
   Stack stack;
   double frequency_hz;
-  Air(Stack own, double hertz) : stack(std::move(own)), frequency_hz(hertz) {}
+  Stratified(Stack own, double hertz) : stack(std::move(own)), frequency_hz(hertz) {}
 
   [[nodiscard]] std::unique_ptr<BlockSource> impedance_blocks(const Structure& structure,
                                                               double accuracy) const override {
+    if (!stack.layers.empty()) return layered_blocks(structure, frequency_hz, accuracy);
     return std::make_unique<BlockIntegrator>(structure, frequency_hz, accuracy);
   }
   [[nodiscard]] Reception reception(const Component& component) const override {
@@ -22,24 +23,10 @@ struct Air final : Medium {
   }
 };
 
-struct Layered final : Medium {
-  Air waves;  ///< which are those of any stack
-  Layered(Stack stack, double hertz) : waves(std::move(stack), hertz) {}
-
-  [[nodiscard]] std::unique_ptr<BlockSource> impedance_blocks(const Structure& structure,
-                                                              double accuracy) const override {
-    return layered_blocks(structure, waves.frequency_hz, accuracy);
-  }
-  [[nodiscard]] Reception reception(const Component& component) const override {
-    return waves.reception(component);
-  }
-};
-
 }  // namespace
 
 std::unique_ptr<Medium> medium_at(const Stack& stack, double frequency_hz) {
-  if (stack.layers.empty()) return std::make_unique<Air>(stack, frequency_hz);
-  return std::make_unique<Layered>(stack, frequency_hz);
+  return std::make_unique<Stratified>(stack, frequency_hz);
 }
 
 }  // namespace ninefold

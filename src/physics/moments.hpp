@@ -80,6 +80,8 @@ inline double squared_current(const Triangle& triangle, const Complex* currents)
   return sum;
 }
 
+struct TriangleRule;
+
 struct Quadrature {
   double k = 0;            ///< [rad/m]
   double accuracy = 0;     ///< relative, of the integral over one pair of triangles
@@ -97,9 +99,10 @@ struct TermWeights {
 };
 
 /// For triangles that are the same, touch or are close. Rules of rising order are tried until two
-/// agree.
+/// agree, unless a `rule` is given that is known to do.
 [[nodiscard]] CornerCouplings close_couplings(const Triangle& first, const Triangle& second,
                                               const Quadrature& quadrature,
-                                              TermWeights weights = {});
+                                              TermWeights weights = {},
+                                              const TriangleRule* rule = nullptr);
 
 }  // namespace ninefold

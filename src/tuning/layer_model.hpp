@@ -6,9 +6,12 @@
 namespace ninefold::tuning {
 
 inline constexpr double table_accuracy = 0.1;  // [quadrature accuracy] the distant blocks ask more
+inline constexpr double integral_accuracy =
+    0.01;  // [table accuracy] the rest is a small part of them
 inline constexpr double least_table_accuracy = 1e-9;  // that of the Sommerfeld integrals
-inline constexpr double close_accuracy =
-    0.03;  // [quadrature accuracy] rules converge slowly, and all err one way, beside a thin layer
+// Close pairs. Beside a thin layer, images cancel, rules converge slowly, and all err one way.
+inline constexpr double close_accuracy = 0.3;  // [quadrature accuracy x echo / radius], at most 1,
+inline constexpr double least_close_accuracy = 0.02;  // and at least this
 inline constexpr double image_depth = 1.2;      // [radius] a deeper image is smooth over a triangle
 inline constexpr double nodes_per_log = 1.7;    // [1 / step] for each factor e of the distance
 inline constexpr double longest_step = 0.35;    // [rad] the function is rougher than a wave
@@ -17,5 +20,9 @@ inline constexpr double finest_height = 0.2;    // down to this share of the lea
 inline constexpr double whole_from_spacings = 1.5;  // [a slab's node spacing / step]
 inline constexpr double rest_radii = 12;            // beyond them the rest is never needed
 inline constexpr double most_table_bytes = 2e9;     // [B]
+
+// Chebyshev grids in place of pairs of triangles.
+inline constexpr double grid_accuracy = 0.8;  // [quadrature accuracy]
+inline constexpr double pair_flops = 8e3, lookup_flops = 4e3;  // as long as a pair or a value takes
 
 }  // namespace ninefold::tuning

@@ -104,14 +104,17 @@ void expect_sound(const ElementTemplate& made, const MeshingFrame& frame, bool f
 TEST(Elements, HaveMatchingWallsAndTheirPortsOnEdgesWhateverTheDimensions) {
   std::mt19937 random(4);
   std::uniform_real_distribution<double> spread(0.9, 1.1);
-  constexpr std::array names{"x", "y", "dual"};
+  constexpr std::array names{"x", "y", "dual", "rhcp", "lhcp"};
   for (const ElementType& type : element_types()) {
     for (int polarization = 0; polarization < std::max(type.polarizations, 1); ++polarization) {
       std::string keys = fmt::format("type = '{}', margin = {}", type.name, 3 * polarization);
       if (type.polarizations > 0) keys += fmt::format(", polarization = '{}'", names[polarization]);
-      std::map<std::string_view, double> values{{"pitch", 20 * 0.9}};
+      std::map<std::string_view, double> values{
+          {"pitch", 20 * 0.9}, {"layer 1", 1}, {"layer 2", 2}};
       for (const Dimension& dimension : type.dimensions) {
-        if (!dimension.is_length()) continue;
+        if (!dimension.is_length() || (dimension.part != Dimension::always && polarization < 3))
+          continue;
+        if (dimension.name == "upper_length") keys += ", stacked = true";
         values[dimension.name] = dimension.factor * values.at(dimension.base) * spread(random);
         keys += fmt::format(", {} = {}", dimension.name, values[dimension.name]);
       }

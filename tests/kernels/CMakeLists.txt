@@ -9,7 +9,8 @@ find_path(HIGHWAY_INCLUDE_DIR hwy/highway.h REQUIRED)
 # Highway's headers suffice for one target. Variables that are left unset get a pattern, not luck.
 set(flags -std=c++20 -O2 -DHWY_COMPILE_ONLY_STATIC -ftrivial-auto-var-init=pattern
           -I${PROJECT_SOURCE_DIR}/src -idirafter ${HIGHWAY_INCLUDE_DIR})
-foreach(source tests/kernels/twins src/physics/kernels src/quadrature/touching_rules
+foreach(source tests/kernels/twins src/physics/kernels src/physics/layers/table_kernels
+               src/quadrature/touching_rules
                src/quadrature/triangle_rules)
   get_filename_component(name ${source} NAME)
   set(object ${CMAKE_CURRENT_BINARY_DIR}/${name}.o)

@@ -6,6 +6,7 @@
 #include <random>
 
 #include "physics/kernels.hpp"
+#include "physics/layers/table_kernels.hpp"
 
 namespace ninefold {
 namespace {
@@ -215,6 +216,98 @@ double couple_with_many_error() {
   return worst;
 }
 
+/// Triangles of 7 points, within a metre of `centre`.
+TablePoints random_points(std::mt19937& random, int triangles, Vec3 centre, int heights) {
+  std::uniform_real_distribution<double> any(-1, 1);
+  TablePoints points;
+  for (int i = 0; i < 7 * triangles + max_lanes; ++i) {
+    for (int axis = 0; axis < 3; ++axis) points.at[axis].push_back(centre[axis] + any(random));
+    if (i >= 7 * triangles) continue;
+    points.weights.push_back({any(random), any(random), any(random), any(random)});
+    if (heights > 1)
+      points.heights.push_back(Stencil::at((1 + any(random)) * (heights - 1) / 2, heights));
+    if (i % 7 == 6) points.ends.push_back(i + 1);
+  }
+  return points;
+}
+
+/// The entries of TableMeans that have a use, for so many slabs among the two strata.
+std::vector<Complex> used(const TableMeans& m, int slabs) {
+  std::vector all{m.plain[0], m.plain[1], m.px[0], m.py[0], m.qx[0], m.qy[0], m.pq[0]};
+  if (slabs > 0) all.insert(all.end(), {m.upright[0], m.pz[0]});
+  if (slabs > 1)
+    all.insert(all.end(), {m.upright[1], m.pz[1], m.qz[1], m.pqz[1], m.mixed[0], m.mixed_qz[0]});
+  return all;
+}
+
+std::vector<Complex> plain_means(const KernelTable& table, std::span<const Image> images,
+                                 const TablePoints& field, const TablePoints& sources,
+                                 int triangle) {
+  using namespace layered;
+  const auto point = [](const TablePoints& own, int i) {
+    return std::pair(Vec3{own.at[0][i], own.at[1][i], own.at[2][i]},
+                     own.heights.empty() ? Stencil{} : own.heights[i]);
+  };
+  std::vector<Complex> sums(15);
+  for (int pair = 0; pair < 49; ++pair) {
+    const int m = pair / 7, n = 7 * triangle + pair % 7;
+    const auto [r, height] = point(field, m);
+    const auto [s, source_height] = point(sources, n);
+    Kernels g = table.at(std::hypot(r.x - s.x, r.y - s.y), height, source_height);
+    for (const Image& image : images) {
+      const Complex wave = green(r, image.of(s)) / (4 * pi);
+      g[level] += image.current * wave;
+      g[upright] += image.current * image.mirror * wave;
+      g[charges] -= image.charge / (k * k) * wave;
+    }
+    const PointWeights &p = field.weights[m], &q = sources.weights[n];
+    const auto term = [&](int a, int b, Kernel kernel) { return p[a] * q[b] * g[kernel]; };
+    const std::array terms{term(0, 0, level),
+                           term(0, 0, charges),
+                           term(1, 0, level),
+                           term(2, 0, level),
+                           term(0, 1, level),
+                           term(0, 2, level),
+                           term(1, 1, level) + term(2, 2, level),
+                           term(0, 0, upright_charge),
+                           term(3, 0, upright_charge),
+                           term(0, 0, upright),
+                           term(3, 0, upright),
+                           term(0, 3, upright),
+                           term(3, 3, upright),
+                           term(0, 0, charge_upright),
+                           term(0, 3, charge_upright)};
+    for (std::size_t i = 0; i < sums.size(); ++i) sums[i] += terms[i];
+  }
+  return sums;
+}
+
+double table_means_error() {
+  std::mt19937 random(6);
+  std::normal_distribution<double> any;
+  const std::vector<Image> images{{1, 4, k, 1, {0.5, 0.1}}, {-1, -3, k, -1, {-0.2, 0}}};
+  constexpr int triangles = 50, distances = 40, heights = 9;  // more than one chunk
+  std::vector<Complex> values(layered::kernel_count * distances * heights * heights + 1);
+  for (Complex& value : values) value = {any(random), any(random)};
+  double worst = 0;
+  for (int variant = 0; variant < 6; ++variant) {
+    const int slabs = variant % 3;
+    const KernelTable table{
+        values.data(), distances, slabs > 0 ? heights : 1, slabs > 1 ? heights : 1, {5, 4, 1.5}};
+    const auto own = std::span(images).first(variant < 3 ? 0 : 2);
+    const TablePoints field = random_points(random, 1, {}, table.field_heights),
+                      sources = random_points(random, triangles, {1, 0, 0}, table.source_heights);
+    std::vector<TableMeans> fast(triangles);
+    add_table_means(table, own, k, field, sources, fast.data());
+    for (int t = 0; t < triangles; ++t) {
+      const std::vector<Complex> plain = plain_means(table, own, field, sources, t);
+      for (int i = 0; const Complex value : used(fast[t], slabs))
+        keep_worst(worst, std::abs(value - plain[i++]));
+    }
+  }
+  return worst;
+}
+
 bool kernels_hold(const char* target) {
   bool hold = true;
   for (const auto& [kernel, error] : {std::pair{"phasors", phasors_error()},
@@ -222,7 +315,8 @@ bool kernels_hold(const char* target) {
                                       {"remainder_moments", remainder_moments_error()},
                                       {"find_potentials", potentials_error()},
                                       {"touching_moments", touching_moments_error()},
-                                      {"couple_with_many", couple_with_many_error()}}) {
+                                      {"couple_with_many", couple_with_many_error()},
+                                      {"add_table_means", table_means_error()}}) {
     std::printf("%-10s %-18s %.1e%s\n", target, kernel, error, error <= tolerance ? "" : " FAILS");
     hold = hold && error <= tolerance;
   }

@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include "analysis/sphere_pattern.hpp"
+#include "analysis/surface_wave_power.hpp"
 #include "core/linalg.hpp"
 #include "lattice/stack_fitting.hpp"
 #include "physics/layers/sommerfeld.hpp"
@@ -56,8 +57,8 @@ void expect_same(const Model& first, const Model& second) {
   EXPECT_LT(largest_difference(a.fields.phi, b.fields.phi), 1e-3);
 }
 
-/// The share of the accepted power that the first port's pattern has.
-double radiated_share(const Model& model) {
+/// The shares of the first port's accepted power that its pattern and the surface waves have.
+std::array<double, 2> power_shares(const Model& model) {
   const Structure structure = structure_of(model);
   const Answer answer = solve(structure);
   const SphereGrid grid(bounds_of(structure), frequency_hz, structure.stack);
@@ -65,8 +66,11 @@ double radiated_share(const Model& model) {
       far_fields(structure, frequency_hz, answer.currents, grid.sample_directions());
   double accepted_w = 1;
   for (Index port = 0; port < answer.s.rows(); ++port) accepted_w -= std::norm(answer.s(port, 0));
-  return SpherePattern(grid, samples, 0).radiated_power() / accepted_w;
+  return {SpherePattern(grid, samples, 0).radiated_power() / accepted_w,
+          surface_wave_power(structure, frequency_hz, answer.currents)[0] / accepted_w};
 }
+
+double radiated_share(const Model& model) { return power_shares(model)[0]; }
 
 TEST(Ground, EqualsAnImageThatIsMeshed) {
   Model both = hooks({});
@@ -115,18 +119,93 @@ TEST(Layers, CutInTwoEqualThemselves) {
 
 TEST(Layers, ThatGuideNoWaveRadiateAllThatIsAccepted) {
   // A permittivity below 1 has all the kernels of any other, and no pole.
-  for (const bool ground : {true, false}) {
+  for (const bool ground : {true, false})
     EXPECT_NEAR(radiated_share(hooks({ground, {{0.15, 0.3}, {0.25, 0.7}}})), 1, 2e-4) << ground;
-    EXPECT_LT(radiated_share(hooks({ground, {{0.4, 4}}})), 0.95) << ground;
+}
+
+TEST(Layers, WithoutLossRadiateOrGuideAllThatIsAccepted) {
+  // From one barely bound wave to several of each kind, and two slabs that hardly feel each other.
+  const std::vector<std::vector<Layer>> stacks{
+      {{0.008, 12}}, {{0.4, 4}}, {{1.2, 12}}, {{0.3, 6}, {3, 1}, {0.3, 6}}};
+  for (const bool ground : {true, false}) {
+    for (const std::vector<Layer>& layers : stacks) {
+      const auto [radiated, guided] = power_shares(hooks({ground, layers}));
+      EXPECT_NEAR(radiated + guided, 1, 1e-3) << ground << " " << layers[0].thickness_m;
+      EXPECT_GT(guided, 0.005);
+    }
   }
+}
+
+TEST(Layers, WithLossKeepASurfaceWaveFromTheEdge) {
+  const auto guided = [](double tangent) {
+    return power_shares(hooks({true, {{0.4, 4.0 * Complex(1, -tangent)}}}, {6, 1}))[1];
+  };
+  const double lossless = guided(0);
+  EXPECT_NEAR(guided(1e-6) / lossless, 1, 1e-3);
+  EXPECT_LT(guided(0.05), 0.9 * lossless);
+}
+
+TEST(Layers, GuideTheWaveOfPozarAndSchaubertsSlab) {
+  const auto waves = SurfaceWave::all_of({true, {{0.19, 2.55}}}, 2 * pi);
+  ASSERT_EQ(waves.size(), 1);
+  EXPECT_NEAR(waves[0].wavenumber().real() / (2 * pi), 1.28249, 1e-5);
+}
+
+TEST(Layers, HoldTheirGreenFunctionToAHundredWavelengths) {
+  const double k = wavenumber(frequency_hz);
+  const auto at = [&](const Stack& stack, double z, double from, double distance) {
+    const Regions regions(stack);
+    const HeightPair heights{{regions.at(z), {z}}, {regions.at(from), {from}}};
+    return sommerfeld_integrals(regions, k, {&heights, 1}, {&distance, 1}, 1e-8)[0];
+  };
+  for (const double distance : {0.01, 3.0, 400.0}) {
+    const auto green = [&](double up) {
+      return std::polar(1 / (4 * pi * std::hypot(distance, up)), -k * std::hypot(distance, up));
+    };
+    const Matrix air = at({true, {{0.3, 1}}}, 0.5, 0.1, distance);
+    EXPECT_LT(std::abs(air(layered::level, 0) - green(0.4) + green(0.6)),
+              1e-6 * std::abs(green(0)));
+    EXPECT_LT(std::abs(air(layered::upright, 0) - green(0.4) - green(0.6)),
+              1e-6 * std::abs(green(0)));
+    for (const double thickness : {0.008, 1.2}) {
+      const Matrix whole = at({true, {{thickness, 12}}}, thickness, thickness / 4, distance),
+                   cut = at({true, {{thickness / 2, 12}, {thickness / 2, 12}}}, thickness,
+                            thickness / 4, distance);
+      EXPECT_LT(largest_difference(whole, cut), 1e-6 * std::abs(green(0)));
+    }
+  }
+  // So far away, a lossless slab's field is that of its surface wave: -j/4 u u' H0(beta rho).
+  const Stack slab{false, {{0.2, 6}}};
+  const SurfaceWave wave = SurfaceWave::all_of(slab, k).back();
+  const double phase = wave.wavenumber().real() * 400;
+  const Complex guided = Complex(0, -0.25) * wave.at(1, 0.05).across * wave.at(1, 0.15).across *
+                         Complex(::j0(phase), -::y0(phase));
+  EXPECT_LT(std::abs(at(slab, 0.05, 0.15, 400)(layered::level, 0) / guided - 1.0), 1e-3);
+}
+
+TEST(Layers, GridsGiveTheBlocksOfPairsOfTriangles) {
+  Mesh mesh;
+  add_sheet(mesh, {0.2, 0.2, 0.3}, {0.5, 0, 0}, {0, 0.5, 0}, 10, 10);
+  add_sheet(mesh, {0.2, 0.2, 0}, {0, 0.5, 0}, {0, 0, 0.3}, 10, 4);
+  const Stack stack{true, {{0.3, {4, -0.1}}}};
+  const Structure structure =
+      structure_of({.arrays = {array_of(mesh, {}, Lattice{}, {3, 2})}, .stack = stack});
+  // The closer accuracy would need too many points.
+  const auto rough = medium_at(stack, frequency_hz)->impedance_blocks(structure, 1e-4),
+             close = medium_at(stack, frequency_hz)->impedance_blocks(structure, 1e-7);
+  const Matrix plain = close->block({0, 0, {1, -1}}, nullptr), none(plain.rows(), plain.cols());
+  EXPECT_LT(largest_difference(rough->block({0, 0, {1, -1}}, nullptr), plain),
+            1e-4 * largest_difference(plain, none));
 }
 
 TEST(Layers, ThinOrThickKeepTheToleranceAndOwnUpToTheirError) {
   // 0.002 and 0.3 wavelength.
-  for (const Stack& stack : {Stack{true, {{0.392, 1}, {0.008, 12}}}, Stack{true, {{1.2, 2.2}}}}) {
+  for (const Stack& stack : {Stack{true, {{0.392, 1}, {0.008, 12}}}, Stack{true, {{0.008, 12}}},
+                             Stack{false, {{0.2, 1}, {0.008, 4}}}, Stack{true, {{1.2, 2.2}}}}) {
     const Structure structure = structure_of(hooks(stack, {1, 1}));
     const Answer rough = solve(structure, 1e-3), close = solve(structure, 1e-5);
-    EXPECT_LT(largest_difference(rough.s, close.s), rough.error_estimate);
+    EXPECT_LT(largest_difference(rough.s, close.s), rough.error_estimate)
+        << stack.layers[0].thickness_m;
   }
 }
 

@@ -31,6 +31,11 @@ double only_if(bool applies, double value) { return applies ? value : undefined;
 
 }  // namespace
 
+CsvFile& add_losses(CsvFile& file, const Losses& losses) {
+  return file.numbers(
+      {losses.surface_waves_w, losses.dielectric_w, losses.metal_w, losses.loads_w});
+}
+
 Tables::Tables(const std::filesystem::path& folder, const Request& request)
     : far_field_(&request.far_field),
       uv_points_(far_field_->uv.points()),
@@ -47,7 +52,8 @@ Tables::Tables(const std::filesystem::path& folder, const Request& request)
                    "peak_theta_deg,peak_phi_deg,beam_width_theta_deg,beam_width_phi_deg,"
                    "side_lobe_level_db,front_to_back_db,monostatic_rcs_dbsm,"
                    "scattering_cross_section_m2,beam_width_narrowest_deg,narrowest_plane_deg,"
-                   "beam_width_widest_deg,widest_plane_deg"),
+                   "beam_width_widest_deg,widest_plane_deg," +
+                       std::string(loss_columns)),
       active_(folder / "active.csv", active_columns("excitation,frequency_hz,")),
       scan_(folder / "scan.csv",
             "scan,frequency_hz,theta_deg,phi_deg,tarc,tarc_db,gain_dbi,realized_gain_dbi,"
@@ -105,8 +111,8 @@ void Tables::add_excitation(const Excitation& excitation, double frequency_hz, b
                 beam.side_lobe_db, beam.front_to_back_db})
       .numbers({merits.monostatic_rcs_dbsm, only_if(!driven, merits.scattering_cross_section_m2)})
       .numbers({beam.narrowest.width_deg, beam.narrowest.plane_deg, beam.widest.width_deg,
-                beam.widest.plane_deg})
-      .end_row();
+                beam.widest.plane_deg});
+  add_losses(excitations_, merits.losses).end_row();
   for (Index port = 0; port < std::ssize(ports); ++port)
     add_active(active_.text(excitation.name).exact({frequency_hz}), port, ports[port]);
 }

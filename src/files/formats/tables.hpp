@@ -9,6 +9,10 @@ inline constexpr std::array<std::string_view, 8> table_names{
     "ports.csv",  "far_field.csv", "far_field_uv.csv", "excitations.csv",
     "active.csv", "scan.csv",      "scan_ports.csv",   "monostatic_rcs.csv"};
 
+inline constexpr std::string_view loss_columns =
+    "surface_wave_power_w,dielectric_loss_w,metal_loss_w,load_loss_w";
+CsvFile& add_losses(CsvFile& file, const Losses& losses);
+
 /// The CSV files of a folder, row by row. The request must outlive this.
 class Tables {
  public:

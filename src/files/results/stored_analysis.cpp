@@ -4,7 +4,7 @@ namespace ninefold {
 namespace {
 
 /// Each figure with the name of its dataset. Format version 1 has the first eleven.
-constexpr std::size_t figure_count = 15, version_1_figures = 11;
+constexpr std::size_t figure_count = 19, version_1_figures = 11;
 std::array<std::pair<const char*, double*>, figure_count> named(Figures& figures) {
   Beam& beam = figures.beam;
   return {{{"accepted_w", &figures.accepted_w},
@@ -21,7 +21,11 @@ std::array<std::pair<const char*, double*>, figure_count> named(Figures& figures
            {"beam_width_narrowest_deg", &beam.narrowest.width_deg},
            {"narrowest_plane_deg", &beam.narrowest.plane_deg},
            {"beam_width_widest_deg", &beam.widest.width_deg},
-           {"widest_plane_deg", &beam.widest.plane_deg}}};
+           {"widest_plane_deg", &beam.widest.plane_deg},
+           {"surface_wave_w", &figures.losses.surface_waves_w},
+           {"dielectric_loss_w", &figures.losses.dielectric_w},
+           {"metal_loss_w", &figures.losses.metal_w},
+           {"load_loss_w", &figures.losses.loads_w}}};
 }
 
 const char* figure_name(std::size_t figure) {

@@ -29,9 +29,9 @@ double GreenTable::Ladder::steps_to(double z) const {
                                             (finest_m * (finest_m + below)));
 }
 
-GreenTable::Stencil GreenTable::Ladder::at(double z) const {
+Stencil GreenTable::Ladder::at(double z) const {
   if (nodes == 1) return {};
-  return stencil_at(scale_ * steps_to(std::clamp(z, stratum.low, stratum.high)), nodes);
+  return Stencil::at(scale_ * steps_to(std::clamp(z, stratum.low, stratum.high)), nodes);
 }
 
 Heights GreenTable::Ladder::heights() const {
@@ -52,6 +52,7 @@ GreenTable::GreenTable(const Strata& strata, int field, int source, double k, do
       field_(strata, field, most_k_, step_),
       source_(strata, source, most_k_, step_) {
   const Regions& regions = strata.regions();
+  echo_m_ = first_echo_m(regions, strata[field], strata[source]);
   images_ = near_images(regions, strata[field], strata[source], k,
                         tuning::image_depth * strata.most_radius_m);
   for (const Ladder* ladder : {&field_, &source_}) {
@@ -61,11 +62,11 @@ GreenTable::GreenTable(const Strata& strata, int field, int source, double k, do
           std::max(whole_from_m_, tuning::whole_from_spacings * (z[i] - z[i - 1]) / step_);
   }
   rest_to_m_ = whole_from_m_ + tuning::rest_radii * strata.most_radius_m;
-  per_least_ = 1 / std::min(0.1 * strata.least_radius_m, 1e-3 * strata.most_radius_m);
-  per_log_ = tuning::nodes_per_log / step_;
-  per_ratio_ = most_k_ / step_ / per_least_;
+  const double least_m = std::min(0.1 * strata.least_radius_m, 1e-3 * strata.most_radius_m);
+  scale_ = {1 / least_m, tuning::nodes_per_log / step_, most_k_ / step_ * least_m};
 
-  const double bytes = sizeof(Kernels) * position_of(strata.span_m) * field_.nodes * source_.nodes;
+  const double bytes =
+      sizeof(Kernels) * scale_.position(strata.span_m) * field_.nodes * source_.nodes;
   if (bytes > tuning::most_table_bytes) {
     throw InputError(
         "",
@@ -74,52 +75,45 @@ GreenTable::GreenTable(const Strata& strata, int field, int source, double k, do
                     "the tolerance, or use fewer cells.",
                     format_bytes(bytes), format_bytes(tuning::most_table_bytes)));
   }
-  const std::vector<double> distances = distances_to(strata.span_m);
-  parts_[whole] = sommerfeld_integrals(regions, k, field_.heights(), source_.heights(), distances);
-  subtract_images(k, distances);
 }
 
-GreenTable::Slice GreenTable::slice(Part part, const Stencil& field,
-                                    std::span<const Stencil> distances,
-                                    std::span<const Stencil> sources) const {
-  const View<const double> table = as_real(parts_[part].view());
-  if (field.count == 1) return {table};
-  const auto [nearest, furthest] = std::ranges::minmax_element(distances, {}, &Stencil::first);
-  const auto [lowest, highest] = std::ranges::minmax_element(sources, {}, &Stencil::first);
-  const Index rows = 2 * kernel_count * (highest->first + highest->count - lowest->first),
-              columns = furthest->first + Stencil::most - nearest->first,
-              step = 2 * kernel_count * source_.nodes;
-  thread_local std::vector<double> values;
-  values.resize(rows * columns);
-  const std::array<double, Stencil::most> w = field.weights;
-  for (Index col = 0; col < columns; ++col) {
-    const double* from =
-        &table(field.first * step + 2 * kernel_count * lowest->first, nearest->first + col);
-    double* to = &values[col * rows];
-#pragma omp simd
-    for (Index i = 0; i < rows; ++i) {
-      to[i] = w[0] * from[i] + w[1] * from[i + step] + w[2] * from[i + 2 * step] +
-              w[3] * from[i + 3 * step] + w[4] * from[i + 4 * step] + w[5] * from[i + 5 * step];
+std::vector<GreenTable> GreenTable::all_of(const Strata& strata, double k, double accuracy) {
+  std::vector<GreenTable> tables;
+  std::vector<HeightPair> heights;
+  for (int field = 0; field < strata.size(); ++field) {
+    for (int source = 0; source <= field; ++source) {
+      tables.push_back({strata, field, source, k, accuracy});
+      heights.push_back({tables.back().field_.heights(), tables.back().source_.heights()});
     }
   }
-  return {{values.data(), rows, columns, rows}, nearest->first, lowest->first};
+  // All have the same distances, and so share their Bessel functions.
+  const std::vector<double> distances = tables.front().distances_to(strata.span_m);
+  std::vector<Matrix> values = sommerfeld_integrals(
+      strata.regions(), k, heights, distances,
+      std::max(tuning::integral_accuracy * accuracy, tuning::least_table_accuracy));
+  for (std::size_t i = 0; i < tables.size(); ++i) {
+    tables[i].parts_[whole] = std::move(values[i]);
+    tables[i].subtract_images(k, distances);
+  }
+  return tables;
 }
 
 std::vector<double> GreenTable::distances_to(double most_m) const {
   std::vector<double> distances;
+  const auto [per_least, per_log, per_ratio] = scale_;
   double ratio = 1;
-  for (int node = 0; node < position_of(most_m) + Stencil::most / 2.0; ++node) {
+  for (int node = 0; node < scale_.position(most_m) + Stencil::most / 2.0 + 1; ++node) {
     // Newton's method rises to the root of a concave function.
     for (int iteration = 0; iteration < 8; ++iteration)
-      ratio += (node - position_of(ratio / per_least_)) / (per_log_ / ratio + per_ratio_);
-    distances.push_back(ratio / per_least_);
+      ratio += (node - scale_.position(ratio / per_least)) / (per_log / ratio + per_ratio);
+    distances.push_back(ratio / per_least);
   }
   return distances;
 }
 
 void GreenTable::subtract_images(double k, std::span<const double> distances) {
-  const Index count =
-      std::min(std::ssize(distances), static_cast<Index>(position_of(rest_to_m_)) + Stencil::most);
+  const Index count = std::min(std::ssize(distances),
+                               static_cast<Index>(scale_.position(rest_to_m_)) + Stencil::most + 1);
   parts_[rest] = Matrix(parts_[whole].view().columns(0, count));
   const Heights field = field_.heights(), source = source_.heights();
   parallel_for(count, [&](Index node) {
@@ -127,7 +121,7 @@ void GreenTable::subtract_images(double k, std::span<const double> distances) {
     for (const double z : field.z) {
       for (const double from : source.z) {
         for (const Image& image : images_) {
-          const double r = std::hypot(distances[node], z - image.of({0, 0, from}).z);
+          const double r = norm({distances[node], 0, z - image.of({0, 0, from}).z});
           const Complex green = std::polar(1 / (4 * pi * r), -image.k * r);
           kernels[level] -= image.current * green;
           kernels[upright] -= image.current * image.mirror * green;

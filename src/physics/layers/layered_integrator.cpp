@@ -1,8 +1,13 @@
 #include "physics/layers/layered_integrator.hpp"
 
+#include <map>
+
+#include "core/linalg.hpp"
 #include "core/parallel.hpp"
 #include "physics/block_integrator.hpp"
 #include "physics/layers/layered_pairs.hpp"
+#include "physics/source_grids.hpp"
+#include "tuning/layer_model.hpp"
 
 namespace ninefold {
 namespace {
@@ -15,42 +20,23 @@ class LayeredIntegrator final : public BlockSource {
         frequency_hz_(frequency_hz),
         quadrature_{wavenumber(frequency_hz), accuracy, structure.tolerance_m},
         green_(std::move(green)) {
-    for (const Component& component : structure.components) {
-      Prepared& own = prepared_.emplace_back(Prepared{
-          triangle_table(component.mesh, structure.stack.most_index() * quadrature_.k, accuracy)});
-      for (std::size_t t = 0; t < component.mesh.triangles.size(); ++t) {
-        const Triangle triangle = component.mesh.triangle(t);
-        own.triangles.push_back({triangle, green_->strata().of(triangle)});
-      }
-    }
+    const double most_k = structure.stack.most_index() * quadrature_.k;
+    for (const Component& component : structure.components)
+      prepared_.push_back(
+          {{component.mesh, green_->strata(), most_k, accuracy}, CornerMap(component)});
   }
 
   [[nodiscard]] Matrix block(const Coupling& coupling, Progress* progress) const override {
-    const Component &row = structure().components[coupling.row],
-                    &column = structure().components[coupling.column];
-    // A row for each function, and a column for each corner of the column's triangles.
-    Matrix half(row.size(), 3 * std::ssize(column.mesh.triangles));
-    parallel_ranges(std::ssize(column.mesh.triangles), 8, [&](Index first, Index last) {
-      Matrix corners(3 * std::ssize(row.mesh.triangles), 3);
-      for (Index t = first; t < last; ++t) {
-        const Index pairs = fill_corners(coupling, t, corners);
-        for (int j = 0; j < 3; ++j) {
-          for (Index f = 0; const RwgFunction& function : row.basis.functions)
-            half(f++, 3 * t + j) = function.from_corners([&](int i) { return corners(i, j); });
-        }
-        if (progress != nullptr) progress->advance(static_cast<double>(pairs));
-      }
-    });
-    Matrix result(row.size(), column.size());
-    for (Index col = 0; col < result.cols(); ++col) {
-      for (Index f = 0; f < result.rows(); ++f)
-        result(f, col) =
-            column.basis.functions[col].from_corners([&](int j) { return half(f, j); });
+    if (std::optional<Matrix> distant = by_grids(coupling)) {
+      if (progress != nullptr) progress->advance(work(coupling));
+      return std::move(*distant);
     }
+    Matrix result = share_of(coupling, true, progress);
     if (coupling.is_self()) {
-      for_upper_triangle(result.rows(), [&](Index i, Index j) {
-        result(i, j) = result(j, i) = result(i, j) + result(j, i);
-      });
+      add_transpose(result);
+    } else if (green_->strata().size() > 1) {
+      const Matrix turned = share_of(coupling.reversed(), false, progress);
+      add_transposed(turned, result.view());
     }
     return result;
   }
@@ -68,72 +54,117 @@ class LayeredIntegrator final : public BlockSource {
   [[nodiscard]] std::unique_ptr<FactoredBlocks> factored(std::span<const Coupling> couplings,
                                                          double fit) const override {
     for (const Coupling& coupling : couplings) {
-      Bounds row = structure().components[coupling.row].bounds.moved(
-          structure().lattice.offset(coupling.offset));
-      row.low.z = -Bounds::infinity;
-      row.high.z = Bounds::infinity;
-      if (distance(row, structure().components[coupling.column].bounds) < green_->whole_from_m())
-        return nullptr;
+      if (level_separation(coupling) < green_->whole_from_m()) return nullptr;
     }
-    using enum PointKernels::Term;
     const PointKernels kernels{quadrature_.k,
-                               {{layered::level, x, x},
-                                {layered::level, y, y},
-                                {layered::upright, z, z},
-                                {layered::upright_charge, z, charge},
-                                {layered::charge_upright, charge, z},
-                                {layered::charges, charge, charge}},
+                               {layered_uses.begin(), layered_uses.end()},
                                std::bind_front(&LayeredGreen::between, green_)};
     return equivalent_point_blocks(structure(), kernels, couplings, fit, accuracy());
   }
 
  private:
   struct Prepared {
-    TriangleTable table;
-    std::vector<LayeredGreen::Placed> triangles;
+    LayeredMesh mesh;
+    CornerMap corners;
   };
 
-  /// The couplings of the row's corners with those of one triangle of the column. A self block gets
-  /// only the pairs up to the diagonal, and half of the diagonal's. Returns how many there are.
-  Index fill_corners(const Coupling& coupling, Index t, Matrix& corners) const {
-    const Prepared &rows = prepared_[coupling.row], &columns = prepared_[coupling.column];
-    const Vec3 offset = structure().lattice.offset(coupling.offset);
-    const LayeredGreen::Placed& source = columns.triangles[t];
-    const Complex surface_ohm =
-        structure().components[coupling.row].metal.surface_impedance(frequency_hz_);
-    const Index count = coupling.is_self() ? t + 1 : std::ssize(rows.triangles);
-    for (Index s = 0; s < count; ++s) {
-      const LayeredGreen::Placed field{rows.triangles[s].triangle.moved(offset),
-                                       rows.triangles[s].stratum};
-      const double apart = norm(field.triangle.centroid() - source.triangle.centroid());
-      int level = 0;
-      while (level < max_bulk_rules && apart < rule_reach(rows.table, s, columns.table, t, level))
-        ++level;
-      const CornerCouplings z = green_->couplings(
-          field, source, level < max_bulk_rules ? &triangle_rules()[level] : nullptr, quadrature_);
-      const bool is_same = coupling.is_self() && s == t;
-      for (int i = 0; i < 3; ++i) {
-        for (int j = 0; j < 3; ++j) {
-          corners(3 * s + i, j) =
-              is_same ? (z[i][j] + surface_ohm * corner_overlap(source.triangle, i, j)) / 2.0
-                      : z[i][j];
-        }
-      }
-    }
-    return count;
+  /// Seen from above.
+  [[nodiscard]] double level_separation(const Coupling& coupling) const {
+    Bounds row = structure().components[coupling.row].bounds.moved(
+        structure().lattice.offset(coupling.offset));
+    row.low.z = -Bounds::infinity;
+    row.high.z = Bounds::infinity;
+    return distance(row, structure().components[coupling.column].bounds);
   }
 
-  /// As in `couple_with_many`.
-  static double rule_reach(const TriangleTable& rows, Index s, const TriangleTable& columns,
-                           Index t, int level) {
-    return std::max(columns.reach[level][t] + bulk_share * rows.radius[s],
-                    rows.reach[level][s] + bulk_share * columns.radius[t]);
+  /// A component's grids for a narrow range of distances.
+  struct Distant {
+    SourceGrids grids;
+    std::once_flag once;
+    EquivalentPoints points;
+
+    explicit Distant(SourceGrids own) : grids(std::move(own)) {}
+    void weigh() {
+      std::call_once(once, [&] { points = grids.points(); });
+    }
+  };
+  Distant& distant(int component, double distance_m) const {
+    constexpr double per_octave = 4;
+    const int range = static_cast<int>(std::floor(per_octave * std::log2(distance_m)));
+    const std::scoped_lock lock(distant_lock_);
+    auto& found = distant_[{component, range}];
+    if (!found) {
+      found = std::make_unique<Distant>(SourceGrids(
+          {&structure().components[component], 1}, green_->strata(), {},
+          std::exp2(range / per_octave), quadrature_.k, tuning::grid_accuracy * accuracy()));
+    }
+    return *found;
+  }
+
+  /// A fine mesh has far more quadrature points than a distant field has detail. Nothing where the
+  /// pairs of triangles are quicker.
+  [[nodiscard]] std::optional<Matrix> by_grids(const Coupling& coupling) const {
+    const double apart_m = level_separation(coupling);
+    const Component &row = structure().components[coupling.row],
+                    &column = structure().components[coupling.column];
+    const double size_m = std::max(norm(row.bounds.size()), norm(column.bounds.size()));
+    if (apart_m <= std::max(green_->whole_from_m(), 0.1 * size_m)) return std::nullopt;
+    Distant &rows = distant(coupling.row, std::min(apart_m, 4 * size_m)),
+            &columns = distant(coupling.column, std::min(apart_m, 4 * size_m));
+    const double flops = static_cast<double>(rows.grids.size()) *
+                         (16.0 * row.size() * column.size() +
+                          columns.grids.size() * (24.0 * row.size() + tuning::lookup_flops));
+    if (flops > tuning::pair_flops * work(coupling)) return std::nullopt;
+    parallel_for(2, [&](Index i) { (i == 0 ? rows : columns).weigh(); });
+    const std::vector<Matrix> kernels = green_->between(
+        columns.points.points, -structure().lattice.offset(coupling.offset), rows.points.points);
+    return tested(point_fields(kernels, layered_uses, rows.points.weights), columns.points.weights);
+  }
+
+  /// A table is cut at the heights of its later stratum, so this has the pairs whose row lies in an
+  /// earlier one than its column, and perhaps those in the same. Of the latter, a self block gets
+  /// only those up to the diagonal, and half of the diagonal's.
+  [[nodiscard]] Matrix share_of(const Coupling& coupling, bool with_same,
+                                Progress* progress) const {
+    const Component& row = structure().components[coupling.row];
+    const Prepared &rows = prepared_[coupling.row], &columns = prepared_[coupling.column];
+    Matrix result(row.size(), structure().components[coupling.column].size());
+    BlockAssembly assembly(row.basis, rows.corners, columns.corners, result.view());
+    const Index stride = rows.corners.stride;
+    parallel_ranges(std::ssize(columns.mesh.triangles), 16, [&](Index first, Index last) {
+      LayeredPairs pairs(*green_, quadrature_, rows.mesh,
+                         structure().lattice.offset(coupling.offset), columns.mesh);
+      std::vector<Complex> couplings(9 * stride);
+      for (int t = static_cast<int>(first); t < last; ++t) {
+        const int own = columns.mesh.strata[t];
+        if (own == 0 && !with_same) continue;
+        std::ranges::fill(couplings, 0);
+        int count = 0;
+        for (int stratum = 0; stratum < own + (with_same ? 1 : 0); ++stratum) {
+          std::span<const int> some = rows.mesh.by_stratum[stratum];
+          if (coupling.is_self() && stratum == own)
+            some = {some.begin(), std::ranges::upper_bound(some, t)};
+          pairs.couple(t, some, couplings.data());
+          if (!some.empty()) count = std::max(count, some.back() + 1);
+          if (progress != nullptr) progress->advance(static_cast<double>(some.size()));
+        }
+        for (int i = 0; coupling.is_self() && i < 9; ++i) {
+          Complex& z = couplings[i * stride + t];
+          z = 0.5 * (z + row.metal.surface_impedance(frequency_hz_) *
+                             corner_overlap(rows.mesh.triangles[t], i / 3, i % 3));
+        }
+        assembly.add(t, couplings.data(), count);
+      }
+    });
+    return result;
   }
 
   double frequency_hz_;
   Quadrature quadrature_;
   std::shared_ptr<const LayeredGreen> green_;
   std::vector<Prepared> prepared_;
+  mutable std::mutex distant_lock_;
+  mutable std::map<std::pair<int, int>, std::unique_ptr<Distant>> distant_;
 };
 
 }  // namespace

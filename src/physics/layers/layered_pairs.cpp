@@ -1,212 +1,226 @@
 #include "physics/layers/layered_pairs.hpp"
 
+#include "physics/block_integrator.hpp"
 #include "tuning/layer_model.hpp"
 
 namespace ninefold {
 namespace {
 
-using namespace layered;
-
-double level_distance(Vec3 a, Vec3 b) { return std::sqrt(square(a.x - b.x) + square(a.y - b.y)); }
-
-using Stencil = GreenTable::Stencil;
-
-/// A rule's points on a triangle, from its centroid.
-struct Nodes {
-  std::vector<Vec3> points;
-  std::vector<Stencil> heights;
-};
-
-/// The means of the kernels over two triangles, alone and times the points p and q.
-struct Means {
-  Kernels plain{};
-  std::array<Complex, 3> p{}, q{};  ///< with `level` along x and y, and `upright` along z
-  Complex pq = 0, charge_q = 0, p_charge = 0;
-};
-
-/// `Count` kernels: two between level triangles, and all five otherwise.
-template <int Count>
-Means means_of(const GreenTable& table, GreenTable::Part part, const TriangleRule& rule,
-               const Nodes& field, const Nodes& source, Vec3 apart) {
-  Means means;
-  thread_local std::vector<Stencil> distances;
-  distances.resize(rule.count);
-  for (int m = 0; m < rule.count; ++m) {
-    const Vec3 p = field.points[m];
-    const double field_weight = rule.weight[m];
-    for (int n = 0; n < rule.count; ++n)
-      distances[n] = table.at_distance(part, level_distance(apart + p, source.points[n]));
-    const GreenTable::Slice slice = table.slice(part, field.heights[m], distances, source.heights);
-    Kernels sums{};
-    std::array<Complex, 3> times_q{};
-    Complex charge_q = 0;
-    for (int n = 0; n < rule.count; ++n) {
-      const Vec3 q = source.points[n];
-      const double weight = rule.weight[n];
-      const Kernels kernels = slice.at<Count>(distances[n], source.heights[n]);
-      for (int i = 0; i < Count; ++i) sums[i] += weight * kernels[i];
-      times_q[0] += weight * q.x * kernels[level];
-      times_q[1] += weight * q.y * kernels[level];
-      if constexpr (Count > upright) {
-        times_q[2] += weight * q.z * kernels[upright];
-        charge_q += weight * q.z * kernels[charge_upright];
-      }
-    }
-    for (int i = 0; i < Count; ++i) means.plain[i] += field_weight * sums[i];
-    for (int axis = 0; axis < 3; ++axis) {
-      means.p[axis] += field_weight * p[axis] * sums[axis < 2 ? level : upright];
-      means.q[axis] += field_weight * times_q[axis];
-      means.pq += field_weight * p[axis] * times_q[axis];
-    }
-    means.charge_q += field_weight * charge_q;
-    means.p_charge += field_weight * p.z * sums[upright_charge];
-  }
-  return means;
+void resize(TablePoints& points, Index count, bool has_heights) {
+  for (std::vector<double>& axis : points.at) axis.resize(count + max_lanes);
+  points.weights.resize(count);
+  points.heights.resize(has_heights ? count : 0);
+  points.ends.clear();
 }
 
-CornerCouplings transposed(const CornerCouplings& z) {
-  return {{{z[0][0], z[1][0], z[2][0]}, {z[0][1], z[1][1], z[2][1]}, {z[0][2], z[1][2], z[2][2]}}};
+void add_points(TablePoints& points, Vec3 centre, const Triangle& centred,
+                const TriangleRule& rule) {
+  const Vec3 corner = centred[0], first = centred[1] - corner, second = centred[2] - corner;
+  int at = points.ends.empty() ? 0 : points.ends.back();
+  for (int i = 0; i < rule.count; ++i, ++at) {
+    const Vec3 offset = corner + rule.u[i] * first + rule.v[i] * second;
+    const double weight = rule.weight[i];
+    points.at[0][at] = centre.x + offset.x;
+    points.at[1][at] = centre.y + offset.y;
+    points.at[2][at] = centre.z + offset.z;
+    points.weights[at] = {weight, weight * offset.x, weight * offset.y, weight * offset.z};
+  }
+  points.ends.push_back(at);
+}
+
+/// Times its area, a corner function is (r - corner) / 2, and its divergence 1. The triangles are
+/// centred.
+[[gnu::flatten]] CornerCouplings couplings_of(const TableMeans& m, const Triangle& field,
+                                              const Triangle& source, double k) {
+  const Complex common = m.pq[0] + m.pqz[1] + 4.0 * m.plain[1] + 2.0 * (m.mixed_qz[0] + m.pz[0]);
+  const double factor = k * eta0 / 4;
+  const auto row = [&](Vec3 a) -> std::array<Complex, 3> {
+    const Complex scalar =
+        common - a.x * m.qx[0] - a.y * m.qy[0] - a.z * (m.qz[1] + 2.0 * m.upright[0]);
+    const Complex x = m.px[0] - a.x * m.plain[0], y = m.py[0] - a.y * m.plain[0],
+                  up = m.pz[1] - a.z * m.upright[1] + 2.0 * m.mixed[0];
+    const auto entry = [&](Vec3 b) -> Complex {
+      const Complex sum = scalar - b.x * x - b.y * y - b.z * up;
+      return {-factor * sum.imag(), factor * sum.real()};
+    };
+    return {entry(source[0]), entry(source[1]), entry(source[2])};
+  };
+  return {row(field[0]), row(field[1]), row(field[2])};
 }
 
 /// The part of the couplings that a loop feels is far weaker than that of the charges, and is
-/// weighed as if it were not. These are the norms of a difference and of the first.
-std::array<double, 2> change_and_size(const CornerCouplings& a, const CornerCouplings& b,
-                                      double loop_gain) {
-  std::array<double, 2> squares{};
+/// weighed as if it were not. This is the norm of a difference, over that of the first.
+double relative_change(const CornerCouplings& a, const CornerCouplings& b, double loop_gain) {
+  double change = 0, size = 0;
   for (int i = 0; i < 9; ++i) {
     const Complex own = a[i / 3][i % 3] - (i > 0 ? a[0][0] : 0),
                   other = b[i / 3][i % 3] - (i > 0 ? b[0][0] : 0);
-    squares[0] += square(i > 0 ? loop_gain : 1) * std::norm(own - other);
-    squares[1] += square(i > 0 ? loop_gain : 1) * std::norm(own);
+    change += square(i > 0 ? loop_gain : 1) * std::norm(own - other);
+    size += square(i > 0 ? loop_gain : 1) * std::norm(own);
   }
-  return {std::sqrt(squares[0]), std::sqrt(squares[1])};
+  return std::sqrt(change / size);
 }
 
 void add(CornerCouplings& sum, const CornerCouplings& term) {
   for (int i = 0; i < 9; ++i) sum[i / 3][i % 3] += term[i / 3][i % 3];
 }
 
+/// The first of the bulk rules that reaches so near on a triangle, or `max_bulk_rules`.
+int level_of(const TriangleTable& table, int triangle, double distance_m) {
+  int level = 0;
+  while (level < max_bulk_rules && distance_m < table.reach[level][triangle]) ++level;
+  return level;
+}
+
 }  // namespace
 
-LayeredGreen::LayeredGreen(const Structure& structure, double k, double accuracy)
-    : strata_(structure), k_(k) {
-  for (int field = 0; field < strata_.size(); ++field) {
-    for (int source = 0; source <= field; ++source)
-      tables_.emplace_back(strata_, field, source, k, tuning::table_accuracy * accuracy);
+LayeredMesh::LayeredMesh(const Mesh& mesh, const Strata& all, double k, double accuracy)
+    : by_stratum(all.size()), table(triangle_table(mesh, k, accuracy)) {
+  for (int t = 0; t < std::ssize(mesh.triangles); ++t) {
+    triangles.push_back(mesh.triangle(t));
+    centroids.push_back(triangles.back().centroid());
+    centred.push_back(triangles.back().moved(-centroids.back()));
+    strata.push_back(all.of(triangles.back()));
+    by_stratum[strata.back()].push_back(t);
   }
 }
 
-double LayeredGreen::whole_from_m() const {
-  return std::ranges::max_element(tables_, {}, &GreenTable::whole_from_m)->whole_from_m();
+std::array<int, 2> LayeredPairs::levels_at(int row, double apart_m) const {
+  return {level_of(columns_.table, column_, apart_m - bulk_share * rows_.table.radius[row]),
+          level_of(rows_.table, row, apart_m - bulk_share * columns_.table.radius[column_])};
 }
 
-CornerCouplings LayeredGreen::by_rule(const Placed& first, const Placed& second,
-                                      GreenTable::Part part, const TriangleRule& rule) const {
-  const GreenTable& own = table(first.stratum, second.stratum);
-  const Vec3 first_centre = first.triangle.centroid(), second_centre = second.triangle.centroid();
-  thread_local Nodes field, source;
-  for (Nodes* nodes : {&field, &source}) {
-    nodes->points.resize(rule.count);
-    nodes->heights.resize(rule.count);
+void LayeredPairs::sort(std::span<const int> rows) {
+  for (auto& lists : apart_) {
+    for (std::vector<Source>& list : lists) list.clear();
   }
-  for (int i = 0; i < rule.count; ++i) {
-    const double u = rule.u[i] - 1.0 / 3, v = rule.v[i] - 1.0 / 3;
-    field.points[i] = offset_at(first.triangle, u, v);
-    source.points[i] = offset_at(second.triangle, u, v);
-    field.heights[i] = own.field_height(first_centre.z + field.points[i].z);
-    source.heights[i] = own.source_height(second_centre.z + source.points[i].z);
-  }
-  const bool is_level = strata_[first.stratum].is_flat() && strata_[second.stratum].is_flat();
-  const auto [plain, p, q, pq, charge_q, p_charge] =
-      (is_level ? means_of<2> : means_of<kernel_count>)(own, part, rule, field, source,
-                                                        first_centre - second_centre);
-  // Times its area, a corner function is (r - corner) / 2, and its divergence 1.
-  CornerCouplings z;
-  for (int i = 0; i < 3; ++i) {
-    for (int j = 0; j < 3; ++j) {
-      const Vec3 a = first.triangle[i] - first_centre, b = second.triangle[j] - second_centre;
-      Complex currents = pq + (a.x * b.x + a.y * b.y) * plain[level] + a.z * b.z * plain[upright];
-      for (int axis = 0; axis < 3; ++axis) currents -= b[axis] * p[axis] + a[axis] * q[axis];
-      const Complex mixed =
-          charge_q - b.z * plain[charge_upright] + p_charge - a.z * plain[upright_charge];
-      z[i][j] = Complex(0, k_ * eta0) * (currents / 4.0 + mixed / 2.0 + plain[charges]);
+  close_.clear();
+  long_.clear();
+  const TriangleRule* rules = triangle_rules().data();
+  const Vec3 centre = triangle_.centroid();
+  const double radius = columns_.table.radius[column_], whole_from_m = table_->whole_from_m();
+  for (const int row : rows) {
+    const auto& [x, y, z] = rows_.table.centroid;
+    const double level2 = square(x[row] - centre.x) + square(y[row] - centre.y),
+                 apart = std::sqrt(level2 + square(z[row] - centre.z)),
+                 radii = radius + rows_.table.radius[row];
+    const auto [own, other] = levels_at(row, apart);
+    const bool is_close = std::max(own, other) == max_bulk_rules;
+    if (!is_close && (whole_from_m == 0 || level2 >= square(whole_from_m + radii))) {
+      apart_[GreenTable::whole][own].push_back({row, rules + other});
+    } else if (std::sqrt(level2) + radii > table_->rest_to_m()) {
+      long_.push_back({row, &triangle_rule(18)});
+    } else if (is_close) {
+      close_.push_back({row, nullptr});
+    } else {
+      apart_[GreenTable::rest][own].push_back({row, rules + other});
     }
   }
-  return z;
 }
 
-CornerCouplings LayeredGreen::of_close(const Placed& first, const Placed& second,
-                                       const Quadrature& quadrature) const {
-  const double accuracy = tuning::close_accuracy * quadrature.accuracy;
-  CornerCouplings singular{};
-  for (const Image& image : table(first.stratum, second.stratum).images()) {
-    const auto& [a, b, c] = second.triangle.corners;
+void LayeredPairs::by_rules(const TriangleRule& rule, std::span<const Source> sources,
+                            GreenTable::Part part, bool with_images, const auto& receive) {
+  if (sources.empty()) return;
+  const KernelTable nodes = table_->nodes(part);
+  resize(field_, rule.count, nodes.field_heights > 1);
+  add_points(field_, triangle_.centroid(), columns_.centred[column_], rule);
+  for (std::size_t i = 0; i < field_.heights.size(); ++i)
+    field_.heights[i] = table_->field_height(field_.at[2][i]);
+  // So many sources stay in the cache, and share the work on each of the field's points.
+  constexpr Index batch = 256;
+  for (Index first = 0; first < std::ssize(sources); first += batch) {
+    const auto some = sources.subspan(first, std::min(batch, std::ssize(sources) - first));
+    Index count = 0;
+    for (const Source& source : some) count += source.rule->count;
+    resize(sources_, count, nodes.source_heights > 1);
+    for (const auto& [row, own] : some)
+      add_points(sources_, rows_.centroids[row], rows_.centred[row], *own);
+    for (std::size_t i = 0; i < sources_.heights.size(); ++i)
+      sources_.heights[i] = table_->source_height(sources_.at[2][i]);
+    means_.assign(some.size(), {});
+    add_table_means(nodes, with_images ? std::span(table_->images()) : std::span<const Image>(),
+                    quadrature_.k, field_, sources_, means_.data());
+    for (Index i = 0; i < std::ssize(some); ++i) {
+      receive(first + i, couplings_of(means_[i], columns_.centred[column_],
+                                      rows_.centred[some[i].row], quadrature_.k));
+    }
+  }
+}
+
+double LayeredPairs::close_accuracy(int row) const {
+  const double radius = std::max(columns_.table.radius[column_], rows_.table.radius[row]);
+  return quadrature_.accuracy * std::clamp(tuning::close_accuracy * table_->echo_m() / radius,
+                                           tuning::least_close_accuracy, 1.0);
+}
+
+CornerCouplings LayeredPairs::of_images(int row) const {
+  const double accuracy = close_accuracy(row), k = quadrature_.k;
+  const auto& [a, b, c] = rows_.triangles[row].corners;
+  CornerCouplings sum{};
+  for (const Image& image : table_->images()) {
     const double weight = std::max({std::abs(image.current), std::abs(image.charge), 1e-3});
-    add(singular,
-        close_couplings(first.triangle, {{image.of(a), image.of(b), image.of(c)}},
-                        {image.k, std::min(accuracy / weight, 1e-3), quadrature.tolerance_m},
-                        {image.current * k_ / image.k, image.charge * image.k / k_}));
+    // A rule reaches as far for an image as for the triangle, unless the two must cancel.
+    const double apart = norm(image.of(rows_.centroids[row]) - triangle_.centroid());
+    const int level = accuracy < weight * quadrature_.accuracy
+                          ? max_bulk_rules
+                          : std::ranges::max(levels_at(row, apart));
+    add(sum, close_couplings(triangle_, {{image.of(a), image.of(b), image.of(c)}},
+                             {image.k, std::min(accuracy / weight, 1e-3), quadrature_.tolerance_m},
+                             {image.current * k / image.k, image.charge * image.k / k},
+                             level < max_bulk_rules ? &triangle_rules()[level] : nullptr));
   }
-  const double loop_gain = 1 / (k_ * k_ * radius_of(first.triangle) * radius_of(second.triangle));
-  CornerCouplings previous{}, z{};
-  for (const int degree : {2, 4, 6, 10, 18, 30}) {
-    z = by_rule(first, second, GreenTable::rest, triangle_rule(degree));
-    add(z, singular);
-    const auto [change, size] = change_and_size(z, previous, loop_gain);
-    if (change <= 3 * accuracy * size) break;
-    previous = z;
-  }
-  return z;
+  return sum;
 }
 
-CornerCouplings LayeredGreen::couplings(const Placed& first, const Placed& second,
-                                        const TriangleRule* rule,
-                                        const Quadrature& quadrature) const {
-  if (first.stratum < second.stratum) return transposed(couplings(second, first, rule, quadrature));
-  const GreenTable& own = table(first.stratum, second.stratum);
-  if (rule != nullptr && own.whole_from_m() == 0)
-    return by_rule(first, second, GreenTable::whole, *rule);
-  const double apart = level_distance(first.triangle.centroid(), second.triangle.centroid());
-  const double radii = radius_of(first.triangle) + radius_of(second.triangle);
-  if (rule != nullptr && apart - radii >= own.whole_from_m())
-    return by_rule(first, second, GreenTable::whole, *rule);
-  if (apart + radii <= own.rest_to_m()) return of_close(first, second, quadrature);
-  return by_rule(first, second, GreenTable::whole, triangle_rule(18));
-}
-
-std::vector<Matrix> LayeredGreen::between(std::span<const Vec3> rows, Vec3 offset,
-                                          std::span<const Vec3> columns) const {
-  std::vector<Matrix> result(kernel_count, Matrix(std::ssize(rows), std::ssize(columns)));
-  const std::array<double, kernel_count> units{1, k_ * k_, k_, k_, 1};
-  std::vector<int> row_strata;
-  row_strata.reserve(rows.size());
-  for (const Vec3 row : rows) row_strata.push_back(strata_.of(row.z, row.z));
-  // The stencil of a height in a stratum is the same in all its tables.
-  const auto stencil = [&](int stratum, double z) {
-    return table(stratum, stratum).field_height(z);
+void LayeredPairs::couple_close(const auto& store) {
+  struct Pending {
+    int row;
+    CornerCouplings singular, previous;
   };
-  std::vector<GreenTable::Stencil> row_heights;
-  row_heights.reserve(rows.size());
-  for (std::size_t i = 0; i < rows.size(); ++i)
-    row_heights.push_back(stencil(row_strata[i], rows[i].z));
-  for (Index col = 0; col < std::ssize(columns); ++col) {
-    const int source = strata_.of(columns[col].z, columns[col].z);
-    const GreenTable::Stencil height = stencil(source, columns[col].z);
-    for (Index row = 0; row < std::ssize(rows); ++row) {
-      const int field = row_strata[row];
-      const GreenTable& own = table(std::max(field, source), std::min(field, source));
-      const Stencil distance =
-          own.at_distance(GreenTable::whole, level_distance(rows[row] + offset, columns[col]));
-      const Stencil &upper = field < source ? height : row_heights[row],
-                    &lower = field < source ? row_heights[row] : height;
-      Kernels kernels = own.slice(GreenTable::whole, upper, {&distance, 1}, {&lower, 1})
-                            .at<kernel_count>(distance, lower);
-      if (field < source) std::swap(kernels[charge_upright], kernels[upright_charge]);
-      for (int i = 0; i < kernel_count; ++i)
-        result[i](row, col) = Complex(0, k_ * eta0 * units[i]) * kernels[i];
-    }
+  std::vector<Pending> pending;
+  pending.reserve(close_.size());
+  for (const Source& source : close_) pending.push_back({source.row, of_images(source.row), {}});
+  for (const int degree : {2, 4, 6, 10, 18, 30}) {
+    const TriangleRule& rule = triangle_rule(degree);
+    close_.clear();
+    for (const Pending& pair : pending) close_.push_back({pair.row, &rule});
+    std::size_t kept = 0;
+    by_rules(rule, close_, GreenTable::rest, false, [&](Index i, CornerCouplings z) {
+      const auto& [row, singular, previous] = pending[i];
+      add(z, singular);
+      store(row, z);
+      const double loop_gain =
+          1 / (square(quadrature_.k) * columns_.table.radius[column_] * rows_.table.radius[row]);
+      if (relative_change(z, previous, loop_gain) > 3 * close_accuracy(row))
+        pending[kept++] = {row, singular, z};
+    });
+    pending.resize(kept);
   }
-  return result;
+}
+
+void LayeredPairs::couple(int column, std::span<const int> rows, Complex* out) {
+  if (rows.empty()) return;
+  column_ = column;
+  triangle_ = columns_.triangles[column].moved(-offset_);
+  table_ = &green_.table(columns_.strata[column], rows_.strata[rows.front()]);
+  sort(rows);
+  const Index stride = rows_.table.padded_size();
+  const auto store = [&](int row, const CornerCouplings& z) {
+    for (int i = 0; i < 3; ++i) {
+      for (int j = 0; j < 3; ++j) out[(3 * i + j) * stride + row] = z[i][j];
+    }
+  };
+  const auto couple_apart = [&](const TriangleRule& rule, std::span<const Source> sources,
+                                GreenTable::Part part) {
+    by_rules(rule, sources, part, part == GreenTable::rest,
+             [&](Index i, const CornerCouplings& z) { store(sources[i].row, z); });
+  };
+  for (const GreenTable::Part part : {GreenTable::whole, GreenTable::rest}) {
+    for (int level = 0; level < max_bulk_rules; ++level)
+      couple_apart(triangle_rules()[level], apart_[part][level], part);
+  }
+  couple_apart(triangle_rule(18), long_, GreenTable::whole);
+  couple_close(store);
 }
 
 }  // namespace ninefold

@@ -4,6 +4,7 @@
 
 #include "core/linalg.hpp"
 #include "core/parallel.hpp"
+#include "quadrature/chebyshev.hpp"
 #include "quadrature/triangle_rules.hpp"
 
 namespace ninefold {
@@ -11,74 +12,37 @@ namespace {
 
 using namespace layered;
 
-/// A transverse wavenumber, and its weight in Int kernel J0(s rho) s ds / (2 pi).
-struct Node {
-  Complex s, weight;
+/// Heights from which those of a request are interpolated, where its waves have come so far that
+/// they are smooth. `shares` has a row for each of them, and a column for each of the request's.
+struct Fewer {
+  Heights heights;
+  RealMatrix shares;
+
+  Fewer(const Heights& all, double distance, double most_k, double accuracy) : heights(all) {
+    const int count = std::min<int>(
+        all.z.size(), chebyshev_count(all.z.back() - all.z.front(), distance, most_k, accuracy));
+    shares = RealMatrix(count, std::ssize(all.z));
+    if (count == std::ssize(all.z)) {
+      for (int i = 0; i < count; ++i) shares(i, i) = 1;
+      return;
+    }
+    const ChebyshevAxis axis(all.z.front(), all.z.back(), count);
+    heights.z = axis.nodes();
+    for (Index i = 0; i < shares.cols(); ++i)
+      axis.find_shares(all.z[i], {shares.column(i), heights.z.size()});
+  }
 };
 
-/// For distances from `near` to `far`. It passes above the poles and branch points, by no more than
-/// J0 can bear, and goes on along the real axis. There a smooth window ends it: that changes the
-/// integral by exp(-(width rho)^2 / 4), whether or not the kernel decays.
-std::vector<Node> integration_path(double k, double most_k, double depth_m, double near,
-                                   double far) {
-  static const std::vector<LineNode> rule = gauss_legendre(10);
-  const double lift = std::min({0.3 * k, 2 / far, 3 / depth_m});
-  const double turn = 1.1 * most_k + 2 * lift, width = 9 / near, centre = turn + 4.3 * width;
-  std::vector<Node> nodes;
-  const auto add_line = [&](Complex from, Complex to, int panels) {
-    for (int panel = 0; panel < panels; ++panel) {
-      for (const auto& [x, weight] : rule) {
-        const Complex s = from + (panel + x) / panels * (to - from);
-        const double window = std::erfc((s.real() - centre) / width) / 2;
-        nodes.push_back({s, window * weight / panels * (to - from) * s / (2 * pi)});
-      }
-    }
-  };
-  const Complex rise(lift, lift), fall(turn - lift, lift);
-  add_line(0, rise, 1);
-  add_line(rise, fall, static_cast<int>(std::ceil((turn - 2 * lift) / (1.5 * lift))));
-  add_line(fall, turn, 1);
-  for (double s = turn; s < centre + 4.3 * width;) {
-    const double step = std::min(s - most_k, 8 / far);
-    add_line(s, s + step, 1);
-    s += step;
+/// From the kernels at the fewer heights to those at all.
+void spread(const Complex* from, const Fewer& field, const Fewer& source, Complex* to) {
+  const Index few = kernel_count * source.shares.rows(), all = kernel_count * source.shares.cols();
+  Matrix half(all, field.shares.rows());
+  for (Index i = 0; i < half.cols(); ++i) {
+    multiply_real(1, {from + i * few, kernel_count, source.shares.rows(), kernel_count},
+                  source.shares, Op::none, 0,
+                  MatrixView{half.column(i), kernel_count, source.shares.cols(), kernel_count});
   }
-  return nodes;
-}
-
-void find_spectra(const Regions& regions, double k, Complex s, const Heights& field,
-                  const Heights& source, Complex* out) {
-  const std::array<StackLine, 2> lines{
-      {{regions, StackLine::te, k, s}, {regions, StackLine::tm, k, s}}};
-  const Complex own = 1.0 / regions[field.region].permittivity,
-                other = 1.0 / regions[source.region].permittivity, per_s2 = 1.0 / (s * s);
-  std::vector<StackLine::Point> sources;  // which both lines share
-  sources.reserve(source.z.size());
-  for (const double z : source.z) sources.push_back(lines[0].point(source.region, z));
-  const auto [low, high] = std::minmax(field.region, source.region);
-  const auto passage = [&](const StackLine& line) {
-    return line.source_factor(low) * line.transmission(low, high);
-  };
-  const std::array passages{passage(lines[0]), passage(lines[1])};
-  for (const double z : field.z) {
-    const StackLine::Point at = lines[0].point(field.region, z);
-    for (const StackLine::Point& from : sources) {
-      const bool is_above = std::pair(at.region, at.z) >= std::pair(from.region, from.z);
-      const StackLine::Point &upper = is_above ? at : from, &lower = is_above ? from : at;
-      const Complex way =
-          low == high ? lines[0].travel(low, upper.z - lower.z) : lower.to_top * upper.to_bottom;
-      const auto te = lines[0].between(upper, lower, passages[0] * way),
-                 tm = lines[1].between(upper, lower, passages[1] * way);
-      const auto by_field = is_above ? &StackLine::Green::by_upper : &StackLine::Green::by_lower;
-      const auto by_source = is_above ? &StackLine::Green::by_lower : &StackLine::Green::by_upper;
-      out[level] = te.g;
-      out[charges] = (tm.by_both * own * other / (k * k) - te.g) * per_s2;
-      out[charge_upright] = -(tm.*by_field * own + te.*by_source) * per_s2;
-      out[upright_charge] = -(tm.*by_source * other + te.*by_field) * per_s2;
-      out[upright] = (k * k * tm.g - te.by_both) * per_s2;
-      out += kernel_count;
-    }
-  }
+  multiply_real(1, half, field.shares, Op::none, 0, MatrixView{to, all, field.shares.cols(), all});
 }
 
 }  // namespace
@@ -103,38 +67,147 @@ Complex bessel_j0(Complex z) {
          std::sqrt(2 * pi * z);
 }
 
-Matrix sommerfeld_integrals(const Regions& regions, double k, const Heights& field,
-                            const Heights& source, std::span<const double> distances) {
+Spectra::Spectra(const Regions& regions, double k, Complex s)
+    : regions_(regions),
+      k_(k),
+      s_(s),
+      lines_{{{regions, StackLine::te, k, s}, {regions, StackLine::tm, k, s}}} {}
+
+Complex* Spectra::write(const HeightPair& heights, Complex* out) const {
+  const auto& [field, source] = heights;
+  const Complex per_s2 = 1.0 / (s_ * s_), own = per_s2 / regions_[field.region].permittivity,
+                other = per_s2 / regions_[source.region].permittivity,
+                both = own * other * s_ * s_ / (k_ * k_);
+  thread_local std::vector<StackLine::Point> sources;  // which both lines share
+  sources.clear();
+  for (const double z : source.z) sources.push_back(lines_[0].point(source.region, z));
+  const auto [low, high] = std::minmax(field.region, source.region);
+  const auto passage = [&](const StackLine& line) {
+    return line.source_factor(low) * line.transmission(low, high);
+  };
+  const std::array passages{passage(lines_[0]), passage(lines_[1])};
+  const bool is_symmetric = field.region == source.region && field.z == source.z;
+  const Index count = std::ssize(sources);
+  for (Index i = 0; i < std::ssize(field.z); ++i) {
+    const StackLine::Point at =
+        is_symmetric ? sources[i] : lines_[0].point(field.region, field.z[i]);
+    for (Index j = 0; j < count; ++j, out += kernel_count) {
+      if (is_symmetric && j < i) {
+        std::copy_n(out - kernel_count * (i - j) * (count - 1), kernel_count, out);
+        std::swap(out[charge_upright], out[upright_charge]);
+        continue;
+      }
+      const StackLine::Point& from = sources[j];
+      const bool is_above = std::pair(at.region, at.z) >= std::pair(from.region, from.z);
+      const StackLine::Point &upper = is_above ? at : from, &lower = is_above ? from : at;
+      const Complex way = lines_[0].way(upper, lower);
+      const auto te = lines_[0].between(upper, lower, passages[0] * way),
+                 tm = lines_[1].between(upper, lower, passages[1] * way);
+      const auto by_field = is_above ? &StackLine::Green::by_upper : &StackLine::Green::by_lower;
+      const auto by_source = is_above ? &StackLine::Green::by_lower : &StackLine::Green::by_upper;
+      out[level] = te.g;
+      out[charges] = tm.by_both * both - te.g * per_s2;
+      out[charge_upright] = -(tm.*by_field * own + te.*by_source * per_s2);
+      out[upright_charge] = -(tm.*by_source * other + te.*by_field * per_s2);
+      out[upright] = (k_ * k_ * tm.g - te.by_both) * per_s2;
+    }
+  }
+  return out;
+}
+
+std::vector<PathNode> path_past_poles(const Regions& regions, double k,
+                                      std::span<const HeightPair> heights, double far, double end) {
   double depth_m = 0;  // the longest optical path along z
+  for (const auto& [field, source] : heights) {
+    const auto reach = [](const Heights& own) {
+      return std::max(std::abs(own.z.front()), std::abs(own.z.back()));
+    };
+    depth_m = std::max(depth_m, reach(field) + reach(source));
+  }
   for (const auto& [low, high, permittivity] : regions.all) {
     if (std::isfinite(high - low)) depth_m += 2 * std::sqrt(std::abs(permittivity)) * (high - low);
   }
-  for (const Heights* own : {&field, &source})
-    depth_m += std::max(std::abs(own->z.front()), std::abs(own->z.back()));
-
-  Matrix result(kernel_count * std::ssize(field.z) * std::ssize(source.z), std::ssize(distances));
-  for (Index first = 0; first < std::ssize(distances);) {
-    // Distances within a factor of two share a path.
-    const Index count =
-        std::ranges::upper_bound(distances, 2 * distances[first]) - distances.begin() - first;
-    const std::vector<Node> path = integration_path(k, regions.most_index * k, depth_m,
-                                                    distances[first], distances[first + count - 1]);
-    constexpr Index most_nodes = 256;
-    for (Index start = 0; start < std::ssize(path); start += most_nodes) {
-      const Index nodes = std::min(most_nodes, std::ssize(path) - start);
-      Matrix spectra(result.rows(), nodes), bessels(count, nodes);
-      parallel_for(nodes, [&](Index i) {
-        const auto [s, weight] = path[start + i];
-        find_spectra(regions, k, s, field, source, spectra.column(i));
-        for (Index row = 0; row < count; ++row)
-          bessels(row, i) = weight * bessel_j0(s * distances[first + row]);
-      });
-      multiply<Complex>(1, spectra, Op::none, bessels, Op::transpose, 1,
-                        result.view().columns(first, count));
+  static const std::vector<LineNode> rule = gauss_legendre(10);
+  const double most_k = regions.most_index * k, turn = past_poles(regions, k, far);
+  const double lift = std::min((turn - 1.1 * most_k) / 2, 3 / depth_m);
+  std::vector<PathNode> nodes;
+  const auto add_line = [&](Complex from, Complex to, int panels) {
+    for (int panel = 0; panel < panels; ++panel) {
+      for (const auto& [x, weight] : rule) {
+        const Complex s = from + (panel + x) / panels * (to - from);
+        nodes.push_back({s, weight / panels * (to - from) * s / (2 * pi)});
+      }
     }
-    first += count;
+  };
+  const Complex rise(lift, lift), fall(turn - lift, lift);
+  add_line(0, rise, 1);
+  add_line(rise, fall, static_cast<int>(std::ceil((turn - 2 * lift) / (1.5 * lift))));
+  add_line(fall, turn, 1);
+  for (double s = turn; s < end;) {
+    const double next = std::min({2 * s - most_k, s + 8 / far, end});
+    add_line(s, next, 1);
+    s = next;
+  }
+  return nodes;
+}
+
+Matrix integrals_along(std::span<const PathNode> path, const Regions& regions, double k,
+                       std::span<const HeightPair> heights, std::span<const double> distances) {
+  Index rows = 0;
+  for (const HeightPair& pair : heights) rows += pair.rows();
+  Matrix result(rows, std::ssize(distances));
+  constexpr Index most_nodes = 128;
+  for (Index start = 0; start < std::ssize(path); start += most_nodes) {
+    const Index nodes = std::min(most_nodes, std::ssize(path) - start);
+    Matrix spectra(rows, nodes), bessels(result.cols(), nodes);
+    parallel_for(nodes, [&](Index i) {
+      const auto [s, weight] = path[start + i];
+      const Spectra own(regions, k, s);
+      for (Complex* out = spectra.column(i); const HeightPair& pair : heights)
+        out = own.write(pair, out);
+      for (Index row = 0; row < bessels.rows(); ++row)
+        bessels(row, i) = weight * bessel_j0(s * distances[row]);
+    });
+    multiply<Complex>(1, spectra, Op::none, bessels, Op::transpose, 1, result.view());
   }
   return result;
+}
+
+std::vector<Matrix> sommerfeld_integrals(const Regions& regions, double k,
+                                         std::span<const HeightPair> heights,
+                                         std::span<const double> distances, double accuracy) {
+  std::vector<Matrix> results;
+  for (const HeightPair& pair : heights) results.emplace_back(pair.rows(), std::ssize(distances));
+  // Distances within a factor of two share a path. The furthest take longest, and go first.
+  std::vector<std::span<const double>> octaves;
+  for (auto rest = distances; !rest.empty(); rest = rest.first(rest.size() - octaves.back().size()))
+    octaves.emplace_back(std::ranges::lower_bound(rest, rest.back() / 2), rest.end());
+  parallel_for(std::ssize(octaves), [&](Index octave) {
+    const std::span<const double> some = octaves[octave];
+    std::vector<std::array<Fewer, 2>> fewer;
+    std::vector<HeightPair> own;
+    for (const auto& [field, source] : heights) {
+      const double most_k = regions.most_index * k;
+      fewer.push_back({Fewer(field, some.front(), most_k, accuracy),
+                       Fewer(source, some.front(), most_k, accuracy)});
+      own.push_back({fewer.back()[0].heights, fewer.back()[1].heights});
+    }
+    // A smooth window ends the path. That changes the integral by exp(-(width rho)^2 / 4), whether
+    // or not the kernel decays.
+    const double digits = std::sqrt(2 - std::log(accuracy)), width = 2 * digits / some.front(),
+                 centre = past_poles(regions, k, some.back()) + digits * width;
+    std::vector<PathNode> path =
+        path_past_poles(regions, k, own, some.back(), centre + digits * width);
+    for (auto& [s, weight] : path) weight *= std::erfc((s.real() - centre) / width) / 2;
+    const Matrix values = integrals_along(path, regions, k, own, some);
+    for (Index col = 0; col < values.cols(); ++col) {
+      for (Index pair = 0, row = 0; pair < std::ssize(own); row += own[pair++].rows()) {
+        spread(&values(row, col), fewer[pair][0], fewer[pair][1],
+               results[pair].column(some.data() - distances.data() + col));
+      }
+    }
+  });
+  return results;
 }
 
 }  // namespace ninefold

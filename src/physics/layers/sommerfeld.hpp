@@ -4,18 +4,9 @@
 
 #include "core/matrix.hpp"
 #include "physics/layers/stack_lines.hpp"
+#include "physics/layers/table_kernels.hpp"
 
 namespace ninefold {
-
-/// The kernels of the layered Green function, in a symmetric form that needs only J0 (after Chew,
-/// Xiong and Saville). With q = div f, and t for the parts along x and y,
-///   Z = j k eta Int Int (level f_t . f'_t + upright f_z f'_z + charges q q'
-///                        + charge_upright q f'_z + upright_charge f_z q') dS' dS.
-/// In free space `level` and `upright` are G, `charges` is -G / k^2, and the others vanish.
-namespace layered {
-enum Kernel { level, charges, charge_upright, upright_charge, upright, kernel_count };
-using Kernels = std::array<Complex, kernel_count>;
-}  // namespace layered
 
 /// Some heights within a region.
 struct Heights {
@@ -23,10 +14,54 @@ struct Heights {
   std::vector<double> z;
 };
 
-/// The kernels at rising distances, seen from above, as Sommerfeld integrals. There is a column for
-/// each distance, which holds the kernels for each source height, for each field height.
-[[nodiscard]] Matrix sommerfeld_integrals(const Regions& regions, double k, const Heights& field,
-                                          const Heights& source, std::span<const double> distances);
+/// The kernels between them fill a column: those of each source height, for each field height.
+struct HeightPair {
+  Heights field, source;
+
+  [[nodiscard]] Index rows() const {
+    return layered::kernel_count * std::ssize(field.z) * std::ssize(source.z);
+  }
+};
+
+/// The kernels' Fourier transforms along x and y, at a transverse wavenumber s that is not 0.
+class Spectra {
+ public:
+  /// The regions must outlive this.
+  Spectra(const Regions& regions, double k, Complex s);
+  /// Returns the end of the column.
+  Complex* write(const HeightPair& heights, Complex* out) const;
+
+ private:
+  const Regions& regions_;
+  double k_;
+  Complex s_;
+  std::array<StackLine, 2> lines_;
+};
+
+/// A transverse wavenumber, and its weight in Int kernel J0(s rho) s ds / (2 pi).
+struct PathNode {
+  Complex s, weight;
+};
+/// Where a path for distances up to `far` comes back to the real axis.
+[[nodiscard]] inline double past_poles(const Regions& regions, double k, double far) {
+  return 1.1 * regions.most_index * k + std::min(0.6 * k, 4 / far);
+}
+/// It passes above the poles and branch points, by no more than J0 can bear, and goes on along the
+/// real axis to `end`.
+[[nodiscard]] std::vector<PathNode> path_past_poles(const Regions& regions, double k,
+                                                    std::span<const HeightPair> heights, double far,
+                                                    double end);
+/// A column for each distance, with the columns of all the heights one below the other.
+[[nodiscard]] Matrix integrals_along(std::span<const PathNode> path, const Regions& regions,
+                                     double k, std::span<const HeightPair> heights,
+                                     std::span<const double> distances);
+
+/// The kernels as Sommerfeld integrals: for each of the heights, a column for each of the rising
+/// distances, seen from above. `accuracy` is relative to the kernels of free space.
+[[nodiscard]] std::vector<Matrix> sommerfeld_integrals(const Regions& regions, double k,
+                                                       std::span<const HeightPair> heights,
+                                                       std::span<const double> distances,
+                                                       double accuracy);
 
 /// For |Im z| of up to about 3, and Re z >= 0.
 [[nodiscard]] Complex bessel_j0(Complex z);

@@ -15,6 +15,10 @@ double transverse_of(double k, double theta_rad) {
 Regions::Regions(const Stack& stack)
     : has_ground(stack.has_ground), most_index(stack.most_index()) {
   const std::vector<double> heights = stack.interfaces();
+  if (heights.empty()) {
+    all.push_back({-Bounds::infinity, Bounds::infinity, 1});
+    return;
+  }
   if (!has_ground) all.push_back({-Bounds::infinity, 0, 1});
   for (std::size_t i = 0; i < stack.layers.size(); ++i)
     all.push_back({heights[i], heights[i + 1], stack.layers[i].permittivity});
@@ -66,15 +70,6 @@ Complex StackLine::transmission(int from, int to) const {
 Complex StackLine::source_factor(int region) const {
   const auto& [kz, p, crossing, up, down] = sections_[region];
   return p / (2.0 * j * kz * (1.0 - up * down * crossing * crossing));
-}
-
-StackLine::Green StackLine::between(const Point& upper, const Point& lower, Complex direct) const {
-  const Section &above = sections_[upper.region], &below = sections_[lower.region];
-  const Complex top = above.up * upper.to_top * upper.to_top,
-                bottom = below.down * lower.to_bottom * lower.to_bottom;
-  const Complex rising = direct * (1.0 + top), slope = -j * above.kz * direct * (1.0 - top);
-  const Complex source = 1.0 + bottom, source_slope = j * below.kz * (1.0 - bottom);
-  return {rising * source, slope * source, rising * source_slope, slope * source_slope};
 }
 
 StackWave::StackWave(const Regions& regions, double k, double theta_rad)

@@ -67,7 +67,26 @@ class StackLine {
     Complex g, by_upper, by_lower, by_both;
   };
   /// `direct` is the wave that reaches the upper point from the lower, with no last bounce.
-  [[nodiscard]] Green between(const Point& upper, const Point& lower, Complex direct) const;
+  [[nodiscard]] Green between(const Point& upper, const Point& lower, Complex direct) const {
+    const Section &above = sections_[upper.region], &below = sections_[lower.region];
+    const Complex top = above.up * upper.to_top * upper.to_top,
+                  bottom = below.down * lower.to_bottom * lower.to_bottom;
+    const Complex rising = direct * (1.0 + top),
+                  slope = Complex(above.kz.imag(), -above.kz.real()) * direct * (1.0 - top);
+    const Complex source = 1.0 + bottom,
+                  source_slope = Complex(-below.kz.imag(), below.kz.real()) * (1.0 - bottom);
+    return {rising * source, slope * source, rising * source_slope, slope * source_slope};
+  }
+  [[nodiscard]] Green between(const Point& upper, const Point& lower) const {
+    return between(
+        upper, lower,
+        source_factor(lower.region) * transmission(lower.region, upper.region) * way(upper, lower));
+  }
+  /// The waves' travel within the regions of the two points.
+  [[nodiscard]] Complex way(const Point& upper, const Point& lower) const {
+    return upper.region == lower.region ? travel(lower.region, upper.z - lower.z)
+                                        : lower.to_top * upper.to_bottom;
+  }
 
  private:
   const Regions& regions_;

@@ -9,6 +9,7 @@ const ports = network?.ports ?? [];
 
 const RADIAN = Math.PI / 180;
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#444", "#8c6d31"];
+const LOSSES = ["Surface waves", "Dielectric loss", "Metal loss", "Loss in loads"];
 const colour = (number) => COLOURS[number % COLOURS.length];
 const sequence = (count, make) => Array.from({ length: count }, (_, i) => make(i));
 const greatest = (values) => values.reduce((a, b) => (b !== null && b > a ? b : a), -Infinity);

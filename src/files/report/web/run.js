@@ -89,5 +89,6 @@ function describeBeam() {
     ["Side-lobe level", fixed(figures.side_lobe, 1, " dB")],
     ["TARC", fixed(figures.tarc, 1, " dB")],
     ["Radiation efficiency", figures.efficiency !== null && fixed(100 * figures.efficiency, 1, " %")],
+    ...LOSSES.map((name, i) => [name, figures.losses[i] > 0 && fixed(100 * figures.losses[i], 1, " %")]),
   ]);
 }

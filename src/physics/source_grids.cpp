@@ -1,0 +1,103 @@
+#include "physics/source_grids.hpp"
+
+#include <map>
+
+#include "physics/block_assembly.hpp"
+#include "physics/moments.hpp"
+#include "quadrature/triangle_rules.hpp"
+
+namespace ninefold {
+
+SourceGrids::SourceGrids(std::span<const Component> components, const Strata& strata,
+                         const Lattice& frame, double distance_m, double k, double accuracy)
+    : components_(components),
+      strata_(&strata),
+      frame_(frame),
+      distance_m_(distance_m),
+      k_(k),
+      accuracy_(accuracy) {
+  std::map<int, Bounds> boxes;
+  for (const Component& component : components) {
+    for (std::size_t t = 0; t < component.mesh.triangles.size(); ++t) {
+      const Triangle triangle = component.mesh.triangle(t);
+      Bounds& box = boxes[strata.of(triangle)];
+      for (const Vec3 corner : triangle.corners) box.add(coordinates(corner));
+    }
+  }
+  const Vec3 units{norm(frame.a), norm(frame.b), 1};
+  for (auto [stratum, box] : boxes) {
+    if (strata[stratum].is_flat()) box.low.z = box.high.z = strata[stratum].low;
+    Grid grid{stratum, strata[stratum].region, {}, grids_.empty() ? 0 : size()};
+    for (int axis = 0; axis < 3; ++axis) {
+      grid.axes[axis] = {box.low[axis], box.high[axis],
+                         chebyshev_count(units[axis] * box.size()[axis], distance_m,
+                                         k * strata.regions().most_index, accuracy)};
+    }
+    grids_.push_back(std::move(grid));
+  }
+}
+
+RealMatrix SourceGrids::moments(const Triangle& triangle, const Grid& grid) const {
+  const double radius = radius_of(triangle);
+  const TriangleRule& rule =
+      accurate_rule(radius / distance_m_, strata_->regions().most_index * k_ * radius, accuracy_);
+  RealMatrix result(grid.size(), 4);
+  std::array<std::vector<double>, 3> shares;
+  for (int axis = 0; axis < 3; ++axis) shares[axis].resize(grid.axes[axis].size());
+  for (int i = 0; i < rule.count; ++i) {
+    const Vec3 offset = offset_at(triangle, rule.u[i] - 1.0 / 3, rule.v[i] - 1.0 / 3),
+               at = coordinates(triangle.centroid() + offset);
+    for (int axis = 0; axis < 3; ++axis) grid.axes[axis].find_shares(at[axis], shares[axis]);
+    Index p = 0;
+    for (const double up : shares[2]) {
+      for (const double across : shares[1]) {
+        for (const double along : shares[0]) {
+          const double share = rule.weight[i] * up * across * along;
+          result(p, 0) += share;
+          result(p, 1) += share * offset.x;
+          result(p, 2) += share * offset.y;
+          result(p++, 3) += share * offset.z;
+        }
+      }
+    }
+  }
+  return result;
+}
+
+EquivalentPoints SourceGrids::points() const {
+  Index functions = 0;
+  for (const Component& component : components_) functions += component.size();
+  EquivalentPoints result{{}, RealMatrix(PointKernels::terms * size(), functions)};
+  for (const Grid& grid : grids_) {
+    for (const double z : grid.axes[2].nodes()) {
+      for (const double v : grid.axes[1].nodes()) {
+        for (const double u : grid.axes[0].nodes())
+          result.points.push_back(u * frame_.a + v * frame_.b + Vec3{0, 0, z});
+      }
+    }
+  }
+  for (Index first = 0; const Component& component : components_) {
+    const CornerMap corners(component);
+    for (std::size_t t = 0; t < component.mesh.triangles.size(); ++t) {
+      const Triangle triangle = component.mesh.triangle(t);
+      const Grid& grid = *std::ranges::find(grids_, strata_->of(triangle), &Grid::stratum);
+      const RealMatrix means = moments(triangle, grid);
+      // A corner function is (r - corner) / (2 area), and its divergence 1 / area.
+      for (int corner = 0; corner < 3; ++corner) {
+        const Vec3 from_corner = triangle.centroid() - triangle[corner];
+        for (const auto [function, sign] : corners.uses[3 * t + corner]) {
+          double* to = &result.weights(grid.first, first + function);
+          for (int axis = 0; axis < 3; ++axis, to += size()) {
+            for (Index p = 0; p < means.rows(); ++p)
+              to[p] += sign / 2 * (means(p, axis + 1) + from_corner[axis] * means(p, 0));
+          }
+          for (Index p = 0; p < means.rows(); ++p) to[p] += sign / k_ * means(p, 0);
+        }
+      }
+    }
+    first += component.size();
+  }
+  return result;
+}
+
+}  // namespace ninefold
