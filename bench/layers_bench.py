@@ -1,42 +1,56 @@
 """A microstrip line against closed forms, a shorted patch against its measurement, and the cost of
-a thousand printed patches.
+printed patches: a thousand of them, their fill, and sixteen beside openEMS.
 
-`bench/layers_bench.py NAME...` takes only some of `line`, `patch` and `array`."""
+`bench/layers_bench.py NAME...` takes only some of `line`, `patch`, `array`, `fill` and `openems`."""
 
 import itertools
+import json
+import re
+import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-from workloads import ROOT, column, measure, read_rows, solve
+from boards import Quad, level, upright, write_metal
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+from workloads import ROOT, TEST_CASES, column, json_of, measure, read_results, read_rows, run_command, solve
 
 LIGHT, ETA = 299792458.0, 376.730313668
-Point = tuple[float, float, float]
-Quad = tuple[Point, Point, Point, Point]
+IMAGES = ROOT / "docs/images"
+Curve = tuple[NDArray[np.float64], NDArray[np.float64]]
 
-
-def level(xs: Sequence[float], ys: Sequence[float], z: float) -> list[Quad]:
-    steps = itertools.product(itertools.pairwise(xs), itertools.pairwise(ys))
-    return [((a, c, z), (b, c, z), (b, d, z), (a, d, z)) for (a, b), (c, d) in steps]
-
-
-def upright(x: float, ys: Sequence[float], height: float) -> list[Quad]:
-    return [
-        ((x, c, 0), (x, d, 0), (x, d, height), (x, c, height)) for c, d in itertools.pairwise(ys)
-    ]
+# S11 [dB] of the shorted patch by GHz: measured by Mei, Zhang, Lin and Pedersen, and by finite
+# elements. Both are as the OpenParEM project gives them.
+MEASURED = {
+    5.503: -3.47, 5.603: -4.96, 5.650: -6.21, 5.704: -8.12, 5.745: -10.34, 5.780: -12.56, 5.805: -14.0,
+    5.826: -14.86, 5.863: -14.03, 5.895: -12.06, 5.930: -9.9, 5.959: -8.32, 6.001: -6.74, 6.089: -4.49,
+}  # fmt: skip
+FINITE_ELEMENTS = {5.6: -4.9, 5.7: -9.45, 5.74: -12.91, 5.8: -17.77, 5.9: -8.67, 6.0: -4.51}
 
 
 def write_board(folder: Path, quads: list[Quad], layer: str, rest: str) -> Path:
-    lines = ["solid"]
-    for a, b, c, d in quads:
-        for triangle in (a, b, c), (a, c, d):
-            corners = [f"vertex {x} {y} {z}" for x, y, z in triangle]
-            lines += ["facet normal 0 0 0", "outer loop", *corners, "endloop", "endfacet"]
-    (folder / "metal.stl").write_text("\n".join([*lines, "endsolid", ""]))
-    case = f'unit = "mm"\nground = "infinite"\nlayer = [{{{layer}}}]\n{rest}'
-    (folder / "case.toml").write_text(case)
+    return write_metal(folder, quads, f'ground = "infinite"\nlayer = [{{{layer}}}]\n{rest}')
+
+
+def draw(name: str, curves: dict[str, tuple[Curve, str]]) -> None:
+    """Levels [dB] against GHz, each with its style."""
+    figure = Figure(figsize=(6, 3.6), layout="tight")
+    axes = figure.subplots()
+    for label, (curve, style) in curves.items():
+        axes.plot(*curve, style, label=label)
+    axes.set(xlabel="Frequency (GHz)", ylabel="|S| (dB)")
+    axes.grid(alpha=0.3)
+    axes.legend(fontsize="small")
+    figure.savefig(IMAGES / f"{name}.png", dpi=100)
+
+
+def write_patches(folder: Path, side: int, frequency: str, tolerance: float) -> Path:
+    text = (TEST_CASES / "converge-layer-patch.toml").read_text().partition("[[scan]]")[0]
+    text = text.replace('mesh = "', f'mesh = "{TEST_CASES}/').replace("values = [6e9]", frequency)
+    text = text.replace('count = "infinite"', f"count = [{side}, {side}]")
+    (folder / "case.toml").write_text(text.replace("tolerance = 0.01", f"tolerance = {tolerance}", 1))
     return folder / "case.toml"
 
 
@@ -96,7 +110,7 @@ def patch(folder: Path) -> list[str]:
     quads = level(xs, ys, 1) + upright(0, [-0.8, 0.8], 1)
     for x, y in itertools.product([-11, 11], repeat=2):
         quads += upright(x, [round(y - 1.2, 1), round(y + 1.2, 1)], 1)
-    rest = 'frequency = {start = 5.6e9, stop = 6e9, count = 201, sweep = "adaptive", '
+    rest = 'frequency = {start = 5.5e9, stop = 6.1e9, count = 301, sweep = "adaptive", '
     rest += "tolerance = 0.01}\n"
     rest += 'mesh.tolerance = 0.05\n[[array]]\nmesh = "metal.stl"\nconductivity = 5.8e7\n'
     rest += "port = [{from = [0, -0.8, 0], to = [0, 0.8, 0], direction = [0, 0, 1], gap = 0.5}]\n"
@@ -105,8 +119,13 @@ def patch(folder: Path) -> list[str]:
     level_db = 20 * np.log10(abs(results.s[:, 0, 0]))
     dip_ghz = results.frequencies_hz[level_db.argmin()] / 1e9
     print(f"\nThe shorted patch dips to {level_db.min():.1f} dB at {dip_ghz:.3f} GHz.")
-    for ghz in (5.6, 5.7, 5.8, 5.9, 6.0):
-        print(f"| {ghz} | {np.interp(ghz * 1e9, results.frequencies_hz, level_db):.1f} |")
+    published = [(np.array(list(own)), np.array(list(own.values()))) for own in (MEASURED, FINITE_ELEMENTS)]
+    curves = {
+        "ninefold": ((results.frequencies_hz / 1e9, level_db), "-"),
+        "Measured (Mei and others)": (published[0], "o-"),
+        "Finite elements (OpenParEM)": (published[1], "s"),
+    }
+    draw("shorted-patch", curves)
     return [] if abs(dip_ghz / measured_ghz - 1) <= 0.015 else ["the shorted patch"]
 
 
@@ -122,8 +141,54 @@ def array(folder: Path) -> list[str]:
     return [] if run.teraflop <= 25 and run.results.gigabytes <= 8 else ["25 TFlop and 8 GB"]
 
 
+def fill(folder: Path) -> list[str]:
+    """The converged cell's near blocks, with tables that reach across 32 by 32 cells."""
+    run_command(write_patches(folder, 2, "values = [6e9]", 0.01), folder / "out")
+    layered = folder / "out/refined_templates/case.toml"
+    text = layered.read_text().replace("count = [2, 2]", "count = [32, 32]")
+    layered.write_text(text)
+    free = layered.with_name("free.toml")
+    free.write_text(re.sub(r"(?s)ground = .*?(?=\[frequency\])", "", text))
+    turns = [[json_of("bench_measure", "near", case) for case in (layered, free)] for _ in range(9)]
+    best = [min(own, key=lambda turn: turn["seconds"]) for own in zip(*turns, strict=True)]
+    ratio = best[0]["seconds"] / best[1]["seconds"]
+    print(
+        f"\n{best[0]['blocks']} near blocks take {best[0]['seconds']:.3f} s in the layer, of which "
+        f"{best[0]['tables_seconds']:.3f} s are for its tables, and {best[1]['seconds']:.3f} s in free "
+        f"space: {ratio:.2f} times as long."
+    )
+    return [] if ratio <= 3 else ["a fill within 3 times that of free space"]
+
+
+def openems(folder: Path) -> list[str]:
+    """The patches mirror in y, so half of their ports are distinct."""
+    port, distinct_ports = 5, 8
+    sweep = 'start = 5.7e9\nstop = 6.3e9\ncount = 61\nsweep = "adaptive"\ntolerance = 0.005'
+    seconds = run_command(write_patches(folder, 4, sweep, 0.02), folder / "out")
+    ours = read_results(folder / "out")
+    # Its bindings are for the system's Python.
+    line: list[str | Path] = ["/usr/bin/python3", ROOT / "bench/openems_patches.py", folder, str(port)]
+    subprocess.run(line, check=True, stdout=subprocess.DEVNULL)
+    peer = json.loads((folder / "openems.json").read_text())
+    theirs = np.array(peer["s"]).view(complex)[..., 0]
+    ratio = distinct_ports * peer["seconds"] / seconds
+    print(
+        f"\n4 by 4 patches take {seconds:.0f} s, with a mesh error of "
+        f"{ours.summary['mesh_error_estimate']:.3f}. One port of openEMS takes {peer['seconds']:.0f} s on "
+        f"{peer['cells']:,} cells, so all take {ratio:.0f} times as long. Its column of S differs by "
+        f"{abs(theirs - ours.s[:, :, port]).max():.3f}."
+    )
+    curves = {
+        f"S({to + 1},{port + 1}), {name}": ((ours.frequencies_hz / 1e9, 20 * np.log10(abs(s[:, to]))), f"C{i}{style}")
+        for i, to in enumerate([port, port + 1, port + 4])
+        for name, s, style in [("ninefold", ours.s[:, :, port], "-"), ("openEMS", theirs, "--")]
+    }
+    draw("openems-patches", curves)
+    return [] if ratio >= 100 else ["a hundredth of the time of openEMS"]
+
+
 def main(names: list[str] | None = None) -> None:
-    parts = {"line": line, "patch": patch, "array": array}
+    parts = {"line": line, "patch": patch, "array": array, "fill": fill, "openems": openems}
     missed = []
     for name in names or parts:
         with tempfile.TemporaryDirectory() as folder:

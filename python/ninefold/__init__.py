@@ -10,6 +10,7 @@ from . import _core
 from ._case import Case, Mesh
 from ._core import AccuracyError, InputError
 from ._impedance import ImpedanceOperator
+from ._infinite import InfiniteScan
 from ._listener import NinefoldWarning
 from ._pattern import Pattern
 from ._results import Port, Results, load, run
@@ -24,6 +25,7 @@ __all__ = [
     "AccuracyError",
     "Case",
     "ImpedanceOperator",
+    "InfiniteScan",
     "InputError",
     "Mesh",
     "NinefoldWarning",

@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._case import Case, as_case
 from ._core import InputError
+from ._infinite import InfiniteScan, read_infinite
 from ._listener import Listener, Progress
 from ._pattern import Pattern
 
@@ -127,6 +128,13 @@ class Results:
             powers[:, 1].reshape(axes),
             lambda: powers[:, 2].reshape(axes),
         )
+
+    def infinite(self, name: str | None = None) -> InfiniteScan:
+        """A scan or an excitation of an infinite array, or a scan of a finite one's twin.
+
+        By default it is the first scan.
+        """
+        return read_infinite(self._file, name)
 
     def _waves(self, weights: ArrayLike) -> NDArray[np.complex128]:
         waves = np.asarray(weights, complex)

@@ -10,6 +10,10 @@
 #include "drivers/options.hpp"
 #include "ninefold/observer.hpp"
 
+namespace ninefold {
+class Results;
+}
+
 /// The module ninefold._core. Its callers in the package check the shapes of arrays.
 namespace ninefold::python {
 
@@ -53,6 +57,7 @@ class ListenerObserver : public Observer {
 };
 
 void bind_results(nb::module_& module);
+void bind_cell(nb::class_<Results>& results);
 void bind_operator(nb::module_& module);
 
 }  // namespace ninefold::python

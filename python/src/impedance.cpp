@@ -11,6 +11,7 @@
 #include "bindings.hpp"
 #include "case/case.hpp"
 #include "drivers/converge.hpp"
+#include "ninefold/errors.hpp"
 #include "solvers/system.hpp"
 #include "strategy/forecast.hpp"
 #include "strategy/settings.hpp"
@@ -19,6 +20,11 @@ namespace ninefold::python {
 namespace {
 
 Structure converged_structure(const Case& input, Observer& observer) {
+  if (input.model.is_infinite()) {
+    throw InputError(input.name,
+                     "an infinite array has a matrix for each direction. Give the array a finite "
+                     "count, or run the case.");
+  }
   if (!input.mesh_tolerance) return build_structure(input.model, observer);
   MeshPasses passes(input, observer);
   passes.converge(1);

@@ -28,6 +28,7 @@ nb::list port_rows(const Results& results) {
 }
 
 Superposition superposition(const Results& results, Index index) {
+  (void)results.analysis(index);  // which an infinite array refuses, with the reason
   return {results.solution(index).ports(), available_memory_bytes() / 2};
 }
 
@@ -49,8 +50,9 @@ nb::tuple fields_of_waves(const Results& results, Index index, const MatrixArgum
 
 void bind_results(nb::module_& module) {
   using Self = const Results&;
-  nb::class_<Results>(module, "Results")
-      .def(nb::init<const std::filesystem::path&>())
+  nb::class_<Results> results(module, "Results");
+  bind_cell(results);
+  results.def(nb::init<const std::filesystem::path&>())
       .def_prop_ro("path", &Results::path)
       .def_prop_ro("warnings", &Results::warnings)
       .def_prop_ro("ports", &port_rows)

@@ -238,7 +238,7 @@ class Doctor {
       for_each_occurrence(structure_, coupling, [&](int, int column_part) {
         if (!site) site = structure_.parts[column_part].site;
       });
-      tally.position = position + structure_.lattice.offset(*site);
+      tally.position = position + structure_.lattice.offset(site.value_or(Site{}));
     }
     tally.triangles.insert(triangle);
   }
@@ -254,6 +254,13 @@ class Doctor {
 std::vector<Finding> diagnose(const Model& model, const Structure& structure) {
   Doctor doctor(structure);
   for_each_coupling(structure, [&](const Coupling& coupling) { doctor.examine(coupling); });
+  if (structure.periodicity) {
+    const int count = static_cast<int>(structure.components.size());
+    for (const Site offset : {Site{0, 1}, Site{1, -1}, Site{1, 0}, Site{1, 1}}) {
+      for (int pair = 0; pair < count * count; ++pair)
+        doctor.examine({pair / count, pair % count, offset});
+    }
+  }
   if (!model.is_refined) doctor.examine_templates(model);
   return doctor.findings(model);
 }

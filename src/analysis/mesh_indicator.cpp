@@ -74,12 +74,14 @@ MeshIndicator::MeshIndicator(const Model& model, const Structure& structure)
       add_terms(wings, terms);
     }
   }
-  for (const auto& joint : structure.dofs.joints) {
+  for (std::size_t joint = 0; joint < structure.dofs.joints.size(); ++joint) {
     std::vector<Wing> wings;
-    for (const Index half : joint) {
+    for (std::size_t i = 0; const Index half : structure.dofs.joints[joint]) {
+      const Site step = structure.periodicity ? structure.periodicity->joints[joint][i++] : Site{};
       const auto [part, component, function] = structure.locate(half);
       const int first = structure.components[component].basis.functions[function].plus;
-      for (const int corner : shared_edges[component].at(first)) wings.push_back({part, corner});
+      for (const int corner : shared_edges[component].at(first))
+        wings.push_back({part, corner, step});
     }
     add_terms(wings, shared_);
   }
@@ -90,7 +92,7 @@ void MeshIndicator::add_terms(std::span<const Wing> wings, std::vector<Term>& te
   std::vector<Vec3> alongs, outwards;
   std::vector<double> heights;
   double length = 0;
-  for (const auto [part, corner] : wings) {
+  for (const auto [part, corner, step] : wings) {
     const Triangle own = structure_.component_of(structure_.parts[part]).mesh.triangle(corner / 3);
     const Vec3 start = own[(corner + 1) % 3], apex = own[corner % 3] - start;
     length = own.side(corner % 3);
@@ -178,8 +180,8 @@ MeshIndicator::Densities MeshIndicator::densities(const Part& part, ConstMatrixV
   return result;
 }
 
-std::vector<TemplateErrors> MeshIndicator::of_row(double k, ConstMatrixView currents,
-                                                  Index row) const {
+std::vector<TemplateErrors> MeshIndicator::of_row(double k, ConstMatrixView currents, Index row,
+                                                  Vec3 bloch) const {
   std::vector<TemplateErrors> errors;
   errors.reserve(inner_.size());
   for (const Component& component : structure_.components)
@@ -196,7 +198,11 @@ std::vector<TemplateErrors> MeshIndicator::of_row(double k, ConstMatrixView curr
                     &other = all[term.other.part + later_part];
     const int corner = term.wing.corner, facing = term.other.corner;
     const Complex charge = own.charge[corner / 3], along = own.along[corner];
-    const Complex other_charge = other.charge[facing / 3], other_along = other.along[facing];
+    const Site step = term.other.step - term.wing.step;
+    const Complex phase =
+        step == Site{} ? 1 : std::polar(1.0, -dot(bloch, structure_.lattice.offset(step)));
+    const Complex other_charge = phase * other.charge[facing / 3],
+                  other_along = phase * other.along[facing];
     TemplateErrors& to = errors[structure_.parts[term.wing.part].component];
     to.singular[corner] += term.singular * energy(other_charge, other_along);
     to.smooth[corner] += term.smooth * energy(charge, along) +
@@ -214,7 +220,8 @@ std::vector<TemplateErrors> MeshIndicator::of_row(double k, ConstMatrixView curr
 
 std::vector<double> MeshIndicator::operator()(double frequency_hz, ConstMatrixView currents,
                                               std::span<const double> scales,
-                                              std::vector<TemplateErrors>* errors) const {
+                                              std::vector<TemplateErrors>* errors,
+                                              Vec3 bloch) const {
   if (errors != nullptr && errors->empty()) {
     for (const ArraySpec& array : model_.arrays) {
       for (const TemplateMesh& source : array.meshes) errors->push_back(no_errors(source.mesh));
@@ -223,7 +230,7 @@ std::vector<double> MeshIndicator::operator()(double frequency_hz, ConstMatrixVi
   std::vector<double> totals(currents.rows);
   std::mutex raising;
   parallel_for(currents.rows, [&](Index row) {
-    const std::vector<TemplateErrors> own = of_row(wavenumber(frequency_hz), currents, row);
+    const std::vector<TemplateErrors> own = of_row(wavenumber(frequency_hz), currents, row, bloch);
     const std::scoped_lock lock(raising);
     for (std::size_t c = 0; c < own.size(); ++c) {
       const Component& component = structure_.components[c];

@@ -15,15 +15,18 @@ class MeshIndicator {
   MeshIndicator(const Model& model, const Structure& structure);
 
   /// For each row of currents, its `scale` times the energy [W] that the mesh loses. Each of any
-  /// `errors` is raised to the most that a row has there, in all parts together.
+  /// `errors` is raised to the most that a row has there, in all parts together. An infinite
+  /// array's currents have a `bloch` vector.
   [[nodiscard]] std::vector<double> operator()(double frequency_hz, ConstMatrixView currents,
                                                std::span<const double> scales,
-                                               std::vector<TemplateErrors>* errors = nullptr) const;
+                                               std::vector<TemplateErrors>* errors = nullptr,
+                                               Vec3 bloch = {}) const;
 
  private:
   /// A triangle of a part, and its corner that faces an edge.
   struct Wing {
     int part, corner;
+    Site step;  ///< to its copy, in an infinite array
   };
   /// The weights [m^3] of a wing's own charge and current, of their jumps to another wing's, and of
   /// that other's own. All count for the first wing.
@@ -42,8 +45,8 @@ class MeshIndicator {
   void add_singular_terms(Wing wing, double strength, std::vector<Term>& terms) const;
   [[nodiscard]] Densities densities(const Part& part, ConstMatrixView currents, Index row) const;
   /// For each component.
-  [[nodiscard]] std::vector<TemplateErrors> of_row(double k, ConstMatrixView currents,
-                                                   Index row) const;
+  [[nodiscard]] std::vector<TemplateErrors> of_row(double k, ConstMatrixView currents, Index row,
+                                                   Vec3 bloch) const;
 
   const Model& model_;
   const Structure& structure_;

@@ -4,16 +4,11 @@
 #include "core/progress.hpp"
 
 namespace ninefold {
-namespace {
-
-/// Where the user expects the beam.
 Direction aim_of(const Excitation& excitation) {
   if (const auto* steering = std::get_if<Steering>(&excitation.source)) return steering->towards;
   if (const auto* wave = std::get_if<PlaneWave>(&excitation.source)) return wave->from;
   return {};
 }
-
-}  // namespace
 
 Responses respond(const Superposition& solution, const Matrix& s,
                   std::span<const Excitation> excitations,
@@ -120,6 +115,24 @@ FarFields scan_fields(const Superposition& solution, const Beamformer& beamforme
   return sum;
 }
 
+ScanPoint ScanPoint::of(const std::vector<Gap>& ports, ConstMatrixView incident,
+                        ConstMatrixView reflected, Index row, Index central_port,
+                        double intensity) {
+  const double reflected_w = wave_power(reflected, row);
+  ScanPoint point{.ports = active_ports(ports, incident, reflected, row),
+                  .central_port = central_port,
+                  .worst_port = central_port,
+                  .tarc = std::sqrt(reflected_w),
+                  .tarc_db = decibels(reflected_w),
+                  .gain_dbi = ninefold::gain_dbi(intensity, 1 - reflected_w),
+                  .realized_gain_dbi = ninefold::gain_dbi(intensity, 1)};
+  const auto level = [&](Index port) { return std::norm(point.ports[port].reflection); };
+  for (Index port = 0; port < std::ssize(ports); ++port) {
+    if (level(port) > level(point.worst_port)) point.worst_port = port;
+  }
+  return point;
+}
+
 void visit_scan(const Scan& scan, const Beamformer& beamformer, const std::vector<Gap>& ports,
                 double frequency_hz, const Matrix& s, const FarFields& fields,
                 std::span<const Index> indices,
@@ -133,22 +146,10 @@ void visit_scan(const Scan& scan, const Beamformer& beamformer, const std::vecto
                  reflected = reflected_waves(s, incident);
     for (Index row = 0; row < size; ++row) {
       const Index i = indices[first + row];
-      const double reflected_w = wave_power(reflected, row);
       const double intensity = fields.theta.size() == 0
                                    ? undefined
                                    : radiation_intensity(fields.theta(0, i), fields.phi(0, i));
-      ScanPoint point{.ports = active_ports(ports, incident, reflected, row),
-                      .central_port = central,
-                      .worst_port = central,
-                      .tarc = std::sqrt(reflected_w),
-                      .tarc_db = decibels(reflected_w),
-                      .gain_dbi = gain_dbi(intensity, 1 - reflected_w),
-                      .realized_gain_dbi = gain_dbi(intensity, 1)};
-      const auto level = [&](Index port) { return std::norm(point.ports[port].reflection); };
-      for (Index port = 0; port < s.cols(); ++port) {
-        if (level(port) > level(point.worst_port)) point.worst_port = port;
-      }
-      visit(i, point);
+      visit(i, ScanPoint::of(ports, incident, reflected, row, central, intensity));
     }
   });
 }

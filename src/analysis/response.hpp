@@ -8,6 +8,9 @@
 /// How a solved array responds to excitations and scans.
 namespace ninefold {
 
+/// Where the user expects the beam.
+[[nodiscard]] Direction aim_of(const Excitation& excitation);
+
 /// A row for each excitation.
 struct Responses {
   Matrix incident, reflected;            ///< waves [sqrt(W)]
@@ -38,6 +41,11 @@ struct ScanPoint {
   std::vector<ActivePort> ports;
   Index central_port, worst_port;  ///< the latter has the largest active reflection
   double tarc, tarc_db, gain_dbi, realized_gain_dbi;
+
+  /// From one row of waves, and the intensity [W/sr] in the direction.
+  [[nodiscard]] static ScanPoint of(const std::vector<Gap>& ports, ConstMatrixView incident,
+                                    ConstMatrixView reflected, Index row, Index central_port,
+                                    double intensity);
 };
 
 /// Calls visit(i, point) for each i of `indices` in turn, with the beam steered to direction i of

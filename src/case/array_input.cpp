@@ -125,6 +125,28 @@ struct Source {
   }
 };
 
+/// Infinite arrays are solved as one cell, which holds a cell of each.
+void require_one_cell(const ArraySpec& first, const ArraySpec& array) {
+  if (first.is_infinite != array.is_infinite) {
+    throw InputError(
+        array.where,
+        R"(a finite array beside an infinite one would not repeat. Give all arrays count = "infinite", or none.)");
+  }
+  const auto& [a, b] = *first.lattice;
+  if (norm(array.lattice->a - a) + norm(array.lattice->b - b) > 1e-9 * norm(a)) {
+    throw InputError(array.where,
+                     "an infinite array repeats on one lattice, and this is a second. Give all the "
+                     "same pitch or lattice, with several elements in a cell if need be.");
+  }
+  const auto [u, v] = first.lattice->coordinates(array.position + array.cell_origin -
+                                                 first.position - first.cell_origin);
+  if (std::max(std::abs(u), std::abs(v)) > 0.5 + 1e-9) {
+    throw InputError(array.where,
+                     "its cell lies more than half a cell from that of the first array. Move it by "
+                     "whole cells with position, which changes only its ports' phase.");
+  }
+}
+
 bool has_own_mesh(const Table& kind) { return kind.has("mesh") || kind.has("element"); }
 
 /// A delta gap has no limit on ever finer meshes. An element's feeds have their lengths already.
@@ -178,6 +200,9 @@ class ArrayReader {
     const std::string letters = kind_letters(table);
     const CellMap map = read_cell_map(table, array.lattice, letters, model_.unit_m);
     array.count = map.count;
+    array.is_infinite = map.is_infinite;
+    if (!model_.arrays.empty() && (array.is_infinite || model_.is_infinite()))
+      require_one_cell(model_.arrays.front(), array);
     for (const char letter : map.letters) {
       array.cell_kinds.push_back(letter == no_cell_letter ? ArraySpec::no_cell
                                                           : static_cast<int>(letters.find(letter)));

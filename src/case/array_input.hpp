@@ -24,6 +24,7 @@ inline constexpr char own_cell_letter = 'X', no_cell_letter = '.';
 struct CellMap {
   Site count{1, 1};
   std::string letters;  ///< x fastest; empty where the array has no map
+  bool is_infinite = false;
 };
 
 /// Reads `count` and `map` of an [[array]]. `kind_letters` are those of its kinds of cell.

@@ -48,6 +48,21 @@ SolverOptions read_solver(const Table& root, std::optional<double> mesh_toleranc
   return options;
 }
 
+bool read_twin(const Table& root, const Case& input) {
+  const auto value = root.find("infinite_twin");
+  if (!value || !value->boolean()) return false;
+  const std::vector<ArraySpec>& arrays = input.model.arrays;
+  if (input.model.is_infinite()) value->fail("this array is infinite itself. Remove this line.");
+  if (arrays.size() > 1 || !arrays.front().lattice) {
+    value->fail(
+        "the twin repeats the cell of one array with a pitch or a lattice. Give the case only such "
+        "an array, or remove this line.");
+  }
+  if (input.request.scans.empty())
+    value->fail("the twin is compared in the directions of a scan. Add a [[scan]].");
+  return true;
+}
+
 }  // namespace
 
 Case parse_case(std::string_view text, const std::string& name, Files files, Observer& observer) {
@@ -58,7 +73,7 @@ Case parse_case(std::string_view text, const std::string& name, Files files, Obs
   }
   const Table root = Table::parse(text, name);
   std::vector<std::string_view> keys{"unit",   "cut_gaps", "array", "mesh",
-                                     "solver", "ground",   "layer"};
+                                     "solver", "ground",   "layer", "infinite_twin"};
   keys.insert(keys.end(), request_keys.begin(), request_keys.end());
   root.allow(keys);
 
@@ -75,6 +90,7 @@ Case parse_case(std::string_view text, const std::string& name, Files files, Obs
       cut->fail("[mesh] always cuts the templates round their gaps. Remove this line.");
     result.model.is_refined = true;
   }
+  result.has_infinite_twin = read_twin(root, result);
   return result;
 }
 

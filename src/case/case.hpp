@@ -21,6 +21,7 @@ struct Case {
   SolverOptions solver;
   Request request;
   std::optional<double> mesh_tolerance;  ///< of the table [mesh]
+  bool has_infinite_twin = false;
 };
 
 /// Throws InputError for whatever can be seen to be wrong before the arrays are assembled.

@@ -20,6 +20,9 @@ Site checked_count(const Value& value, std::int64_t x, std::int64_t y) {
 
 Site read_count(const Value& value) {
   const std::vector<Value> items = value.list(2);
+  if (std::ranges::any_of(items, &Value::is_text))
+    value.fail(
+        R"(an array is finite or infinite both ways. Give two numbers, or count = "infinite".)");
   const auto count = [](const Value& item) {
     if (item.number() < 1) item.fail("an array needs at least one cell each way. Give 1 or more.");
     return item.integer(1, std::int64_t{1} << 53);
@@ -94,14 +97,21 @@ CellMap read_disc(const Table& table, Site count, const Lattice& lattice,
 CellMap read_cell_map(const Table& array, const std::optional<Lattice>& lattice,
                       std::string_view kind_letters, double unit_m) {
   const auto count = array.find("count"), value = array.find("map");
-  const Site given = count ? read_count(*count) : Site{1, 1};
+  const bool is_infinite = count && count->is_text() && count->choice({"infinite"}) == 0;
+  const Site given = is_infinite ? stand_in_count : count ? read_count(*count) : Site{1, 1};
   if (!lattice && (value || given != Site{1, 1})) {
     (value ? value : count)
         ->fail(
             "the array has no lattice to repeat its cell on. Add pitch = [x, y] or lattice = "
             "[[ax, ay], [bx, by]].");
   }
-  if (!value) return {given};
+  for (const char* key : {"map", "cell"}) {
+    if (!is_infinite || !array.has(key)) continue;
+    array.at(key).fail(
+        "all cells of an infinite array are alike. Remove this, and draw a pattern that repeats "
+        "as one larger cell.");
+  }
+  if (!value) return {.count = given, .is_infinite = is_infinite};
 
   const CellMap map = value->is_table()
                           ? read_disc(value->table(), read_count(array.at("count", "[nx, ny]")),

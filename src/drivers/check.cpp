@@ -6,9 +6,7 @@
 #include "drivers/converge.hpp"
 #include "drivers/plan.hpp"
 #include "files/formats/vtu.hpp"
-#include "lattice/sample_model.hpp"
 #include "ninefold/errors.hpp"
-#include "tuning/mesh_model.hpp"
 
 namespace ninefold {
 namespace {
@@ -25,26 +23,11 @@ void add_forecast(CheckReport& report, const Model& model, const Structure& stru
   report.seconds_per_frequency = plan.forecast.flops / flop_rate;
 }
 
-/// The last pass costs about as much as all before it.
-double flops_of_passes(const Case& input, const Model& refined) {
-  const std::vector<double>& hertz = input.request.frequencies.values_hz;
-  Observer silent;
-  Structure sample;
-  try {
-    sample = build_structure(sample_of(refined, tuning::sample_cells), silent);
-  } catch (const InputError&) {
-    sample = build_structure(refined, silent);
-  }
-  const SolverOptions options{.tolerance = tuning::pass_accuracy * input.mesh_tolerance.value()};
-  return 2 * std::min<Index>(std::ssize(hertz), tuning::worst_frequencies + 1) *
-         forecast(sample, hertz.back(), options, std::max<Index>(1, std::ssize(sample.ports)))
-             .flops;
-}
-
 }  // namespace
 
 CheckedCase check_case(const Case& input, Observer& observer) {
-  const Model first = input.mesh_tolerance ? MeshPasses(input, observer).model() : input.model;
+  std::optional<MeshPasses> passes;
+  const Model first = input.mesh_tolerance ? passes.emplace(input, observer).model() : input.model;
   CheckedCase checked{build_structure(first, observer)};
   auto& [structure, report] = checked;
   const Plan plan = plan_run(input, structure);
@@ -52,6 +35,7 @@ CheckedCase check_case(const Case& input, Observer& observer) {
   Observer silent;
   try {
     require_fit(plan, std::ssize(structure.ports), input.name);
+    (void)twin_of(input, first, plan);
     report_findings(report.findings, silent);
   } catch (const InputError& error) {
     report.refusal = error.what();
@@ -61,9 +45,8 @@ CheckedCase check_case(const Case& input, Observer& observer) {
     add_forecast(report, first, structure, plan, flop_rate);
     return checked;
   }
-  const Model refined = forecast_refinement(input, silent);
-  report.refinement = {.first_unknowns = structure.unknowns(),
-                       .seconds = flops_of_passes(input, refined) / flop_rate};
+  const auto [refined, flops] = std::move(*passes).guess();
+  report.refinement = {.first_unknowns = structure.unknowns(), .seconds = flops / flop_rate};
   structure = build_structure(refined, silent);
   add_forecast(report, refined, structure, plan_run(input, structure), flop_rate);
   if (report.memory_bytes > report.memory_limit_bytes) {

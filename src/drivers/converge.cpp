@@ -51,11 +51,6 @@ Grader first_mesh(const Case& input, Observer& observer) {
   return {fit_gaps(input.model, observer), longest_edge * wavelength_m, max_mesh_triangles};
 }
 
-SolverOptions pass_options(const Case& input) {
-  return {.tolerance = pass_accuracy * input.mesh_tolerance.value(),
-          .memory_bytes = input.solver.memory_bytes};
-}
-
 std::vector<double> spread_over(const std::vector<double>& all, Index most) {
   const Index count = std::min(most, std::ssize(all));
   std::vector<double> some{all.back()};
@@ -92,8 +87,8 @@ void MeshPasses::solve(Pass& pass, std::vector<TemplateErrors>& errors) {
   PassObserver observer(observer_);
   for (const double hertz : frequencies_hz_) {
     if (pass.solutions.contains(hertz)) continue;
-    pass.solutions[hertz] = solve_pass(sample.structure, indicator, hertz, pass_options(input_),
-                                       input_.request, errors, observer);
+    pass.solutions[hertz] =
+        solve_pass(sample.structure, indicator, hertz, input_, errors, observer);
     pass.indicator = std::max(pass.indicator, pass.solutions[hertz].indicator);
   }
 }
@@ -148,10 +143,10 @@ void MeshPasses::converge(int local_ranks) {
     }
     try {
       add_pass();
-    } catch (const InputError&) {
+    } catch (const InputError& error) {
       if (passes_.empty()) throw;
       if (passes_.size() > 1 && holds(record_.passes.back())) break;
-      give_up("a finer mesh would not fit in memory", local_ranks);
+      give_up(fmt::format("a finer mesh was refused ({})", error.what()), local_ranks);
     }
     const MeshPass& pass = record_.passes.back();
     observer_.note(fmt::format("Mesh {}: {} triangles, error about {:.2g}.", passes_.size(),
@@ -206,23 +201,22 @@ void MeshPasses::give_up(std::string_view cause, int local_ranks) const {
                   record_.tolerance, cause));
 }
 
-Model forecast_refinement(const Case& input, Observer& observer) {
-  Grader grader = first_mesh(input, observer);
-  const Sample sample(grader.model());
-  const double hertz = input.request.frequencies.values_hz.back();
-  const SolverOptions options = pass_options(input);
+MeshPasses::Guess MeshPasses::guess() && {
+  const std::vector<double>& hertz = input_.request.frequencies.values_hz;
   // A first mesh that is slow to solve is taken as it is: it is fine, or the case is refused.
   constexpr double most_flops = 1e12;
-  if (forecast(sample.structure, hertz, options, 1).flops > most_flops) return grader.model();
-  Observer silent;
-  std::vector<TemplateErrors> errors;
-  const double indicator = solve_pass(sample.structure, {sample.model, sample.structure}, hertz,
-                                      options, input.request, errors, silent)
-                               .indicator;
-  grader.refine(
-      errors, std::max(square(least_pass_gain),
-                       least_mesh_factor * indicator / (mesh_aim * input.mesh_tolerance.value())));
-  return grader.model();
+  if (const Sample first(grader_.model());
+      forecast_pass(first.structure, input_).flops <= most_flops) {
+    Observer silent;
+    const double indicator = solve_pass(first.structure, {first.model, first.structure},
+                                        hertz.back(), input_, errors_, silent)
+                                 .indicator;
+    grader_.refine(errors_,
+                   std::max(square(least_pass_gain), least_mesh_factor * indicator / aim_));
+  }
+  // The last pass costs about as much as all before it.
+  const double solves = 2.0 * std::min<Index>(std::ssize(hertz), worst_frequencies + 1);
+  return {grader_.model(), solves * forecast_pass(Sample(grader_.model()).structure, input_).flops};
 }
 
 }  // namespace ninefold

@@ -28,6 +28,14 @@ class MeshPasses {
   /// does not hold there, it is false, and `converge` will aim closer.
   [[nodiscard]] bool holds_in_whole(double indicator, double frequency_hz);
 
+  /// The templates that the passes will end with, and what those will cost.
+  struct Guess {
+    Model model;
+    double flops;
+  };
+  /// A quick one, from the first pass alone, in place of `converge`.
+  [[nodiscard]] Guess guess() &&;
+
  private:
   struct Pass {
     Model model;
@@ -52,8 +60,5 @@ class MeshPasses {
   std::vector<TemplateErrors> errors_;  ///< of the last pass
   MeshConvergence record_;
 };
-
-/// A quick guess of the templates that the passes will end with, from the first pass alone.
-[[nodiscard]] Model forecast_refinement(const Case& input, Observer& observer);
 
 }  // namespace ninefold

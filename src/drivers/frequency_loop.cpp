@@ -36,7 +36,9 @@ class FrequencyLoop {
   }
 
   Sweep run() && {
-    if (frequencies_.sweep_tolerance) {
+    if (frequencies_.sweep_tolerance && context_.structure.periodicity) {
+      run_interpolated();
+    } else if (frequencies_.sweep_tolerance) {
       run_adaptive();
     } else {
       std::vector<Index> all(frequencies_.values_hz.size());
@@ -48,6 +50,27 @@ class FrequencyLoop {
   }
 
  private:
+  /// An infinite array is solved at every frequency, and its CellSolver fills only at some.
+  void run_interpolated() {
+    solve(interpolation_order(frequencies_.values_hz));
+    context_.on_first_rank([&] {
+      Index filled = 0;
+      for (const Index index : sweep_.solved) {
+        const StoredCell cell = context_.solution(index).cell();
+        filled += cell.sweep_error() ? 0 : 1;
+        sweep_.error_estimate =
+            std::max(sweep_.error_estimate, cell.error_estimate() + cell.sweep_error().value_or(0));
+      }
+      note_sweep(filled);
+    });
+  }
+
+  void note_sweep(Index solved) const {
+    context_.observer.note(fmt::format("The sweep holds to {:.1e} from {} of {} frequencies.",
+                                       sweep_.error_estimate, solved,
+                                       frequencies_.values_hz.size()));
+  }
+
   void run_adaptive() {
     std::optional<AdaptiveSweep> sampler;
     context_.on_first_rank([&] {
@@ -72,9 +95,7 @@ class FrequencyLoop {
       round = broadcast(context_.cluster, round);
     } while (!round.empty());
     context_.on_first_rank([&] {
-      context_.observer.note(fmt::format("The sweep holds to {:.1e} from {} of {} frequencies.",
-                                         sweep_.error_estimate, sweep_.solved.size(),
-                                         frequencies_.values_hz.size()));
+      note_sweep(std::ssize(sweep_.solved));
       sweep_.s = sampler->finish();
     });
   }
@@ -85,7 +106,8 @@ class FrequencyLoop {
                          [&](Index index) { return saved_[index] == 0; });
     sweep_.effort.frequencies_resumed += std::ssize(indices) - std::ssize(missing);
     sweep_.solved.insert(sweep_.solved.end(), indices.begin(), indices.end());
-    if (frequencies_.values_hz.size() == 1 && !missing.empty() && context_.cluster.size() > 1) {
+    if (frequencies_.values_hz.size() == 1 && !missing.empty() && context_.cluster.size() > 1 &&
+        !context_.structure.periodicity) {
       solve_frequency(job(missing[0]), context_.cluster, context_.observer);
       context_.on_first_rank([&] { record(missing[0], true); });
       return;
@@ -130,7 +152,8 @@ class FrequencyLoop {
             frequencies_.values_hz[index],
             context_.work.scratch(),
             context_.checkpoints.file(index),
-            context_.indicator};
+            context_.indicator,
+            context_.cell};
   }
 
   [[nodiscard]] fs::path claim_of(Index index) const {
@@ -156,7 +179,7 @@ class FrequencyLoop {
     if (context_.plan.solves > 50 && watch_.seconds() < last_note_s_ + 2 && done < all) return;
     last_note_s_ = watch_.seconds();
     std::string outlook;
-    if (frequencies_.sweep_tolerance) {
+    if (frequencies_.sweep_tolerance && !context_.structure.periodicity) {
       outlook = fmt::format(" Solve {} of the sweep", done);
       const bool estimated = sweep_.error_estimate > 0 && std::isfinite(sweep_.error_estimate);
       outlook +=

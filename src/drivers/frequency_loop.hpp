@@ -2,7 +2,7 @@
 
 #include "analysis/mesh_indicator.hpp"
 #include "drivers/cluster.hpp"
-#include "drivers/plan.hpp"
+#include "drivers/solve_cell.hpp"
 #include "files/formats/summary.hpp"
 #include "files/results/checkpoints.hpp"
 
@@ -17,6 +17,7 @@ struct RunContext {
   Cluster& cluster;
   Observer& observer;
   const MeshIndicator* indicator = nullptr;  ///< where the case has a mesh tolerance
+  CellRun* cell = nullptr;                   ///< of an infinite structure, or of its twin
 
   /// Of a frequency that has a checkpoint.
   [[nodiscard]] StoredSolution solution(Index frequency_index) const {

@@ -1,9 +1,12 @@
 #include "drivers/mesh_pass.hpp"
 
-#include "analysis/excitation.hpp"
+#include "analysis/cell_request.hpp"
+#include "drivers/solve_cell.hpp"
 #include "strategy/frequency_solver.hpp"
 #include "strategy/sample_drives.hpp"
 #include "strategy/sensitivity.hpp"
+#include "tuning/cell_model.hpp"
+#include "tuning/mesh_model.hpp"
 
 namespace ninefold {
 namespace {
@@ -28,7 +31,47 @@ std::vector<PlaneWave> trial_waves(const Request& request) {
   return waves;
 }
 
+/// The response has S, and for plane waves the modes' amplitudes.
+PassSolution solve_cell_pass(const Structure& cell, const MeshIndicator& indicator,
+                             double frequency_hz, const Case& input,
+                             std::vector<TemplateErrors>& errors, Observer& observer) {
+  const Plan plan = plan_run(input, cell);
+  require_fit(plan, std::ssize(cell.ports), input.name);
+  const std::vector<CellPoint> all =
+      joined(cell_points(plan.request, cell, plan.array_names, frequency_hz));
+  std::vector<CellPoint> points;
+  for (const Index i : spread_points(all, tuning::indicated_directions)) points.push_back(all[i]);
+  CellSolver solver(cell, pass_options(input));
+  PassSolution solution;
+  std::vector<Complex> response;
+  for (std::size_t i = 0;
+       const CellAnswer& answer : solver.solve(frequency_hz, points, observer).answers) {
+    solution.indicator = std::max(
+        solution.indicator,
+        indicate_point(indicator, frequency_hz, points[i], solver.currents(answer), &errors));
+    response.insert(response.end(), answer.s.data(), answer.s.data() + answer.s.size());
+    if (points[i++].is_wave)
+      response.insert(response.end(), answer.amplitudes.data(),
+                      answer.amplitudes.data() + answer.amplitudes.size());
+  }
+  solution.response = Matrix({response.data(), 1, std::ssize(response), 1});
+  return solution;
+}
+
 }  // namespace
+
+SolverOptions pass_options(const Case& input) {
+  return {.tolerance = tuning::pass_accuracy * input.mesh_tolerance.value(),
+          .memory_bytes = input.solver.memory_bytes};
+}
+
+Forecast forecast_pass(const Structure& structure, const Case& input) {
+  const double hertz = input.request.frequencies.values_hz.back();
+  if (structure.periodicity)
+    return forecast_cell(structure, hertz, pass_options(input), tuning::indicated_directions);
+  return forecast(structure, hertz, pass_options(input),
+                  std::max<Index>(1, std::ssize(structure.ports)));
+}
 
 std::vector<double> wave_indicator_scales(const Structure& structure, double frequency_hz,
                                           ConstMatrixView voltages, ConstMatrixView currents) {
@@ -39,8 +82,11 @@ std::vector<double> wave_indicator_scales(const Structure& structure, double fre
 }
 
 PassSolution solve_pass(const Structure& structure, const MeshIndicator& indicator,
-                        double frequency_hz, const SolverOptions& options, const Request& request,
-                        std::vector<TemplateErrors>& errors, Observer& observer) {
+                        double frequency_hz, const Case& input, std::vector<TemplateErrors>& errors,
+                        Observer& observer) {
+  if (structure.periodicity)
+    return solve_cell_pass(structure, indicator, frequency_hz, input, errors, observer);
+  const SolverOptions options = pass_options(input);
   PassSolution solution;
   const auto indicate = [&](ConstMatrixView currents, const std::vector<double>& scales) {
     for (const double value : indicator(frequency_hz, currents, scales, &errors))
@@ -53,7 +99,7 @@ PassSolution solve_pass(const Structure& structure, const MeshIndicator& indicat
     });
     return solution;
   }
-  const Matrix voltages = plane_wave_voltages(structure, frequency_hz, trial_waves(request));
+  const Matrix voltages = plane_wave_voltages(structure, frequency_hz, trial_waves(input.request));
   const Matrix currents =
       FrequencySolver(structure, frequency_hz, options, voltages.rows(), observer).solve(voltages);
   const auto scales = wave_indicator_scales(structure, frequency_hz, voltages, currents);

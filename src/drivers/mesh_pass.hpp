@@ -2,6 +2,7 @@
 
 #include "analysis/mesh_indicator.hpp"
 #include "case/case.hpp"
+#include "strategy/forecast.hpp"
 
 namespace ninefold {
 
@@ -21,11 +22,15 @@ struct PassSolution {
   double indicator = 0;  ///< the worst excitation's, in the same unit
 };
 
-/// Solves all ports, or with none a few of the request's plane waves. Raises the `errors` to those
-/// of this solution.
+/// Solves all ports, or with none a few of the case's plane waves; of an infinite array, a few of
+/// its directions. Raises the `errors` to those of this solution.
 [[nodiscard]] PassSolution solve_pass(const Structure& structure, const MeshIndicator& indicator,
-                                      double frequency_hz, const SolverOptions& options,
-                                      const Request& request, std::vector<TemplateErrors>& errors,
-                                      Observer& observer);
+                                      double frequency_hz, const Case& input,
+                                      std::vector<TemplateErrors>& errors, Observer& observer);
+
+/// The solver's, in a pass.
+[[nodiscard]] SolverOptions pass_options(const Case& input);
+/// Of a pass at the case's highest frequency.
+[[nodiscard]] Forecast forecast_pass(const Structure& structure, const Case& input);
 
 }  // namespace ninefold

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "core/format.hpp"
+#include "drivers/cell_outputs.hpp"
 #include "drivers/report.hpp"
 #include "files/formats/pattern_files.hpp"
 #include "files/formats/tables.hpp"
@@ -186,7 +187,9 @@ std::string mesh_error_text(const Results& results) {
   const std::size_t passes = mesh->passes.size();
   return fmt::format("The mesh's own error is about {:.2g} {} (tolerance {:g}), after {} {}.",
                      mesh->error_estimate,
-                     results.structure().ports.empty() ? "of the pattern's peak" : "in S",
+                     results.structure().ports.empty() && !results.is_infinite()
+                         ? "of the pattern's peak"
+                         : "in S",
                      mesh->tolerance, passes, passes == 1 ? "pass" : "passes");
 }
 
@@ -216,7 +219,9 @@ void write_outputs(const OutputFolder& folder, const Request& request, double sp
   const Results results(staging);
   const Exporter exporter{results, request, staging, spare_bytes, observer};
   exporter.networks();
-  exporter.tables();
+  results.is_infinite() ? write_cell_tables(results, request, staging, observer)
+                        : exporter.tables();
+  if (has_twin(results)) write_twin_table(results, request, staging);
   exporter.patterns();
   exporter.currents();
   const std::string plots = report_plots(results, spare_bytes, observer);

@@ -1,9 +1,12 @@
 #include "drivers/plan.hpp"
 
 #include "analysis/adaptive_sweep.hpp"
+#include "analysis/cell_request.hpp"
 #include "core/machine.hpp"
+#include "lattice/builder.hpp"
 #include "ninefold/errors.hpp"
 #include "physics/medium.hpp"
+#include "strategy/periodic/cell_solver.hpp"
 
 namespace ninefold {
 namespace {
@@ -76,13 +79,61 @@ Needs disk_of_solutions(const Plan& plan, const Structure& structure, Index solv
           {Needs::ports, solves * complex_bytes * ports * ports}};
 }
 
+/// A limit that the cell passes is named with the case.
+Forecast forecast_of(const Case& input, const Structure& cell, const SolverOptions& options,
+                     Index points) {
+  try {
+    return forecast_cell(cell, input.request.frequencies.values_hz.back(), options, points);
+  } catch (const InputError& error) {
+    throw InputError(input.model.arrays.front().where, error.what());
+  }
+}
+
+void plan_infinite(Plan& plan, const Case& input, const Structure& cell) {
+  complete_cell_request(plan.request, cell, plan.array_names, input.name);
+  const Index count = std::ssize(plan.request.frequencies.values_hz),
+              points = cell_point_count(plan.request);
+  if (const auto sweep = plan.request.frequencies.sweep_tolerance)
+    plan.solver.tolerance = std::max(min_tolerance, std::min(plan.solver.tolerance, *sweep / 2));
+  plan.solver.method = Method::automatic;
+  plan.solver.memory_bytes = plan.memory_limit_bytes;
+  plan.solves = count;
+  plan.forecast = forecast_of(input, cell, plan.solver, points);
+  plan.memory = {{Needs::solver, plan.forecast.bytes}};
+  plan.spare_bytes = plan.memory_limit_bytes / 2;
+  constexpr double point_bytes = 1000;  // in the tables and results.h5, for each port
+  plan.disk = {
+      {Needs::scans, point_bytes * count * points * std::max<Index>(1, std::ssize(cell.ports))}};
+}
+
 }  // namespace
+
+std::optional<Structure> twin_of(const Case& input, const Model& model, const Plan& plan) {
+  if (!input.has_infinite_twin) return std::nullopt;
+  Observer silent;
+  Structure twin = build_structure(infinite_twin(model), silent);
+  Request request = twin_request(plan.request);
+  const std::string where = input.name + ": infinite_twin";
+  if (twin.ports.empty())
+    throw InputError(where, "the array's own cell has no port to compare. Remove this line.");
+  const Index points = cell_point_count(request);
+  complete_cell_request(request, twin, plan.array_names, where);
+  require_fit(forecast_of(input, twin, plan.solver, points), plan.solver, where);
+  return twin;
+}
 
 Plan plan_run(const Case& input, const Structure& structure, int local_ranks) {
   Plan plan{.request = input.request, .solver = input.solver};
   for (const ArraySpec& array : input.model.arrays) plan.array_names.push_back(array.name);
-  check_request(plan.request, structure.ports, plan.array_names, input.name);
+  plan.memory_limit_bytes = available_memory_bytes() / local_ranks;
+  if (input.solver.memory_bytes > 0)
+    plan.memory_limit_bytes = std::min(plan.memory_limit_bytes, input.solver.memory_bytes);
   require_visible_waves(plan.request, structure.stack, input.name);
+  if (structure.periodicity) {
+    plan_infinite(plan, input, structure);
+    return plan;
+  }
+  check_request(plan.request, structure.ports, plan.array_names, input.name);
   add_default_excitation(plan.request, std::ssize(structure.ports));
 
   const Frequencies& frequencies = plan.request.frequencies;
@@ -110,9 +161,6 @@ Plan plan_run(const Case& input, const Structure& structure, int local_ranks) {
     after =
         after + Needs{{Needs::sweep, sweep_s_bytes * AdaptiveSweep::most_modelled(ports, count)}};
 
-  plan.memory_limit_bytes = available_memory_bytes() / local_ranks;
-  if (input.solver.memory_bytes > 0)
-    plan.memory_limit_bytes = std::min(plan.memory_limit_bytes, input.solver.memory_bytes);
   plan.solver.memory_bytes = std::max(1.0, plan.memory_limit_bytes - beside.bytes());
   plan.spare_bytes = plan.memory_limit_bytes - after.bytes();
   plan.forecast =

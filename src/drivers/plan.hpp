@@ -31,6 +31,11 @@ struct Plan {
 /// Throws InputError for a request that does not suit the arrays. `local_ranks` share this machine.
 [[nodiscard]] Plan plan_run(const Case& input, const Structure& structure, int local_ranks = 1);
 
+/// The cell of the case's infinite twin on the templates of `model`, if it asks for one. Throws
+/// InputError if that cannot be solved.
+[[nodiscard]] std::optional<Structure> twin_of(const Case& input, const Model& model,
+                                               const Plan& plan);
+
 /// Throws InputError, saying what is needed, if the run cannot fit in memory.
 void require_fit(const Plan& plan, Index ports, const std::string& case_name);
 

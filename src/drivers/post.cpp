@@ -15,6 +15,11 @@ namespace fs = std::filesystem;
 
 /// Throws InputError if the run did not keep what the request needs.
 void require_stored(const Results& source, const Request& request) {
+  if (source.is_infinite()) {
+    throw InputError(source.path().string(),
+                     "this array is infinite, so each new direction needs a solve. Add it to the "
+                     "case, and run that.");
+  }
   if (source.structure().ports.empty()) {
     throw InputError(
         source.path().string(),

@@ -1,6 +1,8 @@
 #include "drivers/report.hpp"
 
+#include "analysis/cell_request.hpp"
 #include "core/machine.hpp"
+#include "drivers/cell_outputs.hpp"
 #include "drivers/outputs.hpp"
 #include "files/report/page.hpp"
 #include "files/report/plots.hpp"
@@ -19,39 +21,15 @@ Request read_stored(const StoredInput& input, const Read& read) {
   return read(Table::parse(input.text, input.name), files);
 }
 
-/// The request that the results answer, with the frequencies of their run.
-Request stored_request(const Results& results) {
-  Observer silent;  // its warnings are among those of the results
-  Request request = read_stored(results.case_input(), [&](const Table& root, Files& files) {
-    return read_request(root, files, silent);
-  });
-  if (results.is_post()) {
-    Frequencies frequencies = std::move(request.frequencies);
-    request = read_stored(results.post_input(), [&](const Table& root, Files& files) {
-      return read_post_request(root, files, {.angles = results.request().angles}, silent);
-    });
-    request.frequencies = std::move(frequencies);
-  }
-  add_default_excitation(request, std::ssize(results.structure().ports),
-                         results.run().default_is_steered);
-  if (request.excitations.size() != results.request().excitation_names.size()) {
-    throw InputError(results.path().string(),
-                     "the file is damaged: its excitations are not those of its case. Run the case "
-                     "again.");
-  }
-  // The release that stored a table of weights may have read it otherwise.
-  const StoredAnalysis analysis = results.analysis(results.run().solved.front());
-  for (Index i = 0; i < std::ssize(request.excitations); ++i) {
-    if (auto* weights = std::get_if<Weights>(&request.excitations[i].source)) {
-      const Matrix waves = analysis.waves("incident", {&i, 1});
-      weights->values.assign(waves.data(), waves.data() + waves.size());
-    }
-  }
-  return request;
-}
-
 void add_views(Plots& plots, const Selection& shown, const Results& results, Index frequency_index,
                double spare_bytes) {
+  if (results.is_infinite()) {
+    for (const Index excitation : shown.excitations) {
+      const Matrix own = results.solution(frequency_index).excitation_currents(excitation, 1);
+      plots.add_currents(excitation, shown.scene.currents(part_currents(results.structure(), own)));
+    }
+    return;
+  }
   const Superposition solution(results.solution(frequency_index).ports(), spare_bytes);
   const StoredAnalysis analysis = results.analysis(frequency_index);
   const Matrix incident = analysis.waves("incident", shown.excitations),
@@ -103,13 +81,46 @@ void add_scans(Plots& plots, const Selection& shown, const Results& results,
 
 }  // namespace
 
+Request stored_request(const Results& results) {
+  Observer silent;  // its warnings are among those of the results
+  Request request = read_stored(results.case_input(), [&](const Table& root, Files& files) {
+    return read_request(root, files, silent);
+  });
+  if (results.is_post()) {
+    Frequencies frequencies = std::move(request.frequencies);
+    request = read_stored(results.post_input(), [&](const Table& root, Files& files) {
+      return read_post_request(root, files, {.angles = results.request().angles}, silent);
+    });
+    request.frequencies = std::move(frequencies);
+  }
+  if (results.is_infinite())
+    complete_cell_request(request, results.structure(), results.run().array_names,
+                          results.path().string());
+  add_default_excitation(request, std::ssize(results.structure().ports),
+                         results.run().default_is_steered);
+  if (request.excitations.size() != results.request().excitation_names.size()) {
+    throw InputError(results.path().string(),
+                     "the file is damaged: its excitations are not those of its case. Run the case "
+                     "again.");
+  }
+  if (results.is_infinite()) return request;
+  // The release that stored a table of weights may have read it otherwise.
+  const StoredAnalysis analysis = results.analysis(results.run().solved.front());
+  for (Index i = 0; i < std::ssize(request.excitations); ++i) {
+    if (auto* weights = std::get_if<Weights>(&request.excitations[i].source)) {
+      const Matrix waves = analysis.waves("incident", {&i, 1});
+      weights->values.assign(waves.data(), waves.data() + waves.size());
+    }
+  }
+  return request;
+}
+
 std::string report_plots(const Results& results, double spare_bytes, Observer& observer) {
   const Request request = stored_request(results);
   const RunRecord& run = results.run();
   const std::vector<Gap>& ports = results.structure().ports;
-  const Selection shown(
-      results, request, bounds_of(results.structure()).size(),
-      ports.empty() ? 0 : Beamformer({}, ports, run.array_names, "").central_port());
+  Selection shown(results, request, bounds_of(results.structure()).size(),
+                  ports.empty() ? 0 : Beamformer({}, ports, run.array_names, "").central_port());
   Plots plots(results, shown);
   Progress progress(observer, "Report", shown.view_frequencies.size() + 1);
   for (const Index index : shown.view_frequencies) {
@@ -130,7 +141,8 @@ std::string report_plots(const Results& results, double spare_bytes, Observer& o
     plots.add_network(s, tarcs);
   }
   progress.finish();
-  return plots.json();
+  return plots.json(results.is_infinite() ? cell_plots(results, request, shown) : report::Json(),
+                    has_twin(results) ? twin_plots(results, shown) : report::Json());
 }
 
 fs::path write_report(const fs::path& results, Observer& observer) {

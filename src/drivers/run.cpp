@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "analysis/cell_request.hpp"
 #include "analysis/doctor.hpp"
 #include "core/format.hpp"
 #include "core/text.hpp"
@@ -88,7 +89,8 @@ void add_analyses(const RunContext& context, const std::vector<Index>& solved,
 
 std::string introduction(const Case& input, const Structure& structure, const Plan& plan) {
   const std::size_t count = plan.request.frequencies.values_hz.size();
-  return fmt::format("{}: {}, {}, {} {}; about {} of memory.", input.name,
+  return fmt::format("{}: {}{}, {}, {} {}; about {} of memory.", input.name,
+                     structure.periodicity ? "an infinite array, whose cell has " : "",
                      counted(structure.unknowns(), "unknown"),
                      counted(std::ssize(structure.ports), "port"), count,
                      count == 1 ? "frequency" : "frequencies", format_bytes(plan.forecast.bytes));
@@ -127,6 +129,7 @@ class Run {
     if (input_.mesh_tolerance) model_ = passes_.emplace(input_, log_).model();
     structure_ = build_structure(passes_ ? model_ : input_.model, log_);
     plan_ = plan_run(input_, structure_, cluster_.local_size());
+    twin_ = twin_of(input_, passes_ ? model_ : input_.model, plan_);
     require_fit(plan_, std::ssize(structure_.ports), input_.name);
     report_findings(diagnose(passes_ ? model_ : input_.model, structure_), log_);
     out_ = output_path(options.out, input_.name);
@@ -141,13 +144,18 @@ class Run {
     for (bool is_first = true;; is_first = false) {
       if (passes_) refine();
       const Checkpoints checkpoints(work, shared_fingerprint(work));
+      const Request of_twin = twin_request(plan_.request);
+      std::optional<CellRun> cell;
+      if (structure_.periodicity) cell.emplace(structure_, plan_.request, plan_);
+      if (twin_) cell.emplace(*twin_, of_twin, plan_);
       const RunContext context{structure_,
                                plan_,
                                work,
                                checkpoints,
                                cluster_,
                                log_,
-                               indicator_ ? &*indicator_ : nullptr};
+                               indicator_ ? &*indicator_ : nullptr,
+                               cell ? &*cell : nullptr};
       context.on_first_rank([&] {
         require_disk_space(plan_.disk, checkpoints.bytes(), std::ssize(structure_.ports), out_);
         log_.note(introduction(input_, structure_, plan_));
@@ -156,6 +164,7 @@ class Run {
         if (!is_first) fs::create_directories(checkpoints.file(0).parent_path());
       });
       Sweep sweep = solve_frequencies(context);
+      cell.reset();
       if (passes_ && !mesh_holds(context, sweep)) continue;
       write(context, sweep);
       return out_;
@@ -175,6 +184,7 @@ class Run {
       Observer silent;  // the first mesh has had the same notes
       structure_ = build_structure(model_, silent);
       plan_ = plan_run(input_, structure_, cluster_.local_size());
+      twin_ = twin_of(input_, model_, plan_);
       indicator_.emplace(model_, structure_);
     });
   }
@@ -220,7 +230,7 @@ class Run {
       writer->start_flush();
     });
     const Stopwatch analysing;
-    add_analyses(context, sweep.solved, writer);
+    if (!structure_.periodicity) add_analyses(context, sweep.solved, writer);
     effort.far_field_seconds = analysing.seconds();
     context.on_first_rank([&] {
       writer->finish(log_.warnings());
@@ -239,6 +249,7 @@ class Run {
   std::optional<MeshPasses> passes_;
   Model model_;  ///< that of the passes
   Structure structure_;
+  std::optional<Structure> twin_;
   Plan plan_;
   std::optional<MeshIndicator> indicator_;
   fs::path out_;

@@ -132,14 +132,16 @@ Solved nothing_solved(const FrequencyJob& job) {
           .port_dissipated_w = std::vector<double>(ports)};
 }
 
-/// Writes a solution by way of the scratch folder.
+/// Writes a solution by way of the scratch folder. The job's own file gets any twin too.
 void write_solution(const FrequencyJob& job, const fs::path& file, const Modes& modes,
-                    const std::function<Solved(const SolutionWriter&)>& fill) {
+                    Observer& observer, const std::function<Solved(const SolutionWriter&)>& fill) {
   const fs::path partial = job.scratch / (file.filename().native() + ".partial");
   h5::Group root = h5::Group::create(partial);
   {
     const SolutionWriter writer(root, job.structure, job.frequency_hz, job.plan.storage, modes);
     writer.finish(fill(writer));
+    if (job.cell != nullptr && !job.structure.periodicity && file == job.file)
+      writer.add_cell(job.cell->solve(job.frequency_hz, observer));
   }
   root.close();
   fs::rename(partial, file);
@@ -147,7 +149,7 @@ void write_solution(const FrequencyJob& job, const fs::path& file, const Modes& 
 
 void solve_share(const FrequencyJob& job, Share share, const Modes& modes, const fs::path& file,
                  Observer& observer) {
-  write_solution(job, file, modes, [&](const SolutionWriter& writer) {
+  write_solution(job, file, modes, observer, [&](const SolutionWriter& writer) {
     WarningLog log(observer);
     Solved solved = nothing_solved(job);
     FrequencySolver solver(job.structure, job.frequency_hz, job.plan.solver,
@@ -189,7 +191,12 @@ Modes find_modes(const FrequencyJob& job) {
 }  // namespace
 
 void solve_frequency(const FrequencyJob& job, Observer& observer) {
-  solve_share(job, {}, find_modes(job), job.file, observer);
+  if (!job.structure.periodicity) return solve_share(job, {}, find_modes(job), job.file, observer);
+  write_solution(job, job.file, {}, observer, [&](const SolutionWriter& writer) {
+    Solved solved = nothing_solved(job);
+    writer.add_cell(job.cell->solve(job.frequency_hz, observer, &solved, job.indicator));
+    return solved;
+  });
 }
 
 void solve_frequency(const FrequencyJob& job, Cluster& cluster, Observer& observer) {
@@ -216,7 +223,7 @@ void solve_frequency(const FrequencyJob& job, Cluster& cluster, Observer& observ
   });
   cluster.together([&] {
     if (cluster.rank() != 0) return;
-    write_solution(job, job.file, modes, [&](const SolutionWriter& writer) {
+    write_solution(job, job.file, modes, observer, [&](const SolutionWriter& writer) {
       Solved sum = nothing_solved(job);
       for (Share share{0, shares}; share.index < shares; ++share.index) {
         const StoredSolution solution(h5::Group::open(share_file(share.index)), job.structure);

@@ -4,7 +4,7 @@
 
 #include "analysis/mesh_indicator.hpp"
 #include "drivers/cluster.hpp"
-#include "drivers/plan.hpp"
+#include "drivers/solve_cell.hpp"
 
 /// From a plan and a frequency to a file that StoredSolution reads.
 namespace ninefold {
@@ -16,6 +16,7 @@ struct FrequencyJob {
   std::filesystem::path scratch;             ///< a folder to work in
   std::filesystem::path file;                ///< appears when it is whole
   const MeshIndicator* indicator = nullptr;  ///< where the mesh's error is to be measured
+  CellRun* cell = nullptr;                   ///< of an infinite structure, or of its twin
 };
 
 /// On this rank alone.

@@ -18,7 +18,7 @@ Structure build_structure(const Model& model, Observer& observer) {
                      "connected triangles.");
   }
   place_gaps(draft, finite_gaps, observer);
-  return std::move(draft.structure);
+  return model.is_infinite() ? folded(draft, observer) : std::move(draft.structure);
 }
 
 }  // namespace ninefold

@@ -29,6 +29,12 @@ class FiniteGaps;
 /// Gives every cell its ports and loads.
 void place_gaps(Draft& draft, FiniteGaps& finite_gaps, Observer& observer);
 
+/// The middle cell of a draft that stands for an infinite array, with its Periodicity.
+[[nodiscard]] Structure folded(const Draft& draft, Observer& observer);
+
+/// The infinite arrays of the arrays' own cells. Each must have a lattice.
+[[nodiscard]] Model infinite_twin(Model model);
+
 /// For a gap beside which metal goes on at some `point`.
 [[nodiscard]] std::string shorted_gap_warning(const PortSpec& spec, const std::string& point);
 

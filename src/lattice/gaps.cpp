@@ -102,7 +102,7 @@ class GapPlacer {
       }
     }
     for (const auto& [where, cells] : skipped_of_all) {
-      if (cells.first == 0) continue;
+      if (cells.first == 0 || array.is_infinite) continue;
       observer.note(fmt::format(
           "{}: {} of {} cells have no metal across this port, so they have no such port.", where,
           cells.first, cells.second));

@@ -140,7 +140,8 @@ void add_template(Draft& draft, int array_index, int mesh_index) {
                     draft.model.describe(bounds.low), draft.model.describe(bounds.high)));
   }
   for (const int region : {cell_region, 2, 8, 6, 4, 3, 9, 1, 7}) {
-    if (!triangles_at.contains(region) || (mesh_index > 0 && region != cell_region)) continue;
+    const bool has_margins = mesh_index == 0 && !array.is_infinite;
+    if (!triangles_at.contains(region) || (!has_margins && region != cell_region)) continue;
     const Site side = side_of(region);
     std::vector<Site> sites = cells_with(array, mesh_index, side);
     if (sites.empty()) continue;

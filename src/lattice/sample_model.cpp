@@ -43,6 +43,7 @@ std::array<std::set<int>, 2> kept_lines(const ArraySpec& array, int cells) {
 }  // namespace
 
 Model sample_of(Model model, int cells) {
+  if (model.is_infinite()) return model;
   for (ArraySpec& array : model.arrays) {
     const auto [columns, rows] = kept_lines(array, cells);
     std::vector<int> kinds;

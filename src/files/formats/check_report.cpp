@@ -32,8 +32,10 @@ std::string array_text(const Model& model, const ArraySpec& array, const ArraySu
                        double wavelength_m) {
   std::string text = fmt::format("\nArray {}\n", in_quotes(array.name));
   if (array.lattice) {
-    text += row("cells", fmt::format("{} on {} by {} sites, {:.3g} by {:.3g} wavelengths apart",
-                                     survey.cells, array.count.x, array.count.y,
+    const std::string count = array.is_infinite ? "without end"
+                                                : fmt::format("{} on {} by {} sites", survey.cells,
+                                                              array.count.x, array.count.y);
+    text += row("cells", fmt::format("{}, {:.3g} by {:.3g} wavelengths apart", count,
                                      norm(array.lattice->a) / wavelength_m,
                                      norm(array.lattice->b) / wavelength_m));
   }
@@ -85,7 +87,7 @@ Json json_of(Vec3 point) { return {point.x, point.y, point.z}; }
 
 Json array_json(const ArraySpec& array, const ArraySurvey& survey, double wavelength_m) {
   return {{"name", array.name},
-          {"count", {array.count.x, array.count.y}},
+          {"count", array.is_infinite ? Json("infinite") : Json{array.count.x, array.count.y}},
           {"cells", survey.cells},
           {"triangles", survey.triangles},
           {"component_triangles", survey.component_triangles},

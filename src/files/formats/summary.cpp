@@ -34,8 +34,10 @@ std::string summary_json(const Results& results, const Effort& effort,
   Json solves = Json::array();
   std::array<int, method_names.size()> uses{};
   double solver_error = 0, matrix_bytes = 0;
+  Index filled = 0;
   for (const Index index : run.solved) {
     const SolveStatistics statistics = results.solution(index).statistics();
+    filled += results.solution(index).is_filled() ? 1 : 0;
     ++uses[static_cast<int>(statistics.method)];
     solver_error = std::max(solver_error, statistics.error_estimate);
     matrix_bytes = std::max(matrix_bytes, statistics.matrix_bytes);
@@ -52,12 +54,13 @@ std::string summary_json(const Results& results, const Effort& effort,
                {"case", results.case_input().name},
                {"unknowns", results.structure().unknowns()},
                {"ports", results.structure().ports.size()},
+               {"infinite", results.is_infinite()},
                {"solver", method_names[std::ranges::max_element(uses) - uses.begin()]},
                {"tolerance", run.tolerance},
                {"error_estimate", std::max(solver_error, run.sweep_error_estimate)},
                {"mesh_error_estimate", run.mesh ? Json(run.mesh->error_estimate) : Json()},
                {"frequencies", run.frequencies_hz.size()},
-               {"frequencies_solved", run.solved.size()},
+               {"frequencies_solved", filled},
                {"frequencies_resumed", effort.frequencies_resumed},
                {"matrix_bytes", static_cast<std::int64_t>(matrix_bytes)},
                {"peak_memory_bytes", static_cast<std::int64_t>(peak_memory_bytes())},

@@ -18,7 +18,7 @@ std::string active_columns(const std::string& before) {
 }
 
 /// Ends a row with the `active_columns`.
-void add_active(CsvFile& file, Index port, const ActivePort& active) {
+void add_port(CsvFile& file, Index port, const ActivePort& active) {
   file.exact({port + 1.0})
       .complex({active.incident, active.reflected, active.reflection})
       .numbers({decibels(std::norm(active.reflection))})
@@ -113,8 +113,13 @@ void Tables::add_excitation(const Excitation& excitation, double frequency_hz, b
       .numbers({beam.narrowest.width_deg, beam.narrowest.plane_deg, beam.widest.width_deg,
                 beam.widest.plane_deg});
   add_losses(excitations_, merits.losses).end_row();
+  add_active(excitation, frequency_hz, ports);
+}
+
+void Tables::add_active(const Excitation& excitation, double frequency_hz,
+                        const std::vector<ActivePort>& ports) {
   for (Index port = 0; port < std::ssize(ports); ++port)
-    add_active(active_.text(excitation.name).exact({frequency_hz}), port, ports[port]);
+    add_port(active_.text(excitation.name).exact({frequency_hz}), port, ports[port]);
 }
 
 void Tables::add_scan(const Scan& scan, double frequency_hz, Index direction,
@@ -132,7 +137,7 @@ void Tables::add_scan(const Scan& scan, double frequency_hz, Index direction,
       .numbers({decibels(std::norm(point.ports[point.worst_port].reflection))})
       .end_row();
   for (Index port = 0; scan.all_ports && port < std::ssize(point.ports); ++port)
-    add_active(start_row(scan_ports_), port, point.ports[port]);
+    add_port(start_row(scan_ports_), port, point.ports[port]);
 }
 
 void Tables::add_monostatic(double frequency_hz, const AngleGrid& angles, const Matrix& fields) {

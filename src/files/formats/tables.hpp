@@ -5,9 +5,10 @@
 
 namespace ninefold {
 
-inline constexpr std::array<std::string_view, 8> table_names{
-    "ports.csv",  "far_field.csv", "far_field_uv.csv", "excitations.csv",
-    "active.csv", "scan.csv",      "scan_ports.csv",   "monostatic_rcs.csv"};
+inline constexpr std::array<std::string_view, 12> table_names{
+    "ports.csv",           "far_field.csv", "far_field_uv.csv", "excitations.csv",
+    "active.csv",          "scan.csv",      "scan_ports.csv",   "monostatic_rcs.csv",
+    "element_pattern.csv", "floquet.csv",   "power.csv",        "twin.csv"};
 
 inline constexpr std::string_view loss_columns =
     "surface_wave_power_w,dielectric_loss_w,metal_loss_w,load_loss_w";
@@ -24,6 +25,8 @@ class Tables {
                      const FieldQuantities& field);
   void add_excitation(const Excitation& excitation, double frequency_hz, bool solved,
                       const Merits& merits, const std::vector<ActivePort>& ports);
+  void add_active(const Excitation& excitation, double frequency_hz,
+                  const std::vector<ActivePort>& ports);
   void add_scan(const Scan& scan, double frequency_hz, Index direction, const ScanPoint& point);
   /// `fields` are those of Solved::monostatic.
   void add_monostatic(double frequency_hz, const AngleGrid& angles, const Matrix& fields);

@@ -130,8 +130,11 @@ class ArrayWriter {
   [[nodiscard]] std::string layout_keys() const {
     std::string text;
     if (array_.lattice) {
-      text = fmt::format("count = [{}, {}]\nlattice = [{}, {}]\ncell_origin = {}\n", array_.count.x,
-                         array_.count.y, toml_point(array_.lattice->a, unit_m_, 2),
+      const std::string count = array_.is_infinite
+                                    ? "\"infinite\""
+                                    : fmt::format("[{}, {}]", array_.count.x, array_.count.y);
+      text = fmt::format("count = {}\nlattice = [{}, {}]\ncell_origin = {}\n", count,
+                         toml_point(array_.lattice->a, unit_m_, 2),
                          toml_point(array_.lattice->b, unit_m_, 2),
                          toml_point(array_.cell_origin, unit_m_, 2));
     }

@@ -20,6 +20,8 @@ EMBED(ninefold_report_script, INCLUDE(NINEFOLD_WEB "common.js")
                               INCLUDE(NINEFOLD_WEB "aperture.js")
                               INCLUDE(NINEFOLD_WEB "patterns.js")
                               INCLUDE(NINEFOLD_WEB "scans.js")
+                              INCLUDE(NINEFOLD_WEB "cell.js")
+                              INCLUDE(NINEFOLD_WEB "twin.js")
                               INCLUDE(NINEFOLD_WEB "array.js")
                               INCLUDE(NINEFOLD_WEB "mesh.js")
                               INCLUDE(NINEFOLD_WEB "start.js"));

@@ -60,12 +60,16 @@ void Plots::add_view(Index excitation, const Merits& merits, ConstMatrixView inc
   const double scale =
       std::sqrt(4 * pi / (results_.request().is_plane_wave[excitation] != 0 ? 1 : 2 * eta0));
   for (Complex& part : std::span(pattern.data(), pattern.size())) part *= scale;
+  add_currents(excitation, currents);
+  views_.back().back().update(Json::object({{"figures", figures_json(merits)},
+                                            {"incident", Phasors(incident).json()},
+                                            {"reflected", Phasors(reflected).json()},
+                                            {"pattern", Phasors(pattern).json()}}));
+}
+
+void Plots::add_currents(Index excitation, const Json& currents) {
   if (excitation == shown_.excitations.front()) views_.emplace_back();
-  views_.back().push_back(Json::object({{"figures", figures_json(merits)},
-                                        {"incident", Phasors(incident).json()},
-                                        {"reflected", Phasors(reflected).json()},
-                                        {"pattern", Phasors(pattern).json()},
-                                        {"currents", currents}}));
+  views_.back().push_back(Json::object({{"currents", currents}}));
 }
 
 void Plots::add_network(const Matrix& s, const std::vector<double>& tarcs) {
@@ -107,7 +111,7 @@ Json Plots::network_json() const {
           {"tarc", tarc_.json()}};
 }
 
-std::string Plots::json() const {
+std::string Plots::json(const Json& cell, const Json& twin) const {
   const RequestRecord& request = results_.request();
   std::vector<Json> scans(scans_.size());
   for (std::size_t i = 0; i < scans.size(); ++i) {
@@ -137,6 +141,8 @@ std::string Plots::json() const {
            {"network", network_json()},
            {"scans", scans},
            {"monostatic", monostatic},
+           {"cell", cell},
+           {"twin", twin},
            {"notes", shown_.notes}};
   round_numbers(all);
   return all.dump(-1, ' ', false, Json::error_handler_t::replace);

@@ -21,7 +21,11 @@ class Plots {
   /// `fields` are those of Solved::monostatic.
   void add_monostatic(const Matrix& fields);
 
-  [[nodiscard]] std::string json() const;
+  /// An infinite array's view has only currents.
+  void add_currents(Index excitation, const Json& currents);
+
+  /// `cell` is from CellPlots, and `twin` has a TwinPlots for each scan; or they are null.
+  [[nodiscard]] std::string json(const Json& cell, const Json& twin) const;
 
  private:
   struct ScanCurves {

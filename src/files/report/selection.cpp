@@ -4,6 +4,7 @@
 
 #include <set>
 
+#include "analysis/cell_request.hpp"
 #include "case/request_values.hpp"
 
 namespace ninefold::report {
@@ -13,24 +14,6 @@ constexpr Index bytes_of_views = 6'000'000, most_excitations = 16, most_views = 
 constexpr Index most_entries = 1'100'000;  ///< of S: all of 1,024 ports at one frequency
 constexpr Index most_frequencies = 1001, fewest_columns = 9;
 constexpr Index most_scans = 6, most_curves = 8, most_points = 361;
-
-/// At most `most` of 0 to `count` - 1, rising: those of `first` as far as they go, and the rest
-/// spread evenly.
-std::vector<Index> choose(Index count, Index most, const std::vector<Index>& first = {}) {
-  most = std::min(most, count);
-  std::set<Index> chosen;
-  for (const Index i : first) {
-    if (std::ssize(chosen) < most) chosen.insert(i);
-  }
-  std::vector<Index> others;
-  for (Index i = 0; i < count; ++i) {
-    if (!chosen.contains(i)) others.push_back(i);
-  }
-  const Index more = most - std::ssize(chosen), last = std::ssize(others) - 1;
-  for (Index i = 0; i < more; ++i)
-    chosen.insert(others[more == 1 ? last / 2 : (i * last + (more - 1) / 2) / (more - 1)]);
-  return {chosen.begin(), chosen.end()};
-}
 
 /// The principal and diagonal planes, then those of the beams, then the case's own if they are few.
 std::vector<double> cut_planes(const std::vector<Excitation>& excitations, const AngleGrid& asked) {
@@ -110,6 +93,22 @@ void select_network(Selection& shown, const RunRecord& run, Index ports,
 
 }  // namespace
 
+std::vector<Index> choose(Index count, Index most, const std::vector<Index>& first) {
+  most = std::min(most, count);
+  std::set<Index> chosen;
+  for (const Index i : first) {
+    if (std::ssize(chosen) < most) chosen.insert(i);
+  }
+  std::vector<Index> others;
+  for (Index i = 0; i < count; ++i) {
+    if (!chosen.contains(i)) others.push_back(i);
+  }
+  const Index more = most - std::ssize(chosen), last = std::ssize(others) - 1;
+  for (Index i = 0; i < more; ++i)
+    chosen.insert(others[more == 1 ? last / 2 : (i * last + (more - 1) / 2) / (more - 1)]);
+  return {chosen.begin(), chosen.end()};
+}
+
 Curves::Curves(const AngleGrid& grid, const std::string& what, std::vector<std::string>& notes)
     : along_theta(grid.theta_deg.size() >= grid.phi_deg.size() ||
                   std::ssize(grid.theta_deg) > most_curves) {
@@ -135,9 +134,13 @@ Selection::Selection(const Results& results, const Request& request, Vec3 extent
   const RunRecord& run = results.run();
   const Index ports = std::ssize(results.structure().ports),
               asked = std::ssize(request.excitations);
-  excitations = choose(asked, most_excitations);
+  for (Index i = 0; i < asked; ++i) {
+    if (!results.is_infinite() || !drives_one_cell(request.excitations[i]))
+      excitations.push_back(i);
+  }
+  excitations = picked(excitations, choose(std::ssize(excitations), most_excitations));
   if (asked > most_excitations)
-    notes.push_back(fmt::format("{} of the {} excitations are shown.", most_excitations, asked));
+    notes.push_back(fmt::format("{} of the {} excitations are shown.", excitations.size(), asked));
   const std::vector<Excitation> drives = picked(request.excitations, excitations);
   select_directions(
       *this, cut_planes(drives, request.far_field.angles),
@@ -145,6 +148,7 @@ Selection::Selection(const Results& results, const Request& request, Vec3 extent
   select_views(*this, run.solved, request.frequencies.pinned, ports);
   if (ports > 0) select_network(*this, run, ports, drives);
 
+  if (results.is_infinite()) return;
   const Index scan_count = std::ssize(request.scans);
   scans.assign(request.scans.begin(), request.scans.begin() + std::min(scan_count, most_scans));
   if (scans.empty() && ports > 1)

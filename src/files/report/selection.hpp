@@ -5,6 +5,11 @@
 
 namespace ninefold::report {
 
+/// At most `most` of 0 to `count` - 1, rising: those of `first` as far as they go, and the rest
+/// spread evenly.
+[[nodiscard]] std::vector<Index> choose(Index count, Index most,
+                                        const std::vector<Index>& first = {});
+
 /// A grid of angles as a few curves, which run along its longer side.
 struct Curves {
   /// Says in `notes` what it leaves out of `what`.

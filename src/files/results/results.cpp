@@ -206,6 +206,11 @@ StoredSolution Results::solution(Index frequency_index) const {
 }
 
 StoredAnalysis Results::analysis(Index frequency_index) const {
+  if (is_infinite()) {
+    throw InputError(path_.string(),
+                     "this array is infinite, so it has no far field of its own. Its element "
+                     "patterns and Floquet modes are with its scans.");
+  }
   return StoredAnalysis(root_.group(fmt::format("analyses/{}", frequency_index)));
 }
 

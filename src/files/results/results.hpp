@@ -16,7 +16,7 @@ namespace ninefold {
 
 inline constexpr std::string_view results_file_name = "results.h5";
 /// Rises with every change to the layout. The reader keeps opening the earlier ones.
-inline constexpr Index results_format_version = 3;
+inline constexpr Index results_format_version = 4;
 
 /// A TOML file, with the bytes of the files that it names.
 struct StoredInput {
@@ -75,6 +75,7 @@ class Results {
   [[nodiscard]] StoredInput post_input() const;
   [[nodiscard]] std::vector<std::string> warnings() const { return root_.get_texts("warnings"); }
 
+  [[nodiscard]] bool is_infinite() const { return structure_.periodicity.has_value(); }
   [[nodiscard]] bool is_solved(Index frequency_index) const {
     return std::ranges::binary_search(run_.solved, frequency_index);
   }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "analysis/superposition.hpp"
-#include "files/results/hdf5.hpp"
+#include "files/results/stored_cell.hpp"
 #include "strategy/frequency_solver.hpp"
 
 /// One solved frequency, as a checkpoint and results.h5 hold it. What grows with the ports times
@@ -56,6 +56,12 @@ class StoredSolution {
   [[nodiscard]] Matrix excitation_currents(Index first, Index count) const;
   [[nodiscard]] Solved all() const;
 
+  /// Of an infinite array, or of a finite one's twin.
+  [[nodiscard]] bool has_cell() const { return group_.has("infinite"); }
+  [[nodiscard]] StoredCell cell() const { return StoredCell(group_.group("infinite")); }
+  /// False where an infinite array's near blocks were interpolated.
+  [[nodiscard]] bool is_filled() const { return !structure_->periodicity || !cell().sweep_error(); }
+
   [[nodiscard]] bool has_port_currents() const { return group_.has("port_currents"); }
   [[nodiscard]] bool has_port_patterns() const {
     return group_.has("modes") || has_port_currents();
@@ -85,6 +91,9 @@ class SolutionWriter {
   void add_amplitudes(Index first, ConstMatrixView rows) const { amplitudes_.write(first, rows); }
   /// From a solution with the same modes.
   void copy_ports(const StoredSolution& from, Index first, Index count) const;
+  void add_cell(const SolvedCell& solved) const {
+    store_cell(group_.add_group("infinite"), solved);
+  }
   void finish(const Solved& solved) const;
 
  private:

@@ -200,6 +200,25 @@ Stack load_stack(const h5::Group& group) {
   return stack;
 }
 
+void store_steps(const h5::Group& group, const std::string& name,
+                 const std::vector<std::vector<Site>>& lists) {
+  std::vector<int> steps;
+  for (const std::vector<Site>& list : lists) {
+    for (const Site step : list) steps.insert(steps.end(), {step.x, step.y});
+  }
+  group.put(name, steps, 2);
+}
+
+std::vector<std::vector<Site>> load_steps(const h5::Group& group, const std::string& name,
+                                          const std::vector<Index>& sizes) {
+  const auto steps = group.get<int>(name, std::reduce(sizes.begin(), sizes.end()), 2);
+  std::vector<std::vector<Site>> lists;
+  for (const int* next = steps.data(); const Index size : sizes) {
+    for (Site& step : lists.emplace_back(size)) step = {*next++, *next++};
+  }
+  return lists;
+}
+
 }  // namespace
 
 void store_structure(const h5::Group& root, const Structure& structure) {
@@ -221,6 +240,9 @@ void store_structure(const h5::Group& root, const Structure& structure) {
   }
   group.put("joint_sizes", sizes);
   group.put("joint_coefficients", halves);
+  if (!structure.periodicity) return;
+  store_steps(group, "joint_steps", structure.periodicity->joints);
+  store_steps(group, "gap_steps", structure.periodicity->gaps);
 }
 
 Structure load_structure(const h5::Group& root, Index arrays) {
@@ -245,6 +267,12 @@ Structure load_structure(const h5::Group& root, Index arrays) {
   structure.ports = load_gaps(root.group("ports"), arrays, structure.coefficients());
   structure.loads = load_gaps(group.group("loads"), arrays, structure.coefficients());
   for (const Gap& port : structure.ports) root.require(port.load.resistance_ohm > 0, "ports");
+  if (group.has("joint_steps")) {
+    std::vector<Index> terms;
+    for (const Gap* gap : structure.gaps()) terms.push_back(std::ssize(gap->terms));
+    structure.periodicity = {load_steps(group, "joint_steps", sizes),
+                             load_steps(group, "gap_steps", terms)};
+  }
   return structure;
 }
 

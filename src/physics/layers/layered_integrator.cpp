@@ -114,7 +114,7 @@ class LayeredIntegrator final : public BlockSource {
     const double flops = static_cast<double>(rows.grids.size()) *
                          (16.0 * row.size() * column.size() +
                           columns.grids.size() * (24.0 * row.size() + tuning::lookup_flops));
-    if (flops > tuning::pair_flops * work(coupling)) return std::nullopt;
+    if (flops > tuning::layered_pair_flops * work(coupling)) return std::nullopt;
     parallel_for(2, [&](Index i) { (i == 0 ? rows : columns).weigh(); });
     const std::vector<Matrix> kernels = green_->between(
         columns.points.points, -structure().lattice.offset(coupling.offset), rows.points.points);

@@ -35,6 +35,10 @@ Strata::Strata(const Structure& structure)
   // A group has all its members at each of their sites.
   span_m = std::hypot(whole.size().x, whole.size().y) + 2 * widest_m;
 
+  // An infinite array's near copies are within a cell's side of it.
+  if (structure.periodicity)
+    span_m = 2 * span_m + norm(structure.lattice.a) + norm(structure.lattice.b);
+
   std::map<double, Index> counts;  // of the flat triangles at each height
   for (const auto& [low, high] : ranges) {
     if (high - low > slack_m_) continue;

@@ -67,7 +67,7 @@ function followFrequency() {
 }
 
 panels.coupling = {
-  shown: ports.length > 1,
+  shown: ports.length > 1 && !data.cell,
   followsView: true,
   start() {
     offer("coupling-port", network.columns.map((port) => port + 1),
@@ -96,7 +96,7 @@ panels.coupling = {
 };
 
 panels.active = {
-  shown: network,
+  shown: network && !data.cell,
   followsView: true,
   start: () => offerLayers("active-layer"),
   figure() {

@@ -138,7 +138,7 @@ panels.array = {
     traces.push(...frames);
     const remark = [
       !view.currents ? "The run did not keep the currents of every port, so these are not known."
-        : `${view.label}, for ${view.isPlaneWave ? "1 V/m" : "1 W incident"}.`,
+        : `${view.label}, for ${data.cell ? "1 W a cell" : view.isPlaneWave ? "1 V/m" : "1 W incident"}.`,
       marked && "Red dots are ports.",
       frames.length > 0 && "Green frames mark the endless ground and the faces of layers.",
       data.scene.tiles && "Cells away from the corner are tiles with their rms current.",

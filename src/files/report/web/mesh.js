@@ -1,6 +1,6 @@
 // The passes that refined the templates, and the templates as they were solved.
 
-const meshErrorUnit = ports.length > 0 ? "in S" : "of the pattern's peak";
+const meshErrorUnit = ports.length > 0 || data.cell ? "in S" : "of the pattern's peak";
 
 panels.passes = {
   shown: Boolean(summary.mesh),
@@ -29,7 +29,7 @@ panels.passes = {
         yaxis: axis(`Error ${meshErrorUnit}`, { ...logarithmic, range: [least(levels) - 0.3, greatest(levels) + 0.2] }),
         shapes: [{ ...MATCH_LINE, y0: tolerance, y1: tolerance, layer: "above", line: { color: "#444", width: 1.5, dash: "dash" } }],
       },
-      remark: `The passes solve a few cells, and took ${secondsText(seconds)}. The dashed line is the tolerance.`,
+      remark: `The passes solve a few ${data.cell ? "directions" : "cells"}, and took ${secondsText(seconds)}. The dashed line is the tolerance.`,
     };
   },
 };

@@ -53,8 +53,10 @@ function frequencyAxis() {
   return axis(`Frequency (${hertz.name})`, second ? {} : { tickvals: [only] });
 }
 
-const modelRemark = () =>
-  summary.sweep ? "Dots are solved frequencies; between them is the sweep's model." : "";
+function modelRemark() {
+  if (data.cell) return "This is the cell's S in the first direction of the first scan.";
+  return summary.sweep ? "Dots are solved frequencies; between them is the sweep's model." : "";
+}
 
 panels.sweep = {
   shown: network,
@@ -140,7 +142,7 @@ panels.smith = {
 const drivenExcitations = [...data.excitations.keys()].filter((i) => !data.is_plane_wave[i]);
 
 panels.tarc = {
-  shown: network?.frequencies.length > 1 && drivenExcitations.length > 0,
+  shown: !data.cell && network?.frequencies.length > 1 && drivenExcitations.length > 0,
   figure() {
     const tarc = phasors(network.tarc);
     const traces = drivenExcitations.map((excitation, number) => sweepTrace(

@@ -35,7 +35,7 @@ const ludwigRemark = (part) => (/-polar/.test(part)
   ? ` Ludwig's third definition, with the co-polar axis at φ = ${data.co_polar}°.` : "");
 
 panels.cuts = {
-  shown: true,
+  shown: !data.cell,
   followsView: true,
   start() {
     offer("cuts-plane", ["φ = 0° and 90°", "All planes", ...data.planes.map((phi) => `φ = ${phi}°`)]);
@@ -86,7 +86,7 @@ panels.cuts = {
 };
 
 panels.uv = {
-  shown: true,
+  shown: !data.cell,
   followsView: true,
   start: () => offer("uv-part", Object.keys(PARTS)),
   figure() {

@@ -21,7 +21,7 @@ function describeRun() {
   byId("title").textContent = arrays;
   const band = (network ?? data).frequencies;
   byId("subtitle").textContent = [
-    summary.case, counted(summary.ports, "port"), counted(summary.unknowns, "unknown"),
+    summary.case, ...(data.cell ? ["one cell of an infinite array"] : []), counted(summary.ports, "port"), counted(summary.unknowns, "unknown"),
     [...new Set([band[0], band.at(-1)])].map(frequencyText).join(" to "),
   ].join(" · ");
   byId("alert").textContent = [
@@ -64,6 +64,7 @@ function describeRun() {
 }
 
 function describeBeam() {
+  if (data.cell) return describeCell();
   const { figures, isPlaneWave } = currentView();
   const fixed = (value, digits, unit) =>
     value !== null && `${(Number(value.toFixed(digits)) + 0).toFixed(digits)}${unit}`;
@@ -77,8 +78,7 @@ function describeBeam() {
       ["Widest half-power width", cut(figures.widest)]];
   if (isPlaneWave) {
     const monostatic = ["Monostatic RCS", fixed(figures.monostatic, 2, " dBsm")];
-    listFacts("figures", [monostatic, peak, ...widths]);
-    return;
+    return listFacts("figures", [monostatic, peak, ...widths]);
   }
   listFacts("figures", [
     ["Realised gain", fixed(figures.realized_gain, 2, " dBi")],

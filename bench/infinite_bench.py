@@ -1,0 +1,186 @@
+"""Infinite arrays against published results and against finite ones, and their cost.
+
+`bench/infinite_bench.py NAME...` takes only some of the functions in PARTS."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from boards import Quad, level, write_metal
+from numpy.typing import NDArray
+from workloads import TEST_CASES, Rows, column, json_of, read_rows, run_command
+
+LIGHT = 299792458.0
+
+# Reflections TE-TE, TM-TM and across, by theta and phi, from TICRA Tools as PSSFSS quotes them.
+TICRA = {
+    (0, 0): (-0.00169j, -0.21024 - 0.40674j, 0),
+    (30, 0): (-0.00150j, -0.14182 - 0.34816j, 0),
+    (60, 0): (-0.00001 - 0.00100j, -0.04418 - 0.20479j, 0),
+    (0, 60): (-0.15768 - 0.30548j, -0.05256 - 0.10296j, -0.09103 - 0.17539j),
+    (30, 60): (-0.20158 - 0.34698j, -0.05040 - 0.08786j, -0.10079 - 0.17276j),
+    (60, 60): (-0.44212 - 0.46035j, -0.03684 - 0.03916j, -0.12763 - 0.13266j),
+}
+CROSS_PEAKS_GHZ = {1: 20.65, 2: 16.82, 4: 12.95}  # Barlevy's, by the slab's permittivity
+# Li, Jiao and Zhao's reflection phases [deg] by HFSS and CST, by the ring's side.
+RING_PHASES = {3: (129, 121), 5: (111, 100), 7: (51, 44), 8: (3, 3), 9: (-41, -39), 10: (-82, -82), 11: (-126, -134), 12: (-173, -189), 14: (-260, -275), 16: (-303, -319)}  # fmt: skip
+BLIND_DEG = 45.85  # where Pozar and Schaubert's lattice meets the slab's TM0 wave
+
+
+def solve_cell(folder: Path, quads: list[Quad], head: str, pitch: tuple[float, float], tail: str = "") -> Path:
+    """Returns the folder of results. The cell lies round the origin."""
+    array = f'[[array]]\nmesh = "metal.stl"\ncount = "infinite"\npitch = {list(pitch)}\n'
+    array += f"cell_origin = [{-pitch[0] / 2}, {-pitch[1] / 2}]\n"
+    run_command(write_metal(folder, quads, f"{head}\n{array}{tail}"), folder / "out")
+    return folder / "out"
+
+
+def complex_column(rows: Rows, title: str, **where: float) -> NDArray[np.complex128]:
+    return np.asarray(column(rows, f"{title}_re", **where) + 1j * column(rows, f"{title}_im", **where))
+
+
+def reflections(out: Path, drive: str, part: str, **where: float) -> NDArray[np.complex128]:
+    rows = [row for row in read_rows(out / "floquet.csv") if (row["drive"], row["side"]) == (drive, "up")]
+    return complex_column(rows, part, m=0, n=0, **where)
+
+
+def strips(folder: Path) -> list[str]:
+    head = "frequency.values = [3e9]\nmesh.tolerance = 0.002\nscan = [{theta = [0, 30, 60], phi = [0, 60]}]"
+    out = solve_cell(folder, level(range(-20, 21, 4), [-1, 1], 0), head, (50, 50))
+    worst = 0.0
+    for (theta, phi), published in TICRA.items():
+        ours = [reflections(out, *pair, theta_deg=theta, phi_deg=phi)[0] for pair in [("te", "te"), ("tm", "tm"), ("tm", "te")]]
+        # Their TE points the other way.
+        worst = max(worst, *abs(np.array(ours) * [1, 1, -1] - published))
+    print(f"TICRA's strips differ by at most {worst:.4f}.")
+    return [] if worst <= 0.005 else ["TICRA's strips"]
+
+
+def grating(folder: Path) -> list[str]:
+    periods = np.array([0.2, 0.5, 0.8])  # [wavelength]
+    head = f"frequency.values = {(periods * LIGHT / 0.02).tolist()}\nmesh.tolerance = 0.002"
+    out = solve_cell(folder, level([-5, 0, 5], [-3, 0, 3], 0), head, (20, 6))
+    x, n = periods / 2, np.arange(1, 10_001)[:, None]
+    angle = (np.arcsin(x / (n - 0.5)) - np.arcsin(x / n)).sum(axis=0) + x / (2 * len(n))
+    across = -1j * np.sin(angle) * np.exp(-1j * angle)
+    worst = max(*abs(reflections(out, "tm", "tm") - across), *abs(reflections(out, "te", "te") + 1 + across))
+    print(f"Weinstein's grating differs by at most {worst:.4f}.")
+    return [] if worst <= 0.005 else ["Weinstein's grating"]
+
+
+def crosses(folder: Path) -> list[str]:
+    waist, arm = [-0.3125, 0.3125], np.linspace(0.3125, 3.4375, 4)
+    quads = level(waist, waist, 3)
+    for ends in (arm.tolist(), (-arm).tolist()):
+        quads += level(ends, waist, 3) + level(waist, ends, 3)
+    missed = []
+    for permittivity, published in CROSS_PEAKS_GHZ.items():
+        head = f"layer = [{{thickness = 3, permittivity = {permittivity}}}]\nmesh.tolerance = 0.02\n"
+        head += f'frequency = {{start = {0.95 * published}e9, stop = {1.05 * published}e9, count = 101, sweep = "adaptive"}}'
+        size = abs(reflections(solve_cell(folder, quads, head, (10, 10)), "tm", "tm"))
+        peak = np.linspace(0.95, 1.05, 101)[size.argmax()]
+        print(f"Crosses on a slab of {permittivity} reflect {size.max():.4f} at {peak * published:.2f} GHz ({published}).")
+        if abs(peak - 1) > 0.02:
+            missed.append(f"crosses on a slab of {permittivity}")
+    return missed
+
+
+def rings(folder: Path) -> list[str]:
+    head = 'ground = "infinite"\nfrequency.values = [10e9]\nmesh.tolerance = 0.02\n'
+    head += "layer = [{thickness = 6, permittivity = 1.07}, {thickness = 1, permittivity = 2.65}]"
+    print("| Side, mm | Phase | HFSS | CST |")
+    worst = 0.0
+    for side, codes in RING_PHASES.items():
+        lines = (side * np.array([-4, -3, 0, 3, 4]) / 8).tolist()
+        ring = [quad for quad in level(lines, lines, 7) if np.abs(np.array(quad)[:, :2]).max() > 0.4 * side]
+        patch = [-side / 4, 0, side / 4]
+        reflection = reflections(solve_cell(folder, ring + level(patch, patch, 7), head, (17, 17)), "tm", "tm")[0]
+        phase = codes[0] + np.degrees(np.angle(reflection * np.exp(-1j * np.radians(codes[0]))))
+        print(f"| {side} | {phase:.0f} | {codes[0]} | {codes[1]} |", flush=True)
+        worst = max(worst, min(abs(phase - code) for code in codes))
+    # The two codes differ by as much.
+    return [] if worst <= 18 else ["the reflectarray cell"]
+
+
+def blindness(folder: Path) -> list[str]:
+    head = f'ground = "infinite"\nfrequency.values = [{LIGHT / 0.1}]\nmesh.tolerance = 0.02\n'
+    head += "layer = [{thickness = 19, permittivity = 2.55}]\nscan = [{theta = {start = 0, stop = 80, step = 0.05}}]"
+    port = "port = [{from = [0, -0.1, 19], to = [0, 0.1, 19], direction = [1, 0, 0], gap = 1, impedance = 75}]"
+    out = solve_cell(folder, level(np.linspace(-19.5, 19.5, 21).tolist(), [-0.1, 0.1], 19), head, (50, 50), port)
+    rows = read_rows(out / "scan.csv")
+    size = abs(complex_column(rows, "active_reflection"))
+    theta = column(rows, "theta_deg")[size.argmax()]
+    print(f"Printed dipoles reflect {size.max():.5f} at {theta:.2f} degrees ({BLIND_DEG}).")
+    return [] if abs(theta - BLIND_DEG) <= 0.5 else ["the blind angle"]
+
+
+def changed_case(folder: Path, name: str, changes: dict[str, str]) -> Path:
+    text = (TEST_CASES / f"{name}.toml").read_text().replace('mesh = "', f'mesh = "{TEST_CASES}/')
+    for old, new in changes.items():
+        text = text.replace(old, new)
+    (folder / "case.toml").write_text(text)
+    return folder / "case.toml"
+
+
+def approach(folder: Path) -> list[str]:
+    """Each on the mesh as it is, which the finite array and its twin share."""
+    print("| Element | Cells a side | The middle's departure | Rms of all cells |")
+    missed = []
+    for name, hertz in [("infinite-strips", 8.5e9), ("converge-layer-patch", 6e9)]:
+        departures = []
+        for side in (8, 16, 32):
+            changes = {
+                'count = "infinite"': f"count = [{side}, {side}]",
+                'unit = "mm"': 'unit = "mm"\ninfinite_twin = true\nsolver.tolerance = 1e-3',
+                "[mesh]\ntolerance = 0.01": "", "3e9, ": "", "[0, 35, 60]": "[0, 30]", "[30]": "[0, 30]",
+                "phi = [0]": "phi = [0, 60]",
+            }  # fmt: skip
+            run_command(changed_case(folder, name, changes), folder / "out")
+            rows = read_rows(folder / "out/twin.csv")
+            middle, rms = (column(rows, title, frequency_hz=hertz).max() for title in ("departure", "rms_departure"))
+            print(f"| `{name}` | {side} | {middle:.4f} | {rms:.4f} |", flush=True)
+            departures.append(middle)
+        if departures != sorted(departures, reverse=True):
+            missed.append(f"the middle of {name}")
+    return missed
+
+
+def cost(folder: Path) -> list[str]:
+    def grid(thetas: int, phis: int) -> dict[str, str]:
+        return {
+            "theta = [30]": f"theta = {{start = 0, stop = 78, count = {thetas}}}",
+            "phi = [0]": f"phi = {{start = 0, stop = {360 - 360 / phis}, count = {phis}}}",
+        }
+
+    band = "start = 5.5e9\nstop = 6.5e9\ncount = 21"
+    works = {
+        "One direction": {},
+        "1,000 directions": grid(40, 25),
+        "21 frequencies by 100": {**grid(10, 10), "values = [6e9]": band},
+        "The same, adaptive": {**grid(10, 10), "values = [6e9]": band + '\nsweep = "adaptive"'},
+    }
+    print("| Work | Seconds | TFlop |")
+    costs = []
+    for name, changes in works.items():
+        rate = json_of("bench_measure", "rate")["flop_rate"]
+        seconds = run_command(changed_case(folder, "converge-layer-patch", changes), folder / "out")
+        costs.append(seconds * max(rate, json_of("bench_measure", "rate")["flop_rate"]) / 1e12)
+        print(f"| {name} | {seconds:.1f} | {costs[-1]:.2f} |", flush=True)
+    return [] if costs[1] <= min(1, 10 * costs[0]) and max(costs[2:]) <= 3 else ["the cost of a scan"]
+
+
+PARTS = {part.__name__: part for part in (strips, grating, crosses, rings, blindness, approach, cost)}
+
+
+def main(names: list[str] | None = None) -> None:
+    missed = []
+    for name in names or PARTS:
+        with tempfile.TemporaryDirectory() as folder:
+            missed += PARTS[name](Path(folder))
+    if missed:
+        raise SystemExit("; ".join(missed))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
