@@ -8,6 +8,7 @@
 #include "lattice/sample_model.hpp"
 #include "mesh/mesh_file.hpp"
 #include "ninefold/errors.hpp"
+#include "tuning/cell_model.hpp"
 #include "tuning/mesh_model.hpp"
 
 namespace ninefold {
@@ -78,7 +79,7 @@ MeshPasses::MeshPasses(const Case& input, Observer& observer)
       observer_(observer),
       grader_(first_mesh(input, observer)),
       frequencies_hz_(spread_over(input.request.frequencies.values_hz, scanned_frequencies)),
-      aim_(mesh_aim * input.mesh_tolerance.value()),
+      aim_((input.model.is_infinite() ? cell_mesh_aim : mesh_aim) * input.mesh_tolerance.value()),
       record_{.tolerance = input.mesh_tolerance.value()} {}
 
 void MeshPasses::solve(Pass& pass, std::vector<TemplateErrors>& errors) {
@@ -88,7 +89,7 @@ void MeshPasses::solve(Pass& pass, std::vector<TemplateErrors>& errors) {
   for (const double hertz : frequencies_hz_) {
     if (pass.solutions.contains(hertz)) continue;
     pass.solutions[hertz] =
-        solve_pass(sample.structure, indicator, hertz, input_, errors, observer);
+        solve_pass(sample.structure, indicator, {hertz, points_[hertz]}, input_, errors, observer);
     pass.indicator = std::max(pass.indicator, pass.solutions[hertz].indicator);
   }
 }
@@ -107,7 +108,36 @@ void MeshPasses::add_pass() {
       {.triangles = triangle_count(pass.model),
        .change = passes_.empty() ? 0 : largest_change(passes_.back().solutions, pass.solutions)});
   passes_.push_back(std::move(pass));
+  if (input_.model.is_infinite() && std::ssize(passes_) == least_passes) turn_to_worst();
   estimate();
+}
+
+void MeshPasses::turn_to_worst() {
+  std::vector<double> band =
+      spread_over(input_.request.frequencies.values_hz, surveyed_frequencies);
+  std::ranges::sort(band);
+  const Sample sample(passes_.back().model);
+  PassObserver observer(observer_);
+  auto found =
+      survey_cell(sample.structure, {sample.model, sample.structure}, band, input_, observer);
+  std::ranges::stable_sort(found, std::greater(), [](const auto& own) { return own.first; });
+  frequencies_hz_.clear();
+  for (const auto& [indicator, at] : found) {
+    // A neighbour of the worst would add nothing.
+    const auto is_near = [&, hertz = at.frequency_hz](double other) {
+      return std::abs(hertz - other) < (band.back() - band.front()) / 4;
+    };
+    if (std::ssize(frequencies_hz_) == worst_frequencies ||
+        std::ranges::any_of(frequencies_hz_, is_near))
+      continue;
+    frequencies_hz_.push_back(at.frequency_hz);
+    points_[at.frequency_hz] = at.point;
+  }
+  for (Pass& pass : passes_) {
+    pass = {std::move(pass.model)};
+    errors_.clear();
+    solve(pass, errors_);
+  }
 }
 
 void MeshPasses::estimate() {
@@ -209,7 +239,7 @@ MeshPasses::Guess MeshPasses::guess() && {
       forecast_pass(first.structure, input_).flops <= most_flops) {
     Observer silent;
     const double indicator = solve_pass(first.structure, {first.model, first.structure},
-                                        hertz.back(), input_, errors_, silent)
+                                        {hertz.back()}, input_, errors_, silent)
                                  .indicator;
     grader_.refine(errors_,
                    std::max(square(least_pass_gain), least_mesh_factor * indicator / aim_));

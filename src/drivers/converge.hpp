@@ -46,6 +46,8 @@ class MeshPasses {
   /// Solves a pass at those of the frequencies that it lacks.
   void solve(Pass& pass, std::vector<TemplateErrors>& errors);
   void add_pass();
+  /// Turns all passes to where an infinite array's last one is worst.
+  void turn_to_worst();
   /// Gives every pass its error, from all that are known.
   void estimate();
   [[nodiscard]] bool fits(const Model& model, int local_ranks) const;
@@ -55,6 +57,7 @@ class MeshPasses {
   Observer& observer_;
   Grader grader_;
   std::vector<double> frequencies_hz_;
+  std::map<double, Index> points_;  ///< of an infinite array, by frequency; see PassCase
   double aim_;
   std::vector<Pass> passes_;
   std::vector<TemplateErrors> errors_;  ///< of the last pass

@@ -31,16 +31,26 @@ std::vector<PlaneWave> trial_waves(const Request& request) {
   return waves;
 }
 
+/// Some spread points of an infinite array's case, and their indices.
+struct SomePoints {
+  std::vector<Index> indices;
+  std::vector<CellPoint> points;
+
+  SomePoints(const Structure& cell, const Plan& plan, PassCase from, Index most) {
+    const auto all = joined(cell_points(plan.request, cell, plan.array_names, from.frequency_hz));
+    indices = spread_points(all, most, from.point);
+    for (const Index i : indices) points.push_back(all[i]);
+  }
+};
+
 /// The response has S, and for plane waves the modes' amplitudes.
-PassSolution solve_cell_pass(const Structure& cell, const MeshIndicator& indicator,
-                             double frequency_hz, const Case& input,
-                             std::vector<TemplateErrors>& errors, Observer& observer) {
+PassSolution solve_cell_pass(const Structure& cell, const MeshIndicator& indicator, PassCase at,
+                             const Case& input, std::vector<TemplateErrors>& errors,
+                             Observer& observer) {
   const Plan plan = plan_run(input, cell);
   require_fit(plan, std::ssize(cell.ports), input.name);
-  const std::vector<CellPoint> all =
-      joined(cell_points(plan.request, cell, plan.array_names, frequency_hz));
-  std::vector<CellPoint> points;
-  for (const Index i : spread_points(all, tuning::indicated_directions)) points.push_back(all[i]);
+  const double frequency_hz = at.frequency_hz;
+  const std::vector<CellPoint> points = SomePoints(cell, plan, at, tuning::pass_directions).points;
   CellSolver solver(cell, pass_options(input));
   PassSolution solution;
   std::vector<Complex> response;
@@ -60,6 +70,28 @@ PassSolution solve_cell_pass(const Structure& cell, const MeshIndicator& indicat
 
 }  // namespace
 
+std::vector<std::pair<double, PassCase>> survey_cell(const Structure& cell,
+                                                     const MeshIndicator& indicator,
+                                                     std::span<const double> frequencies_hz,
+                                                     const Case& input, Observer& observer) {
+  const Plan plan = plan_run(input, cell);
+  constexpr double rough = 0.02;  // of S: it only compares indicators
+  CellSolver solver(cell, {.tolerance = rough, .memory_bytes = input.solver.memory_bytes},
+                    2 * rough);
+  std::vector<std::pair<double, PassCase>> worst(frequencies_hz.size());
+  for (const Index index : interpolation_order(frequencies_hz)) {
+    const double hertz = frequencies_hz[index];
+    const auto [indices, points] = SomePoints(cell, plan, {hertz}, tuning::surveyed_directions);
+    const CellSolution solution = solver.solve(hertz, points, observer);
+    for (const Index i : solution.strongest) {
+      const double value =
+          indicate_point(indicator, hertz, points[i], solver.currents(solution.answers[i]));
+      if (value >= worst[index].first) worst[index] = {value, {hertz, indices[i]}};
+    }
+  }
+  return worst;
+}
+
 SolverOptions pass_options(const Case& input) {
   return {.tolerance = tuning::pass_accuracy * input.mesh_tolerance.value(),
           .memory_bytes = input.solver.memory_bytes};
@@ -68,7 +100,7 @@ SolverOptions pass_options(const Case& input) {
 Forecast forecast_pass(const Structure& structure, const Case& input) {
   const double hertz = input.request.frequencies.values_hz.back();
   if (structure.periodicity)
-    return forecast_cell(structure, hertz, pass_options(input), tuning::indicated_directions);
+    return forecast_cell(structure, hertz, pass_options(input), tuning::pass_directions);
   return forecast(structure, hertz, pass_options(input),
                   std::max<Index>(1, std::ssize(structure.ports)));
 }
@@ -81,11 +113,12 @@ std::vector<double> wave_indicator_scales(const Structure& structure, double fre
   return scales;
 }
 
-PassSolution solve_pass(const Structure& structure, const MeshIndicator& indicator,
-                        double frequency_hz, const Case& input, std::vector<TemplateErrors>& errors,
+PassSolution solve_pass(const Structure& structure, const MeshIndicator& indicator, PassCase at,
+                        const Case& input, std::vector<TemplateErrors>& errors,
                         Observer& observer) {
   if (structure.periodicity)
-    return solve_cell_pass(structure, indicator, frequency_hz, input, errors, observer);
+    return solve_cell_pass(structure, indicator, at, input, errors, observer);
+  const double frequency_hz = at.frequency_hz;
   const SolverOptions options = pass_options(input);
   PassSolution solution;
   const auto indicate = [&](ConstMatrixView currents, const std::vector<double>& scales) {

@@ -22,11 +22,23 @@ struct PassSolution {
   double indicator = 0;  ///< the worst excitation's, in the same unit
 };
 
-/// Solves all ports, or with none a few of the case's plane waves; of an infinite array, a few of
-/// its directions. Raises the `errors` to those of this solution.
+/// What a pass solves. `point` is among those of an infinite array, set after set.
+struct PassCase {
+  double frequency_hz;
+  Index point = 0;
+};
+
+/// Solves all ports, or with none a few of the case's plane waves; of an infinite array, the point
+/// and the one furthest from it. Raises the `errors` to those of this solution.
 [[nodiscard]] PassSolution solve_pass(const Structure& structure, const MeshIndicator& indicator,
-                                      double frequency_hz, const Case& input,
+                                      PassCase at, const Case& input,
                                       std::vector<TemplateErrors>& errors, Observer& observer);
+
+/// Of an infinite array at each of some rising frequencies: its worst point, with the indicator
+/// there.
+[[nodiscard]] std::vector<std::pair<double, PassCase>> survey_cell(
+    const Structure& cell, const MeshIndicator& indicator, std::span<const double> frequencies_hz,
+    const Case& input, Observer& observer);
 
 /// The solver's, in a pass.
 [[nodiscard]] SolverOptions pass_options(const Case& input);

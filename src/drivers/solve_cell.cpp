@@ -65,7 +65,7 @@ SolvedCell CellRun::solve(double frequency_hz, Observer& observer, Solved* solve
       point += std::ssize(set);
       ++row;
     }
-    for (const Index point : indicator != nullptr ? solution.trials : std::vector<Index>()) {
+    for (const Index point : indicator != nullptr ? solution.strongest : std::vector<Index>()) {
       solved->mesh_indicator =
           std::max(solved->mesh_indicator,
                    indicate_point(*indicator, frequency_hz, points[point], currents_of(point)));

@@ -105,7 +105,8 @@ BlockCost block_cost(const Structure& structure, double k, const Settings& setti
     const double direct = 2 * blocks * std::min(row.part_count, column.part_count);
     const double transformed = 2 * share * bins;
     const bool transforms =
-        (direct - transformed) * settings.products.count > spectrum_products * bins;
+        (direct - transformed) * settings.products.count > spectrum_products * bins &&
+        !has_dear_spectra(share * bins * entries, direct / transformed, settings.products.count);
     cost.product += 8 * precision * entries * (transforms ? transformed : direct);
     if (!transforms && precision < 1)
       cost.spectra_bytes += precision * entry_bytes * tally.blocks * entries;

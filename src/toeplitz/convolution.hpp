@@ -37,7 +37,12 @@ class Convolution {
 
   /// out += in Z, for rows that are contiguous in each column. `workspace` grows as needed.
   void add_product(View<const Scalar> in, View<Scalar> out, Block& workspace) const {
-    multiply_stage(stages_[0], in, out, true);
+    const auto is_large = [](Index width) { return square(width) > tuning::large_block; };
+    if (in.rows < gathered_rows / 4 && std::ranges::any_of(channels_, is_large)) {
+      multiply_gathered(stages_[0].targets, in, out);
+    } else {
+      multiply_stage(stages_[0], in, out, true);
+    }
     for (const Stage& stage : std::span(stages_).subspan(1)) {
       if (stage.targets.empty()) continue;
       const Index size = in.rows * stage.columns;
@@ -137,6 +142,40 @@ class Convolution {
     });
   }
 
+  /// The same for targets that share their blocks, with the rows of several parts in each product.
+  static void multiply_gathered(const std::vector<Target>& targets, View<const Scalar> in,
+                                View<Scalar> out) {
+    const Index rows = in.rows;
+    const Index chunk =
+        std::clamp<Index>(std::ssize(targets) / thread_count(), 1, gathered_rows / rows);
+    parallel_ranges(std::ssize(targets), chunk, [&](Index first, Index last) {
+      // In the order of their first use, so that sums do not depend on addresses.
+      std::vector<std::vector<std::pair<const Product*, Index>>> groups;
+      std::map<std::pair<const Block*, bool>, std::size_t> group_of;
+      for (const Target& target : std::span(targets).subspan(first, last - first)) {
+        for (const Product& own : target.products) {
+          const auto [found, is_new] =
+              group_of.emplace(std::pair(own.block, own.transpose), groups.size());
+          (is_new ? groups.emplace_back() : groups[found->second]).emplace_back(&own, target.out);
+        }
+      }
+      for (const auto& group : groups) {
+        const auto& [block, transpose, unused] = *group.front().first;
+        Block gathered(rows * std::ssize(group), transpose ? block->cols() : block->rows());
+        for (Index top = 0; const auto& [own, target] : group)
+          copy(in.columns(own->in, gathered.cols()), gathered.view().rows_from(rows * top++, rows));
+        const Block result =
+            product<Scalar>(gathered, Op::none, *block, transpose ? Op::transpose : Op::none);
+        for (Index col = 0; col < result.cols(); ++col) {
+          for (const Scalar* from = result.column(col); const auto& [own, target] : group) {
+            for (Index row = 0; row < rows; ++row) out(row, target + col) += *from++;
+          }
+        }
+      }
+    });
+  }
+
+  static constexpr Index gathered_rows = 192;
   const Structure* structure_;
   std::vector<Index> channels_, first_column_;
   std::array<Stage, 4> stages_;  ///< transformed along: no axis, x, y, both
@@ -230,6 +269,11 @@ class Convolution<Real>::Planner {
   void choose_stage(Pair& pair, double expected_rows) {
     pair.stage = std::ranges::min({0, 1, 2, 3}, {},
                                   [&](int stage) { return cost(pair, stage, expected_rows); });
+    // Many rows drown the cost of making the spectra.
+    constexpr double many = 1e12;
+    const double products = cost(pair, pair.stage, many) / many;
+    const double entries = products / 2 * pair.blocks.begin()->second->size();
+    if (has_dear_spectra(entries, cost(pair, 0, 1) / products, expected_rows)) pair.stage = 0;
     Site& shared = owner_.stages_[pair.stage].period;
     for (const int axis : {0, 1}) {
       if (has_axis(pair.stage, axis)) shared[axis] = std::max(shared[axis], period(pair, axis));

@@ -34,6 +34,13 @@ inline constexpr int tier_count = 3;
   return sizes > tuning::far_sizes ? 2 : sizes > tuning::near_sizes ? 1 : 0;
 }
 
+/// Whether the spectra of a pair of components are too large to keep for the products that they
+/// save. `saving` is the count of block products without them, over that with them.
+constexpr bool has_dear_spectra(double entries, double saving, double expected_rows) {
+  return entries > tuning::dear_spectra && saving < tuning::least_spectra_saving &&
+         expected_rows < tuning::few_products;
+}
+
 /// One tier above 0, in the matrix scaled to a unit diagonal.
 struct DistantTier {
   /// For each coupling; nothing where the bases do not hold its block.

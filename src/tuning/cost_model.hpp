@@ -16,7 +16,7 @@ inline constexpr double basis_functions = 38;   // [1 / digit] of a cell's chara
 
 // The fill.
 inline constexpr double pair_flops = 800;    // [flop] for two triangles, times (digits - 2.5)^2
-inline constexpr double layered_pairs = 15;  // times as dear, from the tables of a stack
+inline constexpr double layered_pairs = 3;  // times as dear, from the tables of a stack
 inline constexpr double core_flops = 4000;   // [flop] for an entry of a core from equivalent points
 inline constexpr double triangle_flops = 1e8;  // [flop] a triangle's share in finding the bases,
 inline constexpr double uncompressed_share = 0.03;  // and the share of that in singular integrals
@@ -24,7 +24,11 @@ inline constexpr double point_work = 0.02;          // of a block by points, aga
 
 // The product, for one vector.
 inline constexpr double spectrum_products = 100;  // block products as dear as making one spectrum
-inline constexpr double fft_flops = 1500;         // [flop] for an entry of a grid, there and back
+inline constexpr double dear_spectra = 4e8;  // entries; so many are not kept for a few products,
+inline constexpr double few_products = 400, least_spectra_saving = 10;  // unless they save so much
+inline constexpr double large_block =
+    2e5;  // entries: it leaves the cache, and so takes many parts at once
+inline constexpr double fft_flops = 1500;  // [flop] for an entry of a grid, there and back
 inline constexpr double copy_flops = 600;  // [flop] for a coefficient, into the product and out
 inline constexpr double product_overhead = 1.3;  // as products of small blocks run below the peak
 

@@ -46,6 +46,14 @@ TEST(FftProduct, EqualsTheExpandedMatrixOnRandomArrays) {
   }
 }
 
+TEST(FftProduct, EqualsTheExpandedMatrixWhereLargeBlocksTakeManyPartsAtOnce) {
+  Mesh mesh;
+  add_sheet(mesh, {}, {1, 0, 0}, {0, 0.8, 0}, 13, 13);
+  const Structure structure = structure_of({.arrays = {array_of(mesh, {}, Lattice{}, {2, 2})}});
+  ASSERT_GT(square(structure.components[0].size()), tuning::large_block);
+  EXPECT_LT(product_error(structure, 0, {1}), 1e-12);
+}
+
 TEST(FftProduct, EqualsTheExpandedMatrixOnAThinnedArray) {
   Model model = connected_array({5, 4});
   model.arrays[0].cell_kinds.assign(20, 0);

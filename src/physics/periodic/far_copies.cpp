@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <map>
-
 #include "core/linalg.hpp"
 #include "ninefold/errors.hpp"
 #include "physics/layers/layered_green.hpp"
@@ -148,16 +146,50 @@ void FarCopies::spread(const Pair& pair, const Matrix& values, std::vector<Matri
   }
 }
 
+Matrix FarCopies::series(const Pair& pair, ConstMatrixView spectra,
+                         std::span<const FloquetMode> modes, Vec3 bloch) const {
+  // A mode's wave is the product of one along each axis.
+  std::array<Matrix, 2> waves;
+  Site first;
+  for (const int axis : {0, 1}) {
+    const auto [low, high] =
+        std::ranges::minmax(modes, {}, [&](const FloquetMode& mode) { return mode.order[axis]; });
+    first[axis] = low.order[axis];
+    waves[axis] = Matrix(high.order[axis] - first[axis] + 1, pair.ways[axis].size());
+    const double phase =
+        dot(bloch, axis == 0 ? cell_.lattice.a : cell_.lattice.b) + 2 * pi * first[axis];
+    for (Index node = 0; const double way : pair.ways[axis].nodes()) {
+      const Complex step = std::polar(1.0, -2 * pi * way);
+      Complex* column = waves[axis].column(node++);
+      column[0] = std::polar(1.0, -phase * way);
+      for (Index order = 1; order < waves[axis].rows(); ++order)
+        column[order] = step * column[order - 1];
+    }
+  }
+  const Index rows = spectra.rows, nodes = waves[0].cols();
+  Matrix lines(rows * nodes, waves[1].rows()), result(rows, nodes * waves[1].cols());
+  for (Index begin = 0, end = 0; begin < std::ssize(modes); begin = end) {
+    const Site at = modes[begin].order - first;
+    while (end < std::ssize(modes) && modes[end].order.y == modes[begin].order.y) ++end;
+    multiply<Complex>(1, spectra.columns(begin, end - begin), Op::none,
+                      waves[0].view().rows_from(at.x, end - begin), Op::none, 0,
+                      {lines.column(at.y), rows, nodes, rows});
+  }
+  multiply<Complex>(1, lines, Op::none, waves[1], Op::none, 0,
+                    {result.data(), lines.rows(), waves[1].cols(), lines.rows()});
+  return result;
+}
+
 Matrix FarCopies::impedances(const RealMatrix& weights, Vec3 bloch) const {
   // The product below is the transpose, which is Z of the opposite Bloch vector.
   bloch = -bloch;
   const Lattice& lattice = cell_.lattice;
   const std::vector<FloquetMode> modes = floquet_modes(lattice, bloch, window_to_);
-  const Matrix all = spectra(modes);
-  std::vector<double> windows;
-  windows.reserve(modes.size());
-  for (const FloquetMode& mode : modes)
-    windows.push_back(window(norm(mode.wave)) / cell_area(lattice));
+  Matrix all = spectra(modes);
+  for (Index col = 0; col < all.cols(); ++col) {
+    const double factor = window(norm(modes[col].wave)) / cell_area(lattice);
+    for (Complex& value : std::span(all.column(col), all.rows())) value *= factor;
+  }
 
   // In air, charges and upright currents do not feel each other.
   const auto uses = std::span(layered_uses).first(cell_.stack.layers.empty() ? 4 : 6);
@@ -166,25 +198,7 @@ Matrix FarCopies::impedances(const RealMatrix& weights, Vec3 bloch) const {
     kernels[use.kernel] = Matrix(grids_.size(), grids_.size());
   for (Index p = 0, top = 0; p < std::ssize(pairs_); top += heights_[p++].rows()) {
     const Pair& pair = pairs_[p];
-    Matrix waves(pair.near.front().cols(), std::ssize(modes));
-    std::array<std::map<int, std::vector<Complex>>, 2> by_order;
-    for (Index col = 0; col < waves.cols(); ++col) {
-      const auto along = [&](int axis) -> const std::vector<Complex>& {
-        std::vector<Complex>& own = by_order[axis][modes[col].order[axis]];
-        if (!own.empty()) return own;
-        for (const double way : pair.ways[axis].nodes())
-          own.push_back(
-              std::polar(1.0, -way * dot(modes[col].wave, axis == 0 ? lattice.a : lattice.b)));
-        return own;
-      };
-      Complex* out = waves.column(col);
-      const std::vector<Complex>& firsts = along(0);
-      for (const Complex second : along(1)) {
-        for (const Complex first : firsts) *out++ = windows[col] * second * first;
-      }
-    }
-    Matrix values =
-        product(all.view().rows_from(top, heights_[p].rows()), Op::none, waves, Op::transpose);
+    Matrix values = series(pair, all.view().rows_from(top, heights_[p].rows()), modes, bloch);
     for (std::size_t c = 0; c < copies_.size(); ++c) {
       const Complex phase = std::polar(1.0, dot(bloch, lattice.offset(copies_[c])));
       for (Index i = 0; i < values.size(); ++i) values.data()[i] -= phase * pair.near[c].data()[i];

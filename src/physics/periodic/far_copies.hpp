@@ -47,6 +47,9 @@ class FarCopies {
   void add_near(Pair& pair, const HeightPair& heights) const;
   /// A column for each mode.
   [[nodiscard]] Matrix spectra(std::span<const FloquetMode> modes) const;
+  /// The Floquet series at a pair's nodes, from its rows of the windowed spectra.
+  [[nodiscard]] Matrix series(const Pair& pair, ConstMatrixView spectra,
+                              std::span<const FloquetMode> modes, Vec3 bloch) const;
   void spread(const Pair& pair, const Matrix& values, std::vector<Matrix>& kernels) const;
 
   const Structure& cell_;

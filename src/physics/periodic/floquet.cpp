@@ -12,8 +12,9 @@ std::vector<FloquetMode> floquet_modes(const Lattice& lattice, Vec3 bloch, doubl
     return static_cast<int>(std::floor((sign * most * norm(side) - dot(bloch, side)) / (2 * pi)));
   };
   std::vector<FloquetMode> modes;
-  for (int m = order_at(a, -1), last_m = order_at(a, 1); m <= last_m; ++m) {
-    for (int n = order_at(b, -1), last_n = order_at(b, 1); n <= last_n; ++n) {
+  const int first_m = order_at(a, -1), last_m = order_at(a, 1);
+  for (int n = order_at(b, -1), last_n = order_at(b, 1); n <= last_n; ++n) {
+    for (int m = first_m; m <= last_m; ++m) {
       const Vec3 wave = bloch + m * first + n * second;
       if (norm(wave) < most) modes.push_back({{m, n}, wave});
     }

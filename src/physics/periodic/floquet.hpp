@@ -29,7 +29,7 @@ struct FloquetMode {
   Site order;
   Vec3 wave;
 };
-/// All whose wave vector is shorter than `most`, by rising orders.
+/// All whose wave vector is shorter than `most`, by rising orders, the first fastest.
 [[nodiscard]] std::vector<FloquetMode> floquet_modes(const Lattice& lattice, Vec3 bloch,
                                                      double most);
 

@@ -46,16 +46,16 @@ double least_steepness(const Lattice& lattice, double k, std::span<const CellPoi
 }
 
 double far_accuracy(double tolerance, double steepness) {
-  return std::max(least_rest_accuracy, std::min(tolerance, loosest_fill) *
-                                           std::min(rest_accuracy, grazing_accuracy * steepness));
+  return std::max(least_rest_accuracy,
+                  tolerance * std::min(rest_accuracy, grazing_accuracy * steepness));
 }
 
 }  // namespace
 
-std::vector<Index> spread_points(std::span<const CellPoint> points, Index most) {
+std::vector<Index> spread_points(std::span<const CellPoint> points, Index most, Index first) {
   std::vector<double> distances(points.size(), Bounds::infinity);
   std::vector<Index> chosen;
-  for (Index next = 0; std::ssize(chosen) < most && distances[next] > 1e-12;
+  for (Index next = first; std::ssize(chosen) < most && distances[next] > 1e-12;
        next = std::ranges::max_element(distances) - distances.begin()) {
     chosen.push_back(next);
     const CellPoint& last = points[next];
@@ -84,75 +84,107 @@ class CellSolver::Frequency {
         steepness_(least_steepness(solver.cell_.lattice, wavenumber(frequency_hz), points)),
         far_(solver.cell_, solver.copies_, wavenumber(frequency_hz),
              far_accuracy(solver.options_.tolerance, steepness_)),
-        spread_(spread_points(points, 64)) {}
+        spread_(spread_points(points, 64)),
+        whole_(solver.cell_, frequency_hz, solver.copies_, near_, far_),
+        all_(points.size()) {
+    std::iota(all_.begin(), all_.end(), 0);
+  }
 
   CellSolution run() {
     const double tolerance = solver_.options_.tolerance;
-    for (bool may_interpolate = true;; may_interpolate = false) {
-      basis_.shrink(solver_.lasting_);
-      const Stopwatch filling;
-      if (!may_interpolate || !interpolate_near()) fill_near();
-      solution_.statistics.fill_seconds += filling.seconds();
-      solve_all();
-      if (solution_.sweep_error && !interpolation_holds(solution_.trials)) continue;
-      const double per_quadrature = error_per_quadrature * sensitivity_;
-      if (per_quadrature * solver_.quadrature_ <= fill_share * tolerance) break;
+    if (!solve_interpolated()) solve_filled();
+    double per_quadrature = error_per_quadrature * sensitivity();
+    while (per_quadrature * solver_.quadrature_ > fill_share * tolerance) {
       if (solver_.quadrature_ == least_quadrature) give_up(per_quadrature * least_quadrature);
       observer_.note("The currents store much energy; filling again with closer integrals.");
       solver_.quadrature_ =
           std::max(least_quadrature, fill_share * tolerance / (2 * per_quadrature));
       solver_.sweep_ = {};
+      solve_filled();
+      per_quadrature = error_per_quadrature * sensitivity();
     }
     SolveStatistics& statistics = solution_.statistics;
-    statistics.error_estimate = error_per_quadrature * sensitivity_ * solver_.quadrature_ +
-                                basis_error_ + far_accuracy(tolerance, steepness_) / steepness_;
+    statistics.error_estimate = per_quadrature * solver_.quadrature_ + std::ranges::max(errors_) +
+                                far_accuracy(tolerance, steepness_) / steepness_;
     if (statistics.error_estimate > tolerance) give_up(statistics.error_estimate);
-    statistics.matrix_bytes = std::ssize(near_) * near_.front().bytes();
+    statistics.matrix_bytes =
+        sizeof(Complex) * solver_.copies_.offsets.size() * square(solver_.cell_.coefficients());
     keep_near();
     return std::move(solution_);
   }
 
  private:
-  [[nodiscard]] CellSystem system_with(const NearBlocks& near) const {
-    return {solver_.cell_, frequency_hz_, solver_.copies_, near, far_};
-  }
-
-  void fill_near() {
-    near_.clear();
+  void solve_filled() {
+    constexpr Index most_checks = 24;  // columns
+    if (basis_.size() > solver_.needed_ + most_checks) basis_.shrink(solver_.needed_);
     solution_.sweep_error.reset();
+    near_.clear();
+    const Stopwatch watch;
     near_ = fill_near_blocks(solver_.cell_, solver_.copies_, frequency_hz_, solver_.quadrature_,
                              observer_);
+    solution_.statistics.fill_seconds += watch.seconds();
+    start();
+    const bool is_new = !basis_.has_solutions();
+    if (!is_new) reduce();
+    // A basis that has served another frequency is tried once here, and once on the most current.
+    grow_basis(is_new ? cell_trials : 1);
+    evaluate(all_);
+    mend();
+    // A resonance may have currents of its own, which no estimate within the basis can show.
+    while (!is_tried(solution_.strongest.front()) &&
+           try_point(solution_.strongest.front()) > allowed_) {
+      evaluate(all_);
+      mend();
+    }
   }
 
-  /// False if that will not do.
-  bool interpolate_near() {
+  /// False if interpolation will not do. The basis has been tried at the nodes.
+  bool solve_interpolated() {
     constexpr Index least_nodes = 3, tried_points = 4;
     if (solver_.sweep_.size() < least_nodes) return false;
-    near_ = solver_.sweep_.at(frequency_hz_, solver_.sweep_.size());
-    reduced_.emplace(system_with(near_).in_basis(basis_.columns()));
-    rougher_ = solver_.sweep_.at(frequency_hz_, solver_.sweep_.size() - 1);
-    return interpolation_holds(
-        std::span(spread_).first(std::min(tried_points, std::ssize(spread_))));
+    start();
+    const auto some = std::span(spread_).first(std::min(tried_points, std::ssize(spread_)));
+    if (!interpolation_holds(some)) return false;
+    evaluate(all_);
+    mend();
+    std::vector<Index> checked = solution_.strongest;
+    checked.insert(checked.end(), some.begin(), some.end());
+    return interpolation_holds(checked);
+  }
+
+  void start() {
+    solution_.answers.assign(points_.size(), {});
+    errors_.assign(points_.size(), 0);
+    trials_.clear();
+    reduced_.reset();
+  }
+
+  void reduce() {
+    reduced_.emplace(whole_.in_basis(basis_.columns(), projected(near_, basis_.columns())));
   }
 
   /// The polynomial of one degree less stands for its error.
   bool interpolation_holds(std::span<const Index> some) {
-    const CellSystem rough = system_with(rougher_).in_basis(basis_.columns());
-    double error = 0;
-    for (const Index i : some) {
-      error = std::max(error, difference(points_[i], solve_in(*reduced_, i), solve_in(rough, i)));
-    }
-    solution_.sweep_error = error;
-    return error + solver_.options_.tolerance <=
-           std::max(*solver_.sweep_tolerance_, 2 * solver_.options_.tolerance);
+    std::optional<NearBlockSweep>& sweep = solver_.reduced_sweep_;
+    if (!sweep) sweep = solver_.sweep_.projected_on(basis_.columns());
+    reduced_.emplace(whole_.in_basis(basis_.columns(), sweep->at(frequency_hz_, sweep->size())));
+    const CellSystem rough =
+        whole_.in_basis(basis_.columns(), sweep->at(frequency_hz_, sweep->size() - 1));
+    std::vector<double> errors(some.size());
+    parallel_for(std::ssize(some), [&](Index n) {
+      errors[n] =
+          difference(points_[some[n]], solve_in(*reduced_, some[n]), solve_in(rough, some[n]));
+    });
+    solution_.sweep_error = std::ranges::max(errors);
+    return solution_.sweep_error <= *solver_.sweep_tolerance_ - solver_.options_.tolerance;
   }
 
   void keep_near() {
+    if (!solver_.sweep_tolerance_ || solution_.sweep_error) return;
     const Forecast own =
         forecast_cell(solver_.cell_, frequency_hz_, solver_.options_, std::ssize(points_));
-    const double more_bytes = 2 * solution_.statistics.matrix_bytes;
-    if (solver_.sweep_tolerance_ && !solution_.sweep_error &&
-        own.bytes + solver_.sweep_.bytes() + more_bytes <= memory_limit(solver_.options_))
+    if (own.bytes + solver_.sweep_.bytes() + solution_.statistics.matrix_bytes <=
+        memory_limit(solver_.options_))
       solver_.sweep_.add(frequency_hz_, std::move(near_));
   }
 
@@ -163,86 +195,73 @@ class CellSolver::Frequency {
   /// Solves a point with every function, and adds its currents to the basis. Returns how far the
   /// basis was from that answer.
   double try_point(Index point) {
-    const CellSystem whole = system_with(near_);
-    const CellAnswer exact = solve_in(whole, point);
+    if (near_.empty()) near_ = solver_.sweep_.at(frequency_hz_, solver_.sweep_.size());
+    const CellAnswer exact = solve_in(whole_, point);
     const double error =
         reduced_ ? difference(points_[point], exact, solve_in(*reduced_, point)) : Bounds::infinity;
+    solver_.checks_from_ = error > allowed_ && reduced_ ? basis_.size() : solver_.needed_;
     basis_.add(exact.currents);
-    if (error > allowed_) solver_.lasting_ = basis_.size();
-    reduced_.emplace(whole.in_basis(basis_.columns()));
-    sensitivity_ = std::max(
-        sensitivity_,
-        Sensitivity(solver_.cell_, frequency_hz_, {}).of_ports(transposed(exact.currents.view())));
-    solution_.trials.push_back(point);
+    if (error > allowed_) solver_.needed_ = basis_.size();
+    if (!reduced_) solver_.checks_from_ = basis_.size();
+    solver_.reduced_sweep_.reset();
+    reduce();
+    trials_.push_back(point);
     return error;
   }
 
   [[nodiscard]] bool is_tried(Index point) const {
-    return std::ranges::any_of(solution_.trials, [&](Index trial) {
+    return std::ranges::any_of(trials_, [&](Index trial) {
       return spread_points(std::array{points_[trial], points_[point]}, 2).size() == 1;
     });
   }
 
+  /// Tries the spread points until the basis has predicted so many in a row.
+  void grow_basis(int wanted) {
+    Progress progress(observer_, "Fitting a basis", 1);
+    for (int passed = 0; const Index point : spread_) {
+      passed = try_point(point) <= allowed_ ? passed + 1 : 0;
+      if (passed == wanted) break;
+      progress.advance(std::exp2(-0.5 * std::ssize(trials_)) / 2.5);
+    }
+    progress.finish();
+  }
+
   /// Solves them in the basis. Their errors are taken as the change that its last columns make.
-  void evaluate(const std::vector<Index>& some, Index earlier_size) {
+  void evaluate(const std::vector<Index>& some) {
     Progress progress(observer_, "Solving the directions", some.size());
     parallel_for(std::ssize(some), [&](Index n) {
-      const Index i = some[n];
-      const Matrix z = reduced_->impedances(points_[i]);
+      const Index i = some[n], size = solver_.checks_from_;
+      const Matrix z = reduced_->impedances(points_[i]), earlier(z.view().block(0, 0, size, size));
       solution_.answers[i] = reduced_->solve(points_[i], z);
-      const Matrix earlier(z.view().block(0, 0, earlier_size, earlier_size));
       errors_[i] = is_tried(i) ? 0
                                : difference(points_[i], solution_.answers[i],
                                             reduced_->solve(points_[i], earlier));
       progress.advance(1);
     });
     progress.finish();
+    std::vector<double> strengths;
+    for (const CellAnswer& answer : solution_.answers)
+      strengths.push_back(std::ranges::max(column_norms(as_real(answer.currents.view()))));
+    solution_.strongest.resize(std::min<std::size_t>(indicated_directions, points_.size()));
+    std::ranges::partial_sort_copy(all_, solution_.strongest,
+                                   [&](Index a, Index b) { return strengths[a] > strengths[b]; });
   }
 
-  /// Tries the spread points until the basis predicts them. Returns its size before the last ones.
-  Index grow_basis() {
-    Progress progress(observer_, "Fitting a basis", 1);
-    Index earlier_size = basis_.size();
-    for (int passed = 0; const Index point : spread_) {
-      passed = try_point(point) <= allowed_ ? passed + 1 : 0;
-      if (passed == 0) earlier_size = basis_.size();
-      if (passed == cell_trials) break;
-      progress.advance(std::exp2(-0.5 * std::ssize(solution_.trials)) / 2.5);
+  /// Tries the point with the largest error, until all hold.
+  void mend() {
+    while (std::ranges::max(errors_) > allowed_) {
+      solver_.needed_ = basis_.size();
+      try_point(std::ranges::max_element(errors_) - errors_.begin());
+      std::vector<Index> doubtful;
+      std::ranges::copy_if(all_, std::back_inserter(doubtful),
+                           [&](Index i) { return errors_[i] > allowed_; });
+      evaluate(doubtful);
     }
-    progress.finish();
-    return earlier_size;
   }
 
-  void solve_all() {
-    solution_.answers.assign(points_.size(), {});
-    solution_.trials.clear();
-    errors_.assign(points_.size(), 0);
-    sensitivity_ = 0;
-    reduced_.reset();
-    if (basis_.has_solutions()) reduced_.emplace(system_with(near_).in_basis(basis_.columns()));
-    std::vector<Index> all(points_.size());
-    std::iota(all.begin(), all.end(), 0);
-    evaluate(all, grow_basis());
-    for (;;) {
-      // A resonance may have currents of its own, so the strongest are tried whatever their error.
-      const auto strength = [&](Index i) {
-        return std::ranges::max(column_norms(as_real(solution_.answers[i].currents.view())));
-      };
-      Index next = std::ranges::max_element(errors_) - errors_.begin();
-      const bool holds = errors_[next] <= allowed_;
-      if (holds) next = std::ranges::max(all, {}, strength);
-      if (holds && is_tried(next)) break;
-      const Index earlier_size = basis_.size();
-      const double error = try_point(next);
-      std::vector<Index> doubtful{next};
-      // An error that the estimate missed casts doubt on all.
-      std::ranges::copy_if(all, std::back_inserter(doubtful), [&](Index i) {
-        return i != next && (errors_[i] > allowed_ || (holds && error > allowed_));
-      });
-      evaluate(doubtful, earlier_size);
-      if (holds && error <= allowed_) break;
-    }
-    basis_error_ = std::ranges::max(errors_);
+  [[nodiscard]] double sensitivity() const {
+    return Sensitivity(solver_.cell_, frequency_hz_, {})
+        .of_ports(solver_.currents(solution_.answers[solution_.strongest.front()]));
   }
 
   [[noreturn]] void give_up(double reached) const {
@@ -261,11 +280,12 @@ class CellSolver::Frequency {
   double allowed_, steepness_;
   FarCopies far_;
   std::vector<Index> spread_;
-  NearBlocks near_, rougher_;
+  NearBlocks near_;  ///< where they are interpolated, only once a point is tried
+  CellSystem whole_;
+  std::vector<Index> all_, trials_;
   std::optional<CellSystem> reduced_;
   CellSolution solution_;
   std::vector<double> errors_;  ///< of the basis, at each point
-  double sensitivity_ = 0, basis_error_ = 0;
 };
 
 CellSolver::CellSolver(const Structure& cell, const SolverOptions& options,
@@ -276,7 +296,8 @@ CellSolver::CellSolver(const Structure& cell, const SolverOptions& options,
       copies_(cell),
       quadrature_(std::min(quadrature_per_tolerance * options.tolerance, loosest_fill)),
       basis_(cell),
-      lasting_(basis_.size()) {}
+      needed_(basis_.size()),
+      checks_from_(needed_) {}
 
 CellSolution CellSolver::solve(double frequency_hz, std::span<const CellPoint> points,
                                Observer& observer) {

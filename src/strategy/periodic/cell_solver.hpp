@@ -10,8 +10,7 @@ namespace ninefold {
 /// What an infinite array gives at one frequency.
 struct CellSolution {
   std::vector<CellAnswer> answers;  ///< for each point
-  /// The points that were solved with every function, the one with the most current among them.
-  std::vector<Index> trials;
+  std::vector<Index> strongest;     ///< the few points with the most current
   SolveStatistics statistics;
   std::optional<double> sweep_error;  ///< where the near blocks were interpolated
 };
@@ -44,12 +43,15 @@ class CellSolver {
   double quadrature_;
   NearBlockSweep sweep_;
   CellBasis basis_;
-  Index lasting_;  ///< of its columns; later ones only checked a frequency
+  std::optional<NearBlockSweep> reduced_sweep_;  ///< in that basis, until either changes
+  /// Of its columns. The later ones are from directions that it predicted, or from the last one.
+  Index needed_, checks_from_;
 };
 
 /// The indices of at most `most` points, each as far as can be from those before it. One that
 /// repeats another's Bloch vector is left out.
-[[nodiscard]] std::vector<Index> spread_points(std::span<const CellPoint> points, Index most);
+[[nodiscard]] std::vector<Index> spread_points(std::span<const CellPoint> points, Index most,
+                                               Index first = 0);
 
 /// Of one frequency. Throws InputError for a cell that is past a limit.
 [[nodiscard]] Forecast forecast_cell(const Structure& cell, double frequency_hz,

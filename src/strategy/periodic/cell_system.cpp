@@ -40,12 +40,16 @@ CellSystem::CellSystem(const Structure& cell, double frequency_hz, const NearCop
   }
 }
 
-CellSystem CellSystem::in_basis(const RealMatrix& basis) const {
-  CellSystem reduced = *this;
-  NearBlocks near;
-  for (const Matrix& block : *near_)
-    near.push_back(
+NearBlocks projected(const NearBlocks& near, const RealMatrix& basis) {
+  NearBlocks result;
+  for (const Matrix& block : near)
+    result.push_back(
         transposed(times_real(transposed(times_real(block, basis).view()), basis).view()));
+  return result;
+}
+
+CellSystem CellSystem::in_basis(const RealMatrix& basis, NearBlocks near) const {
+  CellSystem reduced = *this;
   reduced.near_ = std::make_shared<NearBlocks>(std::move(near));
   reduced.weights_ =
       std::make_shared<RealMatrix>(product<double>(*weights_, Op::none, basis, Op::none));

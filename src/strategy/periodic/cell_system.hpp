@@ -8,6 +8,9 @@ namespace ninefold {
 /// The blocks [ohm] of a whole cell with each of NearCopies::offsets.
 using NearBlocks = std::vector<Matrix>;
 
+/// B^T block B of each.
+[[nodiscard]] NearBlocks projected(const NearBlocks& near, const RealMatrix& basis);
+
 /// The equations of an infinite array's cell at one frequency, for any direction:
 ///   Z = Sum block(offset) exp(+j bloch . offset) + that of the far copies.
 /// Halves are joined, and gaps closed, across the cell with the Bloch phase.
@@ -18,7 +21,8 @@ class CellSystem {
              const NearBlocks& near, const FarCopies& far);
   /// With the columns of a real basis in their place. Its first are the halves, joint after joint.
   /// Being real, it keeps reciprocity and the balance of power.
-  [[nodiscard]] CellSystem in_basis(const RealMatrix& basis) const;
+  /// `near` is `projected` on it.
+  [[nodiscard]] CellSystem in_basis(const RealMatrix& basis, NearBlocks near) const;
 
   /// Its Z, without joints and gaps.
   [[nodiscard]] Matrix impedances(const CellPoint& point) const;

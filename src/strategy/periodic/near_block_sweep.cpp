@@ -40,6 +40,13 @@ double NearBlockSweep::bytes() const {
   return nodes_.empty() ? 0 : size() * std::ssize(nodes_[0].blocks) * nodes_[0].blocks[0].bytes();
 }
 
+NearBlockSweep NearBlockSweep::projected_on(const RealMatrix& basis) const {
+  NearBlockSweep result;
+  for (const auto& [frequency_hz, blocks] : nodes_)
+    result.add(frequency_hz, projected(blocks, basis));
+  return result;
+}
+
 NearBlocks NearBlockSweep::at(double frequency_hz, Index count) const {
   const std::span nodes = std::span(nodes_).first(count);
   std::vector<double> shares;

@@ -17,6 +17,7 @@ class NearBlockSweep {
   void add(double frequency_hz, NearBlocks blocks) {
     nodes_.push_back({frequency_hz, std::move(blocks)});
   }
+  [[nodiscard]] NearBlockSweep projected_on(const RealMatrix& basis) const;
   /// From the first `count` that were added.
   [[nodiscard]] NearBlocks at(double frequency_hz, Index count) const;
 
