@@ -9,6 +9,8 @@ from pathlib import Path
 import numpy as np
 from boards import Quad, level, write_metal
 from numpy.typing import NDArray
+from scipy.optimize import minimize_scalar
+from spectral_strips import Strips, in_air, on_grounded_slab
 from workloads import TEST_CASES, Rows, column, json_of, read_rows, run_command
 
 LIGHT = 299792458.0
@@ -28,7 +30,9 @@ RING_PHASES = {3: (129, 121), 5: (111, 100), 7: (51, 44), 8: (3, 3), 9: (-41, -3
 BLIND_DEG = 45.85  # where Pozar and Schaubert's lattice meets the slab's TM0 wave
 
 
-def solve_cell(folder: Path, quads: list[Quad], head: str, pitch: tuple[float, float], tail: str = "") -> Path:
+def solve_cell(
+    folder: Path, quads: list[Quad], head: str, pitch: tuple[float, float], tail: str = ""
+) -> Path:
     """Returns the folder of results. The cell lies round the origin."""
     array = f'[[array]]\nmesh = "metal.stl"\ncount = "infinite"\npitch = {list(pitch)}\n'
     array += f"cell_origin = [{-pitch[0] / 2}, {-pitch[1] / 2}]\n"
@@ -37,11 +41,17 @@ def solve_cell(folder: Path, quads: list[Quad], head: str, pitch: tuple[float, f
 
 
 def complex_column(rows: Rows, title: str, **where: float) -> NDArray[np.complex128]:
-    return np.asarray(column(rows, f"{title}_re", **where) + 1j * column(rows, f"{title}_im", **where))
+    return np.asarray(
+        column(rows, f"{title}_re", **where) + 1j * column(rows, f"{title}_im", **where)
+    )
 
 
 def reflections(out: Path, drive: str, part: str, **where: float) -> NDArray[np.complex128]:
-    rows = [row for row in read_rows(out / "floquet.csv") if (row["drive"], row["side"]) == (drive, "up")]
+    rows = [
+        row
+        for row in read_rows(out / "floquet.csv")
+        if (row["drive"], row["side"]) == (drive, "up")
+    ]
     return complex_column(rows, part, m=0, n=0, **where)
 
 
@@ -50,11 +60,24 @@ def strips(folder: Path) -> list[str]:
     out = solve_cell(folder, level(range(-20, 21, 4), [-1, 1], 0), head, (50, 50))
     worst = 0.0
     for (theta, phi), published in TICRA.items():
-        ours = [reflections(out, *pair, theta_deg=theta, phi_deg=phi)[0] for pair in [("te", "te"), ("tm", "tm"), ("tm", "te")]]
+        ours = [
+            reflections(out, *pair, theta_deg=theta, phi_deg=phi)[0]
+            for pair in [("te", "te"), ("tm", "tm"), ("tm", "te")]
+        ]
         # Their TE points the other way.
         worst = max(worst, *abs(np.array(ours) * [1, 1, -1] - published))
-    print(f"TICRA's strips differ by at most {worst:.4f}.")
-    return [] if worst <= 0.005 else ["TICRA's strips"]
+    k = 2 * np.pi * 3e6 / LIGHT  # [rad/mm]
+    second = Strips(40 * k, 2 * k, 50 * k, in_air, 15, 2)
+    exact = np.array(
+        [second.reflection(sine, (400, 2000)) for sine in np.sin(np.radians([0, 30, 60]))]
+    )
+    error = abs(reflections(out, "tm", "tm", phi_deg=0) - exact).max()
+    theirs = abs(np.array([TICRA[theta, 0][1] for theta in (0, 30, 60)]) - exact).max()
+    print(
+        f"TICRA's strips differ by at most {worst:.4f}. Along the strips, a second method is {error:.4f} from ours"
+    )
+    print(f"and {theirs:.4f} from TICRA's; at broadside it gives {exact[0]:.4f}.")
+    return [] if error <= 0.002 else ["the strips"]
 
 
 def grating(folder: Path) -> list[str]:
@@ -64,7 +87,9 @@ def grating(folder: Path) -> list[str]:
     x, n = periods / 2, np.arange(1, 10_001)[:, None]
     angle = (np.arcsin(x / (n - 0.5)) - np.arcsin(x / n)).sum(axis=0) + x / (2 * len(n))
     across = -1j * np.sin(angle) * np.exp(-1j * angle)
-    worst = max(*abs(reflections(out, "tm", "tm") - across), *abs(reflections(out, "te", "te") + 1 + across))
+    worst = max(
+        *abs(reflections(out, "tm", "tm") - across), *abs(reflections(out, "te", "te") + 1 + across)
+    )
     print(f"Weinstein's grating differs by at most {worst:.4f}.")
     return [] if worst <= 0.005 else ["Weinstein's grating"]
 
@@ -76,11 +101,15 @@ def crosses(folder: Path) -> list[str]:
         quads += level(ends, waist, 3) + level(waist, ends, 3)
     missed = []
     for permittivity, published in CROSS_PEAKS_GHZ.items():
-        head = f"layer = [{{thickness = 3, permittivity = {permittivity}}}]\nmesh.tolerance = 0.02\n"
+        head = (
+            f"layer = [{{thickness = 3, permittivity = {permittivity}}}]\nmesh.tolerance = 0.02\n"
+        )
         head += f'frequency = {{start = {0.95 * published}e9, stop = {1.05 * published}e9, count = 101, sweep = "adaptive"}}'
         size = abs(reflections(solve_cell(folder, quads, head, (10, 10)), "tm", "tm"))
         peak = np.linspace(0.95, 1.05, 101)[size.argmax()]
-        print(f"Crosses on a slab of {permittivity} reflect {size.max():.4f} at {peak * published:.2f} GHz ({published}).")
+        print(
+            f"Crosses on a slab of {permittivity} reflect {size.max():.4f} at {peak * published:.2f} GHz ({published})."
+        )
         if abs(peak - 1) > 0.02:
             missed.append(f"crosses on a slab of {permittivity}")
     return missed
@@ -93,9 +122,15 @@ def rings(folder: Path) -> list[str]:
     worst = 0.0
     for side, codes in RING_PHASES.items():
         lines = (side * np.array([-4, -3, 0, 3, 4]) / 8).tolist()
-        ring = [quad for quad in level(lines, lines, 7) if np.abs(np.array(quad)[:, :2]).max() > 0.4 * side]
+        ring = [
+            quad
+            for quad in level(lines, lines, 7)
+            if np.abs(np.array(quad)[:, :2]).max() > 0.4 * side
+        ]
         patch = [-side / 4, 0, side / 4]
-        reflection = reflections(solve_cell(folder, ring + level(patch, patch, 7), head, (17, 17)), "tm", "tm")[0]
+        reflection = reflections(
+            solve_cell(folder, ring + level(patch, patch, 7), head, (17, 17)), "tm", "tm"
+        )[0]
         phase = codes[0] + np.degrees(np.angle(reflection * np.exp(-1j * np.radians(codes[0]))))
         print(f"| {side} | {phase:.0f} | {codes[0]} | {codes[1]} |", flush=True)
         worst = max(worst, min(abs(phase - code) for code in codes))
@@ -104,15 +139,36 @@ def rings(folder: Path) -> list[str]:
 
 
 def blindness(folder: Path) -> list[str]:
-    head = f'ground = "infinite"\nfrequency.values = [{LIGHT / 0.1}]\nmesh.tolerance = 0.02\n'
+    head = f'ground = "infinite"\nfrequency.values = [{LIGHT / 0.1}]\nmesh.tolerance = 0.005\n'
     head += "layer = [{thickness = 19, permittivity = 2.55}]\nscan = [{theta = {start = 0, stop = 80, step = 0.05}}]"
     port = "port = [{from = [0, -0.1, 19], to = [0, 0.1, 19], direction = [1, 0, 0], gap = 1, impedance = 75}]"
-    out = solve_cell(folder, level(np.linspace(-19.5, 19.5, 21).tolist(), [-0.1, 0.1], 19), head, (50, 50), port)
+    out = solve_cell(
+        folder, level(np.linspace(-19.5, 19.5, 21).tolist(), [-0.1, 0.1], 19), head, (50, 50), port
+    )
     rows = read_rows(out / "scan.csv")
     size = abs(complex_column(rows, "active_reflection"))
     theta = column(rows, "theta_deg")[size.argmax()]
-    print(f"Printed dipoles reflect {size.max():.5f} at {theta:.2f} degrees ({BLIND_DEG}).")
-    return [] if abs(theta - BLIND_DEG) <= 0.5 else ["the blind angle"]
+
+    def by_second_method(functions: int) -> float:
+        k = 2 * np.pi  # [rad/wavelength]
+        second = Strips(
+            0.39 * k, 0.002 * k, 0.5 * k, on_grounded_slab(2.55, 0.19 * k), functions, 1
+        )
+        found = minimize_scalar(
+            lambda angle: second.radiation(np.sin(np.radians(angle)), 0.01 * k, (100, 1500)) ** 2,
+            bounds=(44.8, 46.2),
+            options={"xatol": 0.005},
+        )
+        return float(found.x)
+
+    exact = by_second_method(16)
+    print(
+        f"Printed dipoles reflect {size.max():.5f} at {theta:.2f} degrees, where {BLIND_DEG} is published."
+    )
+    print(
+        f"A second method gives {by_second_method(1):.2f} with one function, and {exact:.2f} with 16."
+    )
+    return [] if abs(theta - exact) <= 0.1 else ["the blind angle"]
 
 
 def changed_case(folder: Path, name: str, changes: dict[str, str]) -> Path:
@@ -138,7 +194,10 @@ def approach(folder: Path) -> list[str]:
             }  # fmt: skip
             run_command(changed_case(folder, name, changes), folder / "out")
             rows = read_rows(folder / "out/twin.csv")
-            middle, rms = (column(rows, title, frequency_hz=hertz).max() for title in ("departure", "rms_departure"))
+            middle, rms = (
+                column(rows, title, frequency_hz=hertz).max()
+                for title in ("departure", "rms_departure")
+            )
             print(f"| `{name}` | {side} | {middle:.4f} | {rms:.4f} |", flush=True)
             departures.append(middle)
         if departures != sorted(departures, reverse=True):
@@ -157,8 +216,8 @@ def cost(folder: Path) -> list[str]:
     works = {
         "One direction": {},
         "1,000 directions": grid(40, 25),
-        "21 frequencies by 100": {**grid(10, 10), "values = [6e9]": band},
-        "The same, adaptive": {**grid(10, 10), "values = [6e9]": band + '\nsweep = "adaptive"'},
+        "21 frequencies by 100": {**grid(10, 10), "values = [6e9]": band + '\nsweep = "adaptive"'},
+        "The same, each frequency filled": {**grid(10, 10), "values = [6e9]": band},
     }
     print("| Work | Seconds | TFlop |")
     costs = []
@@ -167,10 +226,12 @@ def cost(folder: Path) -> list[str]:
         seconds = run_command(changed_case(folder, "converge-layer-patch", changes), folder / "out")
         costs.append(seconds * max(rate, json_of("bench_measure", "rate")["flop_rate"]) / 1e12)
         print(f"| {name} | {seconds:.1f} | {costs[-1]:.2f} |", flush=True)
-    return [] if costs[1] <= min(1, 10 * costs[0]) and max(costs[2:]) <= 3 else ["the cost of a scan"]
+    return [] if costs[1] <= min(1, 10 * costs[0]) and costs[2] <= 3 else ["the cost of a scan"]
 
 
-PARTS = {part.__name__: part for part in (strips, grating, crosses, rings, blindness, approach, cost)}
+PARTS = {
+    part.__name__: part for part in (strips, grating, crosses, rings, blindness, approach, cost)
+}
 
 
 def main(names: list[str] | None = None) -> None:

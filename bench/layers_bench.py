@@ -15,7 +15,17 @@ import numpy as np
 from boards import Quad, level, upright, write_metal
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
-from workloads import ROOT, TEST_CASES, column, json_of, measure, read_results, read_rows, run_command, solve
+from workloads import (
+    ROOT,
+    TEST_CASES,
+    column,
+    json_of,
+    measure,
+    read_results,
+    read_rows,
+    run_command,
+    solve,
+)
 
 LIGHT, ETA = 299792458.0, 376.730313668
 IMAGES = ROOT / "docs/images"
@@ -50,7 +60,9 @@ def write_patches(folder: Path, side: int, frequency: str, tolerance: float) -> 
     text = (TEST_CASES / "converge-layer-patch.toml").read_text().partition("[[scan]]")[0]
     text = text.replace('mesh = "', f'mesh = "{TEST_CASES}/').replace("values = [6e9]", frequency)
     text = text.replace('count = "infinite"', f"count = [{side}, {side}]")
-    (folder / "case.toml").write_text(text.replace("tolerance = 0.01", f"tolerance = {tolerance}", 1))
+    (folder / "case.toml").write_text(
+        text.replace("tolerance = 0.01", f"tolerance = {tolerance}", 1)
+    )
     return folder / "case.toml"
 
 
@@ -119,7 +131,9 @@ def patch(folder: Path) -> list[str]:
     level_db = 20 * np.log10(abs(results.s[:, 0, 0]))
     dip_ghz = results.frequencies_hz[level_db.argmin()] / 1e9
     print(f"\nThe shorted patch dips to {level_db.min():.1f} dB at {dip_ghz:.3f} GHz.")
-    published = [(np.array(list(own)), np.array(list(own.values()))) for own in (MEASURED, FINITE_ELEMENTS)]
+    published = [
+        (np.array(list(own)), np.array(list(own.values()))) for own in (MEASURED, FINITE_ELEMENTS)
+    ]
     curves = {
         "ninefold": ((results.frequencies_hz / 1e9, level_db), "-"),
         "Measured (Mei and others)": (published[0], "o-"),
@@ -167,7 +181,12 @@ def openems(folder: Path) -> list[str]:
     seconds = run_command(write_patches(folder, 4, sweep, 0.02), folder / "out")
     ours = read_results(folder / "out")
     # Its bindings are for the system's Python.
-    line: list[str | Path] = ["/usr/bin/python3", ROOT / "bench/openems_patches.py", folder, str(port)]
+    line: list[str | Path] = [
+        "/usr/bin/python3",
+        ROOT / "bench/openems_patches.py",
+        folder,
+        str(port),
+    ]
     subprocess.run(line, check=True, stdout=subprocess.DEVNULL)
     peer = json.loads((folder / "openems.json").read_text())
     theirs = np.array(peer["s"]).view(complex)[..., 0]
@@ -179,7 +198,10 @@ def openems(folder: Path) -> list[str]:
         f"{abs(theirs - ours.s[:, :, port]).max():.3f}."
     )
     curves = {
-        f"S({to + 1},{port + 1}), {name}": ((ours.frequencies_hz / 1e9, 20 * np.log10(abs(s[:, to]))), f"C{i}{style}")
+        f"S({to + 1},{port + 1}), {name}": (
+            (ours.frequencies_hz / 1e9, 20 * np.log10(abs(s[:, to]))),
+            f"C{i}{style}",
+        )
         for i, to in enumerate([port, port + 1, port + 4])
         for name, s, style in [("ninefold", ours.s[:, :, port], "-"), ("openEMS", theirs, "--")]
     }

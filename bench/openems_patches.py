@@ -26,8 +26,12 @@ def graded(fixed: list[float], largest: float) -> list[float]:
     lines = [fixed[0]]
     for low, high in zip(fixed, fixed[1:]):  # noqa: B905, RUF007
         x = np.linspace(low, high, 400)
-        steps = np.cumsum(np.gradient(x) / np.minimum(largest, RIM_CELL + np.minimum(x - low, high - x) / 3))
-        lines += np.interp(np.linspace(steps[0], steps[-1], max(1, round(steps[-1])) + 1), steps, x)[1:-1].tolist()
+        steps = np.cumsum(
+            np.gradient(x) / np.minimum(largest, RIM_CELL + np.minimum(x - low, high - x) / 3)
+        )
+        lines += np.interp(
+            np.linspace(steps[0], steps[-1], max(1, round(steps[-1])) + 1), steps, x
+        )[1:-1].tolist()
         lines.append(high)
     return lines
 
@@ -36,12 +40,22 @@ def add_lines(grid: Any) -> int:
     """Returns the number of cells. A rim lies a third of a cell from the line within the metal."""
     counts = []
     for axis, (low, high), probe in zip("xy", PATCH, PROBE, strict=True):
-        own = [low - 2 * RIM_CELL / 3, low + RIM_CELL / 3, *probe, high - RIM_CELL / 3, high + 2 * RIM_CELL / 3]
+        own = [
+            low - 2 * RIM_CELL / 3,
+            low + RIM_CELL / 3,
+            *probe,
+            high - RIM_CELL / 3,
+            high + 2 * RIM_CELL / 3,
+        ]
         fixed = [PITCH * cell + line for cell in range(SIDE) for line in own]
         lines = graded([fixed[0] - AIR, *fixed, fixed[-1] + AIR], CELL)
         lines = [line for line in lines if fixed[0] - AIR / 2 < line < fixed[-1] + AIR / 2]
         # The absorber takes the outer eight cells.
-        lines += [end + way * AIR_CELL * i for end, way in [(lines[0], -1), (lines[-1], 1)] for i in range(1, 12)]
+        lines += [
+            end + way * AIR_CELL * i
+            for end, way in [(lines[0], -1), (lines[-1], 1)]
+            for i in range(1, 12)
+        ]
         grid.AddLine(axis, sorted(lines))
         counts.append(len(lines))
     heights = [*np.arange(0, HEIGHT, RIM_CELL), HEIGHT]
@@ -61,7 +75,9 @@ def main(folder: Path, driven: int) -> None:
     model.GetGrid().SetDeltaUnit(1e-3)
     cells = add_lines(model.GetGrid())
     conductivity = 2 * np.pi * 6e9 * 8.8541878e-12 * PERMITTIVITY * LOSS_TANGENT
-    model.AddMaterial("board", epsilon=PERMITTIVITY, kappa=conductivity).AddBox([-99, -99, 0], [199, 199, HEIGHT])
+    model.AddMaterial("board", epsilon=PERMITTIVITY, kappa=conductivity).AddBox(
+        [-99, -99, 0], [199, 199, HEIGHT]
+    )
     metal, ports = model.AddMetal("metal"), []
     for y, x in PITCH * np.array(list(np.ndindex(SIDE, SIDE))):
         (left, right), (front, back) = PATCH
@@ -69,7 +85,11 @@ def main(folder: Path, driven: int) -> None:
         near, far = ([x + PROBE[0][0], y + side] for side in PROBE[1])
         metal.AddBox([*near, GAP], [*far, HEIGHT], priority=10)
         amplitude = float(len(ports) == driven)
-        ports.append(solver.AddLumpedPort(len(ports) + 1, 50, [*near, 0], [*far, GAP], "z", amplitude, priority=5))
+        ports.append(
+            solver.AddLumpedPort(
+                len(ports) + 1, 50, [*near, 0], [*far, GAP], "z", amplitude, priority=5
+            )
+        )
     start = time.monotonic()
     solver.Run(str(folder / "openems"), cleanup=True)
     seconds = time.monotonic() - start

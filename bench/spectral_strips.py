@@ -30,11 +30,15 @@ def on_grounded_slab(permittivity: float, kd: float) -> Sheets:
 class Strips:
     """Lengths are times k. Their beam lies in the xz plane, so the current along them is even in y."""
 
-    def __init__(self, length: float, width: float, pitch: float, sheets: Sheets, along: int, across: int) -> None:
+    def __init__(
+        self, length: float, width: float, pitch: float, sheets: Sheets, along: int, across: int
+    ) -> None:
         self.halves, self.pitch, self.sheets = (length / 2, width / 2), pitch, sheets
         self.along, self.across = np.arange(along)[:, None], 2 * np.arange(across)[:, None]
 
-    def transforms(self, u: NDArray[np.float64], v: NDArray[np.float64]) -> list[tuple[Values, Values]]:
+    def transforms(
+        self, u: NDArray[np.float64], v: NDArray[np.float64]
+    ) -> list[tuple[Values, Values]]:
         """Of the currents along x and along y, each as its factors in u and in v."""
 
         def ending(order: NDArray[np.int_], x: NDArray[np.float64]) -> Values:
@@ -44,13 +48,19 @@ class Strips:
             return np.asarray(1j**order * jv(order, x))
 
         x, y = u * self.halves[0], v * self.halves[1]
-        return [(ending(self.along, x), singular(self.across, y)), (singular(self.along, x), ending(self.across + 1, y))]
+        return [
+            (ending(self.along, x), singular(self.across, y)),
+            (singular(self.along, x), ending(self.across + 1, y)),
+        ]
 
     def matrix(self, sine: float, modes: tuple[int, int]) -> Values:
         """The series falls as one over the count of modes, so two counts give its limit."""
         sums = []
         for share in (1, 2):
-            u, v = (2 * np.pi / self.pitch * np.arange(-count // share, count // share + 1) for count in modes)
+            u, v = (
+                2 * np.pi / self.pitch * np.arange(-count // share, count // share + 1)
+                for count in modes
+            )
             u = u + sine + 1e-9
             squares = u[:, None] ** 2 + v**2
             tm, te = self.sheets(np.sqrt(squares))
@@ -59,7 +69,15 @@ class Strips:
             kernels, own = [[xx, mixed], [mixed, tm + te - xx]], self.transforms(u, v)
             blocks = [
                 [
-                    np.einsum("au,bv,uv,cu,dv->abcd", a.conj(), b.conj(), kernel, c, d, optimize=["einsum_path", (1, 4), (1, 3), (0, 1), (0, 1)]).reshape(len(a) * len(b), -1)
+                    np.einsum(
+                        "au,bv,uv,cu,dv->abcd",
+                        a.conj(),
+                        b.conj(),
+                        kernel,
+                        c,
+                        d,
+                        optimize=["einsum_path", (1, 4), (1, 3), (0, 1), (0, 1)],
+                    ).reshape(len(a) * len(b), -1)
                     for (c, d), kernel in zip(own, row, strict=True)
                 ]
                 for (a, b), row in zip(own, kernels, strict=True)
@@ -83,6 +101,8 @@ class Strips:
         """The main mode's current over the port's, in any unit, for a gap in the middle."""
         x = np.linspace(-gap, gap, 101) / (2 * self.halves[0])
         port = np.zeros((2, len(self.along), len(self.across)))
-        port[0, :, 0] = np.sin((self.along + 1) * np.arccos(x)).mean(axis=1) / (self.along[:, 0] + 1)
+        port[0, :, 0] = np.sin((self.along + 1) * np.arccos(x)).mean(axis=1) / (
+            self.along[:, 0] + 1
+        )
         currents = np.linalg.solve(self.matrix(sine, modes), port.ravel())
         return float(abs(self.main_mode(sine) @ currents))

@@ -9,7 +9,9 @@ from ._listener import Listener
 _Matrix = NDArray[np.complex128]
 _Path = str | PathLike[str]
 # Drives, S, the element's field, powers, whether at an onset, the modes and their amplitudes.
-_CellPoint = tuple[_Matrix, _Matrix, _Matrix, list[list[float]], bool, list[tuple[int, int, str]], _Matrix]
+_CellPoint = tuple[
+    _Matrix, _Matrix, _Matrix, list[list[float]], bool, list[tuple[int, int, str]], _Matrix
+]
 
 version: str
 eta0: float

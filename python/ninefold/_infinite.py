@@ -70,7 +70,9 @@ class InfiniteScan:
 def read_infinite(file: _core.Results, name: str | None) -> InfiniteScan:
     sets = file.cell_sets
     if not sets:
-        raise InputError('this array is finite. Give it count = "infinite", or infinite_twin = true.')
+        raise InputError(
+            'this array is finite. Give it count = "infinite", or infinite_twin = true.'
+        )
     names = [own[0] for own in sets]
     if name is not None and name not in names:
         raise InputError(f"there is no scan or excitation {name!r}. Known: {names}.")

@@ -51,7 +51,7 @@ PassSolution solve_cell_pass(const Structure& cell, const MeshIndicator& indicat
   require_fit(plan, std::ssize(cell.ports), input.name);
   const double frequency_hz = at.frequency_hz;
   const std::vector<CellPoint> points = SomePoints(cell, plan, at, tuning::pass_directions).points;
-  CellSolver solver(cell, pass_options(input));
+  CellSolver solver(cell, pass_options(input), std::ssize(points));
   PassSolution solution;
   std::vector<Complex> response;
   for (std::size_t i = 0;
@@ -77,6 +77,7 @@ std::vector<std::pair<double, PassCase>> survey_cell(const Structure& cell,
   const Plan plan = plan_run(input, cell);
   constexpr double rough = 0.02;  // of S: it only compares indicators
   CellSolver solver(cell, {.tolerance = rough, .memory_bytes = input.solver.memory_bytes},
+                    std::min<Index>(cell_point_count(plan.request), tuning::surveyed_directions),
                     2 * rough);
   std::vector<std::pair<double, PassCase>> worst(frequencies_hz.size());
   for (const Index index : interpolation_order(frequencies_hz)) {

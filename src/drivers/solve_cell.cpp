@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "analysis/cell_request.hpp"
 #include "analysis/losses.hpp"
 #include "core/linalg.hpp"
 #include "drivers/mesh_pass.hpp"

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "analysis/cell_request.hpp"
 #include "analysis/mesh_indicator.hpp"
 #include "drivers/plan.hpp"
 #include "strategy/periodic/cell_solver.hpp"
@@ -13,7 +14,8 @@ class CellRun {
   CellRun(const Structure& cell, const Request& request, const Plan& plan)
       : request_(request),
         array_names_(plan.array_names),
-        solver_(cell, plan.solver, request.frequencies.sweep_tolerance) {}
+        solver_(cell, plan.solver, cell_point_count(request), request.frequencies.sweep_tolerance) {
+  }
 
   /// Gives any `solved` what a finite array's has: S in the first direction, the excitations'
   /// currents, and with an `indicator` the mesh's.

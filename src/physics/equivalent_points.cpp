@@ -176,7 +176,7 @@ Matrix point_fields(std::span<const Matrix> kernels, std::span<const PointKernel
       multiply_real(sign, kernels[kernel], sources.rows_from(column * columns, columns), Op::none,
                     std::exchange(kept, 1), term_fields.view());
     }
-    transpose(term_fields.view(), result.view().columns(term * rows, rows));
+    if (kept != 0) transpose(term_fields.view(), result.view().columns(term * rows, rows));
   }
   return result;
 }

@@ -4,8 +4,11 @@
 namespace ninefold::tuning {
 
 // The periodic Green function.
-inline constexpr double near_reach = 0.4;        // [sqrt(cell area)] nearer copies are integrated
-inline constexpr double rest_accuracy = 0.05;    // [tolerance] of the grids for all other copies,
+inline constexpr double near_reach = 0.4;  // [sqrt(cell area)] nearer copies are integrated
+inline constexpr double wide_near_reach =
+    0.9;                                       // which makes a fill dearer and a direction cheaper,
+inline constexpr int wide_from_points = 40;    // from so many directions on
+inline constexpr double rest_accuracy = 0.05;  // [tolerance] of the grids for all other copies,
 inline constexpr double grazing_accuracy = 0.2;  // and [tolerance x kz / k] where a mode is grazing
 inline constexpr double least_rest_accuracy = 1e-9;
 inline constexpr double difference_accuracy = 0.05;  // [rest accuracy] its errors have no low rank

@@ -32,8 +32,8 @@ class LayeredGreen {
 inline constexpr std::array<PointKernels::Use, 6> layered_uses{
     {{layered::level, PointKernels::x, PointKernels::x},
      {layered::level, PointKernels::y, PointKernels::y},
-     {layered::upright, PointKernels::z, PointKernels::z},
      {layered::charges, PointKernels::charge, PointKernels::charge},
+     {layered::upright, PointKernels::z, PointKernels::z},
      {layered::upright_charge, PointKernels::z, PointKernels::charge},
      {layered::charge_upright, PointKernels::charge, PointKernels::z}}};
 

@@ -191,8 +191,11 @@ Matrix FarCopies::impedances(const RealMatrix& weights, Vec3 bloch) const {
     for (Complex& value : std::span(all.column(col), all.rows())) value *= factor;
   }
 
-  // In air, charges and upright currents do not feel each other.
-  const auto uses = std::span(layered_uses).first(cell_.stack.layers.empty() ? 4 : 6);
+  // Flat metal has no upright current, and in air that does not feel the charges.
+  const bool is_flat = std::ranges::all_of(grids_.grids(), [&](const SourceGrids::Grid& grid) {
+    return strata_[grid.stratum].is_flat();
+  });
+  const auto uses = std::span(layered_uses).first(is_flat ? 3 : cell_.stack.layers.empty() ? 4 : 6);
   std::vector<Matrix> kernels(kernel_count);
   for (const PointKernels::Use& use : uses)
     kernels[use.kernel] = Matrix(grids_.size(), grids_.size());

@@ -8,7 +8,8 @@
 
 namespace ninefold {
 
-NearCopies::NearCopies(const Structure& cell) : offsets{Site{}}, others_from_m(Bounds::infinity) {
+NearCopies::NearCopies(const Structure& cell, Index directions)
+    : offsets{Site{}}, others_from_m(Bounds::infinity) {
   const Lattice& lattice = cell.lattice;
   Bounds box;  // in the lattice's coordinates
   for (const Component& component : cell.components) {
@@ -28,7 +29,9 @@ NearCopies::NearCopies(const Structure& cell) : offsets{Site{}}, others_from_m(B
     }
     return least;
   };
-  const double reach_m = tuning::near_reach * std::sqrt(cell_area(lattice));
+  const double reach_m =
+      (directions < tuning::wide_from_points ? tuning::near_reach : tuning::wide_near_reach) *
+      std::sqrt(cell_area(lattice));
   Site last;
   for (const int axis : {0, 1}) {
     last[axis] = static_cast<int>(

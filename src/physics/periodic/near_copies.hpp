@@ -10,8 +10,8 @@ struct NearCopies {
   std::vector<Site> offsets;
   double others_from_m = 0;  ///< no other copy is nearer, seen from above
 
-  /// Throws InputError if they are too many.
-  explicit NearCopies(const Structure& cell);
+  /// For so many directions at each frequency. Throws InputError if the copies are too many.
+  NearCopies(const Structure& cell, Index directions);
 };
 
 }  // namespace ninefold

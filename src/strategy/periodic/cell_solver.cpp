@@ -288,12 +288,12 @@ class CellSolver::Frequency {
   std::vector<double> errors_;  ///< of the basis, at each point
 };
 
-CellSolver::CellSolver(const Structure& cell, const SolverOptions& options,
+CellSolver::CellSolver(const Structure& cell, const SolverOptions& options, Index points,
                        std::optional<double> sweep_tolerance)
     : cell_(cell),
       options_(options),
       sweep_tolerance_(sweep_tolerance),
-      copies_(cell),
+      copies_(cell, points),
       quadrature_(std::min(quadrature_per_tolerance * options.tolerance, loosest_fill)),
       basis_(cell),
       needed_(basis_.size()),
@@ -309,7 +309,7 @@ CellSolution CellSolver::solve(double frequency_hz, std::span<const CellPoint> p
 
 Forecast forecast_cell(const Structure& cell, double frequency_hz, const SolverOptions& options,
                        Index points) {
-  const NearCopies copies(cell);
+  const NearCopies copies(cell, points);
   const Strata strata(cell);
   const auto grid = static_cast<double>(
       cell_grids(cell, strata, copies, wavenumber(frequency_hz), far_accuracy(options.tolerance, 1))

@@ -20,8 +20,9 @@ struct CellSolution {
 /// solved in that basis. The basis, and for a sweep the near blocks, serve later frequencies too.
 class CellSolver {
  public:
-  /// The cell must outlive this. Near blocks are interpolated where S keeps a `sweep_tolerance`.
-  CellSolver(const Structure& cell, const SolverOptions& options,
+  /// The cell must outlive this. `points` is how many a frequency will have. Near blocks are
+  /// interpolated where S keeps a `sweep_tolerance`.
+  CellSolver(const Structure& cell, const SolverOptions& options, Index points,
              std::optional<double> sweep_tolerance = {});
 
   /// Throws AccuracyError where the tolerance cannot be reached.

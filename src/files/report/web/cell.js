@@ -165,7 +165,7 @@ cellPanel("cell-frequency", () => hasBand, (sheet, part, p) => {
 /** The index of the value that is nearest to x, or -1 if x lies more than half a step outside. */
 function nearestIndex(values, x) {
   const step = values.length > 1 ? (values.at(-1) - values[0]) / (values.length - 1) : 0;
-  const slack = Math.max(1.5, Math.min(step / 2, 8));
+  const slack = Math.max(1.5, values.length > 3 ? step / 2 : Math.min(step / 2, 8));
   if (x < values[0] - slack || x > values.at(-1) + slack) return -1;
   const distances = values.map((value) => Math.abs(value - x));
   return values.length > 3 || least(distances) <= slack ? distances.indexOf(least(distances)) : -1;
