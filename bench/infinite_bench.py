@@ -26,7 +26,10 @@ TICRA = {
 }
 CROSS_PEAKS_GHZ = {1: 20.65, 2: 16.82, 4: 12.95}  # Barlevy's, by the slab's permittivity
 # Li, Jiao and Zhao's reflection phases [deg] by HFSS and CST, by the ring's side.
-RING_PHASES = {3: (129, 121), 5: (111, 100), 7: (51, 44), 8: (3, 3), 9: (-41, -39), 10: (-82, -82), 11: (-126, -134), 12: (-173, -189), 14: (-260, -275), 16: (-303, -319)}  # fmt: skip
+RING_PHASES = {
+    3: (129, 121), 5: (111, 100), 7: (51, 44), 8: (3, 3), 9: (-41, -39),
+    10: (-82, -82), 11: (-126, -134), 12: (-173, -189), 14: (-260, -275), 16: (-303, -319),
+}  # fmt: skip
 BLIND_DEG = 45.85  # where Pozar and Schaubert's lattice meets the slab's TM0 wave
 
 
@@ -56,7 +59,8 @@ def reflections(out: Path, drive: str, part: str, **where: float) -> NDArray[np.
 
 
 def strips(folder: Path) -> list[str]:
-    head = "frequency.values = [3e9]\nmesh.tolerance = 0.002\nscan = [{theta = [0, 30, 60], phi = [0, 60]}]"
+    head = "frequency.values = [3e9]\nmesh.tolerance = 0.002\n"
+    head += "scan = [{theta = [0, 30, 60], phi = [0, 60]}]"
     out = solve_cell(folder, level(range(-20, 21, 4), [-1, 1], 0), head, (50, 50))
     worst = 0.0
     for (theta, phi), published in TICRA.items():
@@ -74,10 +78,12 @@ def strips(folder: Path) -> list[str]:
     error = abs(reflections(out, "tm", "tm", phi_deg=0) - exact).max()
     theirs = abs(np.array([TICRA[theta, 0][1] for theta in (0, 30, 60)]) - exact).max()
     print(
-        f"TICRA's strips differ by at most {worst:.4f}. Along the strips, a second method is {error:.4f} from ours"
+        f"TICRA's strips differ by at most {worst:.4f}. "
+        f"Along the strips, a second method is {error:.4f} from ours"
     )
     print(f"and {theirs:.4f} from TICRA's; at broadside it gives {exact[0]:.4f}.")
-    return [] if error <= 0.002 else ["the strips"]
+    misses = {"the strips by a second method": error > 0.002, "TICRA's strips": worst > 0.005}
+    return [name for name, missed in misses.items() if missed]
 
 
 def grating(folder: Path) -> list[str]:
@@ -104,11 +110,13 @@ def crosses(folder: Path) -> list[str]:
         head = (
             f"layer = [{{thickness = 3, permittivity = {permittivity}}}]\nmesh.tolerance = 0.02\n"
         )
-        head += f'frequency = {{start = {0.95 * published}e9, stop = {1.05 * published}e9, count = 101, sweep = "adaptive"}}'
+        head += f"frequency = {{start = {0.95 * published}e9, stop = {1.05 * published}e9, "
+        head += 'count = 101, sweep = "adaptive"}'
         size = abs(reflections(solve_cell(folder, quads, head, (10, 10)), "tm", "tm"))
         peak = np.linspace(0.95, 1.05, 101)[size.argmax()]
         print(
-            f"Crosses on a slab of {permittivity} reflect {size.max():.4f} at {peak * published:.2f} GHz ({published})."
+            f"Crosses on a slab of {permittivity} reflect {size.max():.4f} "
+            f"at {peak * published:.2f} GHz ({published})."
         )
         if abs(peak - 1) > 0.02:
             missed.append(f"crosses on a slab of {permittivity}")
@@ -140,8 +148,10 @@ def rings(folder: Path) -> list[str]:
 
 def blindness(folder: Path) -> list[str]:
     head = f'ground = "infinite"\nfrequency.values = [{LIGHT / 0.1}]\nmesh.tolerance = 0.005\n'
-    head += "layer = [{thickness = 19, permittivity = 2.55}]\nscan = [{theta = {start = 0, stop = 80, step = 0.05}}]"
-    port = "port = [{from = [0, -0.1, 19], to = [0, 0.1, 19], direction = [1, 0, 0], gap = 1, impedance = 75}]"
+    head += "layer = [{thickness = 19, permittivity = 2.55}]\n"
+    head += "scan = [{theta = {start = 0, stop = 80, step = 0.05}}]"
+    port = "port = [{from = [0, -0.1, 19], to = [0, 0.1, 19], "
+    port += "direction = [1, 0, 0], gap = 1, impedance = 75}]"
     out = solve_cell(
         folder, level(np.linspace(-19.5, 19.5, 21).tolist(), [-0.1, 0.1], 19), head, (50, 50), port
     )
@@ -163,12 +173,18 @@ def blindness(folder: Path) -> list[str]:
 
     exact = by_second_method(16)
     print(
-        f"Printed dipoles reflect {size.max():.5f} at {theta:.2f} degrees, where {BLIND_DEG} is published."
+        f"Printed dipoles reflect {size.max():.5f} at {theta:.2f} degrees, "
+        f"where {BLIND_DEG} is published."
     )
     print(
-        f"A second method gives {by_second_method(1):.2f} with one function, and {exact:.2f} with 16."
+        f"A second method gives {by_second_method(1):.2f} with one function, "
+        f"and {exact:.2f} with 16."
     )
-    return [] if abs(theta - exact) <= 0.1 else ["the blind angle"]
+    misses = {
+        "the blind angle by a second method": abs(theta - exact) > 0.1,
+        "the published blind angle": abs(theta - BLIND_DEG) > 0.5,
+    }
+    return [name for name, missed in misses.items() if missed]
 
 
 def changed_case(folder: Path, name: str, changes: dict[str, str]) -> Path:
@@ -189,8 +205,8 @@ def approach(folder: Path) -> list[str]:
             changes = {
                 'count = "infinite"': f"count = [{side}, {side}]",
                 'unit = "mm"': 'unit = "mm"\ninfinite_twin = true\nsolver.tolerance = 1e-3',
-                "[mesh]\ntolerance = 0.01": "", "3e9, ": "", "[0, 35, 60]": "[0, 30]", "[30]": "[0, 30]",
-                "phi = [0]": "phi = [0, 60]",
+                "[mesh]\ntolerance = 0.01": "", "3e9, ": "",
+                "[0, 35, 60]": "[0, 30]", "[30]": "[0, 30]", "phi = [0]": "phi = [0, 60]",
             }  # fmt: skip
             run_command(changed_case(folder, name, changes), folder / "out")
             rows = read_rows(folder / "out/twin.csv")

@@ -1,7 +1,7 @@
 """A microstrip line against closed forms, a shorted patch against its measurement, and the cost of
 printed patches: a thousand of them, their fill, and sixteen beside openEMS.
 
-`bench/layers_bench.py NAME...` takes only some of `line`, `patch`, `array`, `fill` and `openems`."""
+`bench/layers_bench.py NAME...` takes some of `line`, `patch`, `array`, `fill` and `openems`."""
 
 import itertools
 import json
@@ -34,8 +34,9 @@ Curve = tuple[NDArray[np.float64], NDArray[np.float64]]
 # S11 [dB] of the shorted patch by GHz: measured by Mei, Zhang, Lin and Pedersen, and by finite
 # elements. Both are as the OpenParEM project gives them.
 MEASURED = {
-    5.503: -3.47, 5.603: -4.96, 5.650: -6.21, 5.704: -8.12, 5.745: -10.34, 5.780: -12.56, 5.805: -14.0,
-    5.826: -14.86, 5.863: -14.03, 5.895: -12.06, 5.930: -9.9, 5.959: -8.32, 6.001: -6.74, 6.089: -4.49,
+    5.503: -3.47, 5.603: -4.96, 5.650: -6.21, 5.704: -8.12, 5.745: -10.34, 5.780: -12.56,
+    5.805: -14.0, 5.826: -14.86, 5.863: -14.03, 5.895: -12.06, 5.930: -9.9, 5.959: -8.32,
+    6.001: -6.74, 6.089: -4.49,
 }  # fmt: skip
 FINITE_ELEMENTS = {5.6: -4.9, 5.7: -9.45, 5.74: -12.91, 5.8: -17.77, 5.9: -8.67, 6.0: -4.51}
 
@@ -168,8 +169,8 @@ def fill(folder: Path) -> list[str]:
     ratio = best[0]["seconds"] / best[1]["seconds"]
     print(
         f"\n{best[0]['blocks']} near blocks take {best[0]['seconds']:.3f} s in the layer, of which "
-        f"{best[0]['tables_seconds']:.3f} s are for its tables, and {best[1]['seconds']:.3f} s in free "
-        f"space: {ratio:.2f} times as long."
+        f"{best[0]['tables_seconds']:.3f} s are for its tables, and "
+        f"{best[1]['seconds']:.3f} s in free space: {ratio:.2f} times as long."
     )
     return [] if ratio <= 3 else ["a fill within 3 times that of free space"]
 
@@ -193,8 +194,9 @@ def openems(folder: Path) -> list[str]:
     ratio = distinct_ports * peer["seconds"] / seconds
     print(
         f"\n4 by 4 patches take {seconds:.0f} s, with a mesh error of "
-        f"{ours.summary['mesh_error_estimate']:.3f}. One port of openEMS takes {peer['seconds']:.0f} s on "
-        f"{peer['cells']:,} cells, so all take {ratio:.0f} times as long. Its column of S differs by "
+        f"{ours.summary['mesh_error_estimate']:.3f}. "
+        f"One port of openEMS takes {peer['seconds']:.0f} s on {peer['cells']:,} cells, "
+        f"so all take {ratio:.0f} times as long. Its column of S differs by "
         f"{abs(theirs - ours.s[:, :, port]).max():.3f}."
     )
     curves = {

@@ -9,6 +9,7 @@ import sys
 import time
 from pathlib import Path
 from typing import Any
+from typing import Any
 
 import numpy as np
 from CSXCAD import ContinuousStructure
@@ -78,7 +79,8 @@ def main(folder: Path, driven: int) -> None:
     model.AddMaterial("board", epsilon=PERMITTIVITY, kappa=conductivity).AddBox(
         [-99, -99, 0], [199, 199, HEIGHT]
     )
-    metal, ports = model.AddMetal("metal"), []
+    metal = model.AddMetal("metal")
+    ports: list[Any] = []
     for y, x in PITCH * np.array(list(np.ndindex(SIDE, SIDE))):
         (left, right), (front, back) = PATCH
         metal.AddBox([x + left, y + front, HEIGHT], [x + right, y + back, HEIGHT], priority=10)

@@ -28,7 +28,7 @@ def on_grounded_slab(permittivity: float, kd: float) -> Sheets:
 
 
 class Strips:
-    """Lengths are times k. Their beam lies in the xz plane, so the current along them is even in y."""
+    """Lengths are times k. The beam lies in the xz plane, so the current is even in y."""
 
     def __init__(
         self, length: float, width: float, pitch: float, sheets: Sheets, along: int, across: int
@@ -58,7 +58,8 @@ class Strips:
         sums = []
         for share in (1, 2):
             u, v = (
-                2 * np.pi / self.pitch * np.arange(-count // share, count // share + 1)
+                np.arange(-count // share, count // share + 1, dtype=np.float64)
+                * (2 * np.pi / self.pitch)
                 for count in modes
             )
             u = u + sine + 1e-9

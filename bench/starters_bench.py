@@ -1,17 +1,19 @@
 """Each starter's time, and how far its 2 by 2 cells move between two mesh tolerances."""
 
+import sys
 import tempfile
 from pathlib import Path
 
 from workloads import ELEMENTS, run_command, solve, starter_at_top
 
+PRINTED = ("printed-patch", "inset-patch", "coupled-dipole")
 MOST_SECONDS, MOST_DIFFERENCE = 60, 0.02
 
 
-def main() -> None:
+def main(names: list[str] | None = None) -> None:
     print("| Starter | Seconds | S between 0.02 and 0.006 |")
     missed = []
-    for name in ELEMENTS:
+    for name in names or (*ELEMENTS, *PRINTED):
         with tempfile.TemporaryDirectory() as temporary:
             folder = Path(temporary)
             text = starter_at_top(name, folder, (2, 2))
@@ -29,4 +31,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

@@ -27,7 +27,8 @@ def hook(x):
 
 
 def port(x, z, direction, rest=""):
-    return f"[[array.port]]\nfrom = [{x}, 10, {z}]\nto = [{x}, 13, {z}]\ndirection = {direction}\n{rest}\n"
+    line = f"from = [{x}, 10, {z}]\nto = [{x}, 13, {z}]"
+    return f"[[array.port]]\n{line}\ndirection = {direction}\n{rest}\n"
 
 
 def hooks(bench, stack, rest=SCAN, cells=1, frequency=f"values = [{HERTZ}]", keys="", load=""):
@@ -36,7 +37,8 @@ def hooks(bench, stack, rest=SCAN, cells=1, frequency=f"values = [{HERTZ}]", key
     text = (
         f'unit = "mm"\nfrequency = {{{frequency}}}\n{stack}\n[[array]]\nmesh = "hooks{cells}.stl"\n'
     )
-    text += f'count = "infinite"\nlattice = {[[20 * cells, 0], SKEWED[1]]}\ncell_origin = [-3.354, 0]\n{keys}\n'
+    text += f'count = "infinite"\nlattice = {[[20 * cells, 0], SKEWED[1]]}\n'
+    text += f"cell_origin = [-3.354, 0]\n{keys}\n"
     for x in range(0, 20 * cells, 20):
         text += port(x + 4, 3, [0, 0, 1]) + port(x + 20, 6, [1, 0, 0], f"impedance = 120\n{load}")
     return text + rest
@@ -199,7 +201,8 @@ def test_two_arrays_on_one_lattice_are_one_cell(bench):
         ),
     )
     one = dipoles(1, 1).replace("strip", "both").replace("[1, 1]", '"infinite"')
-    one += "[[array.port]]\nfrom = [26, 29, 20]\nto = [26, 31, 20]\ndirection = [1, 0, 0]\nimpedance = 70\n"
+    one += "[[array.port]]\nfrom = [26, 29, 20]\nto = [26, 31, 20]\n"
+    one += "direction = [1, 0, 0]\nimpedance = 70\n"
     first = ninefold.load(bench.run(both).path).infinite().s
     assert ninefold.load(bench.run(one + SCAN).path).infinite().s == pytest.approx(first, abs=2e-4)
 

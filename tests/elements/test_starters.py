@@ -15,6 +15,9 @@ MATCHED_GHZ = {
     "vivaldi": 7,
     "tslot": 7,
     "bor": 10,
+    "printed-patch": 5.8,
+    "inset-patch": 5.8,
+    "coupled-dipole": 7,
 }
 
 

@@ -3,7 +3,7 @@
 # come from the plain build. The parsers are sanitized by their fuzzers.
 set(layers core tuning basis lattice quadrature physics toeplitz solvers strategy)
 set(too_slow ReducedSolver.KeepsTheTolerance* TwoLevelPreconditioner.FindsWhatABasisLacks
-             GradedMesh.* Layers.Cut* Layers.Th* Layers.Eq*
+             GradedMesh.* Layers.Cut* Layers.Th* Layers.Eq* Layers.With* Layers.Grids* FftProduct.*LargeBlocks*
              Seeded/*/?? */Pitch.*/1 */Pitch.*/2 */Pitch.*/3)
 
 set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
