@@ -60,6 +60,25 @@ def test_ranks_give_the_answer_of_one(bench, frequency, ranks, limit):
     assert_same(shared, alone, limit)
 
 
+@pytest.mark.parametrize(
+    ("head", "count", "table", "column"),
+    [
+        ("", "[2, 2]", "scan", "active_reflection"),
+        ("", '"infinite"', "scan", "active_reflection"),
+        ("infinite_twin = true\n", "[2, 2]", "twin", "infinite_reflection"),
+    ],
+)
+def test_ranks_share_layers_and_infinite_arrays(bench, head, count, table, column):
+    case = head + 'ground = "infinite"\nlayer = [{thickness = 3, permittivity = 4}]\n'
+    case += dipoles(2, 2, "values = [2e9, 2.5e9, 3e9]", extra="position = [0, 0, 3]")
+    case = case.replace("[2, 2]", count) + "[[scan]]\ntheta = [0, 40]\n"
+    alone = bench.run(case, "--threads", 1, out="alone")
+    messages_of(launch(bench, case))
+    shared = Output(bench.path / "out")
+    assert shared.summary["ranks"] == 2
+    assert shared.table(table)[column] == pytest.approx(alone.table(table)[column], abs=1e-6)
+
+
 def test_warning_of_another_ranks_far_fields_reaches_the_results(bench):
     # 12 m is 120 wavelengths at the second frequency, which rank 1 analyses, and 40 at the first.
     case = dipoles(1, 1, "values = [1e9, 3e9]")

@@ -299,3 +299,30 @@ def test_a_long_sweep_is_thinned_and_says_so(bench, visit):
     places = np.searchsorted(network.f, 1e9 * page.values("sweep", "x")[0] - 1e3)
     wanted = network.s[places][:, [kept[-1] - 1, first - 1], first - 1].T
     assert page.values("sweep", "y") == pytest.approx(db(wanted), abs=DB)
+
+
+CELL = dipoles(1, 1, "values = [2.8e9, 3e9]").replace("[1, 1]", '"infinite"')
+SCAN = "[[scan]]\ntheta = [0, 20, 40]\nphi = [0, 90]\n"
+
+
+def test_an_infinite_array_is_plotted_over_its_scan(bench, visit):
+    out = bench.run(CELL + SCAN)
+    page = visit(out)
+    assert {"cell-angle", "cell-frequency", "cell-uv", "cell-map", "cell-power"} <= page.shown()
+    page.choose("frequency", "3 GHz")
+    rows = out.table("scan").where(frequency_hz=3e9, phi_deg=0)
+    assert page.plotted("cell-angle", "y")[0] == pytest.approx(rows["active_reflection_db"], abs=DB)
+
+
+def test_a_cell_without_ports_has_a_page_for_its_plane_wave(bench, visit):
+    wave = excitation("wave", 'plane_wave = {theta = 20, phi = 0, polarization = "theta"}')
+    page = visit(bench.run(CELL.split("[[array.port]]")[0] + wave))
+    assert "array" in page.shown() and "smith" not in page.shown()
+
+
+def test_a_twin_is_plotted_beside_the_finite_array(bench, visit):
+    out = bench.run("infinite_twin = true\n" + dipoles(3, 3) + SCAN)
+    page = visit(out)
+    assert "departure" in page.shown()
+    twin = out.table("twin").where(phi_deg=90)["infinite_reflection"]
+    assert page.plotted("twin", "y")[-1] == pytest.approx(db(twin), abs=DB)

@@ -43,6 +43,18 @@ def test_reference_case(bench, name, solver):
 
 
 @pytest.mark.parametrize(
+    ("name", "limit"), [("infinite-strips", 1e-4), ("converge-layer-patch", 0.01)]
+)
+def test_reference_case_of_an_infinite_array(bench, name, limit):
+    bench.command("run", CASES / f"{name}.toml", "--out", "out")
+    table = Output(bench.path / "out").table("scan")
+    for want in json.loads((CASES / f"{name}.expected.json").read_text())["frequencies"]:
+        for theta, phi, *parts in want["scan"]:
+            row = table.where(frequency_hz=want["hz"], theta_deg=theta, phi_deg=phi)
+            assert row["active_reflection"] == pytest.approx([complex(*parts)], abs=limit)
+
+
+@pytest.mark.parametrize(
     ("ports", "others"), [(1, 0), (2, 0), (3, 0), (5, 0), (47, 0), (2, 1), (3, 1), (5, 2), (47, 20)]
 )
 def test_scikit_rf_reads_the_network(bench, ports, others):

@@ -71,6 +71,34 @@ def test_a_stack_serves_post_plane_waves_and_python(bench, stack):
     assert ninefold.load(out.path).s == pytest.approx(out.network().s, abs=1e-6)
 
 
+def test_a_laminate_is_its_figures_and_its_loss_is_named(bench):
+    send = excitation("send", "port = 1")
+    named, stated = (
+        bench.run(
+            case(BOARD.replace("permittivity = 4", keys), PATCHES.format(1)) + send, out=folder
+        )
+        for folder, keys in [
+            ("out", 'laminate = "FR4"'),
+            ("stated", "permittivity = 4.4\nloss_tangent = 0.02"),
+        ]
+    )
+    assert named.network().s == pytest.approx(stated.network().s, abs=1e-9)
+    powers, later = named.table("excitations"), bench.post(send).table("excitations")
+    for name in ["surface_wave_power_w", "metal_loss_w", "dielectric_loss_w"]:
+        assert 0 < powers[name] < powers["accepted_power_w"]
+        assert later[name] == pytest.approx(powers[name], abs=1e-3)
+
+
+@pytest.mark.parametrize(("hand", "other"), [("rhcp", "lhcp"), ("lhcp", "rhcp")])
+def test_cut_corners_give_a_printed_patch_its_hand(bench, hand, other):
+    board = 'ground = "infinite"\nlayer = [{thickness = 1.524, laminate = "RO4003C"}]'
+    patch = "[[array]]\ncount = [1, 1]\npitch = [28, 28]\n"
+    patch += f'element = {{type = "printed-patch", polarization = "{hand}"}}\n'
+    patch += "[far_field]\ntheta = [0]\nphi = [0]\n" + excitation("send", "port = 1")
+    field = bench.run(case(board, patch, "values = [5.9e9]")).table("far_field")
+    assert abs(field[f"e_{hand}"]) > 2 * abs(field[f"e_{other}"])
+
+
 @pytest.mark.parametrize(
     ("stack", "words"),
     [
@@ -78,6 +106,7 @@ def test_a_stack_serves_post_plane_waves_and_python(bench, stack):
         (BOARD.replace("= 3", "= 3000"), ["layer[1]", "limit is 10"]),
         (BOARD.replace("= 4", "= 0.5"), ["layer[1].permittivity"]),
         (BOARD + "loss_tangent = -0.01", ["layer[1].loss_tangent", "gain"]),
+        (BOARD + 'laminate = "RO4003"', ["layer[1].laminate", "RO4003C"]),
         ("ground = true", ["ground", '"infinite"']),
         (BOARD + excitation("w", "plane_wave = {theta = 100}"), ["excitation[1]", "ground"]),
     ],
