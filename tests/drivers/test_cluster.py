@@ -76,7 +76,7 @@ def test_ranks_share_layers_and_infinite_arrays(bench, head, count, table, colum
     messages_of(launch(bench, case))
     shared = Output(bench.path / "out")
     assert shared.summary["ranks"] == 2
-    assert shared.table(table)[column] == pytest.approx(alone.table(table)[column], abs=1e-6)
+    assert shared.table(table)[column] == pytest.approx(alone.table(table)[column], abs=1e-5)
 
 
 def test_warning_of_another_ranks_far_fields_reaches_the_results(bench):

@@ -18,12 +18,12 @@ struct Quad {
   static constexpr Narrow narrow{};
   static constexpr int width = hn::MaxLanes(narrow), count = 4 / width;
   hn::Vec<Narrow> parts[count];  // NOLINT(*-avoid-c-arrays): a template would drop the alignment
+
+  /// Zero. An implicit constructor would lack the instruction set's attribute, which NEON needs.
+  HWY_INLINE Quad() {
+    for (auto& part : parts) part = hn::Zero(narrow);
+  }
 };
-HWY_INLINE Quad zero_quad() {
-  Quad result;
-  for (auto& part : result.parts) part = hn::Zero(Quad::narrow);
-  return result;
-}
 HWY_INLINE Quad load_quad(const double* from) {
   Quad result;
   for (int i = 0; i < Quad::count; ++i)
@@ -48,7 +48,7 @@ HWY_INLINE void add(TableMeans::Pair& sum, double factor, const Quad& term) {
 /// Sum weights[n] from[n step].
 HWY_INLINE Quad interpolate(const std::array<double, Stencil::most>& weights, const double* from,
                             Index step) {
-  Quad sum = zero_quad();
+  Quad sum;
 #pragma GCC unroll 6
   for (int n = 0; n < Stencil::most; ++n) add(sum, weights[n], load_quad(from + n * step));
   return sum;
@@ -168,12 +168,11 @@ template <int Quads, bool HasImages>
 HWY_INLINE void add_triangle(const Slice<Quads>& slice, const Chunk& chunk, Index origin,
                              const TablePoints& sources, Index begin, Index end,
                              const PointWeights& p, TableMeans& means) {
-  Quad plain = zero_quad(), qx = plain, qy = plain, upright = plain, qz = plain, mixed = plain,
-       mixed_qz = plain;
+  Quad plain, qx = plain, qy = plain, upright = plain, qz = plain, mixed = plain, mixed_qz = plain;
   for (Index n = begin; n < end; ++n) {
     const Index i = n - origin;
-    Quad first = HasImages ? load_quad(&chunk.images[0][4 * i]) : zero_quad(),
-         second = HasImages ? load_quad(&chunk.images[1][4 * i]) : zero_quad(), third = zero_quad();
+    Quad first = HasImages ? load_quad(&chunk.images[0][4 * i]) : Quad(),
+         second = HasImages ? load_quad(&chunk.images[1][4 * i]) : Quad(), third;
     const double* node = slice.at(chunk.first[i], Quads == 3 ? sources.heights[n].first : 0);
 #pragma GCC unroll 6
     for (int r = 0; r < Stencil::most; ++r, node += slice.step()) {
@@ -199,7 +198,7 @@ HWY_INLINE void add_triangle(const Slice<Quads>& slice, const Chunk& chunk, Inde
       add(mixed_qz, q[3], third);
     }
   }
-  Quad pq = zero_quad();
+  Quad pq;
   add(pq, p[1], qx);
   add(pq, p[2], qy);
   add(means.plain, p[0], plain);
