@@ -167,8 +167,7 @@ class ReducedSolver {
     if (is_graded) full.reset_products(settings.reduced_products(settings.products.count));
     // The Krylov vectors of a large, fine array would set the run's peak of memory.
     constexpr double most_bytes = 80e6;
-    const Index batch =
-        residual.bytes() > most_bytes ? (residual.rows() + 1) / 2 : residual.rows();
+    const Index batch = residual.bytes() > most_bytes ? (residual.rows() + 1) / 2 : residual.rows();
     for (Index first = 0; first < residual.rows(); first += batch) {
       const Index rows = std::min(batch, residual.rows() - first);
       const Solution error = gmres({full, two_level, full.norm()},

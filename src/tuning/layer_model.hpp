@@ -23,6 +23,7 @@ inline constexpr double most_table_bytes = 2e9;     // [B]
 
 // Chebyshev grids in place of pairs of triangles.
 inline constexpr double grid_accuracy = 0.8;  // [quadrature accuracy]
-inline constexpr double layered_pair_flops = 8e3, lookup_flops = 4e3;  // as long as a pair or a value takes
+// [flop] As long as a pair of triangles, or a value from a table, takes.
+inline constexpr double layered_pair_flops = 8e3, lookup_flops = 4e3;
 
 }  // namespace ninefold::tuning

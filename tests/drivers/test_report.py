@@ -302,7 +302,7 @@ def test_a_long_sweep_is_thinned_and_says_so(bench, visit):
 
 
 CELL = dipoles(1, 1, "values = [2.8e9, 3e9]").replace("[1, 1]", '"infinite"')
-SCAN = "[[scan]]\ntheta = [0, 20, 40]\nphi = [0, 90]\n"
+SCAN = "[[scan]]\ntheta = [0, 20, 40, 60]\nphi = [0, 90]\n"
 
 
 def test_an_infinite_array_is_plotted_over_its_scan(bench, visit):

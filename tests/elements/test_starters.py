@@ -41,7 +41,9 @@ def test_every_port_of_a_new_case_is_matched(tmp_path, name):
     # The highest frequency stays, since the mesh follows it.
     fewer = [f"{value} GHz" for value in {float(MATCHED_GHZ[name]), stop}]
     # For speed the mesh is left unrefined; `make bench BENCH=starters` runs them as they are.
-    text, tables = re.subn(r"\[mesh\]\ntolerance = 0.02 .*", "", text)
+    # A printed patch's band is too narrow for that, so it is refined a little.
+    mesh = "[mesh]\ntolerance = 0.1" if name.endswith("-patch") else ""
+    text, tables = re.subn(r"\[mesh\]\ntolerance = 0.02 .*", mesh, text)
     assert tables == 1
     case.write_text(text.replace(band[0], f"values = {fewer}"))
     assert 20 * np.log10(abs(solve(case)[0].diagonal()).max()) < -10

@@ -240,6 +240,7 @@ class CellSolver::Frequency {
     });
     progress.finish();
     std::vector<double> strengths;
+    strengths.reserve(solution_.answers.size());
     for (const CellAnswer& answer : solution_.answers)
       strengths.push_back(std::ranges::max(column_norms(as_real(answer.currents.view()))));
     solution_.strongest.resize(std::min<std::size_t>(indicated_directions, points_.size()));
