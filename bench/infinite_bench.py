@@ -3,7 +3,6 @@
 `bench/infinite_bench.py NAME...` takes only some of the functions in PARTS."""
 
 import sys
-import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +10,7 @@ from boards import Quad, level, write_metal
 from numpy.typing import NDArray
 from scipy.optimize import minimize_scalar
 from spectral_strips import Strips, in_air, on_grounded_slab
-from workloads import TEST_CASES, Rows, column, json_of, read_rows, run_command
+from workloads import TEST_CASES, Rows, column, json_of, read_rows, run_command, run_parts
 
 LIGHT = 299792458.0
 
@@ -245,18 +244,8 @@ def cost(folder: Path) -> list[str]:
     return [] if costs[1] <= min(1, 10 * costs[0]) and costs[2] <= 3 else ["the cost of a scan"]
 
 
-PARTS = {
-    part.__name__: part for part in (strips, grating, crosses, rings, blindness, approach, cost)
-}
-
-
 def main(names: list[str] | None = None) -> None:
-    missed = []
-    for name in names or PARTS:
-        with tempfile.TemporaryDirectory() as folder:
-            missed += PARTS[name](Path(folder))
-    if missed:
-        raise SystemExit("; ".join(missed))
+    run_parts([strips, grating, crosses, rings, blindness, approach, cost], names)
 
 
 if __name__ == "__main__":

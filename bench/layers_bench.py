@@ -8,7 +8,6 @@ import json
 import re
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +23,7 @@ from workloads import (
     read_results,
     read_rows,
     run_command,
+    run_parts,
     solve,
 )
 
@@ -212,13 +212,7 @@ def openems(folder: Path) -> list[str]:
 
 
 def main(names: list[str] | None = None) -> None:
-    parts = {"line": line, "patch": patch, "array": array, "fill": fill, "openems": openems}
-    missed = []
-    for name in names or parts:
-        with tempfile.TemporaryDirectory() as folder:
-            missed += parts[name](Path(folder))
-    if missed:
-        raise SystemExit("; ".join(missed))
+    run_parts([line, patch, array, fill, openems], names)
 
 
 if __name__ == "__main__":

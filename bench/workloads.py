@@ -8,7 +8,7 @@ import shutil
 import subprocess
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -169,3 +169,14 @@ def measure_bor(side: int, solver: str) -> Measurement:
     with tempfile.TemporaryDirectory() as folder:
         case = write_case(Path(folder), "bor-3x3", (side, side), extra=SPHERE if side == 32 else "")
         return measure(case, Path(folder) / "out", "--solver", solver)
+
+
+def run_parts(parts: Sequence[Callable[[Path], list[str]]], names: list[str] | None) -> None:
+    """Those named, or all, each in a new folder. A part returns the targets that it misses."""
+    by_name = {part.__name__: part for part in parts}
+    missed = []
+    for name in names or by_name:
+        with tempfile.TemporaryDirectory() as folder:
+            missed += by_name[name](Path(folder))
+    if missed:
+        raise SystemExit("; ".join(missed))
