@@ -32,11 +32,8 @@ std::vector<Overlap> overlaps_of(const Component& component) {
       overlaps.push_back({function, other.function, both_ways * sign * other.sign * overlap});
     }
   };
-  for (Index f = 0; f < component.size(); ++f) {
-    const RwgFunction function = component.basis.functions[f];
-    add(f, function.plus, 1);
-    if (function.minus != RwgFunction::none) add(f, function.minus, -1);
-  }
+  for (const auto& [function, corner, sign] : component.basis.metal_terms(component.mesh))
+    add(function, corner, sign);
   return overlaps;
 }
 

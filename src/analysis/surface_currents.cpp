@@ -13,6 +13,8 @@ Mesh placed_mesh(const Structure& structure) {
       result.vertices.push_back(vertex + structure.lattice.offset(part.site));
     for (const auto& [a, b, c] : mesh.triangles)
       result.triangles.push_back({base + a, base + b, base + c});
+    for (std::size_t t = 0; !structure.stack.bodies.empty() && t < mesh.triangles.size(); ++t)
+      result.faces.push_back(mesh.face(t));
   }
   return result;
 }

@@ -4,40 +4,48 @@
 
 namespace ninefold {
 
-void BasisEdge::add_current_into(int corner, Index first, double weight,
-                                 std::vector<GapTerm>& terms) const {
-  const Index wing = std::ranges::find(corners, corner) - corners.begin();
-  for (Index other = 1; other < std::ssize(corners); ++other) {
-    if (wing == 0 || wing == other)
-      terms.push_back({first + first_function + other - 1, wing == 0 ? -weight : weight});
-  }
-  if (wing == 0 && half != RwgFunction::none) terms.push_back({first + half, -weight});
-}
-
 BasisSpace::BasisSpace(std::vector<BasisEdge>& edges) {
-  for (BasisEdge& edge : edges) {
-    edge.first_function = static_cast<int>(functions.size());
+  for (const BasisEdge& edge : edges) {
     for (std::size_t i = 1; i < edge.corners.size(); ++i)
       functions.push_back({edge.corners[0], edge.corners[i]});
-    if (!edge.is_grounded) continue;
-    edge.half = static_cast<int>(functions.size());
-    functions.push_back({edge.corners[0]});
+    if (edge.is_grounded) functions.push_back({edge.corners[0]});
   }
   whole_count = static_cast<int>(functions.size());
   for (BasisEdge& edge : edges) {
-    if (!edge.is_shared) continue;
+    if (edge.channels.empty()) continue;
     edge.half = static_cast<int>(functions.size());
     functions.push_back({edge.corners[0]});
   }
 }
 
-std::vector<Complex> BasisSpace::corner_currents(const Mesh& mesh, ConstMatrixView row) const {
-  std::vector<Complex> corners(3 * mesh.triangles.size());
-  for (Index f = 0; const auto& [plus, minus] : functions) {
-    const Complex current = row(0, f++);
-    corners[plus] += current;
-    if (minus != RwgFunction::none) corners[minus] -= current;
+const Sheet* BasisSpace::sheet(int medium) const {
+  const auto found = std::ranges::find(sheets, medium, &Sheet::medium);
+  return found == sheets.end() ? nullptr : &*found;
+}
+
+std::vector<CornerTerm> BasisSpace::metal_terms(const Mesh& mesh) const {
+  std::vector<CornerTerm> terms;
+  for (int f = 0; sheets.empty() && f < std::ssize(functions); ++f) {
+    terms.push_back({f, functions[f].plus, 1});
+    if (functions[f].minus != RwgFunction::none) terms.push_back({f, functions[f].minus, -1});
   }
+  for (const Sheet& own : sheets) {
+    std::ranges::copy_if(own.electric, std::back_inserter(terms), [&](const CornerTerm& term) {
+      return mesh.face(term.corner / 3).is_metal;
+    });
+  }
+  if (sheets.size() > 1) std::ranges::stable_sort(terms, {}, &CornerTerm::function);
+  return terms;
+}
+
+std::vector<Complex> BasisSpace::corner_currents(const Mesh& mesh, ConstMatrixView row) const {
+  return corner_sums(metal_terms(mesh), mesh, row);
+}
+
+std::vector<Complex> corner_sums(std::span<const CornerTerm> terms, const Mesh& mesh,
+                                 ConstMatrixView row) {
+  std::vector<Complex> corners(3 * mesh.triangles.size());
+  for (const auto& [function, corner, weight] : terms) corners[corner] += weight * row(0, function);
   return corners;
 }
 

@@ -21,29 +21,70 @@ struct RwgFunction {
   }
 };
 
-/// An edge with its functions. All carry current from its first triangle: one into each of the
-/// n - 1 others, and one out of the mesh if other parts share the edge or it lies on the ground.
-struct BasisEdge : Edge {
-  bool is_shared = false, is_grounded = false;  ///< never both
-  int first_function = 0;
-  int half = RwgFunction::none;  ///< the function out of the mesh
+/// A function has `weight` times a corner function.
+struct CornerTerm {
+  int function, corner;
+  double weight;
+};
 
-  /// Adds `weight` times the current that flows from the edge into the triangle of `corner`.
-  /// `first` is the coefficient of the part's first function.
-  void add_current_into(int corner, Index first, double weight, std::vector<GapTerm>& terms) const;
+/// The equivalent currents that radiate into one medium, with n pointing into it: J = n x H, and
+/// M = E x n. A function with the coefficient x has J = x times its electric terms, and
+/// M = j eta0 x times its magnetic ones. So Z is symmetric, and nearly imaginary as for metal.
+struct Sheet {
+  int medium = Face::air;
+  std::vector<CornerTerm> electric, magnetic;  ///< by rising function
+};
+
+/// An entry of a part's block with itself, and its mirror image, that is no integral over a medium:
+/// j eta0 times `weight`.
+struct Link {
+  int first, second;  ///< functions, which differ
+  double weight;
+};
+
+/// The way of a half function across an edge: out of one medium and back in another. Metal takes
+/// the place of the second where the current ends on it.
+struct Channel {
+  static constexpr int metal = -1;
+  int out = Face::air, back = metal;
+  bool is_magnetic = false;
+
+  auto operator<=>(const Channel&) const = default;
+};
+
+/// An edge with its functions. On metal alone, all carry current from its first triangle: one into
+/// each of the n - 1 others, and one out of the mesh if other parts share the edge or it lies on
+/// the ground.
+struct BasisEdge : Edge {
+  bool is_grounded = false;
+  std::vector<Channel> channels;  ///< of its halves, if other parts share it; none on the ground
+  int half = RwgFunction::none;   ///< the first of those, which are consecutive
 };
 
 /// The functions that expand the current on one mesh, and test its field (Galerkin's method).
 struct BasisSpace {
-  std::vector<RwgFunction> functions;  ///< the whole ones by their first triangle, then the halves
+  /// The whole ones by their first triangle, then the halves. With `sheets`, these only say where
+  /// each function lies.
+  std::vector<RwgFunction> functions;
   int whole_count = 0;
+  /// Where the structure has bodies: what the functions are in each medium that the mesh borders.
+  std::vector<Sheet> sheets;
+  std::vector<Link> links;
 
   BasisSpace() = default;
-  /// Gives the edges, which rise by their first corner, their functions.
+  /// Gives edges of metal alone, which rise by their first corner, their functions.
   explicit BasisSpace(std::vector<BasisEdge>& edges);
 
-  /// The current [A] of each corner function of `mesh`, from a row with one for each function.
+  /// Null if the mesh does not border the medium, or the structure has no bodies.
+  [[nodiscard]] const Sheet* sheet(int medium) const;
+  /// The electric current on metal, both sides together, by rising function.
+  [[nodiscard]] std::vector<CornerTerm> metal_terms(const Mesh& mesh) const;
+  /// That current [A] of each corner function, from a row with one for each function.
   [[nodiscard]] std::vector<Complex> corner_currents(const Mesh& mesh, ConstMatrixView row) const;
 };
+
+/// The sum of some terms on each corner function of `mesh`, for a row of coefficients.
+[[nodiscard]] std::vector<Complex> corner_sums(std::span<const CornerTerm> terms, const Mesh& mesh,
+                                               ConstMatrixView row);
 
 }  // namespace ninefold

@@ -153,11 +153,7 @@ bool has_own_mesh(const Table& kind) { return kind.has("mesh") || kind.has("elem
 void add_default_gaps(ArraySpec& array, double wavelength_m) {
   for (CellKind& kind : array.kinds) {
     for (PortSpec& port : kind.ports) {
-      if (port.gap_m) continue;
-      double width_m = 0;
-      for (const auto& [from, to] : port.segments) width_m += norm(to - from);
-      port.gap_m = std::min(width_m / 2, wavelength_m / 20);
-      port.has_default_gap = true;
+      if (!port.gap_m) port.take_default_gap(wavelength_m / 20);
     }
   }
 }

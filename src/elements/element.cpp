@@ -41,7 +41,7 @@ void require_fit(const Element& element, const Shape& shape, const Lattice& cell
                  const std::string& where) {
   Bounds box;
   double reach = 0;  // 1/2 at a wall
-  for (const Face& face : shape.faces) {
+  for (const FlatFace& face : shape.faces) {
     for (const OutlinePoint& point : face.front()) {
       const auto [u, v] = cell.coordinates(point.position);
       reach = std::max({reach, std::abs(u), std::abs(v)});
@@ -56,7 +56,8 @@ void require_fit(const Element& element, const Shape& shape, const Lattice& cell
                  element.type->name, box.size().x / element.unit_m, box.size().y / element.unit_m));
 }
 
-Face ground_plane(const Element& element, const Shape& shape, const Lattice& cell, double pitch) {
+FlatFace ground_plane(const Element& element, const Shape& shape, const Lattice& cell,
+                      double pitch) {
   const double margin = element.margin.value_or(default_margin * pitch);
   const double least = Dimensions::finest * pitch, most = Dimensions::longest * pitch;
   if (margin != 0 && (margin < least || margin > most)) {
@@ -68,7 +69,7 @@ Face ground_plane(const Element& element, const Shape& shape, const Lattice& cel
   }
   const Vec3 a = (1 + 2 * margin / cell.wall_spacing(0)) * cell.a;
   const Vec3 b = (1 + 2 * margin / cell.wall_spacing(1)) * cell.b;
-  Face ground{parallelogram(-0.5 * (a + b), a, b)};
+  FlatFace ground{parallelogram(-0.5 * (a + b), a, b)};
   if (!element.bare)
     ground.insert(ground.end(), shape.ground_holes.begin(), shape.ground_holes.end());
   return ground;

@@ -51,10 +51,10 @@ MeshingReply mesh_model(MeshingJob job, double unit_m, const MeshingPlan& plan,
 
 }  // namespace
 
-Mesh mesh_faces(std::vector<Face> faces, const MeshingPlan& plan, Observer& observer) {
+Mesh mesh_faces(std::vector<FlatFace> faces, const MeshingPlan& plan, Observer& observer) {
   Bounds metal;
   double area = 0;
-  for (const Face& face : faces) {
+  for (const FlatFace& face : faces) {
     for (const OutlinePoint& point : face.front()) metal.add(point.position);
     area += norm(area_vector(face.front()));
   }
@@ -62,7 +62,7 @@ Mesh mesh_faces(std::vector<Face> faces, const MeshingPlan& plan, Observer& obse
   require_few_triangles(area / equilateral_area(edge), plan.where);
 
   // OpenCASCADE's tolerances are absolute, so the model's unit follows the mesh.
-  for (Face& face : faces) {
+  for (FlatFace& face : faces) {
     for (Outline& outline : face) {
       for (OutlinePoint& point : outline) point.position = point.position / edge;
     }

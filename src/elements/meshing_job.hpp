@@ -28,7 +28,7 @@ struct OutlinePoint {
 using Outline = std::vector<OutlinePoint>;
 
 /// A flat piece of metal: its outline, then those of its holes.
-using Face = std::vector<Outline>;
+using FlatFace = std::vector<Outline>;
 
 [[nodiscard]] inline Outline polygon(std::initializer_list<Vec3> corners) {
   Outline outline;
@@ -78,7 +78,7 @@ inline double equilateral_area(double edge) { return std::sqrt(3.0) / 4 * square
 
 /// Faces or a STEP file to mesh. All lengths are in one unit; for a STEP file, millimetres.
 struct MeshingJob {
-  std::vector<Face> faces;
+  std::vector<FlatFace> faces;
   std::string step;
   MeshingRules rules;
 

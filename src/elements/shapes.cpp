@@ -130,8 +130,8 @@ Shape tslot_shape(const Dimensions& size) {
 
   const auto at = [&](double x, double above) { return Vec3{x, 0, size["height"] + above}; };
   const double arm = size["width"] / 2, bridge = size["feed_width"] / 2;
-  Face plate{symmetric(polygon({at(inner, -bridge), at(inner, -arm), at(outer, -arm),
-                                at(outer, arm), at(inner, arm), at(inner, bridge)}))};
+  FlatFace plate{symmetric(polygon({at(inner, -bridge), at(inner, -arm), at(outer, -arm),
+                                    at(outer, arm), at(inner, arm), at(inner, bridge)}))};
   const double top = size["slot_height"] / 2, bar = size["slot_length"] / 2;
   for (const double x : {-(inner + outer) / 2, (inner + outer) / 2}) {
     plate.push_back(symmetric(polygon({at(x + slot / 2, -top), at(x + slot / 2, top - slot),
@@ -193,7 +193,7 @@ Shape Shape::mapped(const std::function<Vec3(Vec3)>& map) const {
       for (OutlinePoint& point : outline) point.position = map(point.position);
     }
   };
-  for (Face& face : result.faces) move(face);
+  for (FlatFace& face : result.faces) move(face);
   move(result.ground_holes);
   for (auto& [segment, direction, gap] : result.feeds) {
     segment = {map(segment[0]), map(segment[1])};

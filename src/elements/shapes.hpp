@@ -116,7 +116,7 @@ inline constexpr Vec3 along_x{1, 0, 0}, along_y{0, 1, 0}, along_z{0, 0, 1};
 /// An element without its ground plane, polarized along x. The origin is the middle of the cell, on
 /// the ground.
 struct Shape {
-  std::vector<Face> faces;
+  std::vector<FlatFace> faces;
   std::vector<Feed> feeds;
   std::vector<Outline> ground_holes;  ///< where a body stands
 

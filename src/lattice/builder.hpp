@@ -13,6 +13,23 @@ struct Draft {
   Structure structure;
   std::vector<Site> origins;                  ///< for each array, the site of its first cell
   std::vector<std::vector<BasisEdge>> edges;  ///< for each component
+  /// An edge of a part's component.
+  struct PartEdge {
+    int part, edge;
+  };
+  std::vector<std::vector<PartEdge>> seams;  ///< the shared edges that are one in the welded mesh
+  /// The `where` of each delta gap that was found to lie in metal between two media.
+  std::vector<std::string> gaps_between_media;
+
+  [[nodiscard]] const BasisEdge& edge_of(PartEdge own) const {
+    return edges[structure.parts[own.part].component][own.edge];
+  }
+  /// A point of a component, where it stands in its template.
+  [[nodiscard]] std::string describe(int component, Vec3 point) const {
+    const Component& own = structure.components[component];
+    return model.describe(point - model.arrays[own.array].position +
+                          structure.lattice.offset(side_of(own.region) + origins[own.array]));
+  }
 };
 
 /// Cuts the templates into components and puts their parts on one lattice.
@@ -22,7 +39,13 @@ void place_parts(Draft& draft);
 [[nodiscard]] std::vector<Site> sides_of(const ArraySpec& array, const TemplateMesh& source,
                                          double tolerance_m);
 
-/// Finds the edges that parts share, makes the functions and joins the halves.
+/// Finds the edges that parts share, and makes the components' functions.
+void find_seams(Draft& draft);
+
+/// Finds which bodies run through the walls. Throws InputError if the welded mesh leaves one open.
+void trace_bodies(Draft& draft);
+
+/// Numbers the coefficients and joins the halves.
 void join_parts(Draft& draft);
 
 class FiniteGaps;

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "basis/junctions.hpp"
+#include "mesh/box_tree.hpp"
 #include "ninefold/errors.hpp"
 
 namespace ninefold {
@@ -85,10 +87,77 @@ std::vector<Triangle> FiniteGaps::metal_of(const Plan& plan) const {
   std::vector<Triangle> metal;
   for (const Neighbour& neighbour : plan.neighbours) {
     const Mesh& mesh = draft_.structure.components[neighbour.component].mesh;
-    for (std::size_t t = 0; t < mesh.triangles.size(); ++t)
-      metal.push_back(mesh.triangle(t).moved(neighbour.shift));
+    for (std::size_t t = 0; t < mesh.triangles.size(); ++t) {
+      if (mesh.face(t).is_metal) metal.push_back(mesh.triangle(t).moved(neighbour.shift));
+    }
   }
   return metal;
+}
+
+std::vector<std::map<int, double>> FiniteGaps::edge_volts(const Plan& plan) const {
+  const GapShape& shape = plan.shape;
+  const auto potential = [&](Vec3 point) {
+    return std::clamp(dot(point - shape.centre, shape.along) / shape.length_m, -0.5, 0.5);
+  };
+  const auto middle_of = [](const Triangle& triangle, int corner) {
+    const Vec3 middle = (triangle[(corner + 1) % 3] + triangle[(corner + 2) % 3]) / 2;
+    return Bounds{middle, middle};
+  };
+  std::vector<Bounds> middles;
+  for (const Triangle& triangle : metal_of(plan)) {
+    if (shape.covered(polygon_of(triangle)).empty()) continue;
+    for (int i = 0; i < 3; ++i) middles.push_back(middle_of(triangle, i));
+  }
+  const BoxTree edges(std::move(middles));
+  std::vector<std::map<int, double>> volts;
+  for (const Neighbour& neighbour : plan.neighbours) {
+    const Mesh& mesh = draft_.structure.components[neighbour.component].mesh;
+    std::map<int, double>& own = volts.emplace_back();
+    for (int corner = 0; corner < 3 * std::ssize(mesh.triangles); ++corner) {
+      const Triangle triangle = mesh.triangle(corner / 3).moved(neighbour.shift);
+      const double rise =
+          potential(triangle[(corner + 2) % 3]) - potential(triangle[(corner + 1) % 3]);
+      if (std::abs(rise) < 1e-7) continue;
+      // The middles of a graded mesh's edges may lie closer than its first tolerance.
+      const double reach_m = std::min(
+          draft_.structure.tolerance_m,
+          0.1 * triangle.area() / norm(Vec3{triangle.side(0), triangle.side(1), triangle.side(2)}));
+      edges.near(middle_of(triangle, corner % 3), reach_m,
+                 [&](int /*edge*/) { own[corner] = rise; });
+    }
+  }
+  return volts;
+}
+
+void FiniteGaps::add_functions(Draft& draft) {
+  if (draft.structure.stack.bodies.empty()) return;
+  std::vector<Plan*> plans;  // in an order that does not depend on addresses
+  for (const ArraySpec& array : draft.model.arrays) {
+    for (const CellKind& kind : array.kinds) {
+      for (const PortSpec& spec : kind.ports) {
+        if (plans_.contains(&spec)) plans.push_back(&plans_.at(&spec));
+      }
+    }
+  }
+  std::map<std::pair<int, std::map<int, double>>, int> currents;  // kinds of cell share them
+  for (Plan* plan : plans) {
+    const std::vector<std::map<int, double>> volts = edge_volts(*plan);
+    for (std::size_t n = 0; n < volts.size(); ++n) {
+      const Mesh& mesh = draft.structure.components[plan->neighbours[n].component].mesh;
+      for (const auto& [corner, rise] : volts[n])
+        plan->has_functions |= mesh.face(corner / 3).parts_media();
+    }
+    for (std::size_t n = 0; plan->has_functions && n < volts.size(); ++n) {
+      if (volts[n].empty()) continue;
+      const int c = plan->neighbours[n].component;
+      Component& component = draft.structure.components[c];
+      const auto [current, is_new] = currents.try_emplace({c, volts[n]});
+      if (is_new)
+        current->second =
+            add_gap_functions(component.mesh, volts[n], component.basis, draft.edges[c]);
+      plan->neighbours[n].terms = {{current->second, 1}};
+    }
+  }
 }
 
 void FiniteGaps::weigh(Plan& plan, Observer& observer) const {
@@ -98,6 +167,7 @@ void FiniteGaps::weigh(Plan& plan, Observer& observer) const {
     const Component& component = draft_.structure.components[neighbour.component];
     std::vector<double> corners(3 * component.mesh.triangles.size());
     for (int t = 0; t < std::ssize(component.mesh.triangles); ++t) {
+      if (!component.mesh.face(t).is_metal) continue;
       const Polygon triangle = polygon_of(component.mesh.triangle(t).moved(neighbour.shift)),
                     piece = shape.covered(triangle);
       if (piece.empty()) continue;
@@ -110,10 +180,12 @@ void FiniteGaps::weigh(Plan& plan, Observer& observer) const {
                              dot(centroid_of(piece) - triangle[i], shape.along) / shape.length_m;
       }
     }
+    if (plan.has_functions) continue;
+    std::vector<double> weights(component.size());
+    for (const auto& [function, corner, weight] : component.basis.metal_terms(component.mesh))
+      weights[function] += weight * corners[corner];
     for (Index f = 0; f < component.size(); ++f) {
-      const double weight =
-          component.basis.functions[f].from_corners([&](int i) { return corners[i]; });
-      if (std::abs(weight) > 1e-9) neighbour.terms.push_back({f, weight});
+      if (std::abs(weights[f]) > 1e-9) neighbour.terms.push_back({f, weights[f]});
     }
   }
   plan.is_weighed = true;

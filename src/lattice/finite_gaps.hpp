@@ -14,7 +14,8 @@ inline constexpr std::string_view no_default_gap =
 
 /// The ports and loads that have a gap of finite length g. A source of V volts there is the uniform
 /// field V / g along the gap, so each function f has the weight Int f . along dS / g over the gap,
-/// and the gap's current is the mean over its length.
+/// and the gap's current is the mean over its length. Where that field lies along a body's surface,
+/// it is a magnetic current too, and the gap has functions of its own.
 class FiniteGaps {
  public:
   /// Finds the shapes. The draft has its parts, and must outlive this. Throws InputError for a gap
@@ -25,6 +26,9 @@ class FiniteGaps {
   [[nodiscard]] std::vector<Triangle> metal_near(const PortSpec& spec) const {
     return plans_.contains(&spec) ? metal_of(plans_.at(&spec)) : std::vector<Triangle>();
   }
+
+  /// Adds those, once the draft has all others.
+  void add_functions(Draft& draft);
 
   /// Gives a gap its terms and its position, once the draft has its functions. False where the gap
   /// crosses a wall and its cell has no metal beyond. Throws InputError if it is longer than its
@@ -48,7 +52,7 @@ class FiniteGaps {
     const PortSpec* spec;
     GapShape shape;
     std::vector<Neighbour> neighbours;
-    bool is_weighed = false, crosses_wall = false;
+    bool has_functions = false, is_weighed = false, crosses_wall = false;
   };
   /// A gap on a triangle of the array.
   struct Cover {
@@ -59,6 +63,8 @@ class FiniteGaps {
 
   void add_plan(int array, int kind, const PortSpec& spec);
   [[nodiscard]] std::vector<Triangle> metal_of(const Plan& plan) const;
+  /// For each neighbour, the `volts` of `add_gap_functions`.
+  [[nodiscard]] std::vector<std::map<int, double>> edge_volts(const Plan& plan) const;
   void weigh(Plan& plan, Observer& observer) const;
   void claim(int part, int triangle, const Cover& cover);
 

@@ -63,7 +63,8 @@ bool is_neighbour(Site side, Site step) { return side.x * step.x == 0 && side.y 
 
 void add_cuts(const GapShape& shape, const HalfSpace& bound, const Mesh& mesh, int t, Vec3 shift,
               EdgeCuts& cuts) {
-  if (shape.covered(polygon_of(mesh.triangle(t).moved(shift))).empty()) return;
+  if (!mesh.face(t).is_metal || shape.covered(polygon_of(mesh.triangle(t).moved(shift))).empty())
+    return;
   for (int corner = 3 * t; corner < 3 * t + 3; ++corner) {
     const Ends ends = ends_facing(mesh, corner);
     const Vec3 a = mesh.vertices[ends[0]] + shift, b = mesh.vertices[ends[1]] + shift;
@@ -106,9 +107,11 @@ std::vector<std::string> notes_on(const Model& model, const PortSpec& spec, cons
   std::vector<std::string> notes;
   if (spec.has_default_gap) {
     notes.push_back(fmt::format(
-        "{}: a delta gap has no limit on finer meshes, so the gap is taken to be {} long. The key "
+        "{}: a delta gap has no limit on finer meshes{}, so the gap is taken to be {} long. The "
+        "key "
         "gap gives it another length.",
-        spec.where, model.describe_length(shape.length_m)));
+        spec.where, model.stack.bodies.empty() ? "" : ", and no meaning on a body's surface",
+        model.describe_length(shape.length_m)));
   }
   if (shape.is_moved) {
     notes.push_back(fmt::format(

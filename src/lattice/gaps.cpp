@@ -23,6 +23,11 @@ struct Hit {
   [[nodiscard]] double length() const { return norm(ends[1] - ends[0]); }
 };
 
+bool has_metal(const Mesh& mesh, const Edge& edge) {
+  return std::ranges::any_of(edge.corners,
+                             [&](int corner) { return mesh.face(corner / 3).is_metal; });
+}
+
 /// A port of a kind of cell, and what became of it.
 struct PortPlan {
   const PortSpec* spec;
@@ -130,6 +135,7 @@ class GapPlacer {
             structure_.lattice.offset(draft_.origins[array_index] + step) - array.position;
         if (distance(component.bounds.moved(shift), reach) > norm(reach.size())) continue;
         for (const BasisEdge& edge : draft_.edges[c]) {
+          if (!has_metal(component.mesh, edge)) continue;
           const Vec3 a = component.mesh.vertices[edge.ends[0]] + shift;
           const Vec3 b = component.mesh.vertices[edge.ends[1]] + shift;
           if (lies_on(spec, a, b)) {
@@ -181,17 +187,24 @@ class GapPlacer {
     Vec3 nearest_a, nearest_b;
     double least = Bounds::infinity;
     for (const Edge& edge : find_edges(source.mesh)) {
+      if (!has_metal(source.mesh, edge)) continue;
       const Vec3 a = source.mesh.vertices[edge.ends[0]], b = source.mesh.vertices[edge.ends[1]];
       const double away = segment_distance(a, from, to) + segment_distance(b, from, to);
       if (away < least) std::tie(least, nearest_a, nearest_b) = std::tuple(away, a, b);
     }
     const Model& model = draft_.model;
+    if (least == Bounds::infinity) {
+      throw InputError(spec.where, fmt::format("{} has no metal for this port to lie in. Name its "
+                                               "metal surfaces with the key metal.",
+                                               source.name));
+    }
     throw InputError(
         spec.where,
-        fmt::format("no edge of {} lies between {} and {}. The nearest edge runs from {} to {}; "
+        fmt::format("no edge of {}{} lies between {} and {}. The nearest edge runs from {} to {}; "
                     "{}.",
-                    source.name, model.describe(from), model.describe(to),
-                    model.describe(nearest_a), model.describe(nearest_b),
+                    model.stack.bodies.empty() ? "" : "the metal of ", source.name,
+                    model.describe(from), model.describe(to), model.describe(nearest_a),
+                    model.describe(nearest_b),
                     source.origin == TemplateMesh::mesh_file
                         ? "move the port onto edges of the cell, or mesh a line there"
                         : "move the port onto metal within the cell"));
@@ -211,10 +224,10 @@ class GapPlacer {
   void place(int array, Site cell, int index, PortPlan& port, Observer& observer) {
     const PortSpec& spec = *port.spec;
     Gap gap{.load = spec.load, .name = spec.name, .array = array, .cell = cell, .index = index};
-    const bool has_metal =
+    const bool is_placed =
         spec.gap_m ? finite_gaps_.place(spec, gap, observer) : place_on_edges(port, gap);
-    ++(has_metal ? port.placed : port.skipped);
-    if (has_metal) (spec.numbered ? structure_.ports : structure_.loads).push_back(std::move(gap));
+    ++(is_placed ? port.placed : port.skipped);
+    if (is_placed) (spec.numbered ? structure_.ports : structure_.loads).push_back(std::move(gap));
   }
 
   /// Gives a delta gap its terms and its position; false if it has no edge with metal on both
@@ -248,6 +261,8 @@ class GapPlacer {
         continue;
       }
       wings_.add_current(edges[i].wings[0], edges[i].sign, gap);
+      if (port.placed == 0 && wings_.face(edges[i].wings[0]).parts_media())
+        draft_.gaps_between_media.push_back(spec.where);
       gap.position = gap.position + hits[i]->length() * hits[i]->middle();
       width += hits[i]->length();
       ++gap.edges;

@@ -28,6 +28,20 @@ bool can_join(const Structure& structure, const std::vector<int>& group, const C
          norm(bounds.size()) <= tuning::most_group_growth * norm(cell.bounds.size());
 }
 
+/// Adds a member's sheets to its group's, which has so many corners before it.
+void add_sheets(const BasisSpace& member, const std::vector<int>& functions, int corners,
+                BasisSpace& group) {
+  for (const Sheet& sheet : member.sheets) {
+    auto own = std::ranges::find(group.sheets, sheet.medium, &Sheet::medium);
+    if (own == group.sheets.end()) own = group.sheets.insert(own, {sheet.medium});
+    for (const auto kind : {&Sheet::electric, &Sheet::magnetic}) {
+      for (const auto& [function, corner, weight] : sheet.*kind)
+        ((*own).*kind).push_back({functions[function], corner + corners, weight});
+      std::ranges::stable_sort((*own).*kind, {}, &CornerTerm::function);
+    }
+  }
+}
+
 }  // namespace
 
 Grouping::Grouping(const Structure& structure, bool merges)
@@ -59,6 +73,9 @@ void Grouping::add_group(const Structure& structure, const std::vector<int>& com
     for (const auto& [a, b, c] : component.mesh.triangles)
       group.mesh.triangles.push_back({a + vertices, b + vertices, c + vertices});
     std::ranges::copy(component.mesh.vertices, std::back_inserter(group.mesh.vertices));
+    for (std::size_t t = 0; !structure.stack.bodies.empty() && t < component.mesh.triangles.size();
+         ++t)
+      group.mesh.faces.push_back(component.mesh.face(t));
     group.bounds.add(component.bounds);
 
     Member& member = members_[index];
@@ -73,6 +90,7 @@ void Grouping::add_group(const Structure& structure, const std::vector<int>& com
             {plus + corners, minus == RwgFunction::none ? minus : minus + corners});
       }
     }
+    add_sheets(component.basis, member.functions, corners, group.basis);
     for (const Part& part : parts_of(structure, component)) sites.push_back(part.site);
   }
   std::ranges::copy(halves, std::back_inserter(group.basis.functions));

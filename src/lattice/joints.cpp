@@ -1,7 +1,9 @@
 #include <fmt/format.h>
 
+#include <set>
 #include <string>
 
+#include "basis/junctions.hpp"
 #include "core/disjoint_sets.hpp"
 #include "lattice/builder.hpp"
 #include "lattice/couplings.hpp"
@@ -82,13 +84,6 @@ class ContactFinder {
   }
 
  private:
-  /// A point of a component, where it stands in its template.
-  [[nodiscard]] std::string in_template(int index, Vec3 point) const {
-    const Component& component = structure_.components[index];
-    const Site side = side_of(component.region);
-    return draft_.model.describe(point - array_of(index).position +
-                                 structure_.lattice.offset(side + draft_.origins[component.array]));
-  }
   [[nodiscard]] const ArraySpec& array_of(int component) const {
     return draft_.model.arrays[structure_.components[component].array];
   }
@@ -126,8 +121,8 @@ class ContactFinder {
         fmt::format("the vertices do not match where {}: the edge from {} to {} of {} comes to lie "
                     "along the edge from {} to {} of {} without sharing its ends. {}",
                     in_one_array(coupling) ? "the cell's walls meet" : "two arrays meet",
-                    in_template(row, a[0]), in_template(row, a[1]), file_of(row),
-                    in_template(column, b[0]), in_template(column, b[1]), file_of(column),
+                    draft_.describe(row, a[0]), draft_.describe(row, a[1]), file_of(row),
+                    draft_.describe(column, b[0]), draft_.describe(column, b[1]), file_of(column),
                     mismatch_remedy(coupling)));
   }
 
@@ -141,15 +136,18 @@ class ContactFinder {
         if (norm(p + structure_.lattice.offset(coupling.offset) - q) > structure_.tolerance_m) {
           continue;
         }
+        const bool is_metal = structure_.components[coupling.row].mesh.face(i / 3).is_metal;
         throw InputError(
             array_of(coupling.column).where,
-            fmt::format("metal lies twice in one place: a triangle at {} of {} falls on one at {} "
+            fmt::format("{} lies twice in one place: a triangle at {} of {} falls on one at {} "
                         "of {}. {}",
-                        in_template(coupling.row, p), file_of(coupling.row),
-                        in_template(coupling.column, q), file_of(coupling.column),
-                        in_one_array(coupling)
-                            ? "Check the pitch and cell_origin."
-                            : "The arrays overlap; move one with position, or trim its margin."));
+                        is_metal ? "metal" : "a surface", draft_.describe(coupling.row, p),
+                        file_of(coupling.row), draft_.describe(coupling.column, q),
+                        file_of(coupling.column),
+                        !in_one_array(coupling)
+                            ? "The arrays overlap; move one with position, or trim its margin."
+                        : is_metal ? "Check the pitch and cell_origin."
+                                   : "A body that runs through the walls has no face in them."));
       }
     }
   }
@@ -159,37 +157,6 @@ class ContactFinder {
   std::vector<BoxTree> trees_;
 };
 
-void make_joints(Draft& draft, const std::vector<Contact>& contacts) {
-  Structure& structure = draft.structure;
-  std::vector<Index> halves, first_half;  // the coefficient of each half; each part's first half
-  for (const Part& part : structure.parts) {
-    const Component& component = structure.component_of(part);
-    first_half.push_back(std::ssize(halves) - component.basis.whole_count);
-    for (Index f = component.basis.whole_count; f < component.size(); ++f) {
-      halves.push_back(part.first + f);
-    }
-  }
-  DisjointSets sets(std::ssize(halves));
-  for (const Contact& contact : contacts) {
-    const auto& row_edges = draft.edges[contact.coupling.row];
-    const auto& column_edges = draft.edges[contact.coupling.column];
-    for_each_occurrence(structure, contact.coupling, [&](int row_part, int column_part) {
-      for (const auto& [i, j] : contact.edges) {
-        sets.join(first_half[row_part] + row_edges[i].half,
-                  first_half[column_part] + column_edges[j].half);
-      }
-    });
-  }
-  std::vector<Index> joint_of(halves.size());
-  for (Index half = 0; half < std::ssize(halves); ++half) {
-    if (sets.leader(half) == half) {
-      joint_of[half] = std::ssize(structure.dofs.joints);
-      structure.dofs.joints.emplace_back();
-    }
-    structure.dofs.joints[joint_of[sets.leader(half)]].push_back(halves[half]);
-  }
-}
-
 /// Also gives the draft its edges.
 std::vector<Contact> find_contacts(Draft& draft) {
   const Structure& structure = draft.structure;
@@ -197,7 +164,7 @@ std::vector<Contact> find_contacts(Draft& draft) {
     auto& edges = draft.edges.emplace_back();
     for (Edge& edge : find_edges(component.mesh)) {
       const bool is_grounded = structure.is_on_ground(component.mesh, edge.ends);
-      edges.push_back({std::move(edge), false, is_grounded});
+      edges.push_back({std::move(edge), is_grounded});
     }
     std::ranges::sort(edges, {}, [](const Edge& edge) { return edge.corners.front(); });
   }
@@ -207,24 +174,106 @@ std::vector<Contact> find_contacts(Draft& draft) {
   for_each_coupling(structure, [&](const Coupling& coupling) {
     if (coupling.is_self() || separation(structure, coupling) > structure.tolerance_m) return;
     Contact contact = finder.find(coupling);
-    for (const auto& [i, j] : contact.edges) {
-      draft.edges[coupling.row][i].is_shared = draft.edges[coupling.column][j].is_shared = true;
-    }
     if (!contact.edges.empty()) contacts.push_back(std::move(contact));
   });
   return contacts;
 }
 
+/// Edges that meet anywhere in the structure take their channels together.
+void find_channels(Draft& draft, const std::vector<Contact>& contacts) {
+  std::vector<SharedEdge> all;
+  std::vector<Index> first;
+  std::vector<int> components;
+  for (int c = 0; c < std::ssize(draft.edges); ++c) {
+    first.push_back(std::ssize(all));
+    for (BasisEdge& edge : draft.edges[c])
+      all.push_back({&draft.structure.components[c].mesh, &edge});
+    components.resize(all.size(), c);
+  }
+  DisjointSets lines(std::ssize(all));
+  std::set<Index> shared;
+  for (const auto& [coupling, edges] : contacts) {
+    for (const auto& [i, j] : edges) {
+      lines.join(first[coupling.row] + i, first[coupling.column] + j);
+      shared.insert({first[coupling.row] + i, first[coupling.column] + j});
+    }
+  }
+  std::map<Index, std::vector<SharedEdge>> by_line;
+  for (const Index edge : shared) by_line[lines.leader(edge)].push_back(all[edge]);
+  for (const auto& [leader, edges] : by_line) {
+    if (assign_channels(edges)) continue;
+    const auto [from, to] = segment_of(*all[leader].mesh, *all[leader].edge);
+    const int component = components[leader];
+    throw InputError(
+        draft.model.arrays[draft.structure.components[component].array].where,
+        fmt::format(
+            "metal and bodies meet in three unlike ways on the edge from {} to {}, which "
+            "lies in a wall of the cell. Move cell_origin, so that the wall passes beside it.",
+            draft.describe(component, from), draft.describe(component, to)));
+  }
+}
+
+void gather_seams(Draft& draft, const std::vector<Contact>& contacts) {
+  const Structure& structure = draft.structure;
+  std::vector<std::vector<int>> shared(draft.edges.size()), ranks(draft.edges.size());
+  for (std::size_t c = 0; c < shared.size(); ++c) {
+    for (int edge = 0; edge < std::ssize(draft.edges[c]); ++edge) {
+      ranks[c].push_back(static_cast<int>(shared[c].size()));
+      if (!draft.edges[c][edge].channels.empty()) shared[c].push_back(edge);
+    }
+  }
+  std::vector<Draft::PartEdge> all;
+  std::vector<Index> first;  // of each part
+  for (int part = 0; part < std::ssize(structure.parts); ++part) {
+    first.push_back(std::ssize(all));
+    for (const int edge : shared[structure.parts[part].component]) all.push_back({part, edge});
+  }
+  DisjointSets sets(std::ssize(all));
+  for (const Contact& contact : contacts) {
+    for_each_occurrence(structure, contact.coupling, [&](int row_part, int column_part) {
+      for (const auto& [i, j] : contact.edges) {
+        sets.join(first[row_part] + ranks[contact.coupling.row][i],
+                  first[column_part] + ranks[contact.coupling.column][j]);
+      }
+    });
+  }
+  std::vector<Index> seam_of(all.size());
+  for (Index i = 0; i < std::ssize(all); ++i) {
+    if (sets.leader(i) == i) {
+      seam_of[i] = std::ssize(draft.seams);
+      draft.seams.emplace_back();
+    }
+    draft.seams[seam_of[sets.leader(i)]].push_back(all[i]);
+  }
+}
+
 }  // namespace
+
+void find_seams(Draft& draft) {
+  const std::vector<Contact> contacts = find_contacts(draft);
+  find_channels(draft, contacts);
+  gather_seams(draft, contacts);
+  for (std::size_t c = 0; c < draft.edges.size(); ++c) {
+    Component& component = draft.structure.components[c];
+    component.basis = draft.structure.stack.bodies.empty()
+                          ? BasisSpace(draft.edges[c])
+                          : basis_with_bodies(component.mesh, draft.edges[c]);
+  }
+}
 
 void join_parts(Draft& draft) {
   Structure& structure = draft.structure;
-  const std::vector<Contact> contacts = find_contacts(draft);
-
-  for (std::size_t c = 0; c < draft.edges.size(); ++c)
-    structure.components[c].basis = BasisSpace(draft.edges[c]);
   structure.number_coefficients();
-  make_joints(draft, contacts);
+  for (const std::vector<Draft::PartEdge>& seam : draft.seams) {
+    std::map<Channel, std::vector<Index>> joints;
+    for (const Draft::PartEdge member : seam) {
+      const BasisEdge& edge = draft.edge_of(member);
+      for (Index half = structure.parts[member.part].first + edge.half;
+           const Channel channel : edge.channels)
+        joints[channel].push_back(half++);
+    }
+    for (auto& [channel, halves] : joints) structure.dofs.joints.push_back(std::move(halves));
+  }
 }
 
 }  // namespace ninefold

@@ -31,6 +31,13 @@ Complex Metal::surface_impedance(double frequency_hz) const {
   return Complex(1, 1) * std::sqrt(wavenumber(frequency_hz) * eta0 / (2 * *conductivity_s_m));
 }
 
+void PortSpec::take_default_gap(double most_m) {
+  double width_m = 0;
+  for (const auto& [from, to] : segments) width_m += norm(to - from);
+  gap_m = std::min(width_m / 2, most_m);
+  has_default_gap = true;
+}
+
 std::string Model::describe_length(double length_m) const {
   return fmt::format("{:.6g} {}", length_m / unit_m, unit_name);
 }

@@ -76,6 +76,9 @@ struct PortSpec {
   bool numbered = true;
   std::optional<double> gap_m;   ///< its length along `direction`; see GapShape
   bool has_default_gap = false;  ///< the length is ours, and may be cut down to fit the metal
+
+  /// Half its width, and at most `most_m`.
+  void take_default_gap(double most_m = Bounds::infinity);
 };
 
 struct CellKind {

@@ -88,20 +88,11 @@ void extract(const Mesh& from, const std::vector<int>& triangles, Vec3 shift,
   for (std::size_t i = 0; i < triangles.size(); ++i) {
     boxes[i].add(from.triangle(triangles[i]).centroid());
   }
-  Mesh& mesh = component.mesh;
-  std::vector<int> renumbered(from.vertices.size(), -1);
-  for (const BoxTree tree(std::move(boxes)); const int i : tree.order()) {
-    std::array<int, 3> corners = from.triangles[triangles[i]];
-    for (int& vertex : corners) {
-      if (renumbered[vertex] < 0) {
-        renumbered[vertex] = static_cast<int>(mesh.vertices.size());
-        mesh.vertices.push_back(from.vertices[vertex] + shift);
-      }
-      vertex = renumbered[vertex];
-    }
-    mesh.triangles.push_back(corners);
+  for (const BoxTree tree(std::move(boxes)); const int i : tree.order())
     component.source_triangles.push_back(triangles[i]);
-  }
+  Mesh& mesh = component.mesh = submesh(from, component.source_triangles);
+  mesh.bulges.clear();
+  for (Vec3& vertex : mesh.vertices) vertex = vertex + shift;
   component.bounds = bounds_of(mesh);
 }
 

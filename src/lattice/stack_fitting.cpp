@@ -32,23 +32,14 @@ void cut_at(TemplateMesh& source, double height) {
 Index remove_level(TemplateMesh& source, double height) {
   const Mesh& mesh = source.mesh;
   TemplateMesh rest{source.name, {}, source.origin};
-  std::vector<int> renumbered(mesh.vertices.size(), -1);
-  for (std::size_t t = 0; t < mesh.triangles.size(); ++t) {
+  std::vector<int> kept;
+  for (int t = 0; t < std::ssize(mesh.triangles); ++t) {
     const auto is_level = [&](Vec3 corner) { return corner.z == height; };
     if (std::ranges::all_of(mesh.triangle(t).corners, is_level)) continue;
-    for (int& vertex : rest.mesh.triangles.emplace_back(mesh.triangles[t])) {
-      if (renumbered[vertex] < 0) {
-        renumbered[vertex] = static_cast<int>(rest.mesh.vertices.size());
-        rest.mesh.vertices.push_back(mesh.vertices[vertex]);
-      }
-      vertex = renumbered[vertex];
-    }
+    kept.push_back(t);
     rest.sides.push_back(source.sides[t]);
   }
-  for (const auto& [ends, bulge] : mesh.bulges) {
-    const Ends kept = ends_of(renumbered[ends[0]], renumbered[ends[1]]);
-    if (kept[0] >= 0) rest.mesh.bulges[kept] = bulge;
-  }
+  rest.mesh = submesh(mesh, kept);
   const Index removed = std::ssize(mesh.triangles) - std::ssize(rest.mesh.triangles);
   source = std::move(rest);
   return removed;

@@ -4,12 +4,16 @@
 
 namespace ninefold {
 
-Wings::Wings(const Draft& draft) : structure_(draft.structure) {
-  for (const auto& joint : structure_.dofs.joints) {
-    for (const Index half : joint) joint_of_[half] = &joint;
+Wings::Wings(const Draft& draft) : draft_(draft), structure_(draft.structure) {
+  for (const auto& seam : draft.seams) {
+    for (const Draft::PartEdge member : seam)
+      seam_of_[structure_.parts[member.part].first + draft.edge_of(member).half] = &seam;
   }
   for (std::size_t c = 0; c < draft.edges.size(); ++c) {
-    auto& facing = facing_.emplace_back(3 * structure_.components[c].mesh.triangles.size());
+    const Component& component = structure_.components[c];
+    std::ranges::stable_sort(terms_.emplace_back(component.basis.metal_terms(component.mesh)), {},
+                             &CornerTerm::corner);
+    auto& facing = facing_.emplace_back(3 * component.mesh.triangles.size());
     for (const BasisEdge& edge : draft.edges[c]) {
       for (const int corner : edge.corners) facing[corner] = &edge;
     }
@@ -18,18 +22,26 @@ Wings::Wings(const Draft& draft) : structure_(draft.structure) {
 
 std::vector<Wing> Wings::beside(Wing wing) const {
   std::vector<Wing> wings;
-  const auto add_own = [&](Wing one) {
-    for (const int corner : edge_of(one).corners) wings.push_back({one.part, corner});
+  const auto add_own = [&](int part, const BasisEdge& edge) {
+    for (const int corner : edge.corners) {
+      if (face({part, corner}).is_metal) wings.push_back({part, corner});
+    }
   };
-  if (!edge_of(wing).is_shared) {
-    add_own(wing);
+  if (edge_of(wing).channels.empty()) {
+    add_own(wing.part, edge_of(wing));
     return wings;
   }
-  for (const Index half : *joint_of_.at(structure_.parts[wing.part].first + edge_of(wing).half)) {
-    const auto [part, component, function] = structure_.locate(half);
-    add_own({part, structure_.components[component].basis.functions[function].plus});
-  }
+  for (const Draft::PartEdge member :
+       *seam_of_.at(structure_.parts[wing.part].first + edge_of(wing).half))
+    add_own(member.part, draft_.edge_of(member));
   return wings;
+}
+
+void Wings::add_current(Wing wing, double weight, Gap& gap) const {
+  const Part& part = structure_.parts[wing.part];
+  for (const CornerTerm& term :
+       std::ranges::equal_range(terms_[part.component], wing.corner, {}, &CornerTerm::corner))
+    gap.terms.push_back({part.first + term.function, -weight * term.weight});
 }
 
 Triangle Wings::triangle(Wing wing) const {

@@ -15,7 +15,7 @@ struct Wing {
   auto operator<=>(const Wing&) const = default;
 };
 
-/// Walks the welded mesh, across the walls too, without building it.
+/// Walks the welded mesh's metal, across the walls too, without building it.
 class Wings {
  public:
   /// The draft must have its joints, and outlive this.
@@ -33,9 +33,9 @@ class Wings {
   [[nodiscard]] std::vector<Wing> fan(Wing start, Vec3 end,
                                       const std::function<bool(Wing)>& is_cut) const;
   /// Adds the current that flows from the edge into the wing, times `weight`.
-  void add_current(Wing wing, double weight, Gap& gap) const {
-    edge_of(wing).add_current_into(wing.corner, structure_.parts[wing.part].first, weight,
-                                   gap.terms);
+  void add_current(Wing wing, double weight, Gap& gap) const;
+  [[nodiscard]] Face face(Wing wing) const {
+    return structure_.component_of(structure_.parts[wing.part]).mesh.face(wing.corner / 3);
   }
 
  private:
@@ -43,8 +43,11 @@ class Wings {
     return *facing_[structure_.parts[wing.part].component][wing.corner];
   }
 
+  const Draft& draft_;
   const Structure& structure_;
-  std::unordered_map<Index, const std::vector<Index>*> joint_of_;  ///< of each half
+  /// By the coefficient of a shared edge's first half.
+  std::unordered_map<Index, const std::vector<Draft::PartEdge>*> seam_of_;
+  std::vector<std::vector<CornerTerm>> terms_;  ///< of each component's metal, by rising corner
   std::vector<std::vector<const BasisEdge*>> facing_;  ///< for each component and corner
 };
 

@@ -28,6 +28,26 @@ Bounds bounds_of(const Mesh& mesh) {
   return bounds;
 }
 
+Mesh submesh(const Mesh& mesh, const std::vector<int>& triangles) {
+  Mesh result;
+  std::vector<int> renumbered(mesh.vertices.size(), -1);
+  for (const int t : triangles) {
+    for (int& vertex : result.triangles.emplace_back(mesh.triangles[t])) {
+      if (renumbered[vertex] < 0) {
+        renumbered[vertex] = static_cast<int>(result.vertices.size());
+        result.vertices.push_back(mesh.vertices[vertex]);
+      }
+      vertex = renumbered[vertex];
+    }
+    if (!mesh.faces.empty()) result.faces.push_back(mesh.faces[t]);
+  }
+  for (const auto& [ends, bulge] : mesh.bulges) {
+    const auto [low, high] = std::minmax(renumbered[ends[0]], renumbered[ends[1]]);
+    if (low >= 0) result.bulges[{low, high}] = bulge;
+  }
+  return result;
+}
+
 double weld_tolerance(const Mesh& mesh) {
   std::vector<double> lengths;
   lengths.reserve(3 * mesh.triangles.size());

@@ -27,6 +27,17 @@ struct Triangle {
   }
 };
 
+/// What a triangle is. A medium is the air, or the number from 1 of a dielectric body.
+struct Face {
+  static constexpr int air = 0;
+  int front = air, back = air;  ///< the media; `Triangle::span` points into the first
+  bool is_metal = true;         ///< else it is a bare interface, whose media differ
+
+  [[nodiscard]] bool parts_media() const { return front != back; }
+  [[nodiscard]] bool borders(int medium) const { return front == medium || back == medium; }
+  bool operator==(const Face&) const = default;
+};
+
 /// Flat triangles of any winding. Lengths are metres once a case has been read.
 struct Mesh {
   std::vector<Vec3> vertices;
@@ -34,6 +45,9 @@ struct Mesh {
   /// For an edge's ends, the lower first: from its middle to that of the curve that it stands for.
   /// Only a mesh of CAD has these. The solver sees flat triangles; new vertices follow the curves.
   std::map<std::array<int, 2>, Vec3> bulges;
+  std::vector<Face> faces;  ///< of each triangle; may be empty where all are metal in air
+
+  [[nodiscard]] Face face(std::size_t index) const { return faces.empty() ? Face{} : faces[index]; }
 
   [[nodiscard]] Triangle triangle(std::size_t index) const {
     const auto& [a, b, c] = triangles[index];
@@ -52,6 +66,9 @@ struct Edge {
 [[nodiscard]] std::vector<Edge> find_edges(const Mesh& mesh);
 
 [[nodiscard]] Bounds bounds_of(const Mesh& mesh);
+
+/// These triangles in this order, with their faces and bulges, and only the vertices that they use.
+[[nodiscard]] Mesh submesh(const Mesh& mesh, const std::vector<int>& triangles);
 
 /// The distance within which two vertices are the same: a thousandth of the median edge, and at
 /// most a tenth of the shortest, but for those below 1e-5 of the median. The mesh need not be

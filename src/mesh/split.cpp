@@ -107,6 +107,7 @@ Offspring split_edges(Mesh& mesh, const EdgeCuts& cuts) {
     }
     made.parents.resize(result.triangles.size(), t);
   }
+  if (!mesh.faces.empty()) result.faces = inherited(mesh.faces, made);
   mesh = std::move(result);
   return made;
 }

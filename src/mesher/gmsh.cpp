@@ -230,7 +230,7 @@ void set(const char* option, double value) { call("OptionSetNumber", option, val
 
 void add_line(const Segment& segment) { add_curve({add_point(segment[0]), add_point(segment[1])}); }
 
-Entity add_face(const Face& face) {
+Entity add_face(const FlatFace& face) {
   std::vector<int> loops;
   for (Outline outline : face) {
     // Gmsh takes a hole to wind as the outline does; otherwise the face is silently invalid.

@@ -35,7 +35,7 @@ void set(const char* option, double value);
 
 // Building the geometry.
 void add_line(const Segment& segment);
-Entity add_face(const Face& face);
+Entity add_face(const FlatFace& face);
 /// In millimetres.
 void import_step(std::string_view bytes);
 void add_copies(Entities originals, Vec3 shift);

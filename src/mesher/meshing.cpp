@@ -110,7 +110,7 @@ Mesh surface_mesh(bool with_bulges) {
 MeshingReply run_job(MeshingJob job) {
   MeshingRules& rules = job.rules;
   MeshingReply reply;
-  for (const Face& face : job.faces) gmsh::add_face(face);
+  for (const FlatFace& face : job.faces) gmsh::add_face(face);
   try {
     if (!job.step.empty()) import_surfaces(job, reply);
   } catch (const gmsh::Error&) {

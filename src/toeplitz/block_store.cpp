@@ -49,7 +49,9 @@ class BlockStore::Filler {
     for (int c = 0; c < std::ssize(owner_.structure().components); ++c) {
       const Matrix& self = owner_.whole({c, c});
       auto& scales = owner_.scales_.emplace_back();
-      for (Index f = 0; f < self.rows(); ++f) scales.push_back(1 / std::sqrt(std::abs(self(f, f))));
+      // The current of a gap in a body's surface has no field of its own, only a Link.
+      for (Index f = 0; f < self.rows(); ++f)
+        scales.push_back(1 / std::sqrt(self(f, f) == 0.0 ? eta0 : std::abs(self(f, f))));
     }
     for (int tier = 1; tier < tier_count; ++tier) fill_tier(tier, progress);
     integrate(missing_wholes(), nullptr);

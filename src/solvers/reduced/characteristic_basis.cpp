@@ -301,6 +301,7 @@ class CharacteristicBasis::Builder {
     for (std::size_t c = 0; c < anchors_.size(); ++c) {
       Component& component = reduced.components[c];
       component.mesh = {};
+      component.basis = {};
       component.basis.functions.assign(owner_.bases_[c].cols(), {});
       component.basis.whole_count =
           static_cast<int>(component.size() - std::ssize(anchors_[c]) + whole_anchors[c]);
