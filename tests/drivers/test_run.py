@@ -85,7 +85,7 @@ def test_summary_and_stored_case(bench):
     assert min(parts) > 0 and sum(parts) < summary["seconds"]["total"]
     assert sorted(summary["files"]) == sorted(path.name for path in out.path.iterdir())
     with h5py.File(out.path / "results.h5") as file:
-        assert file.attrs["format_version"] == 4
+        assert file.attrs["format_version"] == 5
         assert list(file["frequency_hz"]) == [2e9, 2.2e9, 2.5e9, 3e9]
         assert file["case/text"][:].tobytes().decode() == case
         assert list(file["case/file_names"]) == [b"strip.stl"]

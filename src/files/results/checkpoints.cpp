@@ -30,6 +30,12 @@ std::string fingerprint(const Case& input, const Structure& structure,
     add(component.mesh.vertices);
     add(component.mesh.triangles);
     add(component.basis.functions);
+    add(component.basis.links);
+    for (const Sheet& sheet : component.basis.sheets) {
+      add(std::vector{sheet.medium});
+      add(sheet.electric);
+      add(sheet.magnetic);
+    }
   }
   return fmt::format("{:016x}", hash(digests));
 }

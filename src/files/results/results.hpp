@@ -16,7 +16,7 @@ namespace ninefold {
 
 inline constexpr std::string_view results_file_name = "results.h5";
 /// Rises with every change to the layout. The reader keeps opening the earlier ones.
-inline constexpr Index results_format_version = 4;
+inline constexpr Index results_format_version = 5;
 
 /// A TOML file, with the bytes of the files that it names.
 struct StoredInput {

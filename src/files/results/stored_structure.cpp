@@ -3,6 +3,8 @@
 #include <limits>
 #include <numeric>
 
+#include "files/results/stored_bodies.hpp"
+
 namespace ninefold {
 namespace {
 
@@ -58,6 +60,7 @@ void store_component(const h5::Group& group, const Structure& structure,
   group.put("sites", sites, 2);
   group.put<int>("site_range",
                  {component.lower.x, component.lower.y, component.extent.x, component.extent.y}, 2);
+  if (!structure.stack.bodies.empty()) store_sheets(group, component);
 }
 
 /// Appends the component and its parts.
@@ -86,6 +89,8 @@ void load_component(const h5::Group& group, Index arrays, Structure& structure) 
   }
   component.basis.whole_count =
       static_cast<int>(group.integer("whole_functions", 0, component.size()));
+  if (!structure.stack.bodies.empty())
+    load_sheets(group, std::ssize(structure.stack.bodies), component);
 
   constexpr Index far = 1'000'000'000;
   const auto range = get_indices(group, "site_range", 2, 2, -far, far);
@@ -187,6 +192,7 @@ void store_stack(const h5::Group& group, const Stack& stack) {
   for (const auto& [thickness_m, permittivity] : stack.layers)
     rows.insert(rows.end(), {thickness_m, permittivity.real(), permittivity.imag()});
   group.put("layers", rows, 3);
+  store_bodies(group, stack.bodies);
 }
 
 /// Files before format version 3 are all of free space.
@@ -197,6 +203,7 @@ Stack load_stack(const h5::Group& group) {
     group.require(thickness_m > 0 && real >= 1 && imaginary <= 0, "layers");
     stack.layers.push_back({thickness_m, {real, imaginary}});
   }
+  stack.bodies = load_bodies(group);
   return stack;
 }
 
