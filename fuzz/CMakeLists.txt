@@ -14,9 +14,11 @@ add_compile_options(${sanitizers} -gline-tables-only -ffunction-sections -D_GLIB
 add_link_options(${sanitizers} -Wl,--gc-sections,-z,start-stop-gc)
 
 set(sources
-    core/text elements/step_text lattice/model lattice/parts lattice/stack_fitting
+    core/text elements/step_text lattice/body_fitting lattice/model lattice/parts lattice/stack_fitting
+    mesh/box_tree mesh/contact mesh/enclosure mesh/surfaces
     mesh/clean mesh/gmsh_reader mesh/mesh mesh/mesh_file mesh/nastran_reader
     mesh/scanner mesh/split mesh/stl_reader mesh/unv_reader
+    case/body_input case/material_input case/scale_check
     case/array_input case/case case/cell_map case/csv case/files case/port_input
     case/request case/request_values case/stack_input case/table case/toml_tree case/units case/weights)
 list(TRANSFORM sources REPLACE "(.+)" "${root}/src/\\1.cpp")

@@ -5,11 +5,12 @@
 #include <algorithm>
 #include <cctype>
 
+#include "case/body_input.hpp"
 #include "case/element_input.hpp"
 #include "case/lengths.hpp"
 #include "case/port_input.hpp"
+#include "case/scale_check.hpp"
 #include "case/stack_input.hpp"
-#include "elements/meshing_job.hpp"
 #include "lattice/stack_fitting.hpp"
 #include "mesh/mesh_file.hpp"
 #include "ninefold/errors.hpp"
@@ -101,6 +102,7 @@ struct Source {
   TemplateMesh mesh;
   PortList::LineGroups lines;
   PortList ports;
+  std::vector<Role> roles;  ///< of the triangles
   /// Of a STEP file: the ports' segments as given, each once, and where the mesher put them.
   std::vector<Segment> feeds, meshed_feeds;
 
@@ -158,26 +160,16 @@ void add_default_gaps(ArraySpec& array, double wavelength_m) {
   }
 }
 
-/// About how many triangles are added by splitting until no edge is longer than `edge_m`.
-double triangles_added(const Mesh& mesh, double edge_m) {
-  double count = 0;
-  for (std::size_t index = 0; index < mesh.triangles.size(); ++index) {
-    const Triangle triangle = mesh.triangle(index);
-    const double longest_m = std::max({triangle.side(0), triangle.side(1), triangle.side(2)});
-    count += std::max({triangle.area() / equilateral_area(edge_m), longest_m / edge_m, 1.0}) - 1;
-  }
-  return count;
-}
-
 class ArrayReader {
  public:
   ArrayReader(Model& model, const MeshingFrame& frame, Files& files, Observer& observer)
       : model_(model), frame_(frame), files_(files), observer_(observer) {}
 
   void add_array(const Table& table) {
-    table.allow({"name", "mesh", "element", "mesh_unit", "count", "pitch", "lattice", "cell_origin",
-                 "position", "port", "load", "map", "cell", "conductivity", "surface_impedance",
-                 "weld_distance", density_keys[0], density_keys[1]});
+    table.allow({"name",          "mesh",       "element",     "mesh_unit",     "count",
+                 "pitch",         "lattice",    "cell_origin", "position",      "port",
+                 "load",          "map",        "cell",        "conductivity",  "surface_impedance",
+                 "weld_distance", "dielectric", "metal",       density_keys[0], density_keys[1]});
     ArraySpec array{.where = table.where(),
                     .name = read_name(table, fmt::format("array{}", model_.arrays.size() + 1)),
                     .lattice = read_lattice(table, model_.unit_m),
@@ -215,6 +207,9 @@ class ArrayReader {
     }
 
     used_step_ = false;
+    bodies_.emplace(table, model_);
+    roles_.clear();
+    mesh_wheres_.clear();
     Source own = read_source(table, table, kinds);
     array.meshes.push_back(std::move(own.mesh));
     array.kinds.push_back({0, own.placed(own.ports)});
@@ -222,9 +217,11 @@ class ArrayReader {
       add_kind(kind, table, own, array);
       refuse_idle_load(kind, {&array.kinds.back(), 1});
     }
+    bodies_->fit(array, std::move(roles_), frame_.highest_frequency_hz);
+    for (std::size_t mesh = 0; mesh < array.meshes.size(); ++mesh)
+      check_scale(model_, array.meshes[mesh], frame_, mesh_wheres_[mesh], observer_);
     refuse_idle_load(table, array.kinds);
     if (!used_step_) refuse_keys(table, density_keys, "a STEP file (an element has its own)");
-    if (frame_.will_be_refined) add_default_gaps(array, frame_.wavelength_m());
     model_.arrays.push_back(std::move(array));
   }
 
@@ -287,7 +284,9 @@ class ArrayReader {
                                               ? "Mesh more coarsely"
                                               : "Lower edges_per_wavelength"));
     }
-    check_scale(source.mesh, where);
+    source.roles.resize(source.mesh.mesh.triangles.size());
+    roles_.push_back(std::move(source.roles));
+    mesh_wheres_.push_back(where);
     return source;
   }
 
@@ -337,57 +336,11 @@ class ArrayReader {
     for (auto& [group, segments] : file.lines) {
       for (Segment& segment : segments) segment = {scale * segment[0], scale * segment[1]};
     }
+    source.roles = bodies_->roles_of(file);
     source.mesh = {name, std::move(file.mesh)};
     source.lines = std::move(file.lines);
     source.ports.read(owner, model_.unit_m, source.lines);
     return source;
-  }
-
-  /// A mesh in the wrong unit shows itself by its size in wavelengths.
-  void check_scale(const TemplateMesh& source, const std::string& where) {
-    const double wavelength_m = frame_.wavelength_m();
-    Segment longest;
-    for (std::size_t index = 0; index < source.mesh.triangles.size(); ++index) {
-      const Triangle triangle = source.mesh.triangle(index);
-      for (int corner = 0; corner < 3; ++corner) {
-        const Segment edge{triangle[corner], triangle[(corner + 1) % 3]};
-        if (norm(edge[1] - edge[0]) > norm(longest[1] - longest[0])) longest = edge;
-      }
-    }
-    const double edge = norm(longest[1] - longest[0]) / wavelength_m;
-    const double extent = norm(bounds_of(source.mesh).size()) / wavelength_m;
-    const std::string at =
-        fmt::format("wavelengths at {:g} GHz", 1e-9 * frame_.highest_frequency_hz);
-    const std::string fact =
-        fmt::format("the longest edge of {}, from {} to {}, is {:.3g} {}", source.name,
-                    model_.describe(longest[0]), model_.describe(longest[1]), edge, at);
-    const std::string finer = source.origin == TemplateMesh::mesh_file
-                                  ? "mesh more finely, at a tenth of a wavelength"
-                                  : "raise edges_per_wavelength";
-    constexpr std::string_view refine = "add [mesh] with tolerance = 0.02, which splits long edges";
-    if (frame_.will_be_refined) {
-      const double added = triangles_added(source.mesh, wavelength_m / 8);
-      if (added > max_meshed_triangles) {
-        throw InputError(
-            where, fmt::format("{}. Splitting the long edges would add about {:.2g} triangles, and "
-                               "the limit is {}. Check unit, mesh_unit and the frequency.",
-                               fact, added, max_meshed_triangles));
-      }
-    } else if (edge > 0.5) {
-      throw InputError(where, fmt::format("{}; the limit is half a wavelength. Check unit, "
-                                          "mesh_unit and the frequency, or {}, or {}.",
-                                          fact, finer, refine));
-    } else if (edge > 0.25) {
-      observer_.warning(
-          fmt::format("{}: {}, so the answer will be rough. For a closer one, {}, or {}.", where,
-                      fact, finer, refine));
-    }
-    if (extent < 0.003) {
-      observer_.warning(
-          fmt::format("{}: all of {} is only {:.2g} {}. Check unit, mesh_unit and the "
-                      "frequency.",
-                      where, source.name, extent, at));
-    }
   }
 
   static constexpr std::array<std::string_view, 2> file_keys{"mesh_unit", "weld_distance"};
@@ -396,7 +349,11 @@ class ArrayReader {
   Files& files_;
   Observer& observer_;
   std::int64_t triangles_ = 0;
+  // Of the array that is being read.
   bool used_step_ = false;
+  std::optional<ArrayBodies> bodies_;
+  std::vector<std::vector<Role>> roles_;  ///< of each template's triangles
+  std::vector<std::string> mesh_wheres_;
 };
 
 }  // namespace
@@ -419,6 +376,10 @@ Model read_model(const Table& root, double highest_frequency_hz, bool will_be_re
                            .will_be_refined = will_be_refined};
   ArrayReader reader(model, frame, files, observer);
   for (const Table& array : arrays) reader.add_array(array);
+  if (will_be_refined) {
+    for (ArraySpec& array : model.arrays)
+      add_default_gaps(array, speed_of_light / (highest_frequency_hz * model.stack.face_index()));
+  }
   fit_to_stack(model, observer);
   return model;
 }

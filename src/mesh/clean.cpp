@@ -147,13 +147,19 @@ void require_no_slit(const MeshFile& file, const std::vector<bool>& flat, const 
 
 void drop_triangles(MeshFile& file, const std::vector<bool>& dropped) {
   std::size_t kept = 0;
+  std::vector<int> numbers(dropped.size());
   for (std::size_t index = 0; index < dropped.size(); ++index) {
     if (dropped[index]) continue;
+    numbers[index] = static_cast<int>(kept);
     file.mesh.triangles[kept] = file.mesh.triangles[index];
     file.element_numbers[kept++] = file.element_numbers[index];
   }
   file.mesh.triangles.resize(kept);
   file.element_numbers.resize(kept);
+  for (auto& [number, group] : file.surfaces) {
+    std::erase_if(group.triangles, [&](int t) { return dropped[t]; });
+    for (int& t : group.triangles) t = numbers[t];
+  }
 }
 
 void drop_degenerate(MeshFile& file, const std::string& name) {

@@ -144,6 +144,7 @@ class GmshReader {
       }
       if (name.empty()) continue;
       if (dimension == 1) builder_.name_group(group, std::string(name));
+      if (dimension == 2) builder_.name_surface(group, std::string(name));
       names_[std::string(name)] |= dimension == 1;
     }
   }
@@ -173,6 +174,7 @@ class GmshReader {
         for (std::int64_t groups = claimed(size(), "groups", 1000); groups > 0; --groups) {
           const std::int64_t group = group_tag();
           if (dimension == 1) curve_groups_[entity].insert(group);
+          if (dimension == 2) surface_groups_[entity].insert(group);
         }
         if (dimension == 0) continue;
         for (std::int64_t bounds = claimed(size(), "boundaries"); bounds > 0; --bounds) tag();
@@ -259,8 +261,8 @@ class GmshReader {
       element.group = group;
       if (element.shape == Shape::line && group != 0) {
         builder_.add_line(element, group);
-      } else {
-        builder_.add_element(element);
+      } else if (const auto face = builder_.add_element(element); face && group != 0) {
+        builder_.add_member(*face, group);
       }
     };
     std::int64_t found = 0;
@@ -280,6 +282,13 @@ class GmshReader {
     require_total(found, total, "elements");
   }
 
+  void add_element_4(const NumberedElement& element, std::int64_t entity) {
+    const auto face = builder_.add_element(element);
+    const auto groups = surface_groups_.find(entity);
+    if (!face || groups == surface_groups_.end()) return;
+    for (const std::int64_t group : groups->second) builder_.add_member(*face, group);
+  }
+
   void read_elements_4() {
     read_blocks(
         "elements", max_mesh_elements,
@@ -296,7 +305,7 @@ class GmshReader {
             if (is_cut) {
               ++cut_elements_;
             } else if (groups == curve_groups_.end()) {
-              builder_.add_element(element);
+              add_element_4(element, entity);
             } else {
               for (const auto group : groups->second) builder_.add_line(element, group);
             }
@@ -352,7 +361,7 @@ class GmshReader {
   MeshBuilder builder_;
   bool version_4_ = false;
   std::int64_t size_bytes_ = 8;
-  std::map<std::int64_t, std::set<std::int64_t>> curve_groups_;
+  std::map<std::int64_t, std::set<std::int64_t>> curve_groups_, surface_groups_;
   std::map<std::string, bool> names_;  ///< of physical groups, and whether one is of curves
   bool has_groups_ = false;            ///< whether any element of version 2 has one
 

@@ -32,12 +32,19 @@ class MeshBuilder {
     file_.mesh.vertices.push_back(position);
   }
 
-  /// Keeps a triangle or a quadrangle, and counts anything else as left out.
-  void add_element(const NumberedElement& element) {
+  /// Keeps a triangle or a quadrangle, and gives its index. Counts anything else as left out.
+  std::optional<std::size_t> add_element(const NumberedElement& element) {
     ++shape_counts_[static_cast<int>(element.shape)];
-    if (element.shape != Shape::triangle && element.shape != Shape::quadrangle) return;
+    if (element.shape != Shape::triangle && element.shape != Shape::quadrangle) return {};
     require_within(std::ssize(faces_) + 1, max_mesh_faces, "surface elements");
     faces_.push_back(element);
+    return faces_.size() - 1;
+  }
+
+  /// Puts an element that was kept into a surface group.
+  void add_member(std::size_t face, std::int64_t group) {
+    require_within(std::ssize(members_) + 1, max_mesh_faces, "members of surface groups");
+    members_.emplace_back(face, group);
   }
 
   void add_line(const NumberedElement& line, std::int64_t group) {
@@ -46,6 +53,10 @@ class MeshBuilder {
   }
 
   void name_group(std::int64_t group, std::string name) { group_names_[group] = std::move(name); }
+
+  void name_surface(std::int64_t group, std::string name) {
+    surface_names_[group] = std::move(name);
+  }
 
   void require_within(std::int64_t count, std::int64_t limit, std::string_view what) const {
     if (count <= limit) return;
@@ -64,7 +75,9 @@ class MeshBuilder {
       file_.mesh.triangles.push_back({vertex_of(face, a), vertex_of(face, b), vertex_of(face, c)});
       file_.element_numbers.push_back(face.number);
     };
+    std::vector<int> starts;  // of each face's triangles
     for (const NumberedElement& face : faces_) {
+      starts.push_back(static_cast<int>(file_.mesh.triangles.size()));
       int from = 0;
       if (face.shape == Shape::quadrangle) {
         from = split_corner({vertices[vertex_of(face, 0)], vertices[vertex_of(face, 1)],
@@ -73,6 +86,12 @@ class MeshBuilder {
       }
       add_triangle(face, from, from + 1, from + 2);
     }
+    starts.push_back(static_cast<int>(file_.mesh.triangles.size()));
+    for (const auto& [face, group] : members_) {
+      for (int t = starts[face]; t < starts[face + 1]; ++t)
+        file_.surfaces[group].triangles.push_back(t);
+    }
+    for (auto& [number, group] : file_.surfaces) group.name = surface_names_[number];
     std::map<std::int64_t, std::vector<Segment>> groups;
     for (const auto& [line, group] : lines_) {
       groups[group].push_back({vertices[vertex_of(line, 0)], vertices[vertex_of(line, 1)]});
@@ -119,13 +138,18 @@ class MeshBuilder {
       sorted.emplace_back(corners, sorted.size());
     }
     std::ranges::sort(sorted);
+    std::vector<std::size_t> keepers(faces_.size());  // at first by the old indices, then the new
     for (std::size_t at = 1; at < sorted.size(); ++at) {
       NumberedElement& face = faces_[sorted[at].second];
       if (sorted[at].first == sorted[at - 1].first &&
           face.group != faces_[sorted[at - 1].second].group) {
         face.shape = Shape::point;
+        keepers[sorted[at].second] = sorted[at - 1].second;
       }
     }
+    for (std::size_t face = 0, kept = 0; face < faces_.size(); ++face)
+      keepers[face] = faces_[face].shape == Shape::point ? keepers[keepers[face]] : kept++;
+    for (auto& [face, group] : members_) face = keepers[face];
     const auto repeats =
         std::erase_if(faces_, [](const auto& face) { return face.shape == Shape::point; });
     if (repeats == 0) return;
@@ -188,7 +212,8 @@ class MeshBuilder {
   std::vector<std::pair<std::int64_t, int>> nodes_;  ///< number and vertex
   std::vector<NumberedElement> faces_;
   std::vector<std::pair<NumberedElement, std::int64_t>> lines_;
-  std::map<std::int64_t, std::string> group_names_;
+  std::map<std::int64_t, std::string> group_names_, surface_names_;
+  std::vector<std::pair<std::size_t, std::int64_t>> members_;  ///< face and surface group
   std::array<std::int64_t, 5> shape_counts_{};
 };
 

@@ -19,12 +19,19 @@ inline constexpr std::int64_t max_mesh_nodes = 10'000'000;
 inline constexpr std::int64_t max_mesh_elements = 20'000'000;  ///< of all kinds
 inline constexpr double max_coordinate = 1e12;
 
+struct SurfaceGroup {
+  std::string name;  ///< may be empty
+  std::vector<int> triangles;
+};
+
 /// What a mesh file holds, in its own unit of length.
 struct MeshFile {
   Mesh mesh;
   std::vector<std::int64_t> element_numbers;  ///< of each triangle, as the file counts
   /// Groups of line elements, by name, or by number where they have none.
   std::map<std::string, std::vector<Segment>> lines;
+  /// By number. A triangle may be in several, or in none.
+  std::map<std::int64_t, SurfaceGroup> surfaces;
   /// Why a name marks no lines, and the remedy. The name "" stands for all, if there is no line.
   std::map<std::string, std::string> unusable_groups;
   std::optional<double> stated_unit_m;

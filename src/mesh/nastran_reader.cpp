@@ -146,7 +146,7 @@ class NastranReader {
 
  private:
   struct Element : NumberedElement {
-    std::optional<std::int64_t> line_group;
+    std::optional<std::int64_t> property;  ///< the group that it is in
   };
 
   static void note_some(MeshFile& file, std::string_view deed, const std::set<std::string>& names) {
@@ -251,7 +251,7 @@ class NastranReader {
       Element element{{card_.integer(0), kind->shape, kind->higher_order}};
       for (int i = 0; i < kind->corners; ++i) element.corners[i] = card_.integer(2 + i);
       // A property may be given by name; it then makes no group.
-      if (kind->corners == 2) element.line_group = parse_integer(card_.text(1));
+      if (kind->corners >= 2) element.property = parse_integer(card_.text(1));
       elements_.push_back(element);
     } else if (is_surface_name(name)) {
       card_.origin().fail(
@@ -286,8 +286,11 @@ class NastranReader {
         if (const auto found = numbers_.find(corner); found != numbers_.end())
           corner = found->second;
       }
-      element.line_group ? builder_.add_line(element, *element.line_group)
-                         : builder_.add_element(element);
+      if (element.shape == Shape::line && element.property) {
+        builder_.add_line(element, *element.property);
+      } else if (const auto face = builder_.add_element(element); face && element.property) {
+        builder_.add_member(*face, *element.property);
+      }
     }
     ++decks_;
     decks_with_elements_ += elements_.empty() ? 0 : 1;

@@ -53,6 +53,7 @@ class UnvReader {
       read_dataset(in_.integer());
     }
     const std::vector<std::string> without_lines = add_lines();
+    add_surface_groups();
     MeshFile file = builder_.finish();
     file.stated_unit_m = unit_m_;
     const std::string remedy =
@@ -180,7 +181,10 @@ class UnvReader {
       if (i % order->step == 0 && i / order->step < 4) element.corners[i / order->step] = node;
     }
     in_.end_line();
-    if (element.shape != Shape::line) return builder_.add_element(element);
+    if (element.shape != Shape::line) {
+      if (const auto face = builder_.add_element(element)) faces_.emplace_back(label, *face);
+      return;
+    }
     builder_.require_within(std::ssize(lines_) + 1, max_mesh_triangles, "lines");
     lines_.push_back(element);
   }
@@ -198,6 +202,18 @@ class UnvReader {
       const std::int64_t kind = in_.integer(), member = in_.integer();
       if (kind == finite_element) members.push_back(member);
       for (int i = 0; has_four_fields && i < 2; ++i) in_.integer();
+    }
+  }
+
+  void add_surface_groups() {
+    std::ranges::sort(faces_);
+    for (std::int64_t group = -1; const auto& [name, members] : groups_) {
+      // The file's own numbers are not shown to the user, so these are none that a case can give.
+      builder_.name_surface(--group, name);
+      for (const std::int64_t member : members) {
+        const auto face = std::ranges::lower_bound(faces_, std::pair(member, std::size_t{0}));
+        if (face != faces_.end() && face->first == member) builder_.add_member(face->second, group);
+      }
     }
   }
 
@@ -228,6 +244,7 @@ class UnvReader {
   std::optional<double> unit_m_;
   std::set<std::int64_t> local_axes_, used_axes_;
   std::vector<NumberedElement> lines_;
+  std::vector<std::pair<std::int64_t, std::size_t>> faces_;  ///< label, and index in the builder
   std::map<std::string, std::vector<std::int64_t>> groups_;  ///< the labels of their elements
 };
 
