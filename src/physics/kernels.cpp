@@ -1,15 +1,12 @@
 #include "physics/kernels.hpp"
 
-#include <cstdint>
-#include <utility>
-
 #include "physics/lane_targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "physics/kernels.cpp"
 #include <hwy/foreach_target.h>
 // This needs the one above.
-#include "physics/lanes.hpp"
+#include "physics/pair_sums.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace ninefold::HWY_NAMESPACE {
@@ -24,20 +21,6 @@ HWY_INLINE Wave remainder(const Vector3& apart, V half_turns_per_m) {
   return {hn::MulAdd(all(0.5) * k2, distance2, turn.re - all(1)) * inverse, turn.im * inverse};
 }
 
-/// As Moments, one pair of triangles or one share of the points to a lane.
-struct Sums {
-  Wave g, gpq;
-  Wave3 gp, gq;
-};
-HWY_INLINE Sums zero_sums() { return {zero_wave(), zero_wave(), zero_wave3(), zero_wave3()}; }
-
-/// A rule's points on one triangle, and their weights times 1 and times the point.
-struct Point {
-  Vec3 at;
-  double weight;
-  Vec3 weighted;
-};
-
 /// Adds the sum over `points` for each lane's own point q, which is `reach` from their origin.
 template <bool IsRemainder = false>
 HWY_INLINE void add_points(Sums& sums, const Point* points, int count, const Vector3& q,
@@ -51,60 +34,24 @@ HWY_INLINE void add_points(Sums& sums, const Point* points, int count, const Vec
     add(g, all(points[i].weight), value);
     add(gp, all(points[i].weighted), value);
   }
-  const Vector3 weighted{weight * q.x, weight * q.y, weight * q.z};
-  add(sums.g, weight, g);
-  add(sums.gp, weight, gp);
-  add(sums.gq, weighted, g);
-  add_dot(sums.gpq, weighted, gp);
-}
-
-HWY_INLINE Complex total(const Wave& wave) {
-  return {hn::GetLane(hn::SumOfLanes(tag, wave.re)), hn::GetLane(hn::SumOfLanes(tag, wave.im))};
-}
-HWY_INLINE Moments total(const Sums& s) {
-  return {total(s.g),
-          {total(s.gp.x), total(s.gp.y), total(s.gp.z)},
-          {total(s.gq.x), total(s.gq.y), total(s.gq.z)},
-          total(s.gpq)};
-}
-
-Vec3 entry(const std::array<std::vector<double>, 3>& from, Index at) {
-  return {from[0][at], from[1][at], from[2][at]};
+  sums.add_lane_point(q, weight, g, gp);
 }
 
 /// Turns sums about the two centroids into the nine corner couplings; see CornerCouplings.
-/// `corners` are the column triangle's, from its centroid.
-HWY_INLINE void store_couplings(const Sums& sums, const std::array<Vec3, 3>& corners,
-                                const Vector3& side1, const Vector3& side2, double k, Complex* out,
+HWY_INLINE void store_couplings(const Sums& sums, const RowLanes& own, double k, Complex* out,
                                 Index stride) {
-  const Vector3 to_centroid = combine(all(1.0 / 3), side1, all(1.0 / 3), side2);
-  const std::array from_corner{to_centroid, minus(to_centroid, side1), minus(to_centroid, side2)};
   const V factor = all(k * eta0 / (16 * pi)), negated = hn::Neg(factor);
   Wave common = sums.gpq;
   add(common, all(-4 / (k * k)), sums.g);
-  for (int i = 0; i < 3; ++i) {
-    Wave scalar = common;
-    Wave3 vector = sums.gp;
-    add_dot(scalar, all(-corners[i]), sums.gq);
-    add(vector, all(-corners[i]), sums.g);
-    for (int j = 0; j < 3; ++j) {
-      Wave z = scalar;
-      add_dot(z, from_corner[j], vector);
-      hn::StoreInterleaved2(negated * z.im, factor * z.re, tag,
-                            reinterpret_cast<double*>(out + (3 * i + j) * stride));
-    }
-  }
+  for_corner_pairs(sums, common, own, [&](int slot, const Wave& z) HWY_ATTR {
+    store_wave({negated * z.im, factor * z.re}, out + slot * stride);
+  });
 }
 
 template <bool IsRemainder>
 HWY_INLINE Moments moments_by_rule(const Triangle& first, const Triangle& second,
                                    const TriangleRule& rule, double k) {
-  thread_local std::vector<Point> points;
-  points.resize(rule.count);
-  for (int i = 0; i < rule.count; ++i) {
-    const Vec3 at = offset_at(first, rule.u[i], rule.v[i]);
-    points[i] = {at, rule.weight[i], rule.weight[i] * at};
-  }
+  const std::vector<Point>& points = points_on(first, rule);
   const Vector3 side1 = all(second[1] - second[0]), side2 = all(second[2] - second[0]);
   Sums sums = zero_sums();
   for (Index i = 0; i < rule.count; i += lanes) {
@@ -135,6 +82,12 @@ HWY_INLINE V solid_angle(const std::array<Vector3, 3>& to, const std::array<V, 3
   return all(2) * hn::IfThenElse(hn::Lt(below, all(0)), all(pi) - angle, angle);
 }
 
+HWY_INLINE void store(const Vector3& value, std::array<Potentials::Column, 3>& to, Index at) {
+  hn::StoreU(value.x, tag, &to[0][at]);
+  hn::StoreU(value.y, tag, &to[1][at]);
+  hn::StoreU(value.z, tag, &to[2][at]);
+}
+
 }  // namespace
 
 /// By Gauss's theorem in the plane, each is a sum over the edges of integrals of powers of R.
@@ -148,7 +101,7 @@ void find_potentials(const Triangle& triangle, double k, Potentials& at) {
     alongs[edge] = (triangle[(edge + 1) % 3] - triangle[edge]) / lengths[edge];
     outwards[edge] = cross(alongs[edge], normal);
   }
-  const V sixth = all(k * k / 6), per_area = all(1 / area);
+  const V half = all(k * k / 2), sixth = all(k * k / 6), per_area = all(1 / area);
   for (Index i = 0; i < Potentials::count; i += lanes) {
     const Vector3 point{hn::LoadU(tag, &at.points[0][i]), hn::LoadU(tag, &at.points[1][i]),
                         hn::LoadU(tag, &at.points[2][i])};
@@ -157,8 +110,9 @@ void find_potentials(const Triangle& triangle, double k, Potentials& at) {
     const std::array r{hn::Sqrt(dot(to[0], to[0])), hn::Sqrt(dot(to[1], to[1])),
                        hn::Sqrt(dot(to[2], to[2]))};
     const V below = dot(to[0], all(normal)), height = hn::Abs(below);
-    V inverse = all(0), rim = all(0);  // Int 1 / R dS; the edges' part of Int R dS
-    Vector3 in_plane = all(Vec3{});    // Int s (r' - the point's foot) dS
+    V inverse = all(0), rim = all(0);   // Int 1 / R dS; the edges' part of Int R dS
+    Vector3 in_plane = all(Vec3{});     // Int s (r' - the point's foot) dS
+    Vector3 level_slope = all(Vec3{});  // the gradient's part along the plane
     for (int edge = 0; edge < 3; ++edge) {
       const V start = dot(to[edge], all(alongs[edge])), end = start + all(lengths[edge]);
       const V inset = dot(to[edge], all(outwards[edge])), r_start = r[edge],
@@ -172,70 +126,35 @@ void find_potentials(const Triangle& triangle, double k, Potentials& at) {
       inverse = hn::MulAdd(inset, line, inverse);
       rim = hn::MulAdd(inset, line1, rim);
       in_plane = combine(all(1), in_plane, hn::NegMulAdd(sixth, line3, line1), all(outwards[edge]));
+      level_slope =
+          combine(all(1), level_slope, hn::MulSub(half, line1, line), all(outwards[edge]));
     }
+    V angle = all(0);
     if (!hn::AllTrue(tag, hn::Lt(height, all(1e-13 * area / lengths[0]))))
-      inverse = hn::NegMulAdd(height, solid_angle(to, r, all(2 * area) * height), inverse);
+      angle = solid_angle(to, r, all(2 * area) * height);
+    inverse = hn::NegMulAdd(height, angle, inverse);
+    const V normal_slope = hn::MulAdd(half * below, inverse, hn::CopySign(angle, below));
+    store(combine(per_area, level_slope, per_area * normal_slope, all(normal)), at.gradient, i);
     const V scalar = per_area * (inverse - sixth * hn::MulAdd(height * height, inverse, rim));
     const Vector3 foot = combine(below, all(normal), all(-1), to[0]);
-    const Vector3 vector = combine(per_area, in_plane, scalar, foot);
     hn::StoreU(scalar, tag, &at.scalar[i]);
-    hn::StoreU(vector.x, tag, &at.vector[0][i]);
-    hn::StoreU(vector.y, tag, &at.vector[1][i]);
-    hn::StoreU(vector.z, tag, &at.vector[2][i]);
+    store(combine(per_area, in_plane, scalar, foot), at.vector, i);
   }
 }
 
 void couple_with_many(const TriangleTable& rows, Index count, Vec3 offset,
                       const TriangleTable& columns, Index column, double k, Complex* out,
                       std::vector<int>& close) {
-  const auto& rules = triangle_rules();
-  const int rule_count = std::max(rows.rule_count, columns.rule_count);
-  const Vec3 first_side = entry(columns.side1, column), second_side = entry(columns.side2, column);
-  const Vec3 corner = -(first_side + second_side) / 3;
-  const std::array corners{corner, corner + first_side, corner + second_side};
-  std::array<std::array<Point, 25>, max_bulk_rules> points;
-  std::array<bool, max_bulk_rules> have_points{};
-  const Vector3 origin = all(entry(columns.centroid, column) - offset);
   const V half_turns_per_m = all(-k / pi);
-
-  for (Index first = 0; first < count; first += lanes) {
-    const Vector3 apart = minus(load(rows.centroid, first), origin);
-    const V distance2 = dot(apart, apart);
-    const auto too_near = [&](int level) HWY_ATTR {
-      const V least = hn::Max(
-          hn::MulAdd(all(bulk_share), load(rows.radius, first), all(columns.reach[level][column])),
-          load(rows.reach[level], first) + all(bulk_share * columns.radius[column]));
-      return hn::Lt(distance2, least * least);
-    };
-    int level = 0;
-    auto pending = too_near(0);
-    if (!hn::AllFalse(tag, pending)) {
-      const auto beyond = too_near(rule_count - 1);
-      std::array<std::uint8_t, 8> bits{};
-      hn::StoreMaskBits(tag, beyond, bits.data());
-      for (Index lane = 0; lane < std::min(lanes, count - first); ++lane) {
-        if ((bits[0] >> lane & 1) != 0) close.push_back(static_cast<int>(first + lane));
-      }
-      if (hn::AllTrue(tag, beyond)) continue;
-      while (!hn::AllFalse(tag, hn::AndNot(beyond, pending))) pending = too_near(++level);
-    }
-
-    const TriangleRule& rule = rules[level];
-    if (!std::exchange(have_points[level], true)) {
-      for (int i = 0; i < rule.count; ++i) {
-        const Vec3 at = corner + rule.u[i] * first_side + rule.v[i] * second_side;
-        points[level][i] = {at, rule.weight[i], rule.weight[i] * at};
-      }
-    }
-    const Vector3 side1 = load(rows.side1, first), side2 = load(rows.side2, first);
+  for_row_lanes(rows, count, offset, columns, column, close, [&](const RowLanes& own) HWY_ATTR {
     Sums sums = zero_sums();
-    for (int i = 0; i < rule.count; ++i) {
-      const Vector3 q = combine(all(rule.u[i] - 1.0 / 3), side1, all(rule.v[i] - 1.0 / 3), side2);
-      add_points(sums, points[level].data(), rule.count, q, plus(apart, q), all(rule.weight[i]),
+    for (int i = 0; i < own.rule.count; ++i) {
+      const Vector3 q = own.point(i);
+      add_points(sums, own.points, own.rule.count, q, plus(own.apart, q), all(own.rule.weight[i]),
                  half_turns_per_m);
     }
-    store_couplings(sums, corners, side1, side2, k, out + first, rows.padded_size());
-  }
+    store_couplings(sums, own, k, out + own.first, rows.padded_size());
+  });
 }
 
 Moments product_moments(const Triangle& first, const Triangle& second, const TriangleRule& rule,
@@ -270,7 +189,7 @@ Moments touching_moments(const Triangle& first, const Triangle& second, const Pa
 void phasors(std::span<const double> half_turns, Complex* out) {
   for (Index i = 0; i < std::ssize(half_turns); i += lanes) {
     const Wave value = phasor(hn::LoadU(tag, half_turns.data() + i), all(1));
-    hn::StoreInterleaved2(value.re, value.im, tag, reinterpret_cast<double*>(out + i));
+    store_wave(value, out + i);
   }
 }
 

@@ -50,16 +50,21 @@ void couple_with_many(const TriangleTable& rows, Index count, Vec3 offset,
                                         const TriangleRule& rule, double k);
 
 /// Points, and at each the means over a triangle of s = 1 / R - k^2 R / 2 and of s times the offset
-/// from its corner 0.
+/// from its corner 0, and the gradient of the first.
 struct Potentials {
   static constexpr int count = 5 * max_lanes;
   using Column = std::array<double, count>;
   std::array<Column, 3> points;  ///< x, y, z
   Column scalar;
-  std::array<Column, 3> vector;
+  std::array<Column, 3> vector, gradient;
 };
 /// Finds them in closed form, at any points but the triangle's corners.
 void find_potentials(const Triangle& triangle, double k, Potentials& at);
+
+/// The moments of s, with or without those of its gradient, to a relative `accuracy`: in closed
+/// form over the larger triangle and adaptively over the other.
+[[nodiscard]] CurlMoments singular_moments(const Triangle& first, const Triangle& second, double k,
+                                           double accuracy, bool with_curl);
 
 /// out[i] = exp(j pi half_turns[i]); the size is a multiple of `max_lanes`.
 void phasors(std::span<const double> half_turns, Complex* out);

@@ -41,6 +41,30 @@ struct Moments {
   }
 };
 
+using ComplexVector = std::array<Complex, 3>;
+inline Complex dot(Vec3 a, const ComplexVector& b) { return a.x * b[0] + a.y * b[1] + a.z * b[2]; }
+
+/// With those that magnetic currents need, of the gradient of g at the first triangle's point.
+struct CurlMoments {
+  Moments plain;
+  ComplexVector slope, turn;  ///< of grad g, and of grad g x p
+
+  void add(const CurlMoments& other, double factor) {
+    plain.add(other.plain, factor);
+    for (int axis = 0; axis < 3; ++axis) {
+      slope[axis] += factor * other.slope[axis];
+      turn[axis] += factor * other.turn[axis];
+    }
+  }
+  [[nodiscard]] double size(double first_m, double second_m) const {
+    double sum = square(plain.size(first_m, second_m));
+    for (int axis = 0; axis < 3; ++axis)
+      sum +=
+          std::norm(slope[axis]) * first_m * second_m + std::norm(turn[axis]) * second_m / first_m;
+    return std::sqrt(sum);
+  }
+};
+
 /// The offset from corner 0 of a rule's point.
 inline Vec3 offset_at(const Triangle& triangle, double u, double v) {
   return u * (triangle[1] - triangle[0]) + v * (triangle[2] - triangle[0]);

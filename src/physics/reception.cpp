@@ -65,10 +65,17 @@ std::vector<Complex>& ComponentReception::phases(Vec3 radial) const {
 void ComponentReception::add_wave(Vec3 radial, const std::array<Vec3, 2>& units,
                                   Matrix& corners) const {
   const Complex* next = phases(radial).data();
-  for (Index t = 0; t < std::ssize(rules_); ++t) {
+  const Index count = std::ssize(rules_);
+  for (Index t = 0; t < count; ++t) {
     const Means means(*rules_[t], [&](int /*point*/) { return *next++; });
-    for (const int unit : {0, 1})
-      means.add(component_->mesh.triangle(t), units[unit], 1.0, &corners(unit, 3 * t));
+    const Triangle triangle = component_->mesh.triangle(t);
+    for (const int unit : {0, 1}) {
+      means.add(triangle, units[unit], 1.0, &corners(unit, 3 * t));
+      if (stack_.bodies.empty()) continue;
+      // The magnetic current j eta0 f has the voltage -j eta0 Int f . H dS.
+      means.add(triangle, cross(radial, units[unit]), Complex(0, 1),
+                &corners(unit, 3 * (count + t)));
+    }
   }
 }
 
@@ -137,7 +144,9 @@ Matrix ComponentReception::operator()(std::span<const Direction> directions) con
   std::vector<StackWave::Field> fields;
   double fields_theta = Bounds::infinity;
   Matrix result(component_->size(), 2 * std::ssize(directions));
-  Matrix corners(2, 3 * std::ssize(rules_));
+  const Index count = 3 * std::ssize(rules_);
+  Matrix corners(2, stack_.bodies.empty() ? count : 2 * count);
+  const Sheet* air = component_->basis.sheet(Face::air);
   for (Index d = 0; d < std::ssize(directions); ++d) {
     const Direction from = directions[d];
     if (!is_visible(stack_, from)) continue;
@@ -154,8 +163,16 @@ Matrix ComponentReception::operator()(std::span<const Direction> directions) con
       add_wave_in_layers(from.phi_rad, fields, phases({radial.x, radial.y, 0}).data(), corners);
     }
     for (const int unit : {0, 1}) {
-      for (Index f = 0; const RwgFunction& function : component_->basis.functions)
-        result(f++, 2 * d + unit) = function.from_corners([&](int i) { return corners(unit, i); });
+      Complex* voltages = result.column(2 * d + unit);
+      if (air != nullptr) {
+        for (const auto& [f, corner, weight] : air->electric)
+          voltages[f] += weight * corners(unit, corner);
+        for (const auto& [f, corner, weight] : air->magnetic)
+          voltages[f] += weight * corners(unit, count + corner);
+      } else if (stack_.bodies.empty()) {
+        for (const RwgFunction& function : component_->basis.functions)
+          *voltages++ = function.from_corners([&](int i) { return corners(unit, i); });
+      }
     }
   }
   return result;

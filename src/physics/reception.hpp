@@ -22,7 +22,7 @@ class ComponentReception {
 
  private:
   /// Each adds to `corners`, which has a row for each polarisation and a column for each corner.
-  /// This is for E = units[i] exp(+j k radial . r).
+  /// This is for E = units[i] exp(+j k radial . r). With bodies, the magnetic corners follow.
   void add_wave(Vec3 radial, const std::array<Vec3, 2>& units, Matrix& corners) const;
   /// This is for the fields at the points, times their `waves`.
   void add_wave_in_layers(double azimuth, std::span<const StackWave::Field> fields,

@@ -25,15 +25,16 @@ constexpr std::array<Node, 5> crosswise{{{-0.9258200997725514, 98.0 / 495, 0},
 /// The moments of s = 1 / R - k^2 R / 2, which are real.
 struct SingularMoments {
   double g = 0, gpq = 0;
-  Vec3 gp, gq;
+  Vec3 gp, gq, slope, turn;
 };
 
 /// The integral of the inner triangle's potentials over the outer one. That is cut along and across
 /// its longest side, whichever errs more, so a sliver takes no more pieces than any other triangle.
 class OuterIntegral {
  public:
-  OuterIntegral(const Triangle& outer, const Triangle& inner, double k)
+  OuterIntegral(const Triangle& outer, const Triangle& inner, double k, bool with_curl)
       : inner_(inner.moved(-outer[0])),
+        with_curl_(with_curl),
         k_(k),
         area_(outer.area()),
         radii_(radius_of(outer) * radius_of(inner)) {
@@ -46,7 +47,7 @@ class OuterIntegral {
     across_ = (outer[apex] - outer[0] - start_ - foot_ * along_) / height_;
   }
 
-  [[nodiscard]] Moments to(double accuracy) const {
+  [[nodiscard]] CurlMoments to(double accuracy) const {
     // The potentials have kinks beside the inner triangle's corners.
     std::vector<double> cuts{0, foot_, length_};
     for (const Vec3 corner : inner_.corners) {
@@ -82,10 +83,11 @@ class OuterIntegral {
       for (const Range half : {Range{low, (low + high) / 2}, Range{(low + high) / 2, high}})
         is_lengthwise ? add(half, worst.y) : add(worst.x, half);
     }
-    Moments total;
+    CurlMoments total;
+    const auto widened = [](Vec3 v) { return ComplexVector{v.x, v.y, v.z}; };
     for (const Piece& piece : pieces) {
-      const auto& [g, gpq, gp, gq] = piece.value;
-      total.add({g, {gp.x, gp.y, gp.z}, {gq.x, gq.y, gq.z}, gpq}, 1);
+      const auto& [g, gpq, gp, gq, slope, turn] = piece.value;
+      total.add({{g, widened(gp), widened(gq), gpq}, widened(slope), widened(turn)}, 1);
     }
     return total;
   }
@@ -122,6 +124,7 @@ class OuterIntegral {
 
     Piece piece{x, y};
     Complex x_change, y_change;  // of g and of gpq, as the two parts of one number
+    Vec3 x_slope_change, y_slope_change;
     for (int i = 0; i < count; ++i) {
       const Node &along = lengthwise[i / crosswise.size()],
                  &across = crosswise[i % crosswise.size()];
@@ -134,16 +137,28 @@ class OuterIntegral {
       piece.value.gp = piece.value.gp + weight * at.scalar[i] * p;
       piece.value.gq = piece.value.gq + weight * vector;
       const Complex both(at.scalar[i], dot(p, vector) / radii_);
-      x_change += (weight - measure * along.gauss * across.kronrod) * both;
-      y_change += (weight - measure * along.kronrod * across.gauss) * both;
+      const double x_weight = weight - measure * along.gauss * across.kronrod,
+                   y_weight = weight - measure * along.kronrod * across.gauss;
+      x_change += x_weight * both;
+      y_change += y_weight * both;
+      if (!with_curl_) continue;
+      const Vec3 gradient{at.gradient[0][i], at.gradient[1][i], at.gradient[2][i]};
+      piece.value.slope = piece.value.slope + weight * gradient;
+      piece.value.turn = piece.value.turn + weight * cross(gradient, p);
+      x_slope_change = x_slope_change + x_weight * gradient;
+      y_slope_change = y_slope_change + y_weight * gradient;
     }
-    piece.size = std::sqrt(square(piece.value.g) + square(piece.value.gpq / radii_));
-    piece.x_error = std::sqrt(std::norm(x_change));
-    piece.y_error = std::sqrt(std::norm(y_change));
+    const auto size_of = [&](Complex both, Vec3 slope) {
+      return std::sqrt(std::norm(both) + radii_ * dot(slope, slope));
+    };
+    piece.size = size_of({piece.value.g, piece.value.gpq / radii_}, piece.value.slope);
+    piece.x_error = size_of(x_change, x_slope_change);
+    piece.y_error = size_of(y_change, y_slope_change);
     return piece;
   }
 
   Triangle inner_;  ///< like all here, from the outer triangle's corner 0
+  bool with_curl_;
   double k_, area_;
   double radii_;  ///< the product of both [m^2]
   Vec3 start_, along_, across_;
@@ -152,13 +167,26 @@ class OuterIntegral {
 
 }  // namespace
 
+CurlMoments singular_moments(const Triangle& first, const Triangle& second, double k,
+                             double accuracy, bool with_curl) {
+  // The larger triangle's potential is the smoother.
+  if (first.area() <= second.area()) return OuterIntegral(first, second, k, with_curl).to(accuracy);
+  CurlMoments moments = OuterIntegral(second, first, k, with_curl).to(accuracy);
+  std::swap(moments.plain.gp, moments.plain.gq);
+  // The gradient lies along r - r', so its product with r is that with r'.
+  const Vec3 shift = second[0] - first[0];
+  for (Complex& part : moments.slope) part = -part;
+  for (int axis = 0; axis < 3; ++axis) {
+    const int next = (axis + 1) % 3, last = (axis + 2) % 3;
+    moments.turn[axis] =
+        moments.slope[next] * shift[last] - moments.slope[last] * shift[next] - moments.turn[axis];
+  }
+  return moments;
+}
+
 Moments subtracted_moments(const Triangle& first, const Triangle& second, double k,
                            double accuracy) {
-  // The larger triangle's potential is the smoother.
-  const bool is_turned = first.area() > second.area();
-  Moments moments =
-      (is_turned ? OuterIntegral(second, first, k) : OuterIntegral(first, second, k)).to(accuracy);
-  if (is_turned) std::swap(moments.gp, moments.gq);
+  Moments moments = singular_moments(first, second, k, accuracy, false).plain;
   // What is left is smooth but for (k R)^4 / (24 R).
   const double kink = std::pow(k * (radius_of(first) + radius_of(second)), 4) / 24;
   const int degree = kink * 4e-3 < accuracy   ? 5
