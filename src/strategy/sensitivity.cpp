@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "physics/medium_currents.hpp"
 #include "physics/moments.hpp"
 #include "solvers/iterative/iteration.hpp"
 #include "strategy/sample_drives.hpp"
@@ -18,14 +19,22 @@ std::vector<double> reactive_powers(const Structure& structure, double k, ConstM
   std::vector<double> powers;
   for (const Part& part : structure.parts) {
     const Mesh& mesh = structure.component_of(part).mesh;
-    const std::vector<Complex> corners = corner_currents(structure, part, currents, row);
-    for (std::size_t t = 0; t < mesh.triangles.size(); ++t) {
-      const Triangle triangle = mesh.triangle(t);
-      const Complex* own = &corners[3 * t];
-      const double area = triangle.area();
-      powers.push_back(
-          tuning::self_potential / std::sqrt(area) * eta0 / (8 * pi) *
-          (std::norm(own[0] + own[1] + own[2]) / k + k * area * squared_current(triangle, own)));
+    const std::size_t first = powers.size();
+    powers.resize(first + mesh.triangles.size());
+    const auto add = [&](const std::vector<Complex>& corners, EnergyWeights weights) {
+      for (std::size_t t = 0; 3 * t < corners.size(); ++t) {
+        const Triangle triangle = mesh.triangle(t);
+        const Complex* own = &corners[3 * t];
+        const double area = triangle.area();
+        powers[first + t] += tuning::self_potential / std::sqrt(area) * eta0 / (8 * pi) *
+                             (weights.charge * std::norm(own[0] + own[1] + own[2]) / k +
+                              weights.current * k * area * squared_current(triangle, own));
+      }
+    };
+    for (const auto& [medium, electric, magnetic] :
+         medium_currents(structure, part, currents, row)) {
+      add(electric, EnergyWeights::of(structure.stack.medium(medium), false));
+      add(magnetic, EnergyWeights::of(structure.stack.medium(medium), true));
     }
   }
   return powers;
