@@ -1,11 +1,11 @@
 // Holds each vector kernel against a plain loop, on every instruction set that the processor has.
 // It needs no library but Highway, so that it can be cross-compiled and run under an emulator.
+#include "twins.hpp"
+
 #include <hwy/targets.h>
 
 #include <cstdio>
-#include <random>
 
-#include "physics/kernels.hpp"
 #include "physics/layers/table_kernels.hpp"
 
 namespace ninefold {
@@ -16,31 +16,7 @@ constexpr double k = 2.3;  // [rad/m]; the triangles are about 1 m across
 /// The kernels' sine and cosine are good to 3e-10; sums that cancel lose a little more.
 constexpr double tolerance = 3e-9;
 
-/// Keeps the larger error, and one that is not a number.
-void keep_worst(double& worst, double error) {
-  if (std::isnan(error) || error > worst) worst = error;
-}
-
 Complex green(Vec3 a, Vec3 b) { return std::polar(1 / norm(a - b), -k * norm(a - b)); }
-
-Triangle random_triangle(std::mt19937& random, Vec3 centre) {
-  std::uniform_real_distribution<double> shift(-0.2, 0.2);
-  Triangle triangle{{Vec3{-0.4, -0.3, 0}, Vec3{0.5, -0.2, 0.1}, Vec3{0, 0.5, -0.1}}};
-  for (Vec3& corner : triangle.corners)
-    corner = corner + centre + Vec3{shift(random), shift(random), shift(random)};
-  return triangle;
-}
-
-/// Calls visit(weight, p, q) with the offsets of each pair of points from the corners 0.
-void for_point_pairs(const Triangle& first, const Triangle& second, const TriangleRule& rule,
-                     const auto& visit) {
-  for (int i = 0; i < rule.count; ++i) {
-    for (int j = 0; j < rule.count; ++j) {
-      visit(rule.weight[i] * rule.weight[j], offset_at(first, rule.u[i], rule.v[i]),
-            offset_at(second, rule.u[j], rule.v[j]));
-    }
-  }
-}
 
 double relative_error(Moments fast, const Moments& plain) {
   fast.add(plain, -1);
@@ -116,7 +92,7 @@ double potentials_error() {
   double worst = 0;
   for (int i = 0; i < Potentials::count; ++i) {
     double scalar = 0;
-    Vec3 vector;
+    Vec3 vector, gradient;
     for (int edge = 0; edge < 3; ++edge) {
       const Vec3 a = triangle[edge] - feet[i], b = triangle[(edge + 1) % 3] - feet[i];
       for (const auto& [radius, radial_weight] : nodes) {
@@ -127,12 +103,17 @@ double potentials_error() {
                                triangle.area() * (1 / r - k * k * r / 2);
           scalar += value;
           vector = vector + value * (at - triangle[0]);
+          gradient = gradient + value / (1 / r - k * k * r / 2) * (1 / (r * r) + k * k / 2) / r *
+                                    (at - points[i]);
         }
       }
     }
     keep_worst(worst, std::abs(fast.scalar[i] - scalar));
-    for (int axis = 0; axis < 3; ++axis)
+    for (int axis = 0; axis < 3; ++axis) {
       keep_worst(worst, std::abs(fast.vector[axis][i] - vector[axis]));
+      // In the plane, the gradient is no plain integral.
+      if (i >= 12) keep_worst(worst, std::abs(fast.gradient[axis][i] - gradient[axis]));
+    }
   }
   return worst;
 }
@@ -154,23 +135,6 @@ double touching_moments_error() {
     keep_worst(worst, relative_error(touching_moments(first, second, rule, k), plain));
   }
   return worst;
-}
-
-/// A table in which rule `level` reaches in to 3 m, and the rules before it reach nowhere.
-TriangleTable table_of(const std::vector<Triangle>& triangles, int level) {
-  TriangleTable table{.rule_count = level + 1};
-  for (std::size_t t = 0; t < triangles.size() || t % max_lanes != 0; ++t) {
-    const Triangle& triangle = triangles[std::min(t, triangles.size() - 1)];
-    for (int axis = 0; axis < 3; ++axis) {
-      table.centroid[axis].push_back(triangle.centroid()[axis]);
-      table.side1[axis].push_back((triangle[1] - triangle[0])[axis]);
-      table.side2[axis].push_back((triangle[2] - triangle[0])[axis]);
-    }
-    table.radius.push_back(radius_of(triangle));
-    for (int rule = 0; rule < max_bulk_rules; ++rule)
-      table.reach[rule].push_back(rule < level ? 1e3 : 3);
-  }
-  return table;
 }
 
 /// The EFIE's coupling of two corner functions, f = (r - corner) / (2 area).
@@ -316,6 +280,8 @@ bool kernels_hold(const char* target) {
                                       {"find_potentials", potentials_error()},
                                       {"touching_moments", touching_moments_error()},
                                       {"couple_with_many", couple_with_many_error()},
+                                      {"curl_moments", curl_moments_error()},
+                                      {"couple_in_medium", couple_in_medium_error()},
                                       {"add_table_means", table_means_error()}}) {
     std::printf("%-10s %-18s %.1e%s\n", target, kernel, error, error <= tolerance ? "" : " FAILS");
     hold = hold && error <= tolerance;
