@@ -4,6 +4,7 @@
 
 #include "analysis/losses.hpp"
 #include "core/linalg.hpp"
+#include "core/parallel.hpp"
 #include "drivers/mesh_pass.hpp"
 #include "tuning/cell_model.hpp"
 

@@ -6,6 +6,9 @@ Structure folded(const Draft& draft, Observer& observer) {
   const Structure& whole = draft.structure;
   constexpr Site middle{stand_in_count.x / 2, stand_in_count.y / 2};
   Structure cell{.lattice = whole.lattice, .tolerance_m = whole.tolerance_m, .stack = whole.stack};
+  // Rows of cards share one medium, as a board does. By the extinction theorem the answer is the
+  // same but for the mesh's error, and the medium's far copies then fill the plane.
+  for (Body& body : cell.stack.bodies) body.runs.fill(body.runs[0] || body.runs[1]);
   for (Component component : whole.components) {
     const Vec3 shift = whole.lattice.offset(draft.origins[component.array]);
     for (Vec3& vertex : component.mesh.vertices) vertex = vertex + shift;

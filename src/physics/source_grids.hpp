@@ -6,8 +6,8 @@
 
 namespace ninefold {
 
-/// Chebyshev grids round the metal of some components, one for each stratum. A field whose sources
-/// are distant is interpolated from them, so their points can stand for the functions.
+/// Chebyshev grids round the triangles of some components. A field whose sources are distant is
+/// interpolated from them, so their points can stand for the functions.
 class SourceGrids {
  public:
   /// Along the two vectors of the frame, and along z. Its points run along the first fastest.
@@ -20,14 +20,22 @@ class SourceGrids {
     [[nodiscard]] Index size() const { return level_size() * axes[2].size(); }
   };
 
-  /// For sources from `distance_m` on, seen from above. The components and the strata must outlive
-  /// this.
+  /// One for each stratum, for sources from `distance_m` on, seen from above. The components and
+  /// the strata must outlive this.
   SourceGrids(std::span<const Component> components, const Strata& strata, const Lattice& frame,
+              double distance_m, double k, double accuracy);
+  /// One round all that borders a medium of some index. It gives the field's first derivatives too.
+  SourceGrids(std::span<const Component> components, int medium, double index, const Lattice& frame,
               double distance_m, double k, double accuracy);
 
   [[nodiscard]] const std::vector<Grid>& grids() const { return grids_; }
   [[nodiscard]] Index size() const { return grids_.back().first + grids_.back().size(); }
-  /// With a column of weights for each function, component after component.
+  [[nodiscard]] std::vector<Vec3> positions() const;
+  /// The weights of EquivalentPoints for some terms of each component, with a column for each
+  /// function, component after component.
+  void add_weights(const std::function<std::vector<CornerTerm>(const Component&)>& terms_of,
+                   View<double> weights) const;
+  /// For the currents on metal.
   [[nodiscard]] EquivalentPoints points() const;
 
  private:
@@ -40,9 +48,9 @@ class SourceGrids {
   [[nodiscard]] RealMatrix moments(const Triangle& triangle, const Grid& grid) const;
 
   std::span<const Component> components_;
-  const Strata* strata_;
+  const Strata* strata_ = nullptr;
   Lattice frame_;
-  double distance_m_, k_, accuracy_;
+  double distance_m_, k_, index_, accuracy_;
   std::vector<Grid> grids_;
 };
 

@@ -311,10 +311,8 @@ CellSolution CellSolver::solve(double frequency_hz, std::span<const CellPoint> p
 Forecast forecast_cell(const Structure& cell, double frequency_hz, const SolverOptions& options,
                        Index points) {
   const NearCopies copies(cell, points);
-  const Strata strata(cell);
   const auto grid = static_cast<double>(
-      cell_grids(cell, strata, copies, wavenumber(frequency_hz), far_accuracy(options.tolerance, 1))
-          .size());
+      far_grid_points(cell, copies, wavenumber(frequency_hz), far_accuracy(options.tolerance, 1)));
   const auto size = static_cast<double>(cell.coefficients()),
              near = static_cast<double>(copies.offsets.size());
   const double trials = std::min<double>(points, 8),

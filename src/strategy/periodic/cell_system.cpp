@@ -4,6 +4,7 @@
 
 #include "core/linalg.hpp"
 #include "core/parallel.hpp"
+#include "physics/layers/stack_lines.hpp"
 #include "solvers/port_voltages.hpp"
 
 namespace ninefold {
@@ -218,8 +219,10 @@ class CellSystem::Solve {
   /// By reciprocity, a mode's field is -eta / (2 area |cos theta|) times the currents' voltage in
   /// the wave that comes the other way.
   void add_fields(CellAnswer& answer) const {
-    const Matrix moments =
-        transposed(times_real(transposed(answer.currents.view()), transposed(weights_)).view());
+    Matrix moments(answer.currents.cols(), weights_.rows);
+    multiply_real(1, transposed(answer.currents.view()), weights_, Op::transpose, 0,
+                  moments.view());
+    moments = transposed(moments.view());
     answer.trapped_w =
         system_.far_->trapped_power(product(moments, Op::none, point_.drives, Op::none), bloch_);
     answer.amplitudes = Matrix(2 * std::ssize(waves_), moments.cols());
