@@ -13,7 +13,7 @@ from ._impedance import ImpedanceOperator
 from ._infinite import InfiniteScan
 from ._listener import NinefoldWarning
 from ._pattern import Pattern
-from ._results import Port, Results, load, run
+from ._results import Body, Losses, Port, Results, load, run
 
 __version__: str = _core.version
 
@@ -23,10 +23,12 @@ if _core.slow_blas_warning:
 
 __all__ = [
     "AccuracyError",
+    "Body",
     "Case",
     "ImpedanceOperator",
     "InfiniteScan",
     "InputError",
+    "Losses",
     "Mesh",
     "NinefoldWarning",
     "Pattern",

@@ -40,6 +40,7 @@ class InfiniteScan:
     modes: dict[tuple[int, int, str], NDArray[np.complex128]]  # [..., TM or TE, source]
     element_field: NDArray[np.complex128]  # [..., theta or phi, source]: rE in volts
     power: Power  # [..., drive]
+    body_loss_w: NDArray[np.float64]  # [..., drive, body]: the shares of `power.dielectric`
     at_onset: NDArray[np.bool_]
     _references_ohm: NDArray[np.complex128]
 
@@ -86,6 +87,7 @@ def read_infinite(file: _core.Results, name: str | None) -> InfiniteScan:
         return values.reshape(axes + values.shape[1:])
 
     drives = stacked(0)
+    powers, body_loss = np.split(stacked(3).real, [len(Power._fields)], axis=-1)
     modes: dict[tuple[int, int, str], NDArray[np.complex128]] = {}
     for index, point in zip(np.ndindex(axes), points, strict=True):
         for key, amplitudes in zip(point[5], point[6].reshape(len(point[5]), 2, -1), strict=True):
@@ -101,7 +103,8 @@ def read_infinite(file: _core.Results, name: str | None) -> InfiniteScan:
         stacked(1),
         modes,
         stacked(2),
-        Power(*np.moveaxis(stacked(3).real, -1, 0)),
+        Power(*np.moveaxis(powers, -1, 0)),
+        body_loss,
         stacked(4).real != 0,
         np.array(file.cell_references_ohm),
     )

@@ -33,6 +33,24 @@ class Port(NamedTuple):
     impedance_ohm: complex  # a float where it is real
 
 
+class Body(NamedTuple):
+    """A dielectric body. Both values are relative, and a loss has a negative imaginary part."""
+
+    name: str
+    permittivity: complex
+    permeability: complex
+
+
+class Losses(NamedTuple):
+    """In watts. `bodies` has a last axis for `Results.bodies`, which share `dielectric`."""
+
+    surface_waves: NDArray[np.float64]
+    dielectric: NDArray[np.float64]
+    metal: NDArray[np.float64]
+    loads: NDArray[np.float64]
+    bodies: NDArray[np.float64]
+
+
 class Results:
     """A finished run, from `run` or `load`. Port n of the files has the index n - 1 here."""
 
@@ -46,6 +64,7 @@ class Results:
             Port(array, name, cell, position, z if z.imag else z.real)
             for array, name, cell, position, z in self._file.ports
         ]
+        self.bodies: list[Body] = [Body(*row) for row in self._file.bodies]
         self.excitations: list[str] = self._file.excitations
         self.warnings: list[str] = self._file.warnings
         self.mesh_error_estimate: float | None = self._file.mesh_error_estimate
@@ -112,9 +131,7 @@ class Results:
 
     def far_field(self, excitation: str, frequency_hz: float | None = None) -> Pattern:
         """The stored far field of one of `excitations`, with axes as for `pattern`."""
-        if excitation not in self.excitations:
-            raise InputError(f"there is no excitation {excitation!r}. Known: {self.excitations}.")
-        number = self.excitations.index(excitation)
+        number = self._number(excitation)
         theta, phi = np.array(self._file.theta_deg), np.array(self._file.phi_deg)
         indices, axes = self._indices(frequency_hz)
         fields = [self._file.fields_of_excitation(i, number) for i in indices]
@@ -129,12 +146,24 @@ class Results:
             lambda: powers[:, 2].reshape(axes),
         )
 
+    def losses(self, excitation: str, frequency_hz: float | None = None) -> Losses:
+        """Those of one of `excitations`, at each solved frequency or at the one named."""
+        number = self._number(excitation)
+        indices, axes = self._indices(frequency_hz)
+        rows = np.reshape([self._file.losses_of_excitation(i, number) for i in indices], (*axes, -1))
+        return Losses(rows[..., 0], rows[..., 1], rows[..., 2], rows[..., 3], rows[..., 4:])
+
     def infinite(self, name: str | None = None) -> InfiniteScan:
         """A scan or an excitation of an infinite array, or a scan of a finite one's twin.
 
         By default it is the first scan.
         """
         return read_infinite(self._file, name)
+
+    def _number(self, excitation: str) -> int:
+        if excitation not in self.excitations:
+            raise InputError(f"there is no excitation {excitation!r}. Known: {self.excitations}.")
+        return self.excitations.index(excitation)
 
     def _waves(self, weights: ArrayLike) -> NDArray[np.complex128]:
         waves = np.asarray(weights, complex)

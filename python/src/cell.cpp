@@ -53,9 +53,10 @@ nb::list points_of(const Results& results, Index index, Index number) {
           field.column(source));
     }
     std::vector<std::vector<double>> powers;
-    for (const auto [guided_w, dielectric_w, metal_w, loads_w] : point.losses) {
+    for (const auto& [guided_w, dielectric_w, metal_w, loads_w, bodies_w] : point.losses) {
       const auto [ports_w, up_w, down_w, lobes_w] = point.outgoing(std::ssize(powers));
       powers.push_back({ports_w, up_w, down_w, lobes_w, guided_w, dielectric_w, metal_w, loads_w});
+      std::ranges::copy(bodies_w, std::back_inserter(powers.back()));
     }
     nb::list modes;
     for (const FloquetWave& wave : point.waves)

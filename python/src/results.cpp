@@ -27,6 +27,22 @@ nb::list port_rows(const Results& results) {
   return rows;
 }
 
+nb::list body_rows(const Results& results) {
+  nb::list rows;
+  for (const Body& body : results.structure().stack.bodies)
+    rows.append(nb::make_tuple(body.name, body.permittivity, body.permeability));
+  return rows;
+}
+
+/// The four kinds, and then each body's.
+std::vector<double> losses_of_excitation(const Results& results, Index index, Index excitation) {
+  const Losses losses = results.analysis(index).figures().at(excitation).losses;
+  std::vector<double> row{losses.surface_waves_w, losses.dielectric_w, losses.metal_w,
+                          losses.loads_w};
+  std::ranges::copy(losses.bodies_w, std::back_inserter(row));
+  return row;
+}
+
 Superposition superposition(const Results& results, Index index) {
   (void)results.analysis(index);  // which an infinite array refuses, with the reason
   return {results.solution(index).ports(), available_memory_bytes() / 2};
@@ -56,6 +72,7 @@ void bind_results(nb::module_& module) {
       .def_prop_ro("path", &Results::path)
       .def_prop_ro("warnings", &Results::warnings)
       .def_prop_ro("ports", &port_rows)
+      .def_prop_ro("bodies", &body_rows)
       .def_prop_ro("frequencies_hz", [](Self self) { return self.run().frequencies_hz; })
       .def_prop_ro("solved", [](Self self) { return self.run().solved; })
       .def_prop_ro("mesh_error_estimate",
@@ -73,6 +90,7 @@ void bind_results(nb::module_& module) {
            [](Self self, Index index, Index excitation) {
              return to_tuple(self.analysis(index).far_field(excitation));
            })
+      .def("losses_of_excitation", &losses_of_excitation)
       .def("powers_of_excitation", [](Self self, Index index, Index excitation) {
         const Figures figures = self.analysis(index).figures().at(excitation);
         const double incident_w = self.request().is_plane_wave[excitation] != 0 ? undefined : 1;

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "analysis/body_losses.hpp"
 #include "analysis/losses.hpp"
 #include "core/linalg.hpp"
 
@@ -18,19 +19,23 @@ double power_of(const Matrix& column) { return wave_power(transposed(column.view
 }  // namespace
 
 CellResponse CellResponse::of(const Structure& cell, double frequency_hz, const CellPoint& point,
-                              CellAnswer answer, const Matrix& currents) {
+                              CellAnswer answer, const Matrix& currents,
+                              const CellBodyLosses& bodies) {
   CellResponse response{
       point.drives, std::move(answer.s), std::move(answer.waves), std::move(answer.amplitudes),
       {},           answer.is_at_onset};
+  const Index drives = point.drives.cols();
+  const Matrix own =
+      currents.size() == 0 ? Matrix() : product(point.drives, Op::transpose, currents, Op::none);
   const std::vector<double> metal_w =
-      currents.size() == 0 ? std::vector<double>(point.drives.cols())
-                           : metal_loss(cell, frequency_hz,
-                                        product(point.drives, Op::transpose, currents, Op::none));
-  for (Index drive = 0; drive < point.drives.cols(); ++drive) {
-    Losses losses{answer.trapped_w[drive], 0, metal_w[drive], answer.loads_w[drive]};
-    if (!cell.stack.is_lossless())
-      losses.close(1 - power_of(response.port_waves(drive)) - power_of(response.mode_waves(drive)));
-    response.losses.push_back(losses);
+      own.size() == 0 ? std::vector<double>(drives) : metal_loss(cell, frequency_hz, own);
+  for (Index drive = 0; drive < drives; ++drive)
+    response.losses.push_back({answer.trapped_w[drive], 0, metal_w[drive], answer.loads_w[drive]});
+  bodies.find(point, own, response.losses);
+  if (cell.stack.is_lossless() && cell.stack.bodies.empty()) return response;
+  for (Index drive = 0; Losses & losses : response.losses) {
+    losses.close(1 - power_of(response.port_waves(drive)) - power_of(response.mode_waves(drive)));
+    ++drive;
   }
   return response;
 }

@@ -7,6 +7,8 @@
 /// incident.
 namespace ninefold {
 
+class CellBodyLosses;
+
 /// A solved point, as results.h5 holds it; see CellPoint and CellAnswer.
 struct CellResponse {
   Matrix drives, s;
@@ -15,10 +17,11 @@ struct CellResponse {
   std::vector<Losses> losses;  ///< of each drive
   bool is_at_onset = false;
 
-  /// `currents` has a row for each source; lossless metal needs none.
+  /// `currents` has a row for each source. It may be empty unless the metal is lossy, or the
+  /// `bodies` need it.
   [[nodiscard]] static CellResponse of(const Structure& cell, double frequency_hz,
                                        const CellPoint& point, CellAnswer answer,
-                                       const Matrix& currents);
+                                       const Matrix& currents, const CellBodyLosses& bodies);
 
   /// The waves of a drive, as one column: those that leave the ports, and those of the modes.
   [[nodiscard]] Matrix port_waves(Index drive) const;

@@ -10,6 +10,22 @@ Gains gains_of(double intensity, const Figures& figures) {
 
 }  // namespace
 
+void Losses::close(double total_w) {
+  dielectric_w = 0;
+  std::vector<double*> unknown;
+  for (double& own : bodies_w) {
+    if (std::isnan(own)) {
+      unknown.push_back(&own);
+    } else {
+      dielectric_w += own;
+    }
+  }
+  if (!bodies_w.empty() && unknown.empty()) return;
+  const double rest_w = std::max(total_w - this->total_w(), 0.0);
+  if (unknown.size() == 1) *unknown.front() = rest_w;
+  dielectric_w += rest_w;
+}
+
 Merits::Merits(const Figures& figures)
     : Figures(figures),
       tarc(std::sqrt(1 - accepted_w)),

@@ -9,14 +9,14 @@ namespace ninefold {
 struct Losses {
   double surface_waves_w = undefined, dielectric_w = undefined, metal_w = undefined,
          loads_w = undefined;
+  std::vector<double> bodies_w;  ///< each dielectric body's share of `dielectric_w`
 
   [[nodiscard]] double total_w() const {
     return surface_waves_w + dielectric_w + metal_w + loads_w;
   }
-  /// Gives the dielectric what the others leave of a total.
-  void close(double total_w) {
-    dielectric_w = std::max(total_w - surface_waves_w - metal_w - loads_w, 0.0);
-  }
+  /// Gives the dielectric the sum of its bodies. Where that is not known, it gets what the others
+  /// leave of a total, and so does a body that alone is undefined.
+  void close(double total_w);
 };
 
 /// What results.h5 holds of one excitation at one frequency.

@@ -98,6 +98,15 @@ std::vector<double> dissipated_power(const Structure& structure, double frequenc
   return power_w;
 }
 
+std::vector<double> delivered_power(ConstMatrixView voltages, ConstMatrixView currents) {
+  std::vector<double> power_w(currents.rows);
+  for (Index col = 0; col < currents.cols; ++col) {
+    for (Index row = 0; row < currents.rows; ++row)
+      power_w[row] += std::real(voltages(row, col) * std::conj(currents(row, col))) / 2;
+  }
+  return power_w;
+}
+
 bool has_lossless_metal(const Structure& structure, double frequency_hz) {
   return std::ranges::all_of(structure.components, [&](const Component& component) {
     return component.metal.surface_impedance(frequency_hz).real() == 0;

@@ -15,7 +15,10 @@ namespace ninefold {
 /// The sum of both.
 [[nodiscard]] std::vector<double> dissipated_power(const Structure& structure, double frequency_hz,
                                                    ConstMatrixView currents);
-/// Whether each is zero for any currents.
+/// Re(V . conj(I)) / 2 [W] of each row.
+[[nodiscard]] std::vector<double> delivered_power(ConstMatrixView voltages,
+                                                  ConstMatrixView currents);
+/// Whether the loss in metal, or in loads, is zero for any currents.
 [[nodiscard]] bool has_lossless_metal(const Structure& structure, double frequency_hz);
 [[nodiscard]] bool has_lossless_loads(const Structure& structure);
 

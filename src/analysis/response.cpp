@@ -1,5 +1,6 @@
 #include "analysis/response.hpp"
 
+#include "analysis/body_losses.hpp"
 #include "analysis/losses.hpp"
 #include "core/progress.hpp"
 
@@ -12,26 +13,38 @@ Direction aim_of(const Excitation& excitation) {
 
 Responses respond(const Superposition& solution, const Matrix& s,
                   std::span<const Excitation> excitations,
-                  const std::vector<std::string>& array_names, Matrix currents) {
+                  const std::vector<std::string>& array_names, Matrix currents,
+                  const BodyLosses* bodies) {
   const Structure& structure = solution.structure();
   const double frequency_hz = solution.frequency_hz();
   const Index count = std::ssize(excitations);
   Responses result{
       .incident = incident_waves(excitations, structure.ports, array_names, frequency_hz),
-      .metal_w = std::vector(count, has_lossless_metal(structure, frequency_hz) ? 0 : undefined),
-      .loads_w = std::vector(count, has_lossless_loads(structure) ? 0 : undefined)};
+      .losses = std::vector(
+          count, Losses{.metal_w = has_lossless_metal(structure, frequency_hz) ? 0 : undefined,
+                        .loads_w = has_lossless_loads(structure) ? 0 : undefined,
+                        .bodies_w = std::vector(structure.stack.bodies.size(), undefined)}),
+      .extinction_w = std::vector(count, undefined)};
   result.reflected = reflected_waves(s, result.incident);
   if (currents.rows() == 0 && solution.has_currents())
     currents = solution.currents(result.incident);
   if (currents.rows() == 0) {
     result.sources = solution.sources_of_waves(result.incident);
   } else {
-    result.metal_w = metal_loss(structure, frequency_hz, currents);
-    result.loads_w = load_loss(structure, frequency_hz, currents);
+    const std::vector<double> metal_w = metal_loss(structure, frequency_hz, currents),
+                              loads_w = load_loss(structure, frequency_hz, currents);
+    bodies->find(currents, result.losses);
     const Matrix received = received_waves(structure.ports, currents);
     for (Index row = 0; row < count; ++row) {
-      if (excitations[row].is_plane_wave())
-        copy(received.view().rows_from(row, 1), result.reflected.view().rows_from(row, 1));
+      result.losses[row].metal_w = metal_w[row];
+      result.losses[row].loads_w = loads_w[row];
+      const auto* wave = std::get_if<PlaneWave>(&excitations[row].source);
+      if (wave == nullptr) continue;
+      copy(received.view().rows_from(row, 1), result.reflected.view().rows_from(row, 1));
+      if (structure.stack.bodies.empty()) continue;
+      result.extinction_w[row] =
+          delivered_power(plane_wave_voltages(structure, frequency_hz, std::vector{*wave}),
+                          currents.view().rows_from(row, 1))[0];
     }
     result.sources = solution.sources_of_currents(currents);
   }
@@ -42,7 +55,8 @@ std::vector<Figures> find_figures(const Superposition& solution,
                                   std::span<const Excitation> excitations,
                                   const Responses& responses) {
   const std::vector<double> guided_w = solution.surface_wave_power(responses.sources);
-  const bool layers_absorb = !solution.structure().stack.is_lossless();
+  const Stack& stack = solution.structure().stack;
+  const bool absorbs = !stack.is_lossless() || !stack.bodies.empty();
   std::vector<Figures> result(excitations.size());
   solution.visit_spheres(responses.sources, [&](Index row, const SpherePattern& pattern) {
     result[row].radiated_w = pattern.radiated_power();
@@ -50,16 +64,21 @@ std::vector<Figures> find_figures(const Superposition& solution,
   });
   for (Index row = 0; row < std::ssize(result); ++row) {
     Figures& figures = result[row];
-    figures.losses = {guided_w[row], layers_absorb ? undefined : 0, responses.metal_w[row],
-                      responses.loads_w[row]};
+    figures.losses = responses.losses[row];
+    figures.losses.surface_waves_w = guided_w[row];
+    figures.losses.dielectric_w = 0;
     if (const auto* wave = std::get_if<PlaneWave>(&excitations[row].source)) {
       const FarFields back =
           solution.radiate(responses.sources.view().rows_from(row, 1), {&wave->from, 1});
       figures.back_intensity = radiation_intensity(back.theta(0, 0), back.phi(0, 0));
+      if (absorbs) {
+        figures.losses.close(responses.extinction_w[row] - figures.radiated_w -
+                             wave_power(responses.reflected, row));
+      }
       continue;
     }
     figures.accepted_w = 1 - wave_power(responses.reflected, row);
-    if (layers_absorb) figures.losses.close(figures.accepted_w - figures.radiated_w);
+    if (absorbs) figures.losses.close(figures.accepted_w - figures.radiated_w);
     const double lost_w = figures.losses.total_w();
     if (solution.sphere_samples() == 0) figures.radiated_w = figures.accepted_w - lost_w;
     // The form with the dissipated power stays accurate where almost all power is reflected.

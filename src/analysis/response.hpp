@@ -8,21 +8,28 @@
 /// How a solved array responds to excitations and scans.
 namespace ninefold {
 
+class BodyLosses;
+
 /// Where the user expects the beam.
 [[nodiscard]] Direction aim_of(const Excitation& excitation);
 
 /// A row for each excitation.
 struct Responses {
-  Matrix incident, reflected;            ///< waves [sqrt(W)]
-  Matrix sources;                        ///< for Superposition::radiate
-  std::vector<double> metal_w, loads_w;  ///< undefined where there is loss, and no currents
+  Matrix incident, reflected;  ///< waves [sqrt(W)]
+  Matrix sources;              ///< for Superposition::radiate
+  /// In metal, loads and bodies; undefined where there is loss, and no currents.
+  std::vector<Losses> losses;
+  std::vector<double> extinction_w;  ///< what bodies and all else take from a plane wave
 };
 
 /// `currents` are those of the excitations. If they are empty, the ports are superposed.
+/// `bodies` may be null where there are no currents either way.
 [[nodiscard]] Responses respond(const Superposition& solution, const Matrix& s,
                                 std::span<const Excitation> excitations,
-                                const std::vector<std::string>& array_names, Matrix currents);
-/// Takes each port's radiated power from its pattern, as layers need, where the sphere is sampled.
+                                const std::vector<std::string>& array_names, Matrix currents,
+                                const BodyLosses* bodies);
+/// Takes each port's radiated power from its pattern, as dielectrics need, where the sphere is
+/// sampled.
 void integrate_radiation(const Superposition& solution, std::vector<Powers>& of_ports);
 /// Searches the whole sphere for each of the same excitations.
 [[nodiscard]] std::vector<Figures> find_figures(const Superposition& solution,

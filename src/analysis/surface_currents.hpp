@@ -19,14 +19,22 @@ namespace ninefold {
 /// For each of those triangles, the number of the port that touches it, -1 for a load, or 0.
 [[nodiscard]] std::vector<int> gap_numbers(const Structure& structure);
 
-/// J [A/m], as x, y and z.
+/// J [A/m] or M [V/m], as x, y and z.
 using CurrentDensity = std::array<Complex, 3>;
 
-/// At the centroid of each of those triangles, for one row of currents.
-[[nodiscard]] std::vector<CurrentDensity> triangle_currents(const Structure& structure,
-                                                            ConstMatrixView currents);
+/// For one row of currents, at the centroids of the triangles of `welded_mesh`.
+struct MeshCurrents {
+  std::vector<CurrentDensity> on_metal;     ///< J of both sides together; 0 on a bare interface
+  std::vector<CurrentDensity> on_vertices;  ///< its mean over the metal round each, by area
+  /// n x H and E x n on bare interfaces, with n into the medium of the lower number; 0 on metal.
+  /// Empty without bodies.
+  std::vector<CurrentDensity> electric, magnetic;
 
-/// For each part, |J|^2 on its triangles, and the mean of that over its area.
+  MeshCurrents(const Structure& structure, const Mesh& welded, ConstMatrixView currents);
+};
+
+/// For each part, |J|^2 on its triangles, and the mean of that over its metal. In a structure
+/// without metal it is that of the interfaces.
 struct PartCurrents {
   std::vector<double> squares;
   double mean_square = 0;
@@ -34,8 +42,6 @@ struct PartCurrents {
 [[nodiscard]] std::vector<PartCurrents> part_currents(const Structure& structure,
                                                       ConstMatrixView currents);
 
-/// At each vertex, the mean over its triangles, weighted by their areas.
-[[nodiscard]] std::vector<CurrentDensity> vertex_currents(
-    const Mesh& mesh, const std::vector<CurrentDensity>& on_triangles);
+[[nodiscard]] bool has_metal(const Structure& structure);
 
 }  // namespace ninefold

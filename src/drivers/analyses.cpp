@@ -1,5 +1,6 @@
 #include "drivers/analyses.hpp"
 
+#include "analysis/body_losses.hpp"
 #include "analysis/response.hpp"
 #include "core/progress.hpp"
 #include "drivers/warning_log.hpp"
@@ -37,13 +38,19 @@ void analyse_excitations(const StoredSolution& stored, const Superposition& solu
   const Index batch =
       rows_within(solution.work_bytes(), 2 * (solution.structure().coefficients() + directions));
   const Matrix s = stored.s();
+  std::optional<BodyLosses> bodies;
+  if (task.has_currents || solution.has_currents()) {
+    bodies.emplace(solution.structure(), solution.frequency_hz(), task.tolerance,
+                   solution.sphere_samples() > 0);
+  }
   std::vector<Figures> figures;
   Progress progress(observer, "Far fields", excitations.size());
   for_batches(std::ssize(excitations), batch, [&](Index first, Index size) {
     const auto some = excitations.subspan(first, size);
     const Responses responses =
         respond(solution, s, some, task.array_names,
-                task.has_currents ? stored.excitation_currents(first, size) : Matrix());
+                task.has_currents ? stored.excitation_currents(first, size) : Matrix(),
+                bodies ? &*bodies : nullptr);
     writer.add_waves(first, responses.incident, responses.reflected);
     writer.far_field(false).write(first, solution.radiate(responses.sources, angles));
     writer.far_field(true).write(first, solution.radiate(responses.sources, uv));
@@ -51,6 +58,13 @@ void analyse_excitations(const StoredSolution& stored, const Superposition& solu
     progress.advance(size);
   });
   progress.finish();
+  for (const Figures& own : figures) {
+    // Less than the error of S is no sign of anything.
+    const double entering_w = std::isnan(own.accepted_w)
+                                  ? own.radiated_w + own.losses.total_w()
+                                  : std::max(own.accepted_w, 100 * task.tolerance);
+    warn_of_leaks(solution.structure().stack, own.losses, entering_w, observer);
+  }
   writer.add_figures(std::move(figures));
 }
 

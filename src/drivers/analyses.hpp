@@ -16,6 +16,7 @@ struct AnalysisTask {
   const std::vector<std::string>& array_names;
   bool has_currents;   ///< whether the solutions hold the currents of these very excitations
   double spare_bytes;  ///< for buffers
+  double tolerance;    ///< of the run
 };
 
 /// Analyses the solution at each frequency into a new group of `target`, named by its index.

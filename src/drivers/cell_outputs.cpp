@@ -103,7 +103,7 @@ void write_cell_tables(const Results& results, const Request& request,
                        const std::filesystem::path& folder, Observer& observer) {
   const RunRecord& run = results.run();
   Tables tables(folder, request);
-  CellTables own(folder);
+  CellTables own(folder, results.structure().stack.bodies.size());
   tables.add_ports(results.structure().ports, run.array_names);
   std::vector<std::string> blind;
   Progress progress(observer, "Writing the tables", run.solved.size());

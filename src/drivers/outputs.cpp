@@ -110,7 +110,7 @@ struct Exporter {
   }
 
   void tables() const {
-    Tables all(folder, request);
+    Tables all(folder, request, structure.stack.bodies.size());
     all.add_ports(ports, run.array_names);
     far_field_table(all, false);
     far_field_table(all, true);
@@ -143,7 +143,7 @@ struct Exporter {
         const StoredSolution solution = results.solution(run.solved[i]);
         const Matrix s = solution.s();
         set.powers[i] = port_powers(s, solution.port_dissipated_w());
-        if (!results.structure().stack.layers.empty())
+        if (!structure.stack.layers.empty() || !structure.stack.bodies.empty())
           integrate_radiation({solution.ports(), spare_bytes}, set.powers[i]);
         if (request.far_field.has(PatternFormat::ffd))
           in_phase.push_back(powers_in_phase({solution.ports(), spare_bytes}, s));
@@ -168,9 +168,8 @@ struct Exporter {
     for (const Index index : run.solved) {
       const Superposition solution(results.solution(index).ports(), spare_bytes);
       visit_currents(results, index, solution, wanted, [&](Index i, ConstMatrixView row) {
-        const std::vector<CurrentDensity> densities = triangle_currents(structure, row);
         write_currents(folder, stems[wanted[i]], run.frequencies_hz[index], structure, mesh,
-                       densities, vertex_currents(mesh, densities));
+                       {structure, mesh, row});
         progress.advance(1);
       });
     }

@@ -90,7 +90,7 @@ fs::path post(const fs::path& results, const fs::path& extra_file, const PostOpt
   const Stopwatch analysing;
   analyse_frequencies(
       run.solved, [&](Index index) { return source.solution(index); },
-      {request, run.array_names, false, spare_bytes}, writer.analyses(), log);
+      {request, run.array_names, false, spare_bytes, run.tolerance}, writer.analyses(), log);
   Effort effort{.far_field_seconds = analysing.seconds()};
   writer.finish(log.warnings());
   effort.write_seconds = command.seconds() - effort.far_field_seconds;

@@ -68,8 +68,9 @@ void add_analyses(const RunContext& context, const std::vector<Index>& solved,
     WarningLog log(context.observer);
     analyse_frequencies(
         frequencies_of(rank), [&](Index index) { return context.solution(index); },
-        {context.plan.request, context.plan.array_names, true, context.plan.spare_bytes}, target,
-        log);
+        {context.plan.request, context.plan.array_names, true, context.plan.spare_bytes,
+         context.plan.solver.tolerance},
+        target, log);
     if (writer) return;
     target.put_texts("warnings", log.warnings());
     target.close();

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "analysis/body_losses.hpp"
 #include "analysis/losses.hpp"
 #include "core/linalg.hpp"
 #include "core/parallel.hpp"
@@ -75,14 +76,18 @@ SolvedCell CellRun::solve(double frequency_hz, Observer& observer, Solved* solve
   SolvedCell result{.error_estimate = solution.statistics.error_estimate,
                     .sweep_error = solution.sweep_error};
   for (const Gap& port : cell.ports) result.port_indices.push_back(port.index);
-  const bool is_lossless = has_lossless_metal(cell, frequency_hz);
+  const CellBodyLosses bodies(cell, frequency_hz, tolerance_, std::ssize(points));
+  const bool needs_currents = !has_lossless_metal(cell, frequency_hz) || bodies.needs_currents();
   for (Index first = 0; const std::vector<CellPoint>& set : sets) {
     std::vector<CellResponse>& responses = result.sets.emplace_back(set.size());
     parallel_for(std::ssize(set), [&](Index i) {
-      const Matrix currents = is_lossless ? Matrix() : currents_of(first + i);
+      const Matrix currents = needs_currents ? currents_of(first + i) : Matrix();
       responses[i] = CellResponse::of(cell, frequency_hz, set[i],
-                                      std::move(solution.answers[first + i]), currents);
+                                      std::move(solution.answers[first + i]), currents, bodies);
     });
+    for (const CellResponse& response : responses) {
+      for (const Losses& losses : response.losses) warn_of_leaks(cell.stack, losses, 1, observer);
+    }
     first += std::ssize(set);
   }
   return result;

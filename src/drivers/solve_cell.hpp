@@ -14,6 +14,7 @@ class CellRun {
   CellRun(const Structure& cell, const Request& request, const Plan& plan)
       : request_(request),
         array_names_(plan.array_names),
+        tolerance_(plan.solver.tolerance),
         solver_(cell, plan.solver, cell_point_count(request), request.frequencies.sweep_tolerance) {
   }
 
@@ -25,6 +26,7 @@ class CellRun {
  private:
   const Request& request_;
   const std::vector<std::string>& array_names_;
+  double tolerance_;
   CellSolver solver_;
 };
 

@@ -11,7 +11,7 @@ CsvFile& start_row(CsvFile& file, const CellTables::Key& key) {
 
 }  // namespace
 
-CellTables::CellTables(const std::filesystem::path& folder)
+CellTables::CellTables(const std::filesystem::path& folder, std::size_t bodies)
     : patterns_(folder / "element_pattern.csv",
                 "scan,frequency_hz,theta_deg,phi_deg,port,e_theta_re,e_theta_im,e_phi_re,e_phi_im,"
                 "e_co_re,e_co_im,e_cross_re,e_cross_im,realized_gain_dbi,co_realized_gain_dbi,"
@@ -22,7 +22,7 @@ CellTables::CellTables(const std::filesystem::path& folder)
       powers_(folder / "power.csv",
               "name,frequency_hz,theta_deg,phi_deg,drive,port_power_w,main_up_power_w,"
               "main_down_power_w,grating_lobe_power_w," +
-                  std::string(loss_columns) + ",at_onset"),
+                  std::string(loss_columns) + ",at_onset" + body_loss_columns(bodies)),
       twin_(folder / "twin.csv",
             "scan,frequency_hz,theta_deg,phi_deg,central_port,active_reflection_re,"
             "active_reflection_im,infinite_reflection_re,infinite_reflection_im,departure,"
@@ -52,10 +52,11 @@ void CellTables::add_drive(const Key& key, std::string_view drive_name,
     own += 2;
   }
   const auto [ports_w, up_w, down_w, lobes_w] = response.outgoing(drive);
+  const Losses& losses = response.losses[drive];
   add_losses(start_row(powers_, key).text(drive_name).numbers({ports_w, up_w, down_w, lobes_w}),
-             response.losses[drive])
-      .exact({response.is_at_onset ? 1.0 : 0.0})
-      .end_row();
+             losses)
+      .exact({response.is_at_onset ? 1.0 : 0.0});
+  add_body_losses(powers_, losses, losses.bodies_w.size()).end_row();
 }
 
 void CellTables::add_twin(const Key& key, const TwinPoint& point) {

@@ -9,7 +9,7 @@ namespace ninefold {
 /// The CSV files that only an infinite array, or a twin, has.
 class CellTables {
  public:
-  explicit CellTables(const std::filesystem::path& folder);
+  explicit CellTables(const std::filesystem::path& folder, std::size_t bodies = 0);
 
   /// What starts a row: a scan or an excitation, and its direction.
   struct Key {

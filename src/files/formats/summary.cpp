@@ -26,6 +26,15 @@ Json convergence_json(const MeshConvergence& mesh) {
           {"chosen_pass", mesh.chosen + 1}};
 }
 
+Json body_json(const Body& body) {
+  const auto tangent = [](Complex relative) { return std::abs(relative.imag()) / relative.real(); };
+  return {{"name", body.name},
+          {"permittivity", body.permittivity.real()},
+          {"loss_tangent", tangent(body.permittivity)},
+          {"permeability", body.permeability.real()},
+          {"magnetic_loss_tangent", tangent(body.permeability)}};
+}
+
 }  // namespace
 
 std::string summary_json(const Results& results, const Effort& effort,
@@ -77,6 +86,8 @@ std::string summary_json(const Results& results, const Effort& effort,
                         {"error_estimate", run.sweep_error_estimate}};
   }
   if (run.mesh) summary["mesh"] = convergence_json(*run.mesh);
+  for (const Body& body : results.structure().stack.bodies)
+    summary["bodies"].push_back(body_json(body));
   summary["warnings"] = results.warnings();
   summary["files"] = files;
   summary["solves"] = std::move(solves);

@@ -36,11 +36,25 @@ CsvFile& add_losses(CsvFile& file, const Losses& losses) {
       {losses.surface_waves_w, losses.dielectric_w, losses.metal_w, losses.loads_w});
 }
 
-Tables::Tables(const std::filesystem::path& folder, const Request& request)
+std::string body_loss_columns(std::size_t bodies) {
+  std::string columns;
+  for (std::size_t body = 1; body <= bodies; ++body)
+    columns += ",body_" + std::to_string(body) + "_loss_w";
+  return columns;
+}
+
+CsvFile& add_body_losses(CsvFile& file, const Losses& losses, std::size_t bodies) {
+  for (std::size_t body = 0; body < bodies; ++body)
+    file.numbers({body < losses.bodies_w.size() ? losses.bodies_w[body] : undefined});
+  return file;
+}
+
+Tables::Tables(const std::filesystem::path& folder, const Request& request, std::size_t bodies)
     : far_field_(&request.far_field),
       uv_points_(far_field_->uv.points()),
       uv_directions_(far_field_->uv.directions()),
       with_rcs_(std::ranges::any_of(request.excitations, &Excitation::is_plane_wave)),
+      bodies_(bodies),
       ports_(folder / "ports.csv",
              "port,array,name,cell_x,cell_y,cell_port,x_m,y_m,z_m,reference_ohm,reference_"
              "reactance_ohm"),
@@ -53,7 +67,7 @@ Tables::Tables(const std::filesystem::path& folder, const Request& request)
                    "side_lobe_level_db,front_to_back_db,monostatic_rcs_dbsm,"
                    "scattering_cross_section_m2,beam_width_narrowest_deg,narrowest_plane_deg,"
                    "beam_width_widest_deg,widest_plane_deg," +
-                       std::string(loss_columns)),
+                       std::string(loss_columns) + body_loss_columns(bodies)),
       active_(folder / "active.csv", active_columns("excitation,frequency_hz,")),
       scan_(folder / "scan.csv",
             "scan,frequency_hz,theta_deg,phi_deg,tarc,tarc_db,gain_dbi,realized_gain_dbi,"
@@ -112,7 +126,7 @@ void Tables::add_excitation(const Excitation& excitation, double frequency_hz, b
       .numbers({merits.monostatic_rcs_dbsm, only_if(!driven, merits.scattering_cross_section_m2)})
       .numbers({beam.narrowest.width_deg, beam.narrowest.plane_deg, beam.widest.width_deg,
                 beam.widest.plane_deg});
-  add_losses(excitations_, merits.losses).end_row();
+  add_body_losses(add_losses(excitations_, merits.losses), merits.losses, bodies_).end_row();
   add_active(excitation, frequency_hz, ports);
 }
 

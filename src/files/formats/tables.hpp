@@ -13,11 +13,14 @@ inline constexpr std::array<std::string_view, 12> table_names{
 inline constexpr std::string_view loss_columns =
     "surface_wave_power_w,dielectric_loss_w,metal_loss_w,load_loss_w";
 CsvFile& add_losses(CsvFile& file, const Losses& losses);
+/// Those that end a header, each after a comma. Bodies go by number: their names are any text.
+[[nodiscard]] std::string body_loss_columns(std::size_t bodies);
+CsvFile& add_body_losses(CsvFile& file, const Losses& losses, std::size_t bodies);
 
 /// The CSV files of a folder, row by row. The request must outlive this.
 class Tables {
  public:
-  Tables(const std::filesystem::path& folder, const Request& request);
+  Tables(const std::filesystem::path& folder, const Request& request, std::size_t bodies = 0);
 
   void add_ports(const std::vector<Gap>& ports, const std::vector<std::string>& array_names);
   /// For a direction of the request's grid of theta and phi, or of u and v.
@@ -38,6 +41,7 @@ class Tables {
   std::vector<std::array<double, 2>> uv_points_;
   std::vector<Direction> uv_directions_;
   bool with_rcs_;
+  std::size_t bodies_;
   CsvFile ports_, fields_, uv_fields_, excitations_, active_, scan_, scan_ports_, monostatic_;
 };
 

@@ -59,18 +59,32 @@ void add_part_fields(std::vector<VtuField>& fields, const Structure& structure) 
   fields.push_back({"component", 1, std::move(components)});
   fields.push_back({"array", 1, std::move(arrays)});
   fields.push_back({"part", 1, std::move(parts)});
+  if (structure.stack.bodies.empty()) return;
+  std::vector<int> metal, outer, inner;
+  for (const Part& part : structure.parts) {
+    for (const auto [front, back, is_metal] : structure.component_of(part).mesh.faces) {
+      metal.push_back(is_metal ? 1 : 0);
+      outer.push_back(std::min(front, back));
+      inner.push_back(std::max(front, back));
+    }
+  }
+  fields.push_back({"metal", 1, std::move(metal)});
+  fields.push_back({"first_medium", 1, std::move(outer)});
+  fields.push_back({"second_medium", 1, std::move(inner)});
 }
 
-std::vector<VtuField> current_fields(const std::vector<CurrentDensity>& densities) {
+void add_current_fields(std::vector<VtuField>& fields, const std::string& name,
+                        const std::vector<CurrentDensity>& densities) {
+  if (densities.empty()) return;
   std::vector<double> magnitude, real, imaginary;
   for (const auto& [x, y, z] : densities) {
     magnitude.push_back(std::sqrt(std::norm(x) + std::norm(y) + std::norm(z)));
     real.insert(real.end(), {x.real(), y.real(), z.real()});
     imaginary.insert(imaginary.end(), {x.imag(), y.imag(), z.imag()});
   }
-  return {{"J_abs", 1, std::move(magnitude)},
-          {"J_re", 3, std::move(real)},
-          {"J_im", 3, std::move(imaginary)}};
+  fields.push_back({name + "_abs", 1, std::move(magnitude)});
+  fields.push_back({name + "_re", 3, std::move(real)});
+  fields.push_back({name + "_im", 3, std::move(imaginary)});
 }
 
 std::string vtu_file(const Mesh& mesh, const std::vector<VtuField>& point_fields,
@@ -101,13 +115,16 @@ std::string vtu_file(const Mesh& mesh, const std::vector<VtuField>& point_fields
 
 void write_currents(const std::filesystem::path& folder, const std::string& stem,
                     double frequency_hz, const Structure& structure, const Mesh& mesh,
-                    const std::vector<CurrentDensity>& on_triangles,
-                    const std::vector<CurrentDensity>& on_vertices) {
-  std::vector<VtuField> cell_fields = current_fields(on_triangles);
+                    const MeshCurrents& currents) {
+  std::vector<VtuField> point_fields, cell_fields;
+  add_current_fields(point_fields, "J", currents.on_vertices);
+  add_current_fields(cell_fields, "J", currents.on_metal);
+  add_current_fields(cell_fields, "interface_J", currents.electric);
+  add_current_fields(cell_fields, "interface_M", currents.magnetic);
   add_part_fields(cell_fields, structure);
   std::filesystem::create_directory(folder / "currents");
   write_file(folder / "currents" / fmt::format("{}_{:.11g}MHz.vtu", stem, frequency_hz / 1e6),
-             vtu_file(mesh, current_fields(on_vertices), cell_fields));
+             vtu_file(mesh, point_fields, cell_fields));
 }
 
 void write_preview(const std::filesystem::path& file, const Structure& structure, const Mesh& mesh,

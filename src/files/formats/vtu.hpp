@@ -6,14 +6,14 @@
 #include "analysis/surface_currents.hpp"
 
 /// Binary VTU files, for ParaView. The mesh has the triangles of all parts, part after part, and
-/// each gets its `component` (the paper's 1 to 9), `array` and `part`, from 1.
+/// each gets its `component` (the paper's 1 to 9), `array` and `part`, from 1. With bodies it
+/// also gets its Face.
 namespace ninefold {
 
 /// Writes currents/STEM_FREQUENCY.vtu in a folder.
 void write_currents(const std::filesystem::path& folder, const std::string& stem,
                     double frequency_hz, const Structure& structure, const Mesh& mesh,
-                    const std::vector<CurrentDensity>& on_triangles,
-                    const std::vector<CurrentDensity>& on_vertices);
+                    const MeshCurrents& currents);
 
 /// The arrays, with the `gap_numbers` of their triangles.
 void write_preview(const std::filesystem::path& file, const Structure& structure, const Mesh& mesh,

@@ -65,7 +65,10 @@ CellPlots::CellPlots(const Results& results, const Request& request, Selection& 
 void CellPlots::add_powers(Index sheet, const std::string& prefix, const CellResponse& point,
                            Index drive) {
   const auto [ports_w, up_w, down_w, lobes_w] = point.outgoing(drive);
-  const auto [guided_w, dielectric_w, metal_w, loads_w] = point.losses[drive];
+  const auto& [guided_w, dielectric_w, metal_w, loads_w, bodies_w] = point.losses[drive];
+  const auto add = [&](const std::string& name, double power_w) {
+    values_[sheet][prefix + name].add(std::sqrt(std::max(power_w, 0.0)));
+  };
   for (const auto& [name, power_w] : {std::pair{"ports", ports_w},
                                       {"up", up_w},
                                       {"down", down_w},
@@ -74,7 +77,9 @@ void CellPlots::add_powers(Index sheet, const std::string& prefix, const CellRes
                                       {"dielectric", dielectric_w},
                                       {"metal", metal_w},
                                       {"loads", loads_w}})
-    values_[sheet][prefix + name].add(std::sqrt(std::max(power_w, 0.0)));
+    add(name, power_w);
+  for (std::size_t body = 0; body < bodies_w.size(); ++body)
+    add(fmt::format("body{}", body), bodies_w[body]);
 }
 
 void CellPlots::add_port_point(Index sheet, const CellResponse& point, Complex active,

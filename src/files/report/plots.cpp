@@ -9,6 +9,8 @@ namespace {
 
 Json figures_json(const Merits& merits) {
   const Beam& beam = merits.beam;
+  std::vector<double> bodies = merits.losses.bodies_w;
+  for (double& share : bodies) share /= merits.accepted_w;
   return {{"directivity", merits.peak.directivity_dbi},
           {"gain", merits.peak.gain_dbi},
           {"realized_gain", merits.peak.realized_dbi},
@@ -17,6 +19,8 @@ Json figures_json(const Merits& merits) {
            {merits.losses.surface_waves_w / merits.accepted_w,
             merits.losses.dielectric_w / merits.accepted_w,
             merits.losses.metal_w / merits.accepted_w, merits.losses.loads_w / merits.accepted_w}},
+          {"bodies", bodies},
+          {"absorbed", merits.losses.bodies_w},
           {"tarc", merits.tarc_db},
           {"theta", beam.theta_deg},
           {"phi", beam.phi_deg},

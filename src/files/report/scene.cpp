@@ -35,12 +35,17 @@ Json component_json(const Component& component) {
   for (const Vec3 vertex : component.mesh.vertices) {
     for (int axis = 0; axis < 3; ++axis) vertices.push_back(static_cast<float>(vertex[axis]));
   }
+  std::vector<std::int32_t> bodies;  // 0 for metal
+  bodies.reserve(component.mesh.faces.size());
+  for (const auto [front, back, is_metal] : component.mesh.faces)
+    bodies.push_back(is_metal ? 0 : std::max(front, back));
   const Vec3 middle = component.bounds.centre();
   const Site side = side_of(component.region);
   return {{"array", component.array},
           {"side", {side.x, side.y}},
           {"vertices", packed(vertices)},
           {"triangles", packed(component.mesh.triangles)},
+          {"bodies", packed(bodies)},
           {"foot", point({middle.x, middle.y, component.bounds.low.z})}};
 }
 
@@ -90,6 +95,7 @@ Json Scene::geometry() const {
         {thickness_m, permittivity.real(), -permittivity.imag() / permittivity.real()});
   return {{"ground", structure_.stack.has_ground},
           {"layers", layers},
+          {"has_metal", has_metal(structure_)},
           {"a", point(structure_.lattice.a)},
           {"b", point(structure_.lattice.b)},
           {"components", components},

@@ -1,5 +1,7 @@
 #include "files/results/stored_analysis.hpp"
 
+#include "files/results/stored_bodies.hpp"
+
 namespace ninefold {
 namespace {
 
@@ -69,6 +71,9 @@ void AnalysisWriter::add_figures(std::vector<Figures> figures) const {
       values[row] = *named(figures[row])[figure].second;
     group_.put(figure_name(figure), values);
   }
+  std::vector<const Losses*> losses(figures.size());
+  std::ranges::transform(figures, losses.begin(), [](const Figures& own) { return &own.losses; });
+  store_body_losses(group_, losses);
 }
 
 FieldWriter AnalysisWriter::add_element_patterns(h5::Type precision) const {
@@ -89,6 +94,9 @@ std::vector<Figures> StoredAnalysis::figures() const {
     for (std::size_t row = 0; row < values.size(); ++row)
       *named(result[row])[figure].second = values[row];
   }
+  std::vector<Losses*> losses(result.size());
+  std::ranges::transform(result, losses.begin(), [](Figures& own) { return &own.losses; });
+  load_body_losses(group_, losses);
   return result;
 }
 

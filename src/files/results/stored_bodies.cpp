@@ -109,4 +109,25 @@ void load_sheets(const h5::Group& group, Index bodies, Component& component) {
   }
 }
 
+void store_body_losses(const h5::Group& group, const std::vector<const Losses*>& rows) {
+  if (rows.empty() || rows.front()->bodies_w.empty()) return;
+  const h5::Group own = group.add_group("body_loss_w");
+  std::vector<double> values(rows.size());
+  for (std::size_t body = 0; body < rows.front()->bodies_w.size(); ++body) {
+    std::ranges::transform(rows, values.begin(),
+                           [&](const Losses* row) { return row->bodies_w[body]; });
+    own.put(std::to_string(body + 1), values);
+  }
+}
+
+void load_body_losses(const h5::Group& group, const std::vector<Losses*>& rows) {
+  if (!group.has("body_loss_w")) return;
+  const h5::Group own = group.group("body_loss_w");
+  for (int body = 1; own.has(std::to_string(body)); ++body) {
+    for (std::size_t row = 0;
+         const double power_w : own.get<double>(std::to_string(body), std::ssize(rows)))
+      rows[row++]->bodies_w.push_back(power_w);
+  }
+}
+
 }  // namespace ninefold

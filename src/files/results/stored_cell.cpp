@@ -1,5 +1,7 @@
 #include "files/results/stored_cell.hpp"
 
+#include "files/results/stored_bodies.hpp"
+
 namespace ninefold {
 namespace {
 
@@ -30,18 +32,22 @@ void store_set(const h5::Group& group, const std::vector<CellResponse>& set) {
   put_stack(group, "s", set, &CellResponse::s);
   std::vector<int> onsets, modes;
   std::vector<double> losses, angles;
+  std::vector<const Losses*> rows;
   for (const CellResponse& point : set) {
     for (const auto& [order, towards] : point.waves) {
       modes.insert(modes.end(), {static_cast<int>(onsets.size()), order.x, order.y});
       angles.insert(angles.end(), {degrees(towards.theta_rad), degrees(towards.phi_rad)});
     }
-    for (const Losses& own : point.losses)
+    for (const Losses& own : point.losses) {
       losses.insert(losses.end(),
                     {own.surface_waves_w, own.dielectric_w, own.metal_w, own.loads_w});
+      rows.push_back(&own);
+    }
     onsets.push_back(point.is_at_onset ? 1 : 0);
   }
   group.put("at_onset", onsets);
   group.put("losses_w", losses, 4);
+  store_body_losses(group, rows);
   group.put("modes", modes, 3);
   group.put("mode_angles_deg", angles, 2);
   const Index sources = set.front().drives.rows();
@@ -84,12 +90,14 @@ std::vector<CellResponse> StoredCell::set(Index number, Index points) const {
   const auto angles = group.get<double>("mode_angles_deg", count, 2);
   const Matrix amplitudes =
       group.dataset("mode_amplitudes", count, 2 * sources).read_as_columns(0, count);
+  std::vector<Losses*> rows;
   for (Index point = 0, row = 0; point < points; ++point) {
     CellResponse& own = set[point];
     own.is_at_onset = onsets[point] != 0;
     for (const double* next = &losses[4 * drives * point]; std::ssize(own.losses) < drives;
          next += 4)
       own.losses.push_back({next[0], next[1], next[2], next[3]});
+    for (Losses& drive : own.losses) rows.push_back(&drive);
     const Index first = row;
     for (; row < count && modes[3 * row] == point; ++row) {
       own.waves.push_back({{modes[3 * row + 1], modes[3 * row + 2]},
@@ -98,6 +106,7 @@ std::vector<CellResponse> StoredCell::set(Index number, Index points) const {
     own.amplitudes =
         transposed(ConstMatrixView{amplitudes.column(first), sources, 2 * (row - first), sources});
   }
+  load_body_losses(group, rows);
   return set;
 }
 

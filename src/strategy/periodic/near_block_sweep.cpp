@@ -6,7 +6,13 @@ namespace ninefold {
 
 NearBlocks fill_near_blocks(const Structure& cell, const NearCopies& copies, double frequency_hz,
                             double accuracy, Observer& observer) {
-  const auto source = medium_at(cell.stack, frequency_hz)->impedance_blocks(cell, accuracy);
+  return fill_near_blocks(*medium_at(cell.stack, frequency_hz)->impedance_blocks(cell, accuracy),
+                          copies, observer);
+}
+
+NearBlocks fill_near_blocks(const BlockSource& source, const NearCopies& copies,
+                            Observer& observer) {
+  const Structure& cell = source.structure();
   std::vector<std::pair<std::size_t, Coupling>> couplings;
   double work = 0;
   const int count = static_cast<int>(cell.components.size());
@@ -15,13 +21,13 @@ NearBlocks fill_near_blocks(const Structure& cell, const NearCopies& copies, dou
       const Coupling coupling{pair / count, pair % count, copies.offsets[copy]};
       if (copy == 0 && !coupling.is_stored()) continue;
       couplings.emplace_back(copy, coupling);
-      work += source->work(coupling);
+      work += source.work(coupling);
     }
   }
   Progress progress(observer, "Filling", work);
   NearBlocks blocks(copies.offsets.size());
   for (const auto& [copy_index, coupling] : couplings) {
-    Matrix own = source->block(coupling, &progress);
+    Matrix own = source.block(coupling, &progress);
     Matrix& all = blocks[copy_index];
     if (count == 1) {
       all = std::move(own);

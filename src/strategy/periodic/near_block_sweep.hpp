@@ -1,5 +1,6 @@
 #pragma once
 
+#include "lattice/block_source.hpp"
 #include "strategy/periodic/cell_system.hpp"
 
 namespace ninefold {
@@ -7,6 +8,9 @@ namespace ninefold {
 /// Integrated to a relative accuracy.
 [[nodiscard]] NearBlocks fill_near_blocks(const Structure& cell, const NearCopies& copies,
                                           double frequency_hz, double accuracy, Observer& observer);
+/// Those of any source on a cell.
+[[nodiscard]] NearBlocks fill_near_blocks(const BlockSource& source, const NearCopies& copies,
+                                          Observer& observer);
 
 /// The near blocks at some frequencies, and polynomials between them. Times the frequency they are
 /// smooth: the branch points of the Floquet modes, and all resonances, arise elsewhere.

@@ -20,6 +20,11 @@ const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count =
 /** Plotly reads some tags in its labels. Through this, a user's name stays text. */
 const plain = (text) => text.replace(/[&<>%]/g, (letter) => `&#${letter.charCodeAt(0)};`);
 
+const bodies = summary.bodies ?? [];
+/** What a body's share of the power is. A lossless one takes only what its mesh leaks. */
+const bodyLoss = (body) =>
+  `${body.loss_tangent + body.magnetic_loss_tangent > 0 ? "Loss in" : "Mesh's leak in"} ${body.name}`;
+
 function unpack(base64, Type) {
   const letters = atob(base64);
   const bytes = new Uint8Array(letters.length);

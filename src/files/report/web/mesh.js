@@ -70,10 +70,11 @@ panels.template = {
     const view = assembleScene(templates[chosen("template-name")].rows, []);
     return {
       traces: [
-        { type: "mesh3d", ...view.mesh, color: "#f0c987", hoverinfo: "skip", flatshading: true, lighting: { ambient: 0.85, specular: 0 } },
-        { type: "scatter3d", mode: "lines", ...edgeLines(view.mesh), hoverinfo: "skip", line: { color: "#1c2530", width: 2 } },
+        { type: "mesh3d", ...facesOf(view, (body) => body === 0).mesh, color: "#f0c987", hoverinfo: "skip", flatshading: true, lighting: { ambient: 0.85, specular: 0 } },
+        ...bodyTraces(view),
+        { type: "scatter3d", mode: "lines", ...edgeLines(view.mesh), hoverinfo: "skip", showlegend: false, line: { color: "#1c2530", width: 2 } },
       ],
-      layout: sceneLayout(view, 0.85),
+      layout: { ...sceneLayout(view, 0.85), ...BODY_LEGEND },
       remark: `${counted(view.meshedTriangles, "triangle")}, as they were solved. Drag to turn, and scroll to zoom.`,
     };
   },

@@ -78,8 +78,10 @@ function describeBeam() {
       ["Widest half-power width", cut(figures.widest)]];
   if (isPlaneWave) {
     const monostatic = ["Monostatic RCS", fixed(figures.monostatic, 2, " dBsm")];
-    return listFacts("figures", [monostatic, peak, ...widths]);
+    return listFacts("figures", [monostatic, peak, ...widths,
+      ...bodies.map((body, i) => [bodyLoss(body), figures.absorbed[i] > 0 && `${figures.absorbed[i].toExponential(2)} W`])]);
   }
+  const share = (value) => value > 0 && fixed(100 * value, 1, " %");
   listFacts("figures", [
     ["Realised gain", fixed(figures.realized_gain, 2, " dBi")],
     ["Gain", fixed(figures.gain, 2, " dBi")],
@@ -89,6 +91,7 @@ function describeBeam() {
     ["Side-lobe level", fixed(figures.side_lobe, 1, " dB")],
     ["TARC", fixed(figures.tarc, 1, " dB")],
     ["Radiation efficiency", figures.efficiency !== null && fixed(100 * figures.efficiency, 1, " %")],
-    ...LOSSES.map((name, i) => [name, figures.losses[i] > 0 && fixed(100 * figures.losses[i], 1, " %")]),
+    ...LOSSES.map((name, i) => [name, share(figures.losses[i])]),
+    ...bodies.map((body, i) => [bodyLoss(body), share(figures.bodies[i])]),
   ]);
 }
