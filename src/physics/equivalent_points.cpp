@@ -220,25 +220,34 @@ PointKernels kernels_in_air(double k, bool has_ground) {
   return {k, {{0, x, x}, {0, y, y}, {has_ground ? 1 : 0, z, z}, {0, charge, charge, -1}}, between};
 }
 
+std::vector<EquivalentPoints> fit_equivalent_points(const Structure& structure,
+                                                    const PointKernels& kernels, double most_index,
+                                                    std::span<const Coupling> couplings,
+                                                    double accuracy, double quadrature) {
+  std::vector<EquivalentPoints> sets(structure.components.size());
+  parallel_for(std::ssize(structure.components), [&](Index c) {
+    EquivalentPoints& set = sets[c] = {{}, RealMatrix(0, structure.components[c].size())};
+    // Several observers for each point, or the fit would hold only where it was made.
+    for (int count = 400; count <= 3200; count *= 2) {
+      const std::vector<Vec3> observers = draw_observers(structure, c, couplings, count);
+      if (observers.empty()) break;
+      set = equivalent_points(structure.components[c], kernels, most_index, observers, accuracy,
+                              quadrature);
+      if (2.5 * std::ssize(set.points) < count) break;
+    }
+  });
+  return sets;
+}
+
 std::unique_ptr<FactoredBlocks> equivalent_point_blocks(const Structure& structure,
                                                         PointKernels kernels,
                                                         std::span<const Coupling> couplings,
                                                         double accuracy, double quadrature) {
   auto blocks = std::make_unique<PointBlocks>();
   blocks->lattice = structure.lattice;
+  blocks->sets = fit_equivalent_points(structure, kernels, structure.stack.most_index(), couplings,
+                                       accuracy, quadrature);
   blocks->kernels = std::move(kernels);
-  blocks->sets.resize(structure.components.size());
-  parallel_for(std::ssize(structure.components), [&](Index c) {
-    EquivalentPoints& set = blocks->sets[c] = {{}, RealMatrix(0, structure.components[c].size())};
-    // Several observers for each point, or the fit would hold only where it was made.
-    for (int count = 400; count <= 3200; count *= 2) {
-      const std::vector<Vec3> observers = draw_observers(structure, c, couplings, count);
-      if (observers.empty()) break;
-      set = equivalent_points(structure.components[c], blocks->kernels,
-                              structure.stack.most_index(), observers, accuracy, quadrature);
-      if (2.5 * std::ssize(set.points) < count) break;
-    }
-  });
   return blocks;
 }
 

@@ -40,6 +40,11 @@ struct EquivalentPoints {
 /// fields times weights. It is quicker for those of which many are 0, as a grid's are.
 [[nodiscard]] Matrix tested(const Matrix& fields, const RealMatrix& weights);
 
+/// For each component, as below. `most_index` is that of the densest medium that the kernels have.
+[[nodiscard]] std::vector<EquivalentPoints> fit_equivalent_points(
+    const Structure& structure, const PointKernels& kernels, double most_index,
+    std::span<const Coupling> couplings, double accuracy, double quadrature);
+
 /// Distant blocks from a few points on each component, whose currents and charges give its
 /// functions' field there. In free space, with G = j k eta times the Green function between them,
 ///   Z = Wx^T G Wx + Wy^T G Wy + Wz^T G Wz - Wq^T G Wq.

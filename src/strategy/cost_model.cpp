@@ -42,7 +42,7 @@ BlockCost block_cost(const Structure& structure, double k, const Settings& setti
                cutoff = settings.skeleton.cutoff / settings.loop_strength;
   std::map<std::tuple<int, int, int>, Tally> tallies;
   BlockCost cost;
-  const double pair_cost = pair_flops *
+  const double pair_cost = pair_flops * (structure.stack.bodies.empty() ? 1 : body_pairs) *
                            (!structure.stack.layers.empty() ? layered_pairs
                             : structure.stack.has_ground    ? 2
                                                             : 1) *

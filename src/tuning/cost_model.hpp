@@ -17,6 +17,7 @@ inline constexpr double basis_functions = 38;   // [1 / digit] of a cell's chara
 // The fill.
 inline constexpr double pair_flops = 800;   // [flop] for two triangles, times (digits - 2.5)^2
 inline constexpr double layered_pairs = 3;  // times as dear, from the tables of a stack
+inline constexpr double body_pairs = 2.5;   // times as dear, with magnetic currents in each medium
 inline constexpr double core_flops = 4000;  // [flop] for an entry of a core from equivalent points
 inline constexpr double triangle_flops = 1e8;  // [flop] a triangle's share in finding the bases,
 inline constexpr double uncompressed_share = 0.03;  // and the share of that in singular integrals

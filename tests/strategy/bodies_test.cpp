@@ -5,7 +5,9 @@
 
 #include "analysis/sphere_pattern.hpp"
 #include "analysis/surface_currents.hpp"
+#include "core/linalg.hpp"
 #include "physics/bodies/body_kernels.hpp"
+#include "physics/medium.hpp"
 #include "support/matrices.hpp"
 #include "support/messages.hpp"
 #include "support/systems.hpp"
@@ -209,6 +211,22 @@ TEST(Bodies, AreSolvedAlikeByEverySolver) {
     const Answer answer = solve(structure, method);
     EXPECT_LT(largest_difference(answer.s, exact.s), answer.error_estimate) << name_of(method);
     EXPECT_LT(largest_difference(answer.s, transposed(answer.s.view())), 2 * answer.error_estimate);
+  }
+}
+
+TEST(Bodies, HaveTheSameDistantBlocksByEquivalentPoints) {
+  for (const bool has_ground : {false, true}) {
+    const Structure structure = structure_of(board(2, has_ground, {4, 3}));
+    const auto source = medium_at(structure.stack, frequency_hz)->impedance_blocks(structure, 1e-8);
+    const std::vector<Coupling> couplings{{0, 0, {3, 0}}, {0, 0, {1, 2}}, {0, 1, {3, 0}}};
+    const auto factors = source->factored(couplings, 1e-7);
+    for (const Coupling& coupling : couplings) {
+      const Matrix whole = source->block(coupling, nullptr);
+      const Matrix fast = times_real(factors->fields(coupling, factors->weights(coupling.column)),
+                                     factors->weights(coupling.row));
+      EXPECT_LT(largest_difference(transposed(fast.view()), whole),
+                2e-5 * largest_difference(whole, Matrix(whole.rows(), whole.cols())));
+    }
   }
 }
 

@@ -1,8 +1,11 @@
 #include "physics/bodies/body_integrator.hpp"
 
+#include <numeric>
+
 #include "core/parallel.hpp"
 #include "physics/block_integrator.hpp"
 #include "physics/bodies/body_kernels.hpp"
+#include "physics/bodies/body_points.hpp"
 #include "physics/bodies/sheet_shapes.hpp"
 
 namespace ninefold {
@@ -188,9 +191,12 @@ class BodyIntegrator final : public BlockSource {
     return std::make_unique<BodyIntegrator>(other, frequency_hz_, accuracy, only_medium_);
   }
 
-  [[nodiscard]] std::unique_ptr<FactoredBlocks> factored(std::span<const Coupling> /*couplings*/,
-                                                         double /*accuracy*/) const override {
-    return nullptr;
+  [[nodiscard]] std::unique_ptr<FactoredBlocks> factored(std::span<const Coupling> couplings,
+                                                         double fit) const override {
+    std::vector<int> media(only_medium_ ? 1 : structure().stack.bodies.size() + 1);
+    std::iota(media.begin(), media.end(), only_medium_.value_or(Face::air));
+    return body_point_blocks(structure(), wavenumber(frequency_hz_), media, couplings, fit,
+                             accuracy());
   }
 
  private:
