@@ -5,14 +5,19 @@
 // The mesher is no parser and takes seconds, so the target goes without it.
 namespace ninefold {
 
-ElementTemplate read_element(const Value& element, const MeshingFrame&, Observer&) {
+ElementTemplate read_element(const Value& element, const MeshingFrame&, ArrayBodies&, Observer&) {
   element.fail("elements are not meshed here.");
+}
+
+Surfaces read_shapes(const Table& array, const MeshingFrame&, const ArrayBodies&, Observer&) {
+  array.fail("shapes are not meshed here.");
 }
 
 bool is_step(std::string_view) { return false; }
 
-TemplateMesh read_step(std::string_view, const std::string&, std::optional<double>,
-                       std::vector<Segment>&, const Table& array, const MeshingFrame&, Observer&) {
+ElementTemplate read_step(std::string_view, const std::string&, std::optional<double>,
+                          std::vector<Segment>&, const Table& array, const MeshingFrame&,
+                          ArrayBodies&, Observer&) {
   array.fail("STEP files are not meshed here.");
 }
 

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "core/text.hpp"
+#include "lattice/body_intrusion.hpp"
 #include "lattice/couplings.hpp"
 #include "mesh/box_tree.hpp"
 #include "mesh/contact.hpp"
@@ -17,7 +18,16 @@ namespace {
 constexpr double sliver_angle_deg = 3;
 
 /// The most serious first.
-enum class Flaw { arrays_overlap, overlap, crossing, seam, sliver, unfinished };
+enum class Flaw {
+  arrays_overlap,
+  body_crossed,
+  overlap,
+  crossing,
+  seam,
+  resting,
+  sliver,
+  unfinished
+};
 
 struct FlawText {
   std::string_view kind;
@@ -27,6 +37,9 @@ struct FlawText {
 };
 
 constexpr std::string_view move_array = "Move one with position, or trim its margin.";
+constexpr std::string_view part_bodies =
+    "Check the pitch and the positions. What touches a body must be meshed with it, in one "
+    "template.";
 constexpr std::string_view widen_element =
     "Enlarge the element's smallest dimension or margin there, or its gap to the next cell, or "
     "raise edges_per_wavelength.";
@@ -34,12 +47,17 @@ constexpr std::string_view remove_narrow_faces =
     "Raise edges_per_wavelength, or remove narrow faces and short edges there in the CAD program, "
     "and draw thin metal as a sheet. If a wall cuts close to an edge, move cell_origin.";
 
-constexpr std::array<FlawText, 6> flaw_texts{{
+constexpr std::array<FlawText, 8> flaw_texts{{
     {"arrays_overlap",
      true,
      "the two overlap: their metal crosses or coincides",
      "",
      {move_array, move_array, move_array}},
+    {"body_crossed",
+     true,
+     "a body's surface crosses another surface, or lies on it, without sharing its edges",
+     "",
+     {part_bodies, part_bodies, part_bodies}},
     {"doubled_surface",
      true,
      "triangles overlap, so metal lies twice in one place",
@@ -65,6 +83,11 @@ constexpr std::array<FlawText, 6> flaw_texts{{
       "Close the gap in the CAD program, or check the pitch; if it is a narrow slot, raise "
       "edges_per_wavelength.",
       widen_element}},
+    {"metal_on_body",
+     false,
+     "metal ends on a body's surface without sharing its edges",
+     "The field there will be rough. ",
+     {"Cut that surface along the metal's edge, and mesh again.", part_bodies, widen_element}},
     {"sliver",
      false,
      "there are slivers, with an angle below 3 degrees",
@@ -169,13 +192,16 @@ class Doctor {
         if (coupling.is_self() && j <= i) return;
         --budget;
         const Facet b = column.facet(j);
+        const Face own = row.mesh->face(i), other = column.mesh->face(j);
         if (const auto contact = find_contact(a, b, tolerance)) {
-          record(contact->kind == Contact::Kind::overlap ? Flaw::overlap : Flaw::crossing, coupling,
-                 {coupling.row, i}, contact->position);
-        } else if (const auto seam = find_seam(a, b.triangle, tolerance)) {
-          record(Flaw::seam, coupling, {coupling.row, i}, *seam);
-        } else if (const auto other = find_seam(b, a.triangle, tolerance)) {
-          record(Flaw::seam, coupling, {coupling.column, j}, *other);
+          record(own.parts_media() || other.parts_media()  ? Flaw::body_crossed
+                 : contact->kind == Contact::Kind::overlap ? Flaw::overlap
+                                                           : Flaw::crossing,
+                 coupling, {coupling.row, i}, contact->position);
+        } else if (const auto seam = find_open_rim(a, own, b.triangle, other)) {
+          record(other.is_metal ? Flaw::seam : Flaw::resting, coupling, {coupling.row, i}, *seam);
+        } else if (const auto back = find_open_rim(b, other, a.triangle, own)) {
+          record(own.is_metal ? Flaw::seam : Flaw::resting, coupling, {coupling.column, j}, *back);
         }
       });
     }
@@ -227,11 +253,22 @@ class Doctor {
     Vec3 position;
   };
 
+  /// A body is closed, so its skin has no rim. Metal may come as near to a bare one as it likes.
+  [[nodiscard]] std::optional<Vec3> find_open_rim(const Facet& a, Face own, const Triangle& b,
+                                                  Face other) const {
+    if (own.parts_media()) return std::nullopt;
+    const auto seam = find_seam(a, b, structure_.tolerance_m);
+    const bool is_clear =
+        seam && !other.is_metal && triangle_distance(*seam, b) > structure_.tolerance_m;
+    return is_clear ? std::nullopt : seam;
+  }
+
   /// `position` is where it would be with the coupling's column at site (0, 0).
   void record(Flaw flaw, const Coupling& coupling, std::array<int, 2> triangle, Vec3 position) {
     const auto [first, second] = std::minmax(structure_.components[coupling.row].array,
                                              structure_.components[coupling.column].array);
-    if (first != second && flaw < Flaw::seam) flaw = Flaw::arrays_overlap;
+    if (first != second && (flaw == Flaw::overlap || flaw == Flaw::crossing))
+      flaw = Flaw::arrays_overlap;
     Tally& tally = tallies_[{flaw, first, second}];
     if (tally.triangles.empty()) {
       std::optional<Site> site;
@@ -249,6 +286,21 @@ class Doctor {
   std::map<std::tuple<Flaw, int, int>, Tally> tallies_;  ///< by flaw and the two arrays
 };
 
+Finding finding_of(const Intrusion& intrusion, const Model& model) {
+  const ArraySpec& guest = model.arrays[intrusion.guest];
+  return {"array_inside_body",
+          true,
+          1,
+          intrusion.position,
+          guest.where,
+          fmt::format("at {}, array {} lies inside the body {} of array {}. What a body holds must "
+                      "belong to its array: give the body to {}, through the walls of its cells, "
+                      "or move the arrays apart.",
+                      model.describe(intrusion.position), in_quotes(guest.name),
+                      in_quotes(model.stack.medium(intrusion.medium).name),
+                      in_quotes(model.arrays[intrusion.host].name), in_quotes(guest.name))};
+}
+
 }  // namespace
 
 std::vector<Finding> diagnose(const Model& model, const Structure& structure) {
@@ -262,7 +314,10 @@ std::vector<Finding> diagnose(const Model& model, const Structure& structure) {
     }
   }
   if (!model.is_refined) doctor.examine_templates(model);
-  return doctor.findings(model);
+  std::vector<Finding> findings = doctor.findings(model);
+  if (const auto intrusion = find_intrusion(structure))
+    findings.insert(findings.begin(), finding_of(*intrusion, model));
+  return findings;
 }
 
 void report_findings(const std::vector<Finding>& findings, Observer& observer) {

@@ -18,8 +18,8 @@ struct Finding {
 };
 
 /// Looks through the assembled arrays for slivers, open seams, triangles that cross or lie on one
-/// another, and arrays that overlap. A refined model's slivers are no flaw. The work does not grow
-/// with the triangles of repeated cells.
+/// another, and arrays that overlap or lie in each other's bodies. A refined model's slivers are no
+/// flaw. The work does not grow with the triangles of repeated cells.
 [[nodiscard]] std::vector<Finding> diagnose(const Model& model, const Structure& structure);
 
 /// Warns of the findings, and throws InputError for the first fatal one.

@@ -106,6 +106,17 @@ struct Source {
   /// Of a STEP file: the ports' segments as given, each once, and where the mesher put them.
   std::vector<Segment> feeds, meshed_feeds;
 
+  /// Welds more triangles to its own.
+  void add(const Surfaces& other, const std::string& name) {
+    double tolerance = weld_tolerance(other.mesh);
+    if (!roles.empty()) tolerance = std::min(tolerance, weld_tolerance(mesh.mesh));
+    mesh.name += roles.empty() ? name : " with " + name;
+    Surfaces all{std::move(mesh.mesh), std::move(roles)};
+    all.add(other, {}, tolerance);
+    mesh.mesh = std::move(all.mesh);
+    roles = std::move(all.roles);
+  }
+
   void add_feeds(const PortList& list) {
     for (const PortSpec& port : list.specs()) {
       for (const Segment& segment : port.segments) {
@@ -147,6 +158,16 @@ void require_one_cell(const ArraySpec& first, const ArraySpec& array) {
                      "its cell lies more than half a cell from that of the first array. Move it by "
                      "whole cells with position, which changes only its ports' phase.");
   }
+}
+
+/// A key of a kind of cell or of a body, or else of its array.
+std::optional<Value> setting(const Table& owner, const Table& array, std::string_view key) {
+  return (owner.has(key) ? owner : array).find(key);
+}
+
+std::optional<double> read_mesh_unit(const Table& owner, const Table& array) {
+  const auto value = setting(owner, array, "mesh_unit");
+  return value ? std::optional(read_unit(*value).metres) : std::nullopt;
 }
 
 bool has_own_mesh(const Table& kind) { return kind.has("mesh") || kind.has("element"); }
@@ -206,7 +227,7 @@ class ArrayReader {
       kinds.push_back(kind);
     }
 
-    used_step_ = false;
+    used_density_ = false;
     bodies_.emplace(table, model_);
     roles_.clear();
     mesh_wheres_.clear();
@@ -221,7 +242,7 @@ class ArrayReader {
     for (std::size_t mesh = 0; mesh < array.meshes.size(); ++mesh)
       check_scale(model_, array.meshes[mesh], frame_, mesh_wheres_[mesh], observer_);
     refuse_idle_load(table, array.kinds);
-    if (!used_step_) refuse_keys(table, density_keys, "a STEP file (an element has its own)");
+    if (!used_density_) refuse_keys(table, density_keys, "a STEP file (an element has its own)");
     model_.arrays.push_back(std::move(array));
   }
 
@@ -268,13 +289,24 @@ class ArrayReader {
     if (element) {
       if (owner.has("mesh")) element->fail("the cell is given twice. Keep either mesh or element.");
       refuse_keys(owner, file_keys, "a mesh file");
-      ElementTemplate made = read_element(*element, frame_, observer_);
-      source = {.mesh = std::move(made.mesh), .ports = PortList(array, made.ports)};
+      ElementTemplate made = read_element(*element, frame_, *bodies_, observer_);
+      source = {.mesh = std::move(made.mesh),
+                .ports = PortList(array, made.ports),
+                .roles = std::move(made.roles)};
       source.ports.read(owner, model_.unit_m, {});
-    } else {
+    } else if (owner.has("mesh") || (bodies_->solids.empty() && bodies_->files.empty())) {
       source = read_mesh_source(owner, array, kinds);
+    } else {  // bodies alone
+      source = {.mesh = {.origin = bodies_->files.empty() ? TemplateMesh::step_file
+                                                          : TemplateMesh::mesh_file},
+                .ports = PortList(array)};
+      source.ports.read(owner, model_.unit_m, {});
+      add_shapes(source, array);
     }
-    const std::string where = owner.where(element ? "element" : "mesh");
+    add_body_files(source, array);
+    const std::string where = owner.where(element             ? "element"
+                                          : owner.has("mesh") ? "mesh"
+                                                              : "dielectric");
     triangles_ += std::ssize(source.mesh.mesh.triangles);
     if (triangles_ > max_mesh_triangles) {
       throw InputError(where, fmt::format("the case's meshes have more than the limit of {} "
@@ -284,7 +316,6 @@ class ArrayReader {
                                               ? "Mesh more coarsely"
                                               : "Lower edges_per_wavelength"));
     }
-    source.roles.resize(source.mesh.mesh.triangles.size());
     roles_.push_back(std::move(source.roles));
     mesh_wheres_.push_back(where);
     return source;
@@ -294,15 +325,10 @@ class ArrayReader {
     const Value path = owner.at("mesh", R"("cell.msh" or element = {type = "dipole"})");
     const std::string& name = path.text();
     const std::string& bytes = files_.read(name, path.where(), max_mesh_bytes);
-    const auto setting = [&](std::string_view key) {
-      return (owner.has(key) ? owner : array).find(key);
-    };
-    std::optional<double> mesh_unit_m;
-    if (const auto value = setting("mesh_unit")) mesh_unit_m = read_unit(*value).metres;
 
     Source source{.ports = PortList(array)};
     if (is_step(bytes)) {
-      used_step_ = true;
+      used_density_ = true;
       refuse_keys(owner, std::span(file_keys).last(1), "a file that holds a mesh, not for STEP");
       source.ports.read(owner, model_.unit_m, {});
       source.add_feeds(source.ports);
@@ -310,13 +336,33 @@ class ArrayReader {
         if (!has_own_mesh(kind)) source.add_feeds(ports_of(kind, source));
       }
       source.meshed_feeds = source.feeds;
-      source.mesh =
-          read_step(bytes, name, mesh_unit_m, source.meshed_feeds, array, frame_, observer_);
+      ElementTemplate made = read_step(bytes, name, read_mesh_unit(owner, array),
+                                       source.meshed_feeds, array, frame_, *bodies_, observer_);
+      source.mesh = std::move(made.mesh);
+      source.roles = std::move(made.roles);
       return source;
     }
+    MeshFile file = read_mesh_file(path, owner, array);
+    refuse_unusable_groups(owner, file);
+    for (const Table& kind : kinds) {
+      if (!has_own_mesh(kind)) refuse_unusable_groups(kind, file);
+    }
+    source.roles = bodies_->groups.roles_of(file);
+    source.mesh = {name, std::move(file.mesh)};
+    source.lines = std::move(file.lines);
+    source.ports.read(owner, model_.unit_m, source.lines);
+    add_shapes(source, array);
+    return source;
+  }
+
+  /// In metres.
+  MeshFile read_mesh_file(const Value& path, const Table& owner, const Table& array) {
+    const std::string& name = path.text();
+    const std::string& bytes = files_.read(name, path.where(), max_mesh_bytes);
+    const std::optional<double> mesh_unit_m = read_mesh_unit(owner, array);
     const double scale = mesh_unit_m.value_or(model_.unit_m);
     std::optional<double> weld_distance;
-    if (const auto value = setting("weld_distance")) {
+    if (const auto value = setting(owner, array, "weld_distance")) {
       weld_distance = value->number(1e-9, 1e9) * model_.unit_m / scale;
     }
     MeshFile file =
@@ -328,19 +374,31 @@ class ArrayReader {
     for (const std::string& note : file.notes) observer_.note(fmt::format("{}: {}.", name, note));
     for (const std::string& text : file.warnings)
       observer_.warning(fmt::format("{}: {}.", name, text));
-    refuse_unusable_groups(owner, file);
-    for (const Table& kind : kinds) {
-      if (!has_own_mesh(kind)) refuse_unusable_groups(kind, file);
-    }
     for (Vec3& vertex : file.mesh.vertices) vertex = scale * vertex;
     for (auto& [group, segments] : file.lines) {
       for (Segment& segment : segments) segment = {scale * segment[0], scale * segment[1]};
     }
-    source.roles = bodies_->roles_of(file);
-    source.mesh = {name, std::move(file.mesh)};
-    source.lines = std::move(file.lines);
-    source.ports.read(owner, model_.unit_m, source.lines);
-    return source;
+    return file;
+  }
+
+  /// Where the mesher has not joined them to the metal, they are meshed apart.
+  void add_shapes(Source& source, const Table& array) {
+    if (bodies_->solids.empty()) return;
+    used_density_ = true;
+    source.add(read_shapes(array, frame_, *bodies_, observer_), "the shapes");
+  }
+
+  void add_body_files(Source& source, const Table& array) {
+    for (const auto& [table, role] : bodies_->files) {
+      const Value path = table.at("mesh");
+      if (is_step(files_.read(path.text(), path.where(), max_mesh_bytes))) {
+        path.fail(
+            R"(a STEP file is the mesh of an array. Give it there, and solids = "all" here.)");
+      }
+      Surfaces skin{read_mesh_file(path, table, array).mesh};
+      skin.roles.assign(skin.mesh.triangles.size(), role);
+      source.add(skin, path.text());
+    }
   }
 
   static constexpr std::array<std::string_view, 2> file_keys{"mesh_unit", "weld_distance"};
@@ -350,7 +408,7 @@ class ArrayReader {
   Observer& observer_;
   std::int64_t triangles_ = 0;
   // Of the array that is being read.
-  bool used_step_ = false;
+  bool used_density_ = false;
   std::optional<ArrayBodies> bodies_;
   std::vector<std::vector<Role>> roles_;  ///< of each template's triangles
   std::vector<std::string> mesh_wheres_;

@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <limits>
 
 #include "case/material_input.hpp"
 #include "case/port_input.hpp"
+#include "case/solid_input.hpp"
 #include "core/text.hpp"
 #include "lattice/body_fitting.hpp"
 #include "ninefold/errors.hpp"
@@ -14,31 +14,28 @@
 namespace ninefold {
 namespace {
 
-constexpr std::size_t max_mentions = 10'000;
+constexpr int max_step_solids = 10'000;
 /// Between two media, each side of the metal has its own current, and the two are not coupled
 /// through it. That holds to first order in Zs / eta.
 constexpr double max_parting_impedance_ohm = 2;
 
-std::string group_key(const Value& value) {
-  return value.is_number() ? std::to_string(value.integer(0, std::numeric_limits<int>::max()))
-                           : value.text();
-}
-
-std::string some_of(const std::set<std::string>& names) {
-  constexpr std::size_t most_shown = 20;
-  std::string shown;
-  for (std::size_t count = 0; const std::string& name : names) {
-    if (count++ == most_shown) return shown + ", ..";
-    shown += (shown.empty() ? "" : ", ") + in_quotes(name);
-  }
-  return shown;
+/// The keys that give a body's shape.
+std::vector<std::string_view> shape_keys() {
+  std::vector<std::string_view> keys{"surfaces", "mesh", "solids"};
+  keys.insert(keys.end(), solid_keys.begin(), solid_keys.end());
+  return keys;
 }
 
 }  // namespace
 
 ArrayBodies::ArrayBodies(const Table& array, Model& model)
-    : array_(array), model_(&model), first_(model.stack.bodies.size()), wheres_(first_) {
-  std::vector<std::string_view> keys{"name", "surfaces"};
+    : groups(array),
+      array_(array),
+      model_(&model),
+      first_(model.stack.bodies.size()),
+      wheres_(first_) {
+  std::vector<std::string_view> keys = shape_keys();
+  keys.insert(keys.end(), {"name", "mesh_unit"});
   keys.insert(keys.end(), material_keys.begin(), material_keys.end());
   for (const Table& table : array.tables("dielectric")) {
     table.allow(keys);
@@ -46,16 +43,92 @@ ArrayBodies::ArrayBodies(const Table& array, Model& model)
     body.name = read_name(table, fmt::format("dielectric{}", wheres_.size() + 1));
     if (std::ranges::count(model.stack.bodies, body.name, &Body::name) > 0)
       throw InputError(table.where("name"), "two bodies have this name. Rename one.");
-    const Role role{only_body(add_body(std::move(body), table.where())), false};
-    const Value surfaces = table.at("surfaces", R"(["top", "rim"], the groups that enclose it)");
-    if (surfaces.is_list() && surfaces.list().empty())
-      surfaces.fail("the body has no surface. Name the mesh's surface groups that enclose it.");
-    mention(surfaces, role);
+    read_shape(table, add_body(std::move(body), table.where()));
   }
-  if (const auto metal = array.find("metal")) mention(*metal, {});
 }
 
-std::size_t ArrayBodies::add_body(Body body, const std::string& where) {
+void ArrayBodies::read_shape(const Table& table, Filling filling) {
+  std::vector<std::string_view> given = shape_keys();
+  std::erase_if(given, [&](std::string_view key) { return !table.has(key); });
+  if (given.empty())
+    table.fail(fmt::format("the body has no shape. Add one of {}.", listed(shape_keys())));
+  if (given.size() > 1)
+    table.fail(fmt::format("the body has several shapes. Keep one of {}.", listed(given)));
+  if (table.has("mesh_unit") && !table.has("mesh"))
+    table.at("mesh_unit").fail("this key is only for a body with a mesh of its own. Remove it.");
+  const Value shape = table.at(given.front());
+  if (shape.is_list() && shape.list().empty())
+    shape.fail("the list is empty. Give what makes up the body.");
+  const Role role{only_body(filling.body), false};
+  if (const auto solid = read_solid(table, model_->unit_m)) {
+    solids.emplace_back(*solid).filling = filling;
+  } else if (given.front() == "surfaces") {
+    groups.mention(shape, role);
+  } else if (given.front() == "mesh") {
+    files.push_back({table, role});
+  } else {
+    read_step_solids(shape, filling);
+  }
+}
+
+void ArrayBodies::read_step_solids(const Value& numbers, Filling filling) {
+  for (const Value& value : numbers.is_list() ? numbers.list() : std::vector{numbers}) {
+    const int number = static_cast<int>(value.is_text() ? value.choice({"all"})
+                                                        : value.integer(1, max_step_solids));
+    for (const StepSolid& other : step_solids) {
+      if (other.number == number || std::min(other.number, number) == StepSolid::all)
+        value.fail("a solid is given twice. Give each to one body, once.");
+    }
+    step_solids.push_back({number, filling});
+  }
+}
+
+std::string ArrayBodies::describe_solids(const std::string& file,
+                                         const std::vector<Bounds>& found) {
+  has_step_file_ = true;
+  constexpr int most_shown = 12;
+  std::string text = fmt::format("{} has {}", file, counted(std::ssize(found), "solid"));
+  for (int number = 1; number <= std::min<Index>(most_shown, std::ssize(found)); ++number) {
+    const auto own = std::ranges::find_if(step_solids, [&](const StepSolid& solid) {
+      return solid.number == number || solid.number == StepSolid::all;
+    });
+    const auto corner = [&](Vec3 point) {  // without the room that OpenCASCADE leaves round it
+      const double size = norm(found[number - 1].size()) / model_->unit_m;
+      const double grain = model_->unit_m * std::pow(10, std::floor(std::log10(size + 1e-30)) - 4);
+      const auto round = [&](double x) { return std::round(x / grain) * grain + 0; };
+      return model_->describe({round(point.x), round(point.y), round(point.z)});
+    };
+    text += fmt::format("; {}, from {} to {}, is {}", number, corner(found[number - 1].low),
+                        corner(found[number - 1].high),
+                        own == step_solids.end()
+                            ? "metal"
+                            : in_quotes(model_->stack.bodies[own->filling.body].name));
+  }
+  for (const auto& [number, filling] : step_solids) {
+    if (std::max(number, 1) <= std::ssize(found)) continue;
+    throw InputError(
+        wheres_[filling.body],
+        fmt::format("there is no solid {}: {}. {}", std::max(number, 1), text,
+                    found.empty() ? "Export the body as a solid." : "Give one of those."));
+  }
+  return text + ".";
+}
+
+Filling ArrayBodies::element_body(const Body& body, const std::string& where) {
+  for (const auto& [other, filling] : element_bodies_) {
+    if (other.name == body.name && other.permittivity == body.permittivity &&
+        other.permeability == body.permeability) {
+      return filling;
+    }
+  }
+  Body named = body;
+  for (int number = 2; std::ranges::count(model_->stack.bodies, named.name, &Body::name) > 0;
+       ++number)
+    named.name = fmt::format("{}{}", body.name, number);
+  return element_bodies_.emplace_back(body, add_body(std::move(named), where)).second;
+}
+
+Filling ArrayBodies::add_body(Body body, const std::string& where) {
   if (!model_->stack.layers.empty()) {
     throw InputError(where,
                      "a finite body cannot be combined with [[layer]]. Remove one of them, or give "
@@ -68,98 +141,23 @@ std::size_t ArrayBodies::add_body(Body body, const std::string& where) {
   }
   model_->stack.bodies.push_back(std::move(body));
   wheres_.push_back(where);
-  return wheres_.size() - 1;
-}
-
-void ArrayBodies::mention(const Value& groups, Role role) {
-  for (const Value& value : groups.is_list() ? groups.list() : std::vector{groups})
-    mentions_.push_back({value, role});
-  if (mentions_.size() <= max_mentions) return;
-  groups.fail(fmt::format("this passes the limit of {} surface groups. Join them in the mesh.",
-                          max_mentions));
-}
-
-std::vector<Role> ArrayBodies::roles_of(const MeshFile& file) {
-  std::vector<Role> roles(file.mesh.triangles.size());
-  if (mentions_.empty() || file.surfaces.empty()) return roles;
-  // A name goes before a number that is spelt alike.
-  std::map<std::string, std::vector<std::int64_t>> numbers;
-  for (const auto& [number, group] : file.surfaces) {
-    if (!group.name.empty()) numbers[group.name].push_back(number);
-    known_groups_.insert(group.name.empty() ? std::to_string(number) : group.name);
-  }
-  std::map<std::int64_t, Role> named;
-  for (Mention& mention : mentions_) {
-    const std::string key = group_key(mention.value);
-    const auto by_name = numbers.find(key);
-    const std::int64_t number = parse_integer(key).value_or(-1);
-    const bool is_number =
-        file.surfaces.contains(number) && (mention.value.is_number() || by_name == numbers.end());
-    if (!is_number && by_name == numbers.end()) continue;
-    mention.is_found = true;
-    for (const std::int64_t group : is_number ? std::vector{number} : by_name->second) {
-      Role& role = named.emplace(group, mention.role).first->second;
-      role = {role.bodies | mention.role.bodies, role.is_metal || mention.role.is_metal};
-    }
-  }
-
-  const Role otherwise{0, !array_.has("metal")};
-  std::ranges::fill(roles, Role{0, false});
-  std::vector<bool> is_grouped(roles.size());
-  for (const auto& [number, group] : file.surfaces) {
-    const Role role = named.contains(number) ? named.at(number) : otherwise;
-    for (const int t : group.triangles) {
-      roles[t] = {roles[t].bodies | role.bodies, roles[t].is_metal || role.is_metal};
-      is_grouped[t] = true;
-    }
-  }
-  for (std::size_t t = 0; t < roles.size(); ++t) {
-    if (!is_grouped[t]) roles[t] = otherwise;
-  }
-  // What is left over is named in the message about it.
-  for (const auto& [number, group] : file.surfaces) {
-    const auto is_idle = [&](int t) { return roles[t].is_nothing(); };
-    if (std::ranges::any_of(group.triangles, is_idle))
-      idle_groups_.insert(group.name.empty() ? std::to_string(number) : group.name);
-  }
-  return roles;
+  return {static_cast<int>(wheres_.size()) - 1, std::abs(model_->stack.bodies.back().index())};
 }
 
 void ArrayBodies::fit(ArraySpec& array, std::vector<std::vector<Role>> roles,
                       double highest_frequency_hz) {
-  require_groups();
+  groups.require_groups();
+  if (!step_solids.empty() && !has_step_file_) {
+    throw InputError(wheres_[step_solids.front().filling.body],
+                     "solids are those of a STEP file, and the array has none. Give one as its "
+                     "mesh, or give this body surfaces or a shape.");
+  }
   for (std::size_t mesh = 0; mesh < roles.size(); ++mesh) {
-    require_roles(array.meshes[mesh], roles[mesh]);
+    groups.require_roles(*model_, array.meshes[mesh], roles[mesh]);
     fit_to_bodies(*model_, array, mesh, std::move(roles[mesh]), wheres_);
   }
   require_surfaces(array);
   require_good_conductor(array, highest_frequency_hz);
-}
-
-void ArrayBodies::require_groups() const {
-  const auto lost = std::ranges::find(mentions_, false, &Mention::is_found);
-  if (lost == mentions_.end()) return;
-  const std::string key = group_key(lost->value);
-  if (known_groups_.empty()) {
-    lost->value.fail(
-        "the array has no mesh with surface groups. Name physical surfaces in Gmsh, and save "
-        "format 2.2 without Mesh.SaveAll, or 4.1.");
-  }
-  const std::vector<std::string_view> names(known_groups_.begin(), known_groups_.end());
-  lost->value.fail(fmt::format("the mesh has no surface group {}.{} Use one of {}.", in_quotes(key),
-                               suggestion(key, names), some_of(known_groups_)));
-}
-
-void ArrayBodies::require_roles(const TemplateMesh& source, const std::vector<Role>& roles) const {
-  const auto idle = std::ranges::find_if(roles, &Role::is_nothing);
-  if (idle == roles.end()) return;
-  throw InputError(
-      array_.where("metal"),
-      fmt::format("a surface of {} is neither metal nor a body's: that at {}, in {}. Add its group "
-                  "to metal or to a dielectric's surfaces, or remove it from the mesh.",
-                  source.name,
-                  model_->describe(source.mesh.triangle(idle - roles.begin()).centroid()),
-                  idle_groups_.empty() ? "no group" : some_of(idle_groups_)));
 }
 
 void ArrayBodies::require_surfaces(const ArraySpec& array) const {

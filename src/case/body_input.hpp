@@ -1,40 +1,46 @@
 #pragma once
 
-#include <set>
 #include <string>
 #include <vector>
 
-#include "case/table.hpp"
-#include "lattice/model.hpp"
-#include "mesh/mesh_file.hpp"
-#include "mesh/surfaces.hpp"
+#include "case/surface_groups.hpp"
+#include "elements/meshing_job.hpp"
 
 namespace ninefold {
 
-/// The keys `dielectric` and `metal` of one [[array]]. All of this throws InputError.
+/// The dielectric bodies of one [[array]]. All of this throws InputError.
 class ArrayBodies {
  public:
-  /// Adds the bodies to the model's stack. The model must outlive this.
+  /// Adds each [[array.dielectric]] to the model's stack. The model must outlive this.
   ArrayBodies(const Table& array, Model& model);
 
-  /// Those of the triangles of one of the array's mesh files.
-  [[nodiscard]] std::vector<Role> roles_of(const MeshFile& file);
+  /// A body that all of another mesh file encloses.
+  struct File {
+    Table table;
+    Role role;
+  };
+
+  // The bodies, by what gives their shape.
+  SurfaceGroups groups;
+  std::vector<File> files;
+  std::vector<Solid> solids;
+  std::vector<StepSolid> step_solids;
+
+  /// Adds an element's body, unless another kind of cell has brought the same. Its name is made
+  /// distinct.
+  Filling element_body(const Body& body, const std::string& where);
+
+  /// Checks `step_solids` against those that a STEP file has, and says which is what.
+  [[nodiscard]] std::string describe_solids(const std::string& file,
+                                            const std::vector<Bounds>& found);
 
   /// Once all the array's templates are read: gives them their faces from their `roles`.
   void fit(ArraySpec& array, std::vector<std::vector<Role>> roles, double highest_frequency_hz);
 
  private:
-  /// A surface group that the case names.
-  struct Mention {
-    Value value;
-    Role role;
-    bool is_found = false;
-  };
-
-  std::size_t add_body(Body body, const std::string& where);
-  void mention(const Value& groups, Role role);
-  void require_groups() const;
-  void require_roles(const TemplateMesh& source, const std::vector<Role>& roles) const;
+  Filling add_body(Body body, const std::string& where);
+  void read_shape(const Table& table, Filling filling);
+  void read_step_solids(const Value& numbers, Filling filling);
   void require_surfaces(const ArraySpec& array) const;
   void require_good_conductor(const ArraySpec& array, double frequency_hz) const;
 
@@ -42,9 +48,8 @@ class ArrayBodies {
   Model* model_;
   std::size_t first_;                ///< of this array's bodies among the model's
   std::vector<std::string> wheres_;  ///< of the model's bodies; empty for those of other arrays
-  std::vector<Mention> mentions_;
-  std::set<std::string> known_groups_;  ///< by name, or by number where they have none
-  std::set<std::string> idle_groups_;   ///< those with triangles that have no role
+  std::vector<std::pair<Body, Filling>> element_bodies_;  ///< as they were given
+  bool has_step_file_ = false;
 };
 
 }  // namespace ninefold

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "case/material_input.hpp"
 #include "case/port_input.hpp"
 #include "core/text.hpp"
 #include "elements/element.hpp"
@@ -11,11 +12,13 @@
 namespace ninefold {
 namespace {
 
-MeshingPlan read_plan(const Table& table, const MeshingFrame& frame, std::string where) {
+MeshingPlan read_plan(const Table& table, const MeshingFrame& frame, const ArrayBodies& bodies,
+                      std::string where) {
   MeshingPlan plan{{.wavelength = frame.wavelength_m(),
                     .lattice = frame.lattice,
                     .cell_origin = frame.cell_origin,
-                    .will_be_refined = frame.will_be_refined},
+                    .will_be_refined = frame.will_be_refined,
+                    .solids = bodies.solids},
                    std::move(where)};
   if (const auto value = table.find("edges_per_wavelength")) {
     plan.density.edges_per_wavelength =
@@ -32,6 +35,7 @@ std::vector<std::string_view> keys_of(const ElementType& type) {
   for (const Dimension& dimension : type.dimensions) keys.push_back(dimension.name);
   if (type.polarizations > 0) keys.emplace_back("polarization");
   if (type.has_part(Dimension::stacked)) keys.emplace_back("stacked");
+  if (!type.dielectric.name.empty()) keys.emplace_back("dielectric");
   keys.insert(keys.end(), {"ground", "margin", "bare", "impedance"});
   keys.insert(keys.end(), density_keys.begin(), density_keys.end());
   return keys;
@@ -65,6 +69,22 @@ void read_ground(const Table& table, Element& element) {
       value->fail("a bare cell is ground plane, and ground is false. Remove one of the two keys.");
     }
   }
+}
+
+void read_dielectric(const Table& table, ArrayBodies& bodies, Element& element) {
+  const ElementType::Dielectric& own = element.type->dielectric;
+  const auto value = table.find("dielectric");
+  if (!value && own.is_board()) return;
+  if (value && !value->is_table())
+    value->fail(R"(this takes a table. Write {laminate = "FR4"} or {permittivity = 4.4}.)");
+  const Table material =
+      (value ? *value : Table::parse(fmt::format("a = {{{}}}", own.material), "").at("a")).table();
+  std::vector<std::string_view> keys{"name"};
+  keys.insert(keys.end(), material_keys.begin(), material_keys.end());
+  material.allow(keys);
+  Body body = read_material(material);
+  body.name = read_name(material, std::string(own.name));
+  element.filling = bodies.element_body(body, table.where("dielectric"));
 }
 
 /// Before meshing, since these also explain a file in which no surface is found.
@@ -107,7 +127,8 @@ void warn_of_unmeshed(const StepContents& contents, const MeshingReply& meshed,
 
 }  // namespace
 
-ElementTemplate read_element(const Value& element, const MeshingFrame& frame, Observer& observer) {
+ElementTemplate read_element(const Value& element, const MeshingFrame& frame, ArrayBodies& bodies,
+                             Observer& observer) {
   if (element.is_text()) {
     element.fail(
         fmt::format("this is text. Write element = {{type = {}}}.", in_quotes(element.text())));
@@ -137,11 +158,19 @@ ElementTemplate read_element(const Value& element, const MeshingFrame& frame, Ob
   const auto impedance = table.find("impedance");
   const Load reference = impedance ? read_impedance(*impedance) : Load{type.impedance_ohm};
   read_ground(table, wanted);
+  read_dielectric(table, bodies, wanted);
 
-  MeshedElement meshed = mesh_element(wanted, read_plan(table, frame, table.where()), observer);
+  MeshedElement meshed =
+      mesh_element(wanted, read_plan(table, frame, bodies, table.where()), observer);
   for (PortSpec& port : meshed.ports) port.load = reference;
   return {{fmt::format("the {} element", type.name), std::move(meshed.mesh), TemplateMesh::element},
+          std::move(meshed.roles),
           std::move(meshed.ports)};
+}
+
+Surfaces read_shapes(const Table& array, const MeshingFrame& frame, const ArrayBodies& bodies,
+                     Observer& observer) {
+  return mesh_faces({}, read_plan(array, frame, bodies, array.where("dielectric")), observer);
 }
 
 bool is_step(std::string_view bytes) {
@@ -152,10 +181,12 @@ bool is_step(std::string_view bytes) {
   return equal_ignoring_case(std::string_view(head).substr(0, magic.size()), magic);
 }
 
-TemplateMesh read_step(std::string_view bytes, const std::string& name,
-                       std::optional<double> mesh_unit_m, std::vector<Segment>& feeds,
-                       const Table& array, const MeshingFrame& frame, Observer& observer) {
-  MeshingPlan plan = read_plan(array, frame, name);
+ElementTemplate read_step(std::string_view bytes, const std::string& name,
+                          std::optional<double> mesh_unit_m, std::vector<Segment>& feeds,
+                          const Table& array, const MeshingFrame& frame, ArrayBodies& bodies,
+                          Observer& observer) {
+  MeshingPlan plan = read_plan(array, frame, bodies, name);
+  plan.step_solids = bodies.step_solids;
   std::string text = decode_text(bytes, name);
   const StepContents contents = require_whole_step(text, name);
   warn_of_unread(contents, name, observer);
@@ -176,9 +207,10 @@ TemplateMesh read_step(std::string_view bytes, const std::string& name,
   if (contents.tessellations > 0) hide_tessellations(text);
   MeshingReply meshed =
       mesh_step(std::move(text), mesh_unit_m ? *mesh_unit_m / *declared_m : 1, plan, observer);
+  if (!plan.step_solids.empty()) observer.note(bodies.describe_solids(name, meshed.step_solids));
   warn_of_unmeshed(contents, meshed, name, observer);
   feeds = std::move(meshed.feeds);
-  return {name, std::move(meshed.mesh), TemplateMesh::step_file};
+  return {{name, std::move(meshed.mesh), TemplateMesh::step_file}, std::move(meshed.roles)};
 }
 
 }  // namespace ninefold

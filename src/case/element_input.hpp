@@ -6,12 +6,14 @@
 #include <string_view>
 #include <vector>
 
+#include "case/body_input.hpp"
 #include "case/table.hpp"
 #include "lattice/model.hpp"
 #include "ninefold/observer.hpp"
 
 /// Templates that are meshed here: parametric elements and STEP files. Their meshes are in metres,
-/// welded, and in the template's coordinates, with matching walls.
+/// welded, and in the template's coordinates, with matching walls. Each is joined to the shapes of
+/// the array's `bodies`.
 namespace ninefold {
 
 /// What meshing needs to know of the case and the array.
@@ -32,27 +34,33 @@ struct MeshingFrame {
 
 struct ElementTemplate {
   TemplateMesh mesh;
+  std::vector<Role> roles;  ///< of its triangles
   std::vector<PortSpec> ports;
 };
 
 /// Meshes what `element = {type = "vivaldi", ...}` describes. With `bare = true` in the table, that
 /// is the element's ground plane alone, with the same walls and no port.
 [[nodiscard]] ElementTemplate read_element(const Value& element, const MeshingFrame& frame,
-                                           Observer& observer);
+                                           ArrayBodies& bodies, Observer& observer);
+
+/// Meshes the shapes of the array's bodies by themselves.
+[[nodiscard]] Surfaces read_shapes(const Table& array, const MeshingFrame& frame,
+                                   const ArrayBodies& bodies, Observer& observer);
 
 /// Whether a file starts as a STEP file does.
 [[nodiscard]] bool is_step(std::string_view bytes);
 
-/// The keys of an [[array]] that `read_step` reads; they mean nothing for other meshes.
+/// The keys of an [[array]] that `read_step` and `read_shapes` read.
 inline constexpr std::array<std::string_view, 2> density_keys{"edges_per_wavelength",
                                                               "feed_refinement"};
 
 /// Meshes the surfaces of a STEP file with `feeds` as mesh edges. Lengths are in the unit that the
 /// file declares, unless `mesh_unit_m` replaces it. The ends of feeds that nearly meet a corner, a
 /// rim or a surface are moved onto it.
-[[nodiscard]] TemplateMesh read_step(std::string_view bytes, const std::string& name,
-                                     std::optional<double> mesh_unit_m, std::vector<Segment>& feeds,
-                                     const Table& array, const MeshingFrame& frame,
-                                     Observer& observer);
+[[nodiscard]] ElementTemplate read_step(std::string_view bytes, const std::string& name,
+                                        std::optional<double> mesh_unit_m,
+                                        std::vector<Segment>& feeds, const Table& array,
+                                        const MeshingFrame& frame, ArrayBodies& bodies,
+                                        Observer& observer);
 
 }  // namespace ninefold

@@ -41,8 +41,11 @@ void require_fit(const Element& element, const Shape& shape, const Lattice& cell
                  const std::string& where) {
   Bounds box;
   double reach = 0;  // 1/2 at a wall
-  for (const FlatFace& face : shape.faces) {
-    for (const OutlinePoint& point : face.front()) {
+  std::vector<Outline> outlines;
+  for (const FlatFace& face : shape.faces) outlines.push_back(face.front());
+  for (const Solid& solid : shape.solids) outlines.push_back(solid.base);
+  for (const Outline& outline : outlines) {
+    for (const OutlinePoint& point : outline) {
       const auto [u, v] = cell.coordinates(point.position);
       reach = std::max({reach, std::abs(u), std::abs(v)});
       box.add(point.position);
@@ -75,24 +78,27 @@ FlatFace ground_plane(const Element& element, const Shape& shape, const Lattice&
   return ground;
 }
 
-/// The triangles in the plane z = 0.
-Mesh floor_of(const Mesh& mesh, double tolerance) {
-  Mesh floor;
-  std::vector<int> kept(mesh.vertices.size(), -1);
-  for (std::size_t vertex = 0; vertex < kept.size(); ++vertex) {
-    if (std::abs(mesh.vertices[vertex].z) > tolerance) continue;
-    kept[vertex] = static_cast<int>(floor.vertices.size());
-    floor.vertices.push_back(mesh.vertices[vertex]);
+/// It covers the ground plane.
+Solid board(const Element& element, const Outline& ground, double height, bool has_walls) {
+  if (has_walls && element.margin == 0) {
+    throw InputError(element.where("margin"),
+                     "a board that runs through the walls must end beyond them. Give a margin "
+                     "above 0.");
   }
-  for (const auto& [a, b, c] : mesh.triangles) {
-    if (std::min({kept[a], kept[b], kept[c]}) < 0) continue;
-    floor.triangles.push_back({kept[a], kept[b], kept[c]});
+  return {.base = ground, .along = height * along_z};
+}
+
+/// The metal in the plane z = 0, and the skins of the bodies but for those `dropped`.
+Surfaces bared(Surfaces surfaces, BodySet dropped, double tolerance) {
+  const auto is_low = [&](Vec3 corner) { return std::abs(corner.z) <= tolerance; };
+  std::vector<int> kept;
+  for (int t = 0; t < std::ssize(surfaces.roles); ++t) {
+    Role& role = surfaces.roles[t];
+    role = {role.bodies & ~dropped,
+            role.is_metal && std::ranges::all_of(surfaces.mesh.triangle(t).corners, is_low)};
+    if (!role.is_nothing()) kept.push_back(t);
   }
-  for (const auto& [ends, bulge] : mesh.bulges) {
-    const auto [a, b] = ends;
-    if (std::min(kept[a], kept[b]) >= 0) floor.bulges[{kept[a], kept[b]}] = bulge;
-  }
-  return floor;
+  return surfaces.part(kept);
 }
 
 }  // namespace
@@ -102,27 +108,39 @@ MeshedElement mesh_element(const Element& element, MeshingPlan plan, Observer& o
   const double pitch = std::min(cell.wall_spacing(0), cell.wall_spacing(1));
   const bool turned = element.polarization == Polarization::y;
   const Vec3 span = turned ? Vec3{cell.b.y, cell.a.x} : Vec3{cell.a.x, cell.b.y};
-  Shape shape = element.type->shape(Dimensions(element, pitch, span));
+  const Dimensions size(element, pitch, span);
+  Shape shape = element.type->shape(size);
   if (turned) shape = shape.transposed();
   if (!element.type->connected && (plan.lattice || element.ground)) {
     require_fit(element, shape, cell, plan.where);
   }
   if (element.ground) shape.faces.push_back(ground_plane(element, shape, cell, pitch));
+  const bool has_board = element.filling && element.type->dielectric.is_board();
+  if (has_board) {
+    shape.solids.push_back(
+        board(element, shape.faces.back().front(), size["height"], plan.lattice.has_value()));
+  }
 
   // Meshing at the origin makes the mesh the same wherever the cell lies.
   const Vec3 half_cell = plan.lattice ? (cell.a + cell.b) / 2 : Vec3{};
   const Vec3 centre = plan.cell_origin + half_cell;
   plan.cell_origin = -half_cell;
+  for (Solid& solid : plan.solids) solid = solid.mapped([&](Vec3 p) { return p - centre; });
+  for (const Solid& solid : shape.solids)
+    plan.solids.emplace_back(solid).filling = *element.filling;
   for (const Feed& feed : shape.feeds) plan.feeds.push_back(feed.segment);
   MeshedElement result{mesh_faces(shape.faces, plan, observer)};
 
   // A bare cell is meshed with its element, so that its walls are those of the others.
   if (element.bare) {
-    result.mesh = floor_of(result.mesh, 1e-3 * Dimensions::finest * pitch);
+    const bool stays = !element.filling || has_board || element.type->connected;
+    result = {bared(result, stays ? 0 : only_body(element.filling->body),
+                    1e-3 * Dimensions::finest * pitch)};
     shape.feeds.clear();
   }
   for (Vec3& vertex : result.mesh.vertices) vertex = vertex + centre;
-  for (const auto& [segment, direction, gap] : shape.feeds) {
+  for (const auto& [segment, direction, gap, needs_gap] : shape.feeds) {
+    const bool has_gap = needs_gap || plan.will_be_refined;
     const bool dual = element.polarization == Polarization::dual;
     result.ports.push_back({.where = plan.where,
                             .name = !dual                  ? ""
@@ -130,8 +148,8 @@ MeshedElement mesh_element(const Element& element, MeshingPlan plan, Observer& o
                                                            : "y",
                             .segments = {{segment[0] + centre, segment[1] + centre}},
                             .direction = direction,
-                            .gap_m = plan.will_be_refined ? std::optional(gap) : std::nullopt,
-                            .has_default_gap = plan.will_be_refined});
+                            .gap_m = has_gap ? std::optional(gap) : std::nullopt,
+                            .has_default_gap = has_gap});
   }
   return result;
 }

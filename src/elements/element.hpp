@@ -47,7 +47,18 @@ struct ElementType {
       std::string_view laminate;
       double thickness_mm;
     };
-    std::vector<Layer> layers;  ///< on an infinite ground
+    std::vector<Layer> layers;         ///< on an infinite ground
+    bool has_infinite_ground = false;  ///< even without layers
+  };
+
+  /// The element's dielectric body.
+  struct Dielectric {
+    std::string_view name;  ///< empty if it can have none
+    /// The default, as keys of a case. Without one it is a board that covers the ground plane up to
+    /// the element's `height`, and is there only if the case asks for it.
+    std::string_view material;
+
+    [[nodiscard]] bool is_board() const { return material.empty(); }
   };
 
   std::string_view name;
@@ -58,6 +69,7 @@ struct ElementType {
   bool connected = false;     ///< it reaches the walls, so it needs a rectangular lattice
   bool needs_ground = false;  ///< it is fed against the ground plane, or stands on it
   double impedance_ohm = 50;
+  Dielectric dielectric;
   Starter starter;
 
   [[nodiscard]] bool has_part(Dimension::Part part) const {
@@ -80,7 +92,8 @@ struct Element {
   std::vector<double> layer_tops;  ///< their heights in the template
   bool ground = true;
   std::optional<double> margin;
-  bool bare = false;  ///< keeps only the ground plane
+  bool bare = false;  ///< keeps only the ground plane, and a body that runs through the walls
+  std::optional<Filling> filling;  ///< of its own body
 
   /// For messages: the user's unit of length, and where a key stands in the case file.
   double unit_m = 1;
@@ -92,13 +105,13 @@ struct Element {
   }
 };
 
-struct MeshedElement {
-  Mesh mesh;
+struct MeshedElement : Surfaces {
   std::vector<PortSpec> ports;  ///< without their loads
 };
 
 /// The element in the middle of the plan's cell, or at its origin where there is no lattice. The
-/// plan needs no feeds. Throws InputError for dimensions that contradict each other or the cell.
+/// plan needs no feeds; its solids are joined to the element. Throws InputError for dimensions that
+/// contradict each other or the cell.
 [[nodiscard]] MeshedElement mesh_element(const Element& element, MeshingPlan plan,
                                          Observer& observer);
 

@@ -25,6 +25,7 @@ MeshingReply mesh_model(MeshingJob job, double unit_m, const MeshingPlan& plan,
   if (plan.lattice) rules.lattice = Lattice{plan.lattice->a / unit_m, plan.lattice->b / unit_m};
   rules.cell_origin = plan.cell_origin / unit_m;
   for (Segment& feed : rules.feeds) feed = {feed[0] / unit_m, feed[1] / unit_m};
+  for (Solid& solid : rules.solids) solid = solid.mapped([&](Vec3 p) { return p / unit_m; });
 
   MeshingReply reply = run_mesher(job, observer);
   switch (reply.outcome) {
@@ -46,17 +47,25 @@ MeshingReply mesh_model(MeshingJob job, double unit_m, const MeshingPlan& plan,
   }
   for (auto& [ends, bulge] : reply.mesh.bulges) bulge = unit_m * bulge;
   for (Segment& feed : reply.feeds) feed = {unit_m * feed[0], unit_m * feed[1]};
+  for (Bounds& box : reply.step_solids) box = {unit_m * box.low, unit_m * box.high};
   return reply;
 }
 
 }  // namespace
 
-Mesh mesh_faces(std::vector<FlatFace> faces, const MeshingPlan& plan, Observer& observer) {
+Surfaces mesh_faces(std::vector<FlatFace> faces, const MeshingPlan& plan, Observer& observer) {
   Bounds metal;
   double area = 0;
   for (const FlatFace& face : faces) {
     for (const OutlinePoint& point : face.front()) metal.add(point.position);
     area += norm(area_vector(face.front()));
+  }
+  for (const Solid& solid : plan.solids) {
+    for (const OutlinePoint& point : solid.base) {
+      metal.add(point.position - solid.radius * Vec3{1, 1, 1});
+      metal.add(point.position + solid.radius * Vec3{1, 1, 1});
+      metal.add(point.position + solid.along);
+    }
   }
   const double edge = plan.edge_length(metal);
   require_few_triangles(area / equilateral_area(edge), plan.where);
@@ -67,9 +76,10 @@ Mesh mesh_faces(std::vector<FlatFace> faces, const MeshingPlan& plan, Observer& 
       for (OutlinePoint& point : outline) point.position = point.position / edge;
     }
   }
-  return mesh_model({.faces = std::move(faces)}, edge, plan,
-                    "Try other dimensions, or another edges_per_wavelength.", observer)
-      .mesh;
+  MeshingReply reply =
+      mesh_model({.faces = std::move(faces)}, edge, plan,
+                 "Try other dimensions, or another edges_per_wavelength.", observer);
+  return {std::move(reply.mesh), std::move(reply.roles)};
 }
 
 MeshingReply mesh_step(std::string text, double scale, const MeshingPlan& plan,

@@ -16,11 +16,11 @@ struct MeshingPlan : MeshingRules {
   std::string where;  ///< starts an error message
 };
 
-/// Joins faces where they touch, cuts them at the cell's walls and meshes them so that opposite
-/// walls match. The same input gives the same mesh. Throws InputError where that cannot be done or
-/// would take more than `max_meshed_triangles`.
-[[nodiscard]] Mesh mesh_faces(std::vector<FlatFace> faces, const MeshingPlan& plan,
-                              Observer& observer);
+/// Joins faces and the plan's solids where they touch, cuts them at the cell's walls and meshes
+/// them so that opposite walls match. The same input gives the same mesh. Throws InputError where
+/// that cannot be done or would take more than `max_meshed_triangles`.
+[[nodiscard]] Surfaces mesh_faces(std::vector<FlatFace> faces, const MeshingPlan& plan,
+                                  Observer& observer);
 
 /// The same for all surfaces of a STEP file, made `scale` times as large as the file says. An end
 /// of a feed that nearly meets a corner, a rim or a surface is moved onto it.

@@ -10,6 +10,7 @@
 
 #include "core/geometry.hpp"
 #include "lattice/model.hpp"
+#include "mesh/surfaces.hpp"
 
 /// What the library and the program ninefold-mesher (src/mesher) send each other. That program
 /// links nothing of the library, so all of this is inline.
@@ -50,6 +51,37 @@ using FlatFace = std::vector<Outline>;
   return sum / 2;
 }
 
+/// What the mesher needs to know of a dielectric.
+struct Filling {
+  int body = 0;      ///< of Stack::bodies
+  double index = 1;  ///< refractive, in magnitude
+};
+
+/// A piece of a dielectric body.
+struct Solid {
+  enum Kind { prism, cylinder, sphere } kind = prism;
+  Outline base;  ///< of a round one, only the centre
+  Vec3 along;    ///< from the base to the top
+  double radius = 0;
+  Filling filling;
+
+  /// With every point p at `map(p)`, for an affine map that keeps the shape of a round one.
+  [[nodiscard]] Solid mapped(const auto& map) const {
+    Solid result{kind, base, map(along) - map(Vec3{}), norm(map({radius, 0, 0}) - map(Vec3{})),
+                 filling};
+    for (OutlinePoint& point : result.base) point.position = map(point.position);
+    return result;
+  }
+  auto fields() { return std::tie(kind, base, along, radius, filling); }
+};
+
+/// A solid of a STEP file that is a dielectric.
+struct StepSolid {
+  static constexpr int all = 0;
+  int number = all;  ///< from 1
+  Filling filling;
+};
+
 struct MeshDensity {
   double edges_per_wavelength = 10;
   double feed_refinement = 3;  ///< edges at a feed are this many times shorter
@@ -63,14 +95,18 @@ struct MeshingRules {
   Vec3 cell_origin;
   std::vector<Segment> feeds;    ///< these become mesh edges
   bool will_be_refined = false;  ///< so the mesh needs its bulges
+  std::vector<Solid> solids;
+  std::vector<StepSolid> step_solids;
 
   /// The edge length away from feeds. Metal that is small in wavelengths still needs its charge
   /// resolved, so the wavelength counts as at most three times the size of the cell or the body.
-  [[nodiscard]] double edge_length(const Bounds& metal) const {
+  /// On a dielectric of some `index`, it is that of a wave along its face.
+  [[nodiscard]] double edge_length(const Bounds& metal, double index = 1) const {
     const Vec3 size = metal.size();
     const double extent =
         lattice ? std::max(norm(lattice->a), norm(lattice->b)) : std::max({size.x, size.y, size.z});
-    return std::min(wavelength, 3 * extent) / density.edges_per_wavelength;
+    return std::min(wavelength / std::sqrt((square(index) + 1) / 2), 3 * extent) /
+           density.edges_per_wavelength;
   }
 };
 
@@ -83,8 +119,10 @@ struct MeshingJob {
   MeshingRules rules;
 
   auto fields() {
-    auto& [wavelength, density, lattice, cell_origin, feeds, will_be_refined] = rules;
-    return std::tie(faces, step, wavelength, density, lattice, cell_origin, feeds, will_be_refined);
+    auto& [wavelength, density, lattice, cell_origin, feeds, will_be_refined, solids, step_solids] =
+        rules;
+    return std::tie(faces, step, wavelength, density, lattice, cell_origin, feeds, will_be_refined,
+                    solids, step_solids);
   }
 };
 
@@ -93,14 +131,16 @@ struct MeshingReply {
   std::string cause;              ///< of the last two outcomes
   double expected_triangles = 0;  ///< above `max_meshed_triangles`, there may be no mesh
   Mesh mesh;
-  std::vector<Segment> feeds;     ///< those of the rules, where they came to lie
-  std::size_t surface_count = 0;  ///< before any was cut
+  std::vector<Role> roles;          ///< of the triangles
+  std::vector<Bounds> step_solids;  ///< with a rule for one that is not there, there is no mesh
+  std::vector<Segment> feeds;       ///< those of the rules, where they came to lie
+  std::size_t surface_count = 0;    ///< before any was cut
   /// A point on each curve that bounds no surface, and the points that end no curve.
   std::vector<Vec3> free_curves, free_points;
 
   auto fields() {
     return std::tie(outcome, cause, expected_triangles, mesh.vertices, mesh.triangles, mesh.bulges,
-                    feeds, surface_count, free_curves, free_points);
+                    roles, step_solids, feeds, surface_count, free_curves, free_points);
   }
 };
 

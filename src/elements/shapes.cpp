@@ -25,9 +25,6 @@ Shape probe(double x, double width, double height) {
           {feed_across(foot, across, along_z, std::min(width, height) / 2)}};
 }
 
-namespace {
-
-/// A fin of this length in the plane y = 0. The feed is the web between cavity and slot.
 Shape vivaldi_fin(const Dimensions& size, double length) {
   const double ceiling = size["base"] + size["cavity_height"];
   const double throat = ceiling + size["feed_width"];
@@ -51,6 +48,31 @@ Shape vivaldi_fin(const Dimensions& size, double length) {
   return {{{symmetric(half), cavity}},
           {{{ceiling * along_z, throat * along_z}, along_x, size["slot_width"]}}};
 }
+
+Shape vivaldi_cell(const Dimensions& size, const std::function<Shape(double)>& fin) {
+  const Vec3 cell = size.cell();
+  if (!size.dual()) return fin(cell.x);
+  // An egg crate: the fins lie in the near walls and cross at the corners, between their slots.
+  const auto in_wall = [&](double length, double across) {
+    return fin(length).mapped([&](Vec3 p) { return p - across / 2 * along_y; });
+  };
+  Shape crate = in_wall(cell.x, cell.y);
+  crate.add(in_wall(cell.y, cell.x).transposed());
+  return crate;
+}
+
+std::vector<Dimension> vivaldi_dimensions() {
+  return {{"height", 2, "pitch", "of the fin"},
+          {"aperture", 0.9, "pitch", "width of the slot at the top"},
+          {"slot_width", 0.02, "pitch", "width of the slot at the feed"},
+          {"taper_rate", 2, "", "of the exponential taper; 0 is straight", 0, 10},
+          {"feed_width", 0.1, "pitch", "of the strip across the slot"},
+          {"cavity_width", 0.8, "pitch", "of the opening below the feed"},
+          {"cavity_height", 0.25, "pitch", "of that opening"},
+          {"base", 0.1, "pitch", "height of the metal below it"}};
+}
+
+namespace {
 
 /// Corner `index` of a regular polygon with a side that faces +x, from corner -1 to corner 0.
 Vec3 ring_corner(int facets, double diameter, double z, int index) {
@@ -107,15 +129,7 @@ Shape bowtie_shape(const Dimensions& size) {
 }
 
 Shape vivaldi_shape(const Dimensions& size) {
-  const Vec3 cell = size.cell();
-  if (!size.dual()) return vivaldi_fin(size, cell.x);
-  // An egg crate: the fins lie in the near walls and cross at the corners, between their slots.
-  const auto in_wall = [&](double length, double across) {
-    return vivaldi_fin(size, length).mapped([&](Vec3 p) { return p - across / 2 * along_y; });
-  };
-  Shape crate = in_wall(cell.x, cell.y);
-  crate.add(in_wall(cell.y, cell.x).transposed());
-  return crate;
+  return vivaldi_cell(size, [&](double length) { return vivaldi_fin(size, length); });
 }
 
 Shape tslot_shape(const Dimensions& size) {
@@ -179,8 +193,9 @@ Shape bor_shape(const Dimensions& size) {
   return shape;
 }
 
-std::vector<ElementType> with_printed(std::vector<ElementType> types) {
+std::vector<ElementType> with_the_others(std::vector<ElementType> types) {
   std::ranges::move(printed_types(), std::back_inserter(types));
+  std::ranges::move(dielectric_types(), std::back_inserter(types));
   return types;
 }
 
@@ -195,7 +210,8 @@ Shape Shape::mapped(const std::function<Vec3(Vec3)>& map) const {
   };
   for (FlatFace& face : result.faces) move(face);
   move(result.ground_holes);
-  for (auto& [segment, direction, gap] : result.feeds) {
+  for (Solid& solid : result.solids) solid = solid.mapped(map);
+  for (auto& [segment, direction, gap, needs_gap] : result.feeds) {
     segment = {map(segment[0]), map(segment[1])};
     direction = map(direction) - map({});
   }
@@ -210,10 +226,11 @@ void Shape::add(const Shape& other) {
   faces.insert(faces.end(), other.faces.begin(), other.faces.end());
   feeds.insert(feeds.end(), other.feeds.begin(), other.feeds.end());
   ground_holes.insert(ground_holes.end(), other.ground_holes.begin(), other.ground_holes.end());
+  solids.insert(solids.end(), other.solids.begin(), other.solids.end());
 }
 
 std::span<const ElementType> element_types() {
-  static const std::vector<ElementType> types = with_printed(
+  static const std::vector<ElementType> types = with_the_others(
       {{.name = "dipole",
         .summary = "Strip dipoles, fed in the middle",
         .shape = dipole_shape,
@@ -251,14 +268,7 @@ std::span<const ElementType> element_types() {
        {.name = "vivaldi",
         .summary = "Tapered slots in fins that run through the array",
         .shape = vivaldi_shape,
-        .dimensions = {{"height", 2, "pitch", "of the fin"},
-                       {"aperture", 0.9, "pitch", "width of the slot at the top"},
-                       {"slot_width", 0.02, "pitch", "width of the slot at the feed"},
-                       {"taper_rate", 2, "", "of the exponential taper; 0 is straight", 0, 10},
-                       {"feed_width", 0.1, "pitch", "of the strip across the slot"},
-                       {"cavity_width", 0.8, "pitch", "of the opening below the feed"},
-                       {"cavity_height", 0.25, "pitch", "of that opening"},
-                       {"base", 0.1, "pitch", "height of the metal below it"}},
+        .dimensions = vivaldi_dimensions(),
         .polarizations = 3,
         .connected = true,
         .impedance_ohm = 175,

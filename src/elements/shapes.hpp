@@ -100,8 +100,9 @@ class Dimensions {
 
 struct Feed {
   Segment segment;
-  Vec3 direction;  ///< the way positive current crosses it
-  double gap = 0;  ///< its length, where the case has a mesh tolerance
+  Vec3 direction;          ///< the way positive current crosses it
+  double gap = 0;          ///< its length, where the case has a mesh tolerance
+  bool needs_gap = false;  ///< even without one, as it lies between two media
 };
 
 inline constexpr Vec3 along_x{1, 0, 0}, along_y{0, 1, 0}, along_z{0, 0, 1};
@@ -118,7 +119,8 @@ inline constexpr Vec3 along_x{1, 0, 0}, along_y{0, 1, 0}, along_z{0, 0, 1};
 struct Shape {
   std::vector<FlatFace> faces;
   std::vector<Feed> feeds;
-  std::vector<Outline> ground_holes;  ///< where a body stands
+  std::vector<Outline> ground_holes;  ///< where a metal body stands
+  std::vector<Solid> solids;          ///< of its dielectric
 
   /// With every point p at `map(p)`, for an affine map.
   [[nodiscard]] Shape mapped(const std::function<Vec3(Vec3)>& map) const;
@@ -129,6 +131,15 @@ struct Shape {
 
 /// A strip from the ground up to a height, at x on the axis, fed at its foot.
 [[nodiscard]] Shape probe(double x, double width, double height);
+
+/// A Vivaldi fin of this length in the plane y = 0. The feed is the web between cavity and slot.
+[[nodiscard]] Shape vivaldi_fin(const Dimensions& size, double length);
+/// What `fin(length)` gives, along the middle of the cell, or twice for an egg crate.
+[[nodiscard]] Shape vivaldi_cell(const Dimensions& size, const std::function<Shape(double)>& fin);
+[[nodiscard]] std::vector<Dimension> vivaldi_dimensions();
+
+/// Those of `element_types` that have a dielectric body of their own.
+[[nodiscard]] std::vector<ElementType> dielectric_types();
 
 /// Those of `element_types` that lie on layers.
 [[nodiscard]] std::vector<ElementType> printed_types();

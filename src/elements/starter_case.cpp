@@ -41,9 +41,19 @@ std::string element_table(const ElementType& type) {
   }
   if (type.has_part(Dimension::stacked))
     text += setting("stacked", "false", "true adds an upper patch, on a second [[layer]]");
-  if (!type.needs_ground && layers.empty())
+  if (!type.dielectric.is_board()) {
+    text += setting("dielectric", fmt::format("{{{}}}", type.dielectric.material),
+                    "a laminate, or permittivity and loss_tangent");
+  } else if (!type.dielectric.name.empty()) {
+    text += fmt::format(
+        "# For a finite board, remove the ground and the [[layer]] above, and add:\n"
+        "#   dielectric = {{laminate = \"{}\"}}\n#   height = {:g}\n",
+        layers.front().laminate, layers.front().thickness_mm);
+  }
+  const bool has_own_ground = layers.empty() && !type.starter.has_infinite_ground;
+  if (!type.needs_ground && has_own_ground)
     text += setting("ground", "true", "a plane at z = 0; with false, remove the margin too");
-  if (layers.empty())
+  if (has_own_ground)
     text +=
         setting("margin", number(default_margin * pitch), "ground plane beyond the outer cells");
   return text +
@@ -56,10 +66,11 @@ std::string element_table(const ElementType& type) {
 }
 
 std::string stack_tables(const ElementType::Starter& starter) {
-  if (starter.layers.empty()) return "";
-  std::string text = setting("ground", "\"infinite\"", "below z = 0") +
-                     "\n# Endless layers, from the ground up. In place of a laminate, give "
-                     "permittivity and loss_tangent.";
+  std::string text = setting("ground", "\"infinite\"", "below z = 0");
+  if (starter.layers.empty()) return starter.has_infinite_ground ? text : "";
+  text +=
+      "\n# Endless layers, from the ground up. In place of a laminate, give "
+      "permittivity and loss_tangent.";
   for (const auto& [laminate, thickness_mm] : starter.layers)
     text +=
         fmt::format("\n[[layer]]\nlaminate = \"{}\"\nthickness = {:g}\n", laminate, thickness_mm);

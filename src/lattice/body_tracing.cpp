@@ -32,7 +32,8 @@ void require_closed(const Draft& draft, std::span<const Draft::PartEdge> seam) {
       draft.model.arrays[component.array].where,
       fmt::format("once the cells are put together, the body \"{}\" is open at the edge from {} to "
                   "{}. Where it runs through a wall, every cell and margin beside that wall must "
-                  "carry it on; give an empty cell the bare body in place of a dot in the map.",
+                  "carry it on, with no face in the wall: draw it past the walls, and give an "
+                  "empty cell the bare body in place of a dot in the map.",
                   structure.stack.medium(*open.begin()).name, end(0), end(1)));
 }
 

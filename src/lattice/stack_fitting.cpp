@@ -51,7 +51,7 @@ void fit_to_ground(const Model& model, const ArraySpec& array, TemplateMesh& sou
   if (lowest.z < 0) {
     throw InputError(array.where,
                      fmt::format("{} reaches below the infinite ground, which fills z < 0: down to "
-                                 "{}. Raise the array with position, or remove that metal.",
+                                 "{}. Raise the array with position, or remove what lies below.",
                                  source.name, model.describe(lowest)));
   }
   const Index removed = remove_level(source, -array.position.z);

@@ -22,16 +22,6 @@ Vec3 inward(const Triangle& t, Vec3 normal, int corner) {
   return cross(normal, t[next(corner, 2)] - t[next(corner)]);
 }
 
-double triangle_distance(Vec3 point, const Triangle& t) {
-  const Vec3 normal = unit(t.span());
-  double least = Bounds::infinity;
-  for (int corner = 0; corner < 3; ++corner) {
-    if (dot(point - t[next(corner)], inward(t, normal, corner)) >= 0) continue;
-    least = std::min(least, segment_distance(point, t[next(corner)], t[next(corner, 2)]));
-  }
-  return least < Bounds::infinity ? least : std::abs(dot(point - t[0], normal));
-}
-
 /// A convex polygon, or a segment. Each of three cuts can at most double its points.
 struct Polygon {
   std::array<Vec3, 24> points;
@@ -95,6 +85,16 @@ bool is_sharp(const Mesh& mesh, const Edge& edge) {
 
 }  // namespace
 
+double triangle_distance(Vec3 point, const Triangle& t) {
+  const Vec3 normal = unit(t.span());
+  double least = Bounds::infinity;
+  for (int corner = 0; corner < 3; ++corner) {
+    if (dot(point - t[next(corner)], inward(t, normal, corner)) >= 0) continue;
+    least = std::min(least, segment_distance(point, t[next(corner)], t[next(corner, 2)]));
+  }
+  return least < Bounds::infinity ? least : std::abs(dot(point - t[0], normal));
+}
+
 std::optional<Contact> find_contact(const Facet& a, const Facet& b, double tolerance) {
   const Triangle& t = b.triangle;
   const Vec3 normal = unit(t.span());
@@ -148,7 +148,7 @@ std::vector<int> find_slivers(const Mesh& mesh, double least_rad, bool may_be_gr
   for (int t = 0; t < std::ssize(mesh.triangles); ++t) {
     if (smallest_angle(mesh.triangle(t)) < least_rad) slivers.push_back(t);
   }
-  if (slivers.empty() || !may_be_graded) return slivers;
+  if (slivers.empty() || (!may_be_graded && mesh.faces.empty())) return slivers;
 
   std::vector<Segment> sharp_edges;
   std::vector<Bounds> boxes;
@@ -162,6 +162,12 @@ std::vector<int> find_slivers(const Mesh& mesh, double least_rad, bool may_be_gr
       on_sharp_edge[end] = true;
     }
   }
+  std::erase_if(slivers, [&](int t) {
+    return mesh.face(t).parts_media() && std::ranges::all_of(mesh.triangles[t], [&](int vertex) {
+             return on_sharp_edge[vertex];
+           });
+  });
+  if (!may_be_graded) return slivers;
   // A layer has vertices close beside a sharp edge. A face that is merely narrow has them all on
   // one.
   const BoxTree tree(std::move(boxes));

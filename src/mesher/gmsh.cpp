@@ -8,6 +8,7 @@
 #include <cerrno>
 #include <cstdlib>
 #include <filesystem>
+#include <set>
 #include <string>
 #include <system_error>
 #include <unordered_map>
@@ -24,6 +25,8 @@ void* const no_array = nullptr;
 /// version may have changed their parameters.
 constexpr int oldest_minor = 8, newest_minor = 15;
 int minor_version = 0;
+
+std::map<Entity, Role> surface_roles;
 
 /// The library in the folder gmsh/ beside this program; or else the one that the build found, at
 /// its path or wherever the system now has that name.
@@ -230,7 +233,9 @@ void set(const char* option, double value) { call("OptionSetNumber", option, val
 
 void add_line(const Segment& segment) { add_curve({add_point(segment[0]), add_point(segment[1])}); }
 
-Entity add_face(const FlatFace& face) {
+Role& role_of(Entity face) { return surface_roles[face]; }
+
+Entity add_face(const FlatFace& face, Role role) {
   std::vector<int> loops;
   for (Outline outline : face) {
     // Gmsh takes a hole to wind as the outline does; otherwise the face is silently invalid.
@@ -239,7 +244,28 @@ Entity add_face(const FlatFace& face) {
     }
     loops.push_back(add_loop(outline));
   }
-  return {surface, call<int>("ModelOccAddPlaneSurface", loops.data(), loops.size(), new_tag)};
+  const Entity made{surface,
+                    call<int>("ModelOccAddPlaneSurface", loops.data(), loops.size(), new_tag)};
+  role_of(made) = role;
+  return made;
+}
+
+Entity add_solid(const Solid& solid) {
+  const auto [x, y, z] = solid.base.front().position;
+  const auto [dx, dy, dz] = solid.along;
+  if (solid.kind == Solid::sphere) {
+    return {volume, call<int>("ModelOccAddSphere", x, y, z, solid.radius, new_tag, -pi / 2, pi / 2,
+                              2 * pi)};
+  }
+  if (solid.kind == Solid::cylinder) {
+    return {volume,
+            call<int>("ModelOccAddCylinder", x, y, z, dx, dy, dz, solid.radius, new_tag, 2 * pi)};
+  }
+  Entities base{add_face({solid.base})};
+  Returned<int> list;
+  call("ModelOccExtrude", pairs(base), size_t{2}, dx, dy, dz, &list.data, &list.size,
+       /*numElements=*/no_array, size_t{0}, /*heights=*/no_array, size_t{0}, /*recombine=*/0);
+  return std::ranges::max(as_entities(list));
 }
 
 void import_step(std::string_view bytes) {
@@ -277,7 +303,22 @@ std::vector<Entities> fragment(Entities all) {
     list.size = sizes[index];
     pieces.push_back(as_entities(list));
   }
+  std::map<Entity, Role> inherited;
+  for (size_t index = 0; index < all.size(); ++index) {
+    if (all[index].dimension != surface) continue;
+    for (const Entity piece : std::set(pieces.at(index).begin(), pieces.at(index).end())) {
+      Role& role = inherited.emplace(piece, Role{0, false}).first->second;
+      role = role.with(role_of(all[index]));
+    }
+  }
+  for (const auto& [piece, role] : inherited) role_of(piece) = role;
   return pieces;
+}
+
+void remove_idle_surfaces() {
+  Entities idle = entities(surface);
+  std::erase_if(idle, [](Entity face) { return !role_of(face).is_nothing(); });
+  if (!idle.empty()) remove(idle, /*with_boundaries=*/true);
 }
 
 void fragment_all() {
@@ -304,6 +345,15 @@ Entities free_entities(int dimension) {
     return above.size > 0;
   });
   return list;
+}
+
+Entities faces_of(Entity solid) {
+  Returned<int> above, below;
+  call("ModelGetAdjacencies", solid.dimension, solid.tag, &above.data, &above.size, &below.data,
+       &below.size);
+  Entities faces;
+  for (size_t at = 0; at < below.size; ++at) faces.push_back({surface, below[at]});
+  return faces;
 }
 
 Bounds bounds(Entity entity) {
@@ -400,14 +450,19 @@ Triangulation triangles() {
 
   Mesh mesh;
   std::unordered_map<size_t, int> vertices;
-  const std::vector<size_t> corners = element_nodes(triangle_element, any);
+  std::vector<size_t> corners;
+  std::vector<Role> roles;
+  for (const Entity face : known_entities(surface)) {
+    std::ranges::copy(element_nodes(triangle_element, face.tag), std::back_inserter(corners));
+    roles.resize(corners.size() / 3, role_of(face));
+  }
   mesh.triangles.resize(corners.size() / 3);
   for (size_t at = 0; at < corners.size(); ++at) {
     const auto [vertex, is_new] = vertices.emplace(corners[at], mesh.vertices.size());
     if (is_new) mesh.vertices.push_back(positions.at(corners[at]));
     mesh.triangles[at / 3][at % 3] = vertex->second;
   }
-  return {std::move(mesh), curved_edges(vertices)};
+  return {std::move(mesh), std::move(roles), curved_edges(vertices)};
 }
 
 }  // namespace ninefold::gmsh

@@ -35,14 +35,19 @@ void set(const char* option, double value);
 
 // Building the geometry.
 void add_line(const Segment& segment);
-Entity add_face(const FlatFace& face);
+Entity add_face(const FlatFace& face, Role role = {});
+Entity add_solid(const Solid& solid);
 /// In millimetres.
 void import_step(std::string_view bytes);
+/// That of a surface, which is metal until it is changed. `fragment` hands it down to the pieces.
+Role& role_of(Entity face);
 void add_copies(Entities originals, Vec3 shift);
 /// Splits `all` where they meet, so that they share what they have in common. Gives the pieces of
 /// each.
 std::vector<Entities> fragment(Entities all);
-/// Does so with every surface and free curve.
+/// Removes the surfaces that are neither metal nor a body's.
+void remove_idle_surfaces();
+/// Fragments every surface and free curve.
 void fragment_all();
 void remove(Entities unwanted, bool with_boundaries);
 
@@ -50,6 +55,7 @@ void remove(Entities unwanted, bool with_boundaries);
 [[nodiscard]] Entities entities(int dimension);
 /// The curves that bound no surface, or the points that end no curve.
 [[nodiscard]] Entities free_entities(int dimension);
+[[nodiscard]] Entities faces_of(Entity solid);
 [[nodiscard]] Bounds bounds(Entity entity);
 [[nodiscard]] double area(Entity face);
 /// `count` points of a curve at equal steps of its parameter, both ends included.
@@ -67,6 +73,7 @@ void set_inner_nodes(Entity line, std::span<const Vec3> positions);
 [[nodiscard]] std::size_t triangle_count(Entity face);
 struct Triangulation {
   Mesh mesh;  ///< all triangles, and only their vertices
+  std::vector<Role> roles;
   /// By an edge's ends, the lower first: the curve or surface that it lies on, unless that is a
   /// straight line or a plane.
   std::map<std::array<int, 2>, Entity> curved_edges;

@@ -1,5 +1,6 @@
 #include "mesher/meshing.hpp"
 
+#include "mesher/bodies.hpp"
 #include "mesher/gmsh.hpp"
 #include "mesher/walls.hpp"
 
@@ -34,8 +35,32 @@ Vec3 snapped(Vec3 position, double reach) {
   return position;
 }
 
+/// The edge length away from feeds. It grows from the dielectrics by half the distance from them.
+struct EdgeLengths {
+  const MeshingRules* rules;
+  std::vector<DenseRegion> regions;
+  Bounds model = gmsh::bounds({gmsh::any, gmsh::any});
+
+  [[nodiscard]] double in_air() const { return rules->edge_length(model); }
+  [[nodiscard]] double at(const Bounds& place) const {
+    double edge = in_air();
+    for (const auto& [bounds, index] : regions)
+      edge = std::min(edge, rules->edge_length(model, index) + distance(bounds, place) / 2);
+    return edge;
+  }
+  /// Only a body's own faces are taken to be dense.
+  [[nodiscard]] double expected_triangles(const gmsh::Entities& faces) const {
+    double count = 0;
+    for (const gmsh::Entity face : faces) {
+      const double edge = gmsh::role_of(face).bodies != 0 ? at(gmsh::bounds(face)) : in_air();
+      count += gmsh::area(face) / equilateral_area(edge);
+    }
+    return count;
+  }
+};
+
 /// Edges grow from the feeds, the neighbouring cells' too, by half their distance from them.
-void set_sizes(const MeshingRules& rules, double edge) {
+void set_sizes(const MeshingRules& rules, const EdgeLengths& edges) {
   std::vector<Segment> feeds;
   const int reach = rules.lattice ? 1 : 0;
   for (int x = -reach; x <= reach; ++x) {
@@ -44,25 +69,29 @@ void set_sizes(const MeshingRules& rules, double edge) {
       for (const auto& [from, to] : rules.feeds) feeds.push_back({from + shift, to + shift});
     }
   }
-  const double finest = edge / rules.density.feed_refinement;
+  const double refinement = rules.density.feed_refinement;
   gmsh::set_size_function([=](Vec3 point) {
-    double size = edge;
+    double size = edges.at({point, point});
+    const double finest = size / refinement;
     for (const auto& [from, to] : feeds) {
       size = std::min(size, finest + segment_distance(point, from, to) / 2);
     }
     return size;
   });
-  gmsh::set("Mesh.MeshSizeMax", edge);
-  gmsh::set("Mesh.MeshSizeMin", finest / 20);  // bounds what a tiny fillet can ask for
+  gmsh::set("Mesh.MeshSizeMax", edges.in_air());
+  // This bounds what a tiny fillet can ask for.
+  gmsh::set("Mesh.MeshSizeMin", edges.at(edges.model) / refinement / 20);
   gmsh::set("Mesh.MeshSizeFromPoints", 0);
   gmsh::set("Mesh.MeshSizeExtendFromBoundary", 0);
   gmsh::set("Mesh.LcIntegrationPrecision", 1e-5);
 }
 
-/// Leaves only the surfaces of a STEP file in the model; a solid is its skin.
+/// Leaves only the surfaces and solids of a STEP file in the model.
 void import_surfaces(const MeshingJob& job, MeshingReply& reply) {
   gmsh::import_step(job.step);
-  gmsh::remove(gmsh::entities(gmsh::volume), /*with_boundaries=*/false);
+  reply.surface_count = gmsh::entities(gmsh::surface).size();
+  for (const gmsh::Entity solid : gmsh::entities(gmsh::volume))
+    reply.step_solids.push_back(gmsh::bounds(solid));
   for (const gmsh::Entity line : gmsh::free_entities(gmsh::curve)) {
     reply.free_curves.push_back(gmsh::sample(line, 3)[1]);
   }
@@ -71,8 +100,6 @@ void import_surfaces(const MeshingJob& job, MeshingReply& reply) {
     reply.free_points.push_back(gmsh::bounds(point).centre());
   }
   gmsh::remove(gmsh::free_entities(gmsh::point), /*with_boundaries=*/false);
-  // A full circle gets as many edges as a wavelength.
-  gmsh::set("Mesh.MeshSizeFromCurvature", job.rules.density.edges_per_wavelength);
 }
 
 /// From the middle of a chord, and normal to it, to the curve or surface that its ends lie on.
@@ -94,15 +121,25 @@ std::optional<Vec3> bulge_of(const Segment& chord, gmsh::Entity entity) {
   return bulge && norm(*bulge) >= negligible * length ? bulge : std::nullopt;
 }
 
-Mesh surface_mesh(bool with_bulges) {
-  auto [mesh, curved_edges] = gmsh::triangles();
-  if (!with_bulges) return mesh;
+Surfaces surface_mesh(bool with_bulges) {
+  auto [mesh, roles, curved_edges] = gmsh::triangles();
+  if (!with_bulges) curved_edges.clear();
   for (const auto& [ends, entity] : curved_edges) {
     const Segment chord{mesh.vertices[ends[0]], mesh.vertices[ends[1]]};
     if (chord[0] == chord[1]) continue;
     if (const auto bulge = bulge_of(chord, entity)) mesh.bulges[ends] = *bulge;
   }
-  return mesh;
+  return {std::move(mesh), std::move(roles)};
+}
+
+/// How many edges a full circle gets. A polygon of n sides lacks 6.6 / n^2 of the circle's area,
+/// which detunes a round dielectric; so that gets more.
+double edges_per_circle(const MeshingJob& job) {
+  const auto is_round = [](const Solid& solid) { return solid.kind != Solid::prism; };
+  if (!job.step.empty()) return job.rules.density.edges_per_wavelength;
+  return std::ranges::any_of(job.rules.solids, is_round)
+             ? 2 * job.rules.density.edges_per_wavelength
+             : 0;
 }
 
 }  // namespace
@@ -116,13 +153,14 @@ MeshingReply run_job(MeshingJob job) {
   } catch (const gmsh::Error&) {
     return {.outcome = MeshingReply::no_surface};
   }
-  const gmsh::Entities given = gmsh::entities(gmsh::surface);
-  if (given.empty()) return {.outcome = MeshingReply::no_surface};
-  reply.surface_count = given.size();
-  double area = 0;
-  for (const gmsh::Entity face : given) area += gmsh::area(face);
-  const double edge = rules.edge_length(gmsh::bounds({gmsh::any, gmsh::any}));
-  const double expected_triangles = area / equilateral_area(edge);
+  if (!job.step.empty() && reply.surface_count == 0) return {.outcome = MeshingReply::no_surface};
+  const auto is_missing = [&](const StepSolid& solid) {
+    return std::max(solid.number, 1) > std::ssize(reply.step_solids);
+  };
+  if (std::ranges::any_of(rules.step_solids, is_missing)) return reply;
+  const EdgeLengths edges{&rules, add_bodies(rules)};
+  const double edge = edges.at(edges.model);
+  const double expected_triangles = edges.expected_triangles(gmsh::entities(gmsh::surface));
   if (!(expected_triangles <= max_meshed_triangles)) {
     return {.expected_triangles = expected_triangles};
   }
@@ -147,17 +185,21 @@ MeshingReply run_job(MeshingJob job) {
     if (norm(feed[1] - feed[0]) > 2 * tolerance) gmsh::add_line(feed);
   }
   gmsh::fragment_all();
+  gmsh::remove_idle_surfaces();
   if (rules.lattice) walls.imprint();
 
   const gmsh::Entities faces = gmsh::entities(gmsh::surface);
-  set_sizes(rules, edge);
+  set_sizes(rules, edges);
+  gmsh::set("Mesh.MeshSizeFromCurvature", edges_per_circle(job));
   gmsh::generate(gmsh::curve);
   if (rules.lattice) walls.match_nodes();
   gmsh::generate(gmsh::surface);
   for (const gmsh::Entity face : faces) {
     if (gmsh::triangle_count(face) == 0) throw gmsh::Error("a surface was left without triangles");
   }
-  reply.mesh = surface_mesh(rules.will_be_refined);
+  Surfaces meshed = surface_mesh(rules.will_be_refined);
+  reply.mesh = std::move(meshed.mesh);
+  reply.roles = std::move(meshed.roles);
   reply.feeds = rules.feeds;
   if (rules.lattice) walls.align(reply.mesh);
   if (rules.lattice && walls.pierced_by(reply.mesh))

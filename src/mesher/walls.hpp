@@ -16,7 +16,6 @@ struct Walls {
   /// Splits the surfaces into the nine components.
   void cut() const {
     gmsh::Entities faces = gmsh::entities(gmsh::surface);
-    const std::size_t metal_count = faces.size();
 
     // The walls reach well past the metal, so that their rims meet none of it.
     Bounds box = gmsh::bounds({gmsh::any, gmsh::any});
@@ -27,20 +26,14 @@ struct Walls {
     for (const auto& [across, along] : {std::pair{lattice.a, lattice.b}, {lattice.b, lattice.a}}) {
       for (const Vec3 foot : {origin, origin + across}) {
         const Vec3 side = reach * unit(along);
-        faces.push_back(gmsh::add_face({parallelogram(foot - side - up, 2 * side, 2 * up)}));
+        faces.push_back(
+            gmsh::add_face({parallelogram(foot - side - up, 2 * side, 2 * up)}, {0, false}));
       }
     }
 
-    // A piece of a wall stays only where it is metal too.
-    const std::vector<gmsh::Entities> pieces = gmsh::fragment(faces);
-    std::set<gmsh::Entity> air;
-    for (std::size_t index = metal_count; index < pieces.size(); ++index) {
-      air.insert(pieces[index].begin(), pieces[index].end());
-    }
-    for (std::size_t index = 0; index < metal_count; ++index) {
-      for (const gmsh::Entity piece : pieces[index]) air.erase(piece);
-    }
-    gmsh::remove({air.begin(), air.end()}, /*with_boundaries=*/true);
+    // A piece of a wall stays only where it is metal or a body's face too.
+    gmsh::fragment(faces);
+    gmsh::remove_idle_surfaces();
   }
 
   /// Copies the curves of each wall to the opposite one, so that both are divided alike.

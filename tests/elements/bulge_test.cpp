@@ -32,7 +32,10 @@ std::string step_of(const std::string& script) {
 Mesh mesh_of(const std::string& step, const MeshingFrame& frame = lone) {
   Observer silent;
   std::vector<Segment> feeds;
-  return read_step(step, "a.step", {}, feeds, Table::parse("", "case.toml"), frame, silent).mesh;
+  const Table array = Table::parse("", "case.toml");
+  Model model;
+  ArrayBodies bodies(array, model);
+  return read_step(step, "a.step", {}, feeds, array, frame, bodies, silent).mesh.mesh;
 }
 
 Segment chord_of(const Mesh& mesh, std::array<int, 2> ends) {
@@ -96,7 +99,9 @@ TEST(Bulges, FollowTheTaperOfAVivaldi) {
   const auto make = [&](const std::string& keys) {
     Observer silent;
     const Table table = Table::parse("element = {type = 'vivaldi'" + keys + "}", "case.toml");
-    return read_element(table.at("element"), frame, silent).mesh.mesh;
+    Model model;
+    ArrayBodies bodies(table, model);
+    return read_element(table.at("element"), frame, bodies, silent).mesh.mesh;
   };
   const Mesh mesh = make("");
   EXPECT_GE(mesh.bulges.size(), 16);

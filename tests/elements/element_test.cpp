@@ -32,8 +32,10 @@ const MeshingFrame alone = with_lattice(std::nullopt);
 
 ElementTemplate make(const std::string& keys, const MeshingFrame& frame = rectangular) {
   Observer silent;
-  return read_element(Table::parse("element = {" + keys + "}", "case.toml").at("element"), frame,
-                      silent);
+  const Table array = Table::parse("element = {" + keys + "}", "case.toml");
+  Model model;
+  ArrayBodies bodies(array, model);
+  return read_element(array.at("element"), frame, bodies, silent);
 }
 
 double area_mm2(const Mesh& mesh) {
@@ -122,7 +124,7 @@ TEST(Elements, HaveMatchingWallsAndTheirPortsOnEdgesWhateverTheDimensions) {
       const ElementTemplate made = make(keys);
       const bool dual = polarization == 2;
       ASSERT_EQ(made.ports.size(), dual ? 2 : 1);
-      expect_sound(made, rectangular, dual && type.name == "vivaldi");
+      expect_sound(made, rectangular, dual && type.name.ends_with("vivaldi"));
       if (!type.needs_ground || type.connected) {
         EXPECT_GT(made.ports.back().direction[polarization > 0 ? 1 : 0], 0.99);
       }

@@ -18,6 +18,8 @@ MATCHED_GHZ = {
     "printed-patch": 5.8,
     "inset-patch": 5.8,
     "coupled-dipole": 7,
+    "printed-vivaldi": 7,
+    "resonator": 5.4,
 }
 
 

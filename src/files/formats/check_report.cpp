@@ -28,6 +28,17 @@ std::string load_text(const Load& load) {
   return text.empty() ? "short" : text;
 }
 
+double loss_tangent(Complex relative) { return -relative.imag() / relative.real() + 0; }
+
+std::string body_text(const Body& body, Index triangles) {
+  const auto material = [](std::string_view name, Complex value) {
+    return fmt::format("{} {:g}, loss tangent {:g}; ", name, value.real(), loss_tangent(value));
+  };
+  return in_quotes(body.name) + ": " + material("permittivity", body.permittivity) +
+         (body.permeability == 1.0 ? "" : material("permeability", body.permeability)) +
+         counted(triangles, "triangle");
+}
+
 std::string array_text(const Model& model, const ArraySpec& array, const ArraySurvey& survey,
                        double wavelength_m) {
   std::string text = fmt::format("\nArray {}\n", in_quotes(array.name));
@@ -51,6 +62,8 @@ std::string array_text(const Model& model, const ArraySpec& array, const ArraySu
   text += row("mesh", fmt::format("{}, {}, {}", counted(survey.triangles, "triangle"),
                                   counted(survey.free_edges, "free edge"),
                                   counted(survey.junction_edges, "junction edge")));
+  for (const auto& [medium, triangles] : survey.body_triangles)
+    text += row("body", body_text(model.stack.medium(medium), triangles));
   for (int y = 2; array.lattice && y >= 0; --y) {
     const auto& count = survey.component_triangles;
     text += row(y == 2 ? "components" : "",
@@ -85,7 +98,18 @@ using Json = nlohmann::ordered_json;
 
 Json json_of(Vec3 point) { return {point.x, point.y, point.z}; }
 
-Json array_json(const ArraySpec& array, const ArraySurvey& survey, double wavelength_m) {
+Json array_json(const Stack& stack, const ArraySpec& array, const ArraySurvey& survey,
+                double wavelength_m) {
+  Json bodies = Json::array();
+  for (const auto& [medium, triangles] : survey.body_triangles) {
+    const Body body = stack.medium(medium);
+    bodies.push_back({{"name", body.name},
+                      {"permittivity", body.permittivity.real()},
+                      {"loss_tangent", loss_tangent(body.permittivity)},
+                      {"permeability", body.permeability.real()},
+                      {"magnetic_loss_tangent", loss_tangent(body.permeability)},
+                      {"triangles", triangles}});
+  }
   return {{"name", array.name},
           {"count", array.is_infinite ? Json("infinite") : Json{array.count.x, array.count.y}},
           {"cells", survey.cells},
@@ -93,6 +117,7 @@ Json array_json(const ArraySpec& array, const ArraySurvey& survey, double wavele
           {"component_triangles", survey.component_triangles},
           {"free_edges", survey.free_edges},
           {"junction_edges", survey.junction_edges},
+          {"bodies", bodies},
           {"low_m", json_of(survey.bounds_m.low)},
           {"high_m", json_of(survey.bounds_m.high)},
           {"extent_wavelengths", json_of(survey.bounds_m.size() / wavelength_m)},
@@ -196,7 +221,8 @@ std::string check_json(const Case& input, const Structure& structure, const Chec
   const double wavelength_m = speed_of_light / hertz.back();
   Json arrays = Json::array(), findings = Json::array();
   for (std::size_t i = 0; i < report.arrays.size(); ++i) {
-    arrays.push_back(array_json(input.model.arrays[i], report.arrays[i], wavelength_m));
+    arrays.push_back(
+        array_json(input.model.stack, input.model.arrays[i], report.arrays[i], wavelength_m));
   }
   for (const Finding& finding : report.findings) {
     findings.push_back({{"kind", finding.kind},

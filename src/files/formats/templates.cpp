@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <set>
 
 #include "case/array_input.hpp"
 #include "case/toml_tree.hpp"
@@ -51,6 +52,19 @@ std::string toml_point(Vec3 point, double unit_m, int axes = 3) {
   return text + "]";
 }
 
+/// The number of a face's surface group: 1 for metal within any one medium, and another for each
+/// pair of media, with metal and without.
+int surface_group(Face face) {
+  if (!face.parts_media()) return 1;
+  const auto [low, high] = std::minmax(face.front, face.back);
+  return 2 * (high * (high - 1) / 2 + low + 1) + (face.is_metal ? 1 : 0);
+}
+
+std::string material_keys(std::string_view key, std::string_view loss_key, Complex value) {
+  return fmt::format("{} = {}\n{} = {:.15g}\n", key, value.real(), loss_key,
+                     -value.imag() / value.real() + 0);
+}
+
 /// Gmsh's format 2.2. The line groups are named by their numbers, from 1.
 std::string msh_text(const Mesh& mesh, std::span<const std::vector<Segment>> groups,
                      double unit_m) {
@@ -69,8 +83,11 @@ std::string msh_text(const Mesh& mesh, std::span<const std::vector<Segment>> gro
           fmt::format("{} 1 2 {} {} {} {}\n", ++element_count, group, group, ends[0], ends[1]);
     }
   }
-  for (const auto& [a, b, c] : mesh.triangles)
-    elements += fmt::format("{} 2 2 1 1 {} {} {}\n", ++element_count, a + 1, b + 1, c + 1);
+  for (std::size_t t = 0; const auto& [a, b, c] : mesh.triangles) {
+    const int group = surface_group(mesh.face(t++));
+    elements +=
+        fmt::format("{} 2 2 {} {} {} {} {}\n", ++element_count, group, group, a + 1, b + 1, c + 1);
+  }
   return fmt::format(
       "$MeshFormat\n2.2 0 "
       "8\n$EndMeshFormat\n$Nodes\n{}\n{}$EndNodes\n$Elements\n{}\n{}$EndElements\n",
@@ -100,13 +117,17 @@ std::string termination_keys(const PortSpec& port) {
 /// Writes the meshes of one array, and gives its tables.
 class ArrayWriter {
  public:
-  ArrayWriter(const ArraySpec& array, std::string stem, double unit_m)
-      : array_(array), stem_(std::move(stem)), unit_m_(unit_m), groups_(array.meshes.size()) {}
+  ArrayWriter(const Model& model, const ArraySpec& array, std::string stem)
+      : array_(array),
+        stack_(model.stack),
+        stem_(std::move(stem)),
+        unit_m_(model.unit_m),
+        groups_(array.meshes.size()) {}
 
   std::string write(const fs::path& folder) {
     std::string text = fmt::format("\n[[array]]\nname = {}\nmesh = \"{}\"\n",
                                    toml_text(array_.name), file_name(0)) +
-                       layout_keys() + metal_keys();
+                       layout_keys() + metal_keys() + body_tables();
     for (std::size_t kind = 0; kind < array_.kinds.size(); ++kind) {
       const std::string table =
           kind == 0 ? "array" : fmt::format("array.cell.{}", kind_letters.at(kind));
@@ -159,6 +180,31 @@ class ArrayWriter {
     return fmt::format("surface_impedance = [{}, {}]\n", impedance.real(), impedance.imag());
   }
 
+  /// The key `metal`, and a table for each body. A body names all that bounds its own medium.
+  [[nodiscard]] std::string body_tables() const {
+    std::set<int> metal;
+    std::map<int, std::set<int>> skins;  // by medium
+    for (const TemplateMesh& source : array_.meshes) {
+      for (std::size_t t = 0; t < source.mesh.triangles.size(); ++t) {
+        const Face face = source.mesh.face(t);
+        if (face.is_metal) metal.insert(surface_group(face));
+        for (const int medium : {face.front, face.back}) {
+          if (face.parts_media() && medium != Face::air) skins[medium].insert(surface_group(face));
+        }
+      }
+    }
+    std::string text = skins.empty() ? "" : fmt::format("metal = [{}]\n", fmt::join(metal, ", "));
+    for (const auto& [medium, groups] : skins) {
+      const Body body = stack_.medium(medium);
+      text += fmt::format("\n[[array.dielectric]]\nname = {}\nsurfaces = [{}]\n",
+                          toml_text(body.name), fmt::join(groups, ", ")) +
+              material_keys("permittivity", "loss_tangent", body.permittivity);
+      if (body.permeability != 1.0)
+        text += material_keys("permeability", "magnetic_loss_tangent", body.permeability);
+    }
+    return text;
+  }
+
   /// A kind of cell with the array's mesh starts from the array's ports, and replaces them by name.
   [[nodiscard]] std::string port_name(const CellKind& kind, std::size_t index) const {
     std::string name = kind.ports[index].name;
@@ -191,6 +237,7 @@ class ArrayWriter {
   }
 
   const ArraySpec& array_;
+  const Stack& stack_;
   std::string stem_;
   double unit_m_;
   std::vector<std::vector<std::vector<Segment>>>
@@ -244,7 +291,7 @@ void write_templates(const Model& refined, const Case& input, const fs::path& fo
   for (const ArraySpec& array : refined.arrays) names.push_back(array.name);
   const std::vector<std::string> stems = file_stems(names);
   for (std::size_t i = 0; i < stems.size(); ++i)
-    text += ArrayWriter(refined.arrays[i], stems[i], refined.unit_m).write(own);
+    text += ArrayWriter(refined, refined.arrays[i], stems[i]).write(own);
   write_file(own / "case.toml", text);
 }
 
