@@ -210,10 +210,16 @@ TEST(Layers, ThinOrThickKeepTheToleranceAndOwnUpToTheirError) {
 }
 
 TEST(Layers, EquivalentPointsGiveTheDistantBlocks) {
-  for (const Stack& stack : {Stack{true}, Stack{true, {{0.3, {4, -0.1}}}}}) {
-    const Structure structure = structure_of(hooks(stack, {9, 3}));
-    const auto source = medium_at(stack, frequency_hz)->impedance_blocks(structure, 1e-5);
-    const std::vector<Coupling> couplings{{0, 0, {3, 0}}, {0, 0, {4, -2}}, {0, 0, {8, 1}}};
+  // In layers they are a grid, unless a ramp makes that large.
+  const Stack board{true, {{0.3, {4, -0.1}}}};
+  Mesh ramp;
+  add_sheet(ramp, {0.05, 0.05, 0.02}, {0.9, 0, 0}, {0, 0.9, 0.26}, 3, 3);
+  for (const Model& model :
+       {hooks({true}, {9, 3}), hooks(board, {9, 3}),
+        Model{.arrays = {array_of(ramp, {}, Lattice{}, {9, 3})}, .stack = board}}) {
+    const Structure structure = structure_of(model);
+    const auto source = medium_at(model.stack, frequency_hz)->impedance_blocks(structure, 1e-5);
+    const std::vector<Coupling> couplings{{0, 0, {2, 0}}, {0, 0, {4, -2}}, {0, 0, {8, 1}}};
     const auto factors = source->factored(couplings, 1e-6);
     ASSERT_NE(factors, nullptr);
     for (const Coupling& coupling : couplings) {

@@ -15,8 +15,20 @@ GreenTable::Ladder::Ladder(const Strata& strata, int index, double most_k, doubl
     : stratum(strata[index]) {
   if (stratum.is_flat()) return;
   const double height_m = stratum.high - stratum.low;
-  finest_m = tuning::finest_height * std::min({height_m / 2, strata.most_radius_m,
-                                               first_echo_m(strata.regions(), stratum, stratum)});
+  const Regions& regions = strata.regions();
+  const double least_m =
+      std::min({height_m / 2, strata.most_radius_m, first_echo_m(regions, stratum, stratum)});
+  // The images leave log(R + depth) of the kernels between charges and upright currents, which no
+  // polynomial follows up to an interface. Its error falls only as a low power of the last spacing,
+  // so that must fall faster than the step.
+  const auto finest_at = [&](double to_interface_m) {
+    return std::min(tuning::finest_height * least_m,
+                    tuning::interface_height * square(step) * least_m + to_interface_m);
+  };
+  const auto& [low, high, permittivity] = regions[stratum.region];
+  const bool is_grounded = regions.has_ground && stratum.region == 0;
+  finest_m = {finest_at(is_grounded ? Bounds::infinity : stratum.low - low),
+              finest_at(high - stratum.high)};
   per_m = std::max(most_k, 0.5 / strata.most_radius_m);
   nodes = std::max(Stencil::most, static_cast<int>(steps_to(stratum.high) / step) + 2);
   scale_ = (nodes - 1) / steps_to(stratum.high);
@@ -24,9 +36,8 @@ GreenTable::Ladder::Ladder(const Strata& strata, int index, double most_k, doubl
 
 double GreenTable::Ladder::steps_to(double z) const {
   const double above = z - stratum.low, below = stratum.high - z;
-  return per_m * above +
-         tuning::heights_per_log * std::log((finest_m + above) * (finest_m + above + below) /
-                                            (finest_m * (finest_m + below)));
+  return per_m * above + tuning::heights_per_log * std::log((1 + above / finest_m[0]) *
+                                                            (1 + above / (finest_m[1] + below)));
 }
 
 Stencil GreenTable::Ladder::at(double z) const {

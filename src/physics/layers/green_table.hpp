@@ -38,7 +38,8 @@ class GreenTable {
   /// The nodes across a stratum. Their spacing grows with the distance from its faces.
   struct Ladder {
     Stratum stratum;
-    double finest_m = 1, per_m = 0;  ///< of `steps_to`
+    std::array<double, 2> finest_m{1, 1};  ///< of `steps_to`, at the low and the high face
+    double per_m = 0;
     int nodes = 1;
 
     Ladder(const Strata& strata, int index, double most_k, double step);

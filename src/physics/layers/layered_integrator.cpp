@@ -5,12 +5,28 @@
 #include "core/linalg.hpp"
 #include "core/parallel.hpp"
 #include "physics/block_integrator.hpp"
+#include "physics/layers/grid_blocks.hpp"
 #include "physics/layers/layered_pairs.hpp"
 #include "physics/source_grids.hpp"
 #include "tuning/layer_model.hpp"
 
 namespace ninefold {
 namespace {
+
+/// Distant blocks from one grid on each component.
+struct GridFactors final : FactoredBlocks {
+  std::shared_ptr<const LayeredGreen> green;
+  Lattice lattice;
+  std::vector<EquivalentPoints> sets;
+
+  [[nodiscard]] const RealMatrix& weights(int c) const override { return sets[c].weights; }
+
+  [[nodiscard]] Matrix fields(const Coupling& coupling, View<const double> sources) const override {
+    return point_fields(green->between(sets[coupling.row].points, lattice.offset(coupling.offset),
+                                       sets[coupling.column].points),
+                        layered_uses, sources);
+  }
+};
 
 class LayeredIntegrator final : public BlockSource {
  public:
@@ -56,6 +72,7 @@ class LayeredIntegrator final : public BlockSource {
     for (const Coupling& coupling : couplings) {
       if (level_separation(coupling) < green_->whole_from_m()) return nullptr;
     }
+    if (auto factors = grid_factors(couplings)) return factors;
     const PointKernels kernels{quadrature_.k,
                                {layered_uses.begin(), layered_uses.end()},
                                std::bind_front(&LayeredGreen::between, green_)};
@@ -77,6 +94,39 @@ class LayeredIntegrator final : public BlockSource {
     return distance(row, structure().components[coupling.column].bounds);
   }
 
+  [[nodiscard]] SourceGrids grids_of(int component, double distance_m) const {
+    return {
+        {&structure().components[component], 1}, green_->strata(), {}, distance_m, quadrature_.k,
+        tuning::grid_accuracy * accuracy()};
+  }
+
+  /// They need no fit, as equivalent points do. Null if a grid would be large.
+  [[nodiscard]] std::unique_ptr<FactoredBlocks> grid_factors(
+      std::span<const Coupling> couplings) const {
+    std::map<int, double> nearest_m;
+    for (const Coupling& coupling : couplings) {
+      const double apart_m = level_separation(coupling);
+      if (apart_m <= 0) return nullptr;
+      for (const int c : {coupling.row, coupling.column}) {
+        double& least = nearest_m.emplace(c, apart_m).first->second;
+        least = std::min(least, apart_m);
+      }
+    }
+    for (const auto& [c, distance_m] : nearest_m) {
+      if (grids_of(c, distance_m).size() > tuning::most_factor_points) return nullptr;
+    }
+    auto factors = std::make_unique<GridFactors>();
+    factors->green = green_;
+    factors->lattice = structure().lattice;
+    for (int c = 0; const Component& component : structure().components) {
+      factors->sets.push_back(nearest_m.contains(c)
+                                  ? grids_of(c, nearest_m.at(c)).points()
+                                  : EquivalentPoints{{}, RealMatrix(0, component.size())});
+      ++c;
+    }
+    return factors;
+  }
+
   /// A component's grids for a narrow range of distances.
   struct Distant {
     SourceGrids grids;
@@ -93,11 +143,8 @@ class LayeredIntegrator final : public BlockSource {
     const int range = static_cast<int>(std::floor(per_octave * std::log2(distance_m)));
     const std::scoped_lock lock(distant_lock_);
     auto& found = distant_[{component, range}];
-    if (!found) {
-      found = std::make_unique<Distant>(SourceGrids(
-          {&structure().components[component], 1}, green_->strata(), {},
-          std::exp2(range / per_octave), quadrature_.k, tuning::grid_accuracy * accuracy()));
-    }
+    if (!found)
+      found = std::make_unique<Distant>(grids_of(component, std::exp2(range / per_octave)));
     return *found;
   }
 
@@ -111,14 +158,12 @@ class LayeredIntegrator final : public BlockSource {
     if (apart_m <= std::max(green_->whole_from_m(), 0.1 * size_m)) return std::nullopt;
     Distant &rows = distant(coupling.row, std::min(apart_m, 4 * size_m)),
             &columns = distant(coupling.column, std::min(apart_m, 4 * size_m));
-    const double flops = static_cast<double>(rows.grids.size()) *
-                         (16.0 * row.size() * column.size() +
-                          columns.grids.size() * (24.0 * row.size() + tuning::lookup_flops));
+    const double flops = grid_block_flops({rows.grids.size(), columns.grids.size()},
+                                          {row.size(), column.size()}, accuracy());
     if (flops > tuning::layered_pair_flops * work(coupling)) return std::nullopt;
     parallel_for(2, [&](Index i) { (i == 0 ? rows : columns).weigh(); });
-    const std::vector<Matrix> kernels = green_->between(
-        columns.points.points, -structure().lattice.offset(coupling.offset), rows.points.points);
-    return tested(point_fields(kernels, layered_uses, rows.points.weights), columns.points.weights);
+    return grid_block(*green_, rows.points, structure().lattice.offset(coupling.offset),
+                      columns.points, accuracy());
   }
 
   /// A table is cut at the heights of its later stratum, so this has the pairs whose row lies in an

@@ -65,6 +65,10 @@ void add(CornerCouplings& sum, const CornerCouplings& term) {
   for (int i = 0; i < 9; ++i) sum[i / 3][i % 3] += term[i / 3][i % 3];
 }
 
+double weight_of(const Image& image) {
+  return std::sqrt(std::max({square(image.current), std::norm(image.charge), 1e-6}));
+}
+
 /// The first of the bulk rules that reaches so near on a triangle, or `max_bulk_rules`.
 int level_of(const TriangleTable& table, int triangle, double distance_m) {
   int level = 0;
@@ -157,17 +161,32 @@ CornerCouplings LayeredPairs::of_images(int row) const {
   const double accuracy = close_accuracy(row), k = quadrature_.k;
   const auto& [a, b, c] = rows_.triangles[row].corners;
   CornerCouplings sum{};
-  for (const Image& image : table_->images()) {
-    const double weight = std::max({std::abs(image.current), std::abs(image.charge), 1e-3});
+  const auto add_term = [&](const Image& image, const TriangleRule* rule) {
+    add(sum, close_couplings(
+                 triangle_, {{image.of(a), image.of(b), image.of(c)}},
+                 {image.k, std::min(accuracy / weight_of(image), 1e-3), quadrature_.tolerance_m},
+                 {image.current * k / image.k, image.charge * image.k / k}, rule));
+  };
+  const double radius = std::max(columns_.table.radius[column_], rows_.table.radius[row]);
+  const std::vector<Image>& images = table_->images();
+  for (auto next = images.begin(); next != images.end();) {
+    Image image = *next++;
     // A rule reaches as far for an image as for the triangle, unless the two must cancel.
     const double apart = norm(image.of(rows_.centroids[row]) - triangle_.centroid());
-    const int level = accuracy < weight * quadrature_.accuracy
+    // On an interface the charges have a wavenumber of their own. They share the currents'
+    // integral where a plain rule can take the difference, which is not singular.
+    if (next != images.end() && next->mirror == image.mirror && next->shift == image.shift &&
+        next->current == 0 && apart > quadrature_.tolerance_m &&
+        tuning::kink_error * std::abs(square(next->k) - square(image.k)) * square(radius) <
+            accuracy) {
+      add_term(*next, &triangle_rule(5));
+      add_term({image.mirror, image.shift, image.k, 0, -next->charge}, &triangle_rule(5));
+      image.charge += next++->charge;
+    }
+    const int level = accuracy < weight_of(image) * quadrature_.accuracy
                           ? max_bulk_rules
                           : std::ranges::max(levels_at(row, apart));
-    add(sum, close_couplings(triangle_, {{image.of(a), image.of(b), image.of(c)}},
-                             {image.k, std::min(accuracy / weight, 1e-3), quadrature_.tolerance_m},
-                             {image.current * k / image.k, image.charge * image.k / k},
-                             level < max_bulk_rules ? &triangle_rules()[level] : nullptr));
+    add_term(image, level < max_bulk_rules ? &triangle_rules()[level] : nullptr);
   }
   return sum;
 }

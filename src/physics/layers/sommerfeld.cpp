@@ -12,24 +12,26 @@ namespace {
 
 using namespace layered;
 
-/// Heights from which those of a request are interpolated, where its waves have come so far that
-/// they are smooth. `shares` has a row for each of them, and a column for each of the request's.
+/// Heights or distances from which those of a request are interpolated, where its waves have come
+/// so far that they are smooth. `shares` has a row for each of them, and a column for each of the
+/// request's.
 struct Fewer {
-  Heights heights;
+  std::vector<double> nodes;
   RealMatrix shares;
 
-  Fewer(const Heights& all, double distance, double most_k, double accuracy) : heights(all) {
+  Fewer(std::span<const double> all, double distance, double most_k, double accuracy)
+      : nodes(all.begin(), all.end()) {
     const int count = std::min<int>(
-        all.z.size(), chebyshev_count(all.z.back() - all.z.front(), distance, most_k, accuracy));
-    shares = RealMatrix(count, std::ssize(all.z));
-    if (count == std::ssize(all.z)) {
+        all.size(), chebyshev_count(all.back() - all.front(), distance, most_k, accuracy));
+    shares = RealMatrix(count, std::ssize(all));
+    if (count == std::ssize(all)) {
       for (int i = 0; i < count; ++i) shares(i, i) = 1;
       return;
     }
-    const ChebyshevAxis axis(all.z.front(), all.z.back(), count);
-    heights.z = axis.nodes();
+    const ChebyshevAxis axis(all.front(), all.back(), count);
+    nodes = axis.nodes();
     for (Index i = 0; i < shares.cols(); ++i)
-      axis.find_shares(all.z[i], {shares.column(i), heights.z.size()});
+      axis.find_shares(all[i], {shares.column(i), nodes.size()});
   }
 };
 
@@ -179,6 +181,7 @@ std::vector<Matrix> sommerfeld_integrals(const Regions& regions, double k,
   std::vector<Matrix> results;
   for (const HeightPair& pair : heights) results.emplace_back(pair.rows(), std::ssize(distances));
   // Distances within a factor of two share a path. The furthest take longest, and go first.
+  const double most_k = regions.most_index * k;
   std::vector<std::span<const double>> octaves;
   for (auto rest = distances; !rest.empty(); rest = rest.first(rest.size() - octaves.back().size()))
     octaves.emplace_back(std::ranges::lower_bound(rest, rest.back() / 2), rest.end());
@@ -187,10 +190,10 @@ std::vector<Matrix> sommerfeld_integrals(const Regions& regions, double k,
     std::vector<std::array<Fewer, 2>> fewer;
     std::vector<HeightPair> own;
     for (const auto& [field, source] : heights) {
-      const double most_k = regions.most_index * k;
-      fewer.push_back({Fewer(field, some.front(), most_k, accuracy),
-                       Fewer(source, some.front(), most_k, accuracy)});
-      own.push_back({fewer.back()[0].heights, fewer.back()[1].heights});
+      fewer.push_back({Fewer(field.z, some.front(), most_k, accuracy),
+                       Fewer(source.z, some.front(), most_k, accuracy)});
+      own.push_back(
+          {{field.region, fewer.back()[0].nodes}, {source.region, fewer.back()[1].nodes}});
     }
     // A smooth window ends the path. That changes the integral by exp(-(width rho)^2 / 4), whether
     // or not the kernel decays.
@@ -199,7 +202,9 @@ std::vector<Matrix> sommerfeld_integrals(const Regions& regions, double k,
     std::vector<PathNode> path =
         path_past_poles(regions, k, own, some.back(), centre + digits * width);
     for (auto& [s, weight] : path) weight *= std::erfc((s.real() - centre) / width) / 2;
-    const Matrix values = integrals_along(path, regions, k, own, some);
+    const Fewer along(some, some.front(), most_k, accuracy);
+    const Matrix values =
+        times_real(integrals_along(path, regions, k, own, along.nodes), along.shares);
     for (Index col = 0; col < values.cols(); ++col) {
       for (Index pair = 0, row = 0; pair < std::ssize(own); row += own[pair++].rows()) {
         spread(&values(row, col), fewer[pair][0], fewer[pair][1],

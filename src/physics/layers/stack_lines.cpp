@@ -78,29 +78,33 @@ StackWave::StackWave(const Regions& regions, double k, double theta_rad)
       sine_(std::sin(theta_rad)),
       is_from_above_(regions.has_ground || std::cos(theta_rad) >= 0),
       lines_{{{regions, StackLine::te, k, transverse_of(k, theta_rad)},
-              {regions, StackLine::tm, k, transverse_of(k, theta_rad)}}} {}
-
-std::array<Complex, 2> StackWave::standing_wave(int kind, int region, double z) const {
-  const StackLine& line = lines_[kind];
-  const int air = is_from_above_ ? regions_.size() - 1 : 0;
-  // Distances run the way that the wave travels.
-  const double way = is_from_above_ ? -1 : 1;
-  const auto exit_of = [&](int i) { return is_from_above_ ? regions_[i].low : regions_[i].high; };
-  const double entry = is_from_above_ ? regions_[region].high : regions_[region].low;
-  const Complex forward = region == air ? line.travel(air, way * z)
-                                        : line.travel(air, way * exit_of(air)) *
-                                              line.transmission(air, region) *
-                                              line.travel(region, way * (z - entry));
-  const Complex echo = (is_from_above_ ? line[region].down : line[region].up) *
-                       line.travel(region, 2 * way * (exit_of(region) - z));
-  return {forward * (1.0 + echo), -j * way * line[region].kz * forward * (1.0 - echo)};
+              {regions, StackLine::tm, k, transverse_of(k, theta_rad)}}} {
+  const int air = is_from_above_ ? regions.size() - 1 : 0;
+  const Complex arriving =
+      lines_[0].travel(air, is_from_above_ ? -regions[air].low : regions[air].high);
+  for (int region = 0; region < regions.size(); ++region) {
+    const auto of = [&](const StackLine& line) {
+      return region == air ? 1 : arriving * line.transmission(air, region);
+    };
+    entering_.push_back({of(lines_[0]), of(lines_[1])});
+  }
 }
 
 StackWave::Field StackWave::at(int region, double z) const {
-  const auto [magnetic, slope] = standing_wave(StackLine::tm, region, z);
-  const Complex permittivity = regions_[region].permittivity;
-  return {slope / (j * k_ * permittivity), -sine_ * magnetic / permittivity,
-          standing_wave(StackLine::te, region, z)[0]};
+  const auto& [low, high, permittivity] = regions_[region];
+  // Distances run the way that the wave travels, which is the same for both kinds.
+  const double way = is_from_above_ ? -1 : 1, entry = is_from_above_ ? high : low,
+               exit = is_from_above_ ? low : high;
+  const Complex there = lines_[0].travel(region, way * (std::isinf(entry) ? z : z - entry)),
+                back = lines_[0].travel(region, 2 * way * (exit - z));
+  const auto echo = [&](int kind) {
+    return (is_from_above_ ? lines_[kind][region].down : lines_[kind][region].up) * back;
+  };
+  const Complex magnetic = entering_[region][StackLine::tm] * there / permittivity,
+                tm_echo = echo(StackLine::tm);
+  return {-way / k_ * lines_[0][region].kz * magnetic * (1.0 - tm_echo),
+          -sine_ * magnetic * (1.0 + tm_echo),
+          entering_[region][StackLine::te] * there * (1.0 + echo(StackLine::te))};
 }
 
 }  // namespace ninefold

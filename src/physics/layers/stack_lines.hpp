@@ -106,13 +106,12 @@ class StackWave {
   [[nodiscard]] Field at(int region, double z) const;
 
  private:
-  /// u and u'.
-  [[nodiscard]] std::array<Complex, 2> standing_wave(int kind, int region, double z) const;
-
   const Regions& regions_;
   double k_, sine_;
   bool is_from_above_;
   std::array<StackLine, 2> lines_;
+  /// For each region, u of the TE and the TM wave that enters it; in the air, at z = 0.
+  std::vector<std::array<Complex, 2>> entering_;
 };
 
 }  // namespace ninefold

@@ -68,6 +68,7 @@ struct KernelTable {
             values + layered::kernel_count * (row * source_heights + source.first);
         for (int n = 0; n < source.count; ++n) {
           const double weight = along.weights[r] * field.weights[m] * source.weights[n];
+#pragma GCC unroll 5
           for (Complex& sum : sums) sum += weight * *node++;
         }
       }
