@@ -14,7 +14,9 @@
 namespace ninefold {
 namespace {
 
+/// 0 if the cell has no ports.
 Index central_port(const Results& results, const Scan& scan) {
+  if (results.structure().ports.empty()) return 0;
   return Beamformer(scan.aperture, results.structure().ports, results.run().array_names, scan.where)
       .central_port();
 }
@@ -40,9 +42,8 @@ struct CellExporter {
   double hertz;
   const Structure& cell = results.structure();
 
-  void add_scan(Scan scan, const std::vector<CellResponse>& set) const {
+  void add_scan(Scan scan, Index central, const std::vector<CellResponse>& set) const {
     scan.all_ports = true;
-    const Index central = cell.ports.empty() ? 0 : central_port(results, scan);
     for (Index i = 0; const CellResponse& point : set) {
       const CellTables::Key key{scan.name, hertz, scan.angles.theta_at(i), scan.angles.phi_at(i)};
       const Direction direction = scan.angles.direction(i);
@@ -105,6 +106,9 @@ void write_cell_tables(const Results& results, const Request& request,
   Tables tables(folder, request);
   CellTables own(folder, results.structure().stack.bodies.size());
   tables.add_ports(results.structure().ports, run.array_names);
+  std::vector<Index> centrals(request.scans.size());
+  std::ranges::transform(request.scans, centrals.begin(),
+                         [&](const Scan& scan) { return central_port(results, scan); });
   std::vector<std::string> blind;
   Progress progress(observer, "Writing the tables", run.solved.size());
   for (const Index index : run.solved) {
@@ -112,8 +116,8 @@ void write_cell_tables(const Results& results, const Request& request,
     const CellExporter exporter{results, request, tables, own, run.frequencies_hz[index]};
     Index number = 0;
     for (const Scan& scan : request.scans) {
-      const std::vector<CellResponse> set = cell.set(number++, scan.angles.size());
-      exporter.add_scan(scan, set);
+      const std::vector<CellResponse> set = cell.set(number, scan.angles.size());
+      exporter.add_scan(scan, centrals[number++], set);
       for (const auto [theta, phi, reflection] : blind_angles_of(scan, set)) {
         blind.push_back(fmt::format("theta = {:g}, phi = {:g} at {:.6g} GHz (reflection {:.3f})",
                                     theta, phi, exporter.hertz / 1e9, reflection));
@@ -164,6 +168,9 @@ void write_twin_table(const Results& results, const Request& request,
 report::Json cell_plots(const Results& results, const Request& request, report::Selection& shown) {
   const Structure& cell = results.structure();
   report::CellPlots plots(results, request, shown);
+  std::vector<Index> centrals;
+  for (const report::CellPlots::Sheet& sheet : plots.sheets())
+    centrals.push_back(sheet.is_wave ? 0 : central_port(results, sheet.scan));
   for (const Index index : plots.frequencies()) {
     const double hertz = results.run().frequencies_hz[index];
     std::vector<double> indices;
@@ -174,7 +181,6 @@ report::Json cell_plots(const Results& results, const Request& request, report::
     for (Index number = 0; const report::CellPlots::Sheet& sheet : plots.sheets()) {
       const Scan& scan = sheet.scan;
       const std::vector<CellResponse> set = stored.set(sheet.set, scan.angles.size());
-      const Index central = sheet.is_wave ? 0 : central_port(results, scan);
       for (const Index i : sheet.directions) {
         const Direction direction = scan.angles.direction(i);
         const CellResponse& point = set[i];
@@ -184,7 +190,7 @@ report::Json cell_plots(const Results& results, const Request& request, report::
         }
         const auto field =
             point.element_field(cell.lattice, hertz, direction, point.mode_waves(0).data());
-        plots.add_port_point(number, point, point.active_reflections()[central],
+        plots.add_port_point(number, point, point.active_reflections()[centrals[number]],
                              quantities(field, direction, request));
       }
       if (!sheet.is_wave) plots.add_blind(number, hertz, blind_angles_of(scan, set));

@@ -18,6 +18,10 @@ inline constexpr int most_near_copies = 200, most_grid_points = 5000;
 // The basis across directions.
 inline constexpr double cell_basis_share = 0.3;  // of the tolerance
 inline constexpr int cell_trials = 2;            // directions in a row that it must predict
+// Whole solves by iteration, with the factors of an earlier direction.
+inline constexpr double residual_accuracy = 1e-4;  // [tolerance] a resonance may magnify it
+inline constexpr int step_columns = 16;  // fewer take no less time, as the memory's speed rules
+inline constexpr int least_steps = 8;    // a cell whose LU is quicker than so many has that
 // The mesh's passes. The third mesh finds where its error is worst, and later ones are solved
 // there.
 inline constexpr int surveyed_frequencies = 21, surveyed_directions = 48;

@@ -68,12 +68,10 @@ def test_power_balances_and_the_opposite_direction_is_the_transpose(bench, stack
 
 @pytest.mark.parametrize("stack", ["air", "board"])
 def test_a_cell_of_two_is_the_same_array(bench, stack):
-    one, two = (solve(bench, STACKS[stack], cells=cells)[0] for cells in (1, 2))
-    by_theta = abs(two.active_reflection - np.tile(one.active_reflection, 2)).max(axis=(0, 2, 3))
-    assert by_theta[1:].max() < 3e-4
-    if stack == "board" and 3e-4 <= by_theta[0] < 2e-3:
-        pytest.xfail("The estimate misses how a sharp resonance magnifies the far copies' error.")
-    assert by_theta[0] < 3e-4
+    """The board has a sharp resonance at broadside, which magnifies every error 300 times."""
+    (one, first), (two, second) = (solve(bench, STACKS[stack], cells=cells) for cells in (1, 2))
+    apart = abs(two.active_reflection - np.tile(one.active_reflection, 2)).max()
+    assert apart < first.summary["error_estimate"] + second.summary["error_estimate"]
 
 
 @pytest.mark.parametrize("stack", STACKS)

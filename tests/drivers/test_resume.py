@@ -6,11 +6,13 @@ import resource
 import signal
 import time
 
+import ninefold
 import pytest
 from sheets import rectangle
 from workbench import dipoles, excitation
 
 BAND = "start = 1.5e9\nstop = 4.5e9\ncount = 24\n"
+NARROW = "start = 2e9\nstop = 2.4e9\ncount = 8\n"
 SWEEP = dipoles(4, 3, BAND)
 RUN = ["run", "case.toml", "--out", "out"]
 
@@ -62,6 +64,26 @@ def test_killed_sweep_resumes_to_the_same_answer(bench, sweep):
     assert out.summary["frequencies_resumed"] == unbroken.summary["frequencies_solved"] - 2
     assert answers(out) == answers(unbroken)
     assert not (out.path / ".ninefold").exists()
+
+
+def test_killed_sweep_on_a_layer_resumes_to_the_same_answer(bench):
+    case = "layer = [{thickness = 2, permittivity = 3}]\n" + dipoles(4, 3, NARROW)
+    unbroken = bench.run(case, out="unbroken")
+    stop(pause_when(bench, lambda: len(saved(bench)) >= 2))
+    out = bench.run(case)
+    assert out.summary["frequencies_resumed"] >= 2 and answers(out) == answers(unbroken)
+
+
+def test_killed_sweep_of_an_infinite_array_resumes_within_its_estimate(bench):
+    """The basis and the nodes of the sweep are not kept, so the last digits differ."""
+    case = dipoles(1, 1, NARROW + 'sweep = "adaptive"').replace("[1, 1]", '"infinite"')
+    case += "[[scan]]\ntheta = [0, 20, 40]\n"
+    unbroken = bench.run(case, out="unbroken")
+    stop(pause_when(bench, lambda: len(saved(bench)) >= 2))
+    out = bench.run(case)
+    assert out.summary["frequencies_resumed"] >= 2
+    first, second = (ninefold.load(run.path).infinite().s for run in (unbroken, out))
+    assert second == pytest.approx(first, abs=out.summary["error_estimate"])
 
 
 @pytest.mark.parametrize("change", ["mesh", "case", "option"])

@@ -45,9 +45,10 @@ double least_steepness(const Lattice& lattice, double k, std::span<const CellPoi
   return least;
 }
 
-double far_accuracy(double tolerance, double steepness) {
-  return std::max(least_rest_accuracy,
-                  tolerance * std::min(rest_accuracy, grazing_accuracy * steepness));
+double far_accuracy(double tolerance, double steepness = 1, double quadrature = 1) {
+  return std::max(
+      least_rest_accuracy,
+      std::min(quadrature, tolerance * std::min(rest_accuracy, grazing_accuracy * steepness)));
 }
 
 }  // namespace
@@ -82,36 +83,37 @@ class CellSolver::Frequency {
         observer_(observer),
         allowed_(cell_basis_share * solver.options_.tolerance),
         steepness_(least_steepness(solver.cell_.lattice, wavenumber(frequency_hz), points)),
-        far_(solver.cell_, solver.copies_, wavenumber(frequency_hz),
-             far_accuracy(solver.options_.tolerance, steepness_)),
+        far_accuracy_(far_accuracy(solver.options_.tolerance, steepness_, solver.quadrature_)),
+        far_(solver.cell_, solver.copies_, wavenumber(frequency_hz), far_accuracy_),
         spread_(spread_points(points, 64)),
         whole_(solver.cell_, frequency_hz, solver.copies_, near_, far_),
         all_(points.size()) {
     std::iota(all_.begin(), all_.end(), 0);
   }
 
-  CellSolution run() {
+  /// Nothing if the currents ask for closer integrals, which the solver then has.
+  std::optional<CellSolution> run() {
     const double tolerance = solver_.options_.tolerance;
     if (!solve_interpolated()) solve_filled();
-    double per_quadrature = error_per_quadrature * sensitivity();
-    while (per_quadrature * solver_.quadrature_ > fill_share * tolerance) {
-      if (solver_.quadrature_ == least_quadrature) give_up(per_quadrature * least_quadrature);
-      observer_.note("The currents store much energy; filling again with closer integrals.");
-      solver_.quadrature_ =
-          std::max(least_quadrature, fill_share * tolerance / (2 * per_quadrature));
+    // A resonance magnifies the error of the far copies' grids as it does that of the near blocks.
+    const double per_accuracy = error_per_quadrature * sensitivity(),
+                 fill_error = per_accuracy * (solver_.quadrature_ + far_accuracy_),
+                 closer = std::max(least_quadrature, fill_share * tolerance / (3 * per_accuracy));
+    if (fill_error > fill_share * tolerance && closer < 0.9 * solver_.quadrature_) {
+      solver_.quadrature_ = closer;
       solver_.sweep_ = {};
-      solve_filled();
-      per_quadrature = error_per_quadrature * sensitivity();
+      return std::nullopt;
     }
     SolveStatistics& statistics = solution_.statistics;
-    statistics.error_estimate = per_quadrature * solver_.quadrature_ + std::ranges::max(errors_) +
-                                far_accuracy(tolerance, steepness_) / steepness_;
+    statistics.error_estimate = fill_error + std::ranges::max(errors_) + far_accuracy_ / steepness_;
     if (statistics.error_estimate > tolerance) give_up(statistics.error_estimate);
     statistics.matrix_bytes =
         sizeof(Complex) * solver_.copies_.offsets.size() * square(solver_.cell_.coefficients());
     keep_near();
     return std::move(solution_);
   }
+
+  [[nodiscard]] double fill_seconds() const { return fill_seconds_; }
 
  private:
   void solve_filled() {
@@ -122,7 +124,7 @@ class CellSolver::Frequency {
     const Stopwatch watch;
     near_ = fill_near_blocks(solver_.cell_, solver_.copies_, frequency_hz_, solver_.quadrature_,
                              observer_);
-    solution_.statistics.fill_seconds += watch.seconds();
+    fill_seconds_ = watch.seconds();
     start();
     const bool is_new = !basis_.has_solutions();
     if (!is_new) reduce();
@@ -196,7 +198,8 @@ class CellSolver::Frequency {
   /// basis was from that answer.
   double try_point(Index point) {
     if (near_.empty()) near_ = solver_.sweep_.at(frequency_hz_, solver_.sweep_.size());
-    const CellAnswer exact = solve_in(whole_, point);
+    const CellAnswer exact =
+        whole_.solve(points_[point], whole_.impedances(points_[point]), &factors_);
     const double error =
         reduced_ ? difference(points_[point], exact, solve_in(*reduced_, point)) : Bounds::infinity;
     solver_.checks_from_ = error > allowed_ && reduced_ ? basis_.size() : solver_.needed_;
@@ -278,15 +281,17 @@ class CellSolver::Frequency {
   double frequency_hz_;
   std::span<const CellPoint> points_;
   Observer& observer_;
-  double allowed_, steepness_;
+  double allowed_, steepness_, far_accuracy_;
   FarCopies far_;
   std::vector<Index> spread_;
   NearBlocks near_;  ///< where they are interpolated, only once a point is tried
   CellSystem whole_;
+  KeptFactors factors_{residual_accuracy * solver_.options_.tolerance};
   std::vector<Index> all_, trials_;
   std::optional<CellSystem> reduced_;
   CellSolution solution_;
   std::vector<double> errors_;  ///< of the basis, at each point
+  double fill_seconds_ = 0;
 };
 
 CellSolver::CellSolver(const Structure& cell, const SolverOptions& options, Index points,
@@ -303,16 +308,24 @@ CellSolver::CellSolver(const Structure& cell, const SolverOptions& options, Inde
 CellSolution CellSolver::solve(double frequency_hz, std::span<const CellPoint> points,
                                Observer& observer) {
   const Stopwatch watch;
-  CellSolution solution = Frequency(*this, frequency_hz, points, observer).run();
-  solution.statistics.solve_seconds = watch.seconds() - solution.statistics.fill_seconds;
-  return solution;
+  for (double fill_seconds = 0;;) {
+    Frequency frequency(*this, frequency_hz, points, observer);
+    std::optional<CellSolution> solution = frequency.run();
+    fill_seconds += frequency.fill_seconds();
+    if (solution) {
+      solution->statistics.fill_seconds = fill_seconds;
+      solution->statistics.solve_seconds = watch.seconds() - fill_seconds;
+      return std::move(*solution);
+    }
+    observer.note("The currents store much energy; filling again with closer integrals.");
+  }
 }
 
 Forecast forecast_cell(const Structure& cell, double frequency_hz, const SolverOptions& options,
                        Index points) {
   const NearCopies copies(cell, points);
   const auto grid = static_cast<double>(
-      far_grid_points(cell, copies, wavenumber(frequency_hz), far_accuracy(options.tolerance, 1)));
+      far_grid_points(cell, copies, wavenumber(frequency_hz), far_accuracy(options.tolerance)));
   const auto size = static_cast<double>(cell.coefficients()),
              near = static_cast<double>(copies.offsets.size());
   const double trials = std::min<double>(points, 8),
@@ -324,7 +337,7 @@ Forecast forecast_cell(const Structure& cell, double frequency_hz, const SolverO
   // A triangle has a function and a half.
   const double fill_flops =
       near * square(size / 1.5) * layered_pair_flops / (cell.stack.layers.empty() ? 2 : 1);
-  const double numbers = (near + 3) * size * size + 8 * grid * size +
+  const double numbers = (near + 4) * size * size + 8 * grid * size +
                          5 * thread_count() * grid * grid +
                          4 * points * (reduced + 64) * std::max<Index>(2, std::ssize(cell.ports));
   return {.flops = fill_flops + 1.5 * (trials * solve_flops(size) + points * solve_flops(reduced)),

@@ -110,11 +110,12 @@ class CellSystem::Solve {
     }
   }
 
-  CellAnswer operator()(Matrix z) const {
+  CellAnswer operator()(Matrix z, KeptFactors* factors) const {
     Matrix all = with_gaps(z), x = voltages();
     z = {};
     join(all, x);
-    Lu(std::move(all)).solve(x.view());
+    factors != nullptr ? factors->solve(std::move(all), x.view())
+                       : Lu(std::move(all)).solve(x.view());
     for (const Terms& joint : system_.joints_) {
       for (const Term& half : std::span(joint).subspan(1)) {
         for (Index col = 0; col < x.cols(); ++col)
@@ -263,9 +264,9 @@ class CellSystem::Solve {
   std::vector<FloquetWave> waves_;
 };
 
-CellAnswer CellSystem::solve(const CellPoint& point, Matrix z) const {
+CellAnswer CellSystem::solve(const CellPoint& point, Matrix z, KeptFactors* factors) const {
   const Solve own(*this, point, z.rows());
-  return own(std::move(z));
+  return own(std::move(z), factors);
 }
 
 }  // namespace ninefold

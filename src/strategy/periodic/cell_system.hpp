@@ -2,6 +2,7 @@
 
 #include "physics/periodic/far_copies.hpp"
 #include "strategy/periodic/cell_answer.hpp"
+#include "strategy/periodic/kept_factors.hpp"
 
 namespace ninefold {
 
@@ -26,8 +27,9 @@ class CellSystem {
 
   /// Its Z, without joints and gaps.
   [[nodiscard]] Matrix impedances(const CellPoint& point) const;
-  /// With as many of the functions as `z` has.
-  [[nodiscard]] CellAnswer solve(const CellPoint& point, Matrix z) const;
+  /// With as many of the functions as `z` has. Without `factors` it takes its own LU.
+  [[nodiscard]] CellAnswer solve(const CellPoint& point, Matrix z,
+                                 KeptFactors* factors = nullptr) const;
 
  private:
   /// A function of this cell or of a neighbour, times a weight.
