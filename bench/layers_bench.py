@@ -115,6 +115,18 @@ def line(folder: Path) -> list[str]:
     return missed
 
 
+def draw_shorted_patch(name: str, ours: Curve) -> None:
+    published = [
+        (np.array(list(own)), np.array(list(own.values()))) for own in (MEASURED, FINITE_ELEMENTS)
+    ]
+    curves = {
+        "ninefold": (ours, "-"),
+        "Measured (Mei and others)": (published[0], "o-"),
+        "Finite elements (OpenParEM)": (published[1], "s"),
+    }
+    draw(name, curves)
+
+
 def patch(folder: Path) -> list[str]:
     """Mei, Zhang, Lin and Pedersen's patch. A pin is a strip four times as wide as its radius."""
     measured_ghz = 5.826
@@ -132,15 +144,7 @@ def patch(folder: Path) -> list[str]:
     level_db = 20 * np.log10(abs(results.s[:, 0, 0]))
     dip_ghz = results.frequencies_hz[level_db.argmin()] / 1e9
     print(f"\nThe shorted patch dips to {level_db.min():.1f} dB at {dip_ghz:.3f} GHz.")
-    published = [
-        (np.array(list(own)), np.array(list(own.values()))) for own in (MEASURED, FINITE_ELEMENTS)
-    ]
-    curves = {
-        "ninefold": ((results.frequencies_hz / 1e9, level_db), "-"),
-        "Measured (Mei and others)": (published[0], "o-"),
-        "Finite elements (OpenParEM)": (published[1], "s"),
-    }
-    draw("shorted-patch", curves)
+    draw_shorted_patch("shorted-patch", (results.frequencies_hz / 1e9, level_db))
     return [] if abs(dip_ghz / measured_ghz - 1) <= 0.015 else ["the shorted patch"]
 
 

@@ -108,6 +108,7 @@ void share_templates(Cluster& cluster, Model& model) {
       Mesh& mesh = source.mesh;
       mesh.vertices = broadcast(cluster, mesh.vertices);
       mesh.triangles = broadcast(cluster, mesh.triangles);
+      mesh.faces = broadcast(cluster, mesh.faces);
       source.sides = broadcast(cluster, source.sides);
       std::vector<Bulge> bulges;
       for (const auto& [ends, offset] : std::exchange(mesh.bulges, {}))
