@@ -1,13 +1,13 @@
 #pragma once
 
-#include "physics/equivalent_points.hpp"
+#include "physics/expansion_weights.hpp"
 #include "physics/layers/strata.hpp"
 #include "quadrature/chebyshev.hpp"
 
 namespace ninefold {
 
-/// Chebyshev grids round the triangles of some components. A field whose sources are distant is
-/// interpolated from them, so their points can stand for the functions.
+/// Chebyshev grids round the metal of some components, one for each stratum. A field whose sources
+/// are distant is interpolated from them, so their points can stand for the functions.
 class SourceGrids {
  public:
   /// Along the two vectors of the frame, and along z. Its points run along the first fastest.
@@ -20,22 +20,15 @@ class SourceGrids {
     [[nodiscard]] Index size() const { return level_size() * axes[2].size(); }
   };
 
-  /// One for each stratum, for sources from `distance_m` on, seen from above. The components and
-  /// the strata must outlive this.
+  /// For sources from `distance_m` on, seen from above. The components and the strata must outlive
+  /// this.
   SourceGrids(std::span<const Component> components, const Strata& strata, const Lattice& frame,
-              double distance_m, double k, double accuracy);
-  /// One round all that borders a medium of some index. It gives the field's first derivatives too.
-  SourceGrids(std::span<const Component> components, int medium, double index, const Lattice& frame,
               double distance_m, double k, double accuracy);
 
   [[nodiscard]] const std::vector<Grid>& grids() const { return grids_; }
   [[nodiscard]] Index size() const { return grids_.back().first + grids_.back().size(); }
   [[nodiscard]] std::vector<Vec3> positions() const;
-  /// The weights of EquivalentPoints for some terms of each component, with a column for each
-  /// function, component after component.
-  void add_weights(const std::function<std::vector<CornerTerm>(const Component&)>& terms_of,
-                   View<double> weights) const;
-  /// For the currents on metal.
+  /// With a column of weights for each function, component after component.
   [[nodiscard]] EquivalentPoints points() const;
 
  private:
@@ -43,14 +36,12 @@ class SourceGrids {
     const auto [u, v] = frame_.coordinates(point);
     return {u, v, point.z};
   }
-  /// The means over a triangle of each point's share (rows), alone and times the offset from the
-  /// centroid along x, y and z.
-  [[nodiscard]] RealMatrix moments(const Triangle& triangle, const Grid& grid) const;
+  [[nodiscard]] LocalExpansion on(const Triangle& triangle) const;
 
   std::span<const Component> components_;
-  const Strata* strata_ = nullptr;
+  const Strata* strata_;
   Lattice frame_;
-  double distance_m_, k_, index_, accuracy_;
+  double distance_m_, k_, accuracy_;
   std::vector<Grid> grids_;
 };
 

@@ -22,15 +22,6 @@ void ChebyshevAxis::find_shares(double x, std::span<double> shares) const {
   for (int i = 0; i < size(); ++i) shares[i] /= sum;
 }
 
-void ChebyshevAxis::find_slope_shares(int node, std::span<double> shares) const {
-  double sum = 0;
-  for (int i = 0; i < size(); ++i) {
-    if (i != node)
-      sum += shares[i] = barycentric_[i] / (barycentric_[node] * (nodes_[node] - nodes_[i]));
-  }
-  shares[node] = -sum;
-}
-
 int chebyshev_count(double length, double distance, double k, double accuracy) {
   if (length * (k + 1 / distance) <= accuracy) return 1;
   // The error is the wave's size on a Bernstein ellipse, over the ellipse's radius to the count.

@@ -18,8 +18,6 @@ class ChebyshevAxis {
   [[nodiscard]] const std::vector<double>& nodes() const { return nodes_; }
   /// Each node's share of the value at x.
   void find_shares(double x, std::span<double> shares) const;
-  /// Each node's share of the derivative at one of them.
-  void find_slope_shares(int node, std::span<double> shares) const;
 
  private:
   double low_ = 0, high_ = 0;

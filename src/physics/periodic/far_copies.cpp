@@ -65,7 +65,7 @@ Index far_grid_points(const Structure& cell, const NearCopies& near, double k, d
     return FarStack::grids_of(cell, Strata(cell), near, k, accuracy).size();
   Index points = 0;
   for (const int medium : endless_media(cell.stack))
-    points += FarMedium::grid_of(cell, medium, near, k, accuracy).size();
+    points += FarMedium::box_of(cell, medium, near, k, accuracy).size();
   return points;
 }
 

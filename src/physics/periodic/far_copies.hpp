@@ -12,8 +12,8 @@ class FarMedium;
 class FarStack;
 
 /// The field within an infinite array's cell of all its copies but the near ones, at one frequency.
-/// It is smooth, so the points of SourceGrids stand for the functions. With bodies it is the sum
-/// over the air and each body that runs through the walls.
+/// It is smooth, so polynomials stand for the functions: see FarStack. With bodies it is the sum of
+/// a FarMedium for the air and for each body that runs through the walls.
 class FarCopies {
  public:
   /// The cell must outlive this. With the number of a `body`, there is only that medium's part.
@@ -39,7 +39,8 @@ class FarCopies {
   RealMatrix weights_;
 };
 
-/// The points of all grids that FarCopies would have. Throws as it does.
+/// The points of all grids, or the terms of all boxes, that FarCopies would have. Throws as it
+/// does.
 [[nodiscard]] Index far_grid_points(const Structure& cell, const NearCopies& near, double k,
                                     double accuracy);
 

@@ -1,32 +1,56 @@
 #include "physics/periodic/far_medium.hpp"
 
 #include "core/linalg.hpp"
+#include "core/parallel.hpp"
 
 namespace ninefold {
 namespace {
 
 using enum PointKernels::Term;
 
-/// G less its image, and above a ground G plus its image, for a complex wavenumber.
+/// That of G for a complex wavenumber. A field's heights are above the source.
 Spectrum homogeneous_spectrum(const Regions& regions, Complex k) {
-  const bool has_ground = regions.has_ground;
-  const auto write = [=](Complex s, std::span<const HeightPair> heights, Complex* column) {
+  const auto write = [k](Complex s, std::span<const HeightPair> heights, Complex* column) {
     // A propagating wave has the root on the positive imaginary axis, whatever the sign of a zero.
     const Complex squared = s * s - k * k,
                   decay = std::sqrt(Complex(squared.real(), std::abs(squared.imag()))),
                   factor = 0.5 / decay;
-    for (const auto& [field, source] : heights) {
-      for (const double to : field.z) {
-        for (const double from : source.z) {
-          const Complex direct = factor * std::exp(-decay * std::abs(to - from)),
-                        image = has_ground ? factor * std::exp(-decay * (to + from)) : 0;
-          *column++ = direct - image;
-          if (has_ground) *column++ = direct + image;
-        }
-      }
-    }
+    for (const double z : heights.front().field.z)
+      *column++ = factor * std::exp(-decay * std::abs(z));
   };
-  return {&regions, std::abs(k), has_ground ? 2 : 1, write};
+  return {&regions, std::abs(k), 1, write};
+}
+
+std::vector<Way> height_ways(const ChebyshevAxis& axis, bool has_ground, const NearCopies& near,
+                             double k, double accuracy) {
+  std::vector<Way> ways{{axis.nodes(), axis.nodes(), 1, near, k, accuracy}};
+  if (!has_ground) return ways;
+  std::vector<double> images = axis.nodes();
+  for (double& z : images) z = -z;
+  ways.emplace_back(axis.nodes(), images, 1, near, k, accuracy);
+  return ways;
+}
+
+/// A way's shares between the nodes of an axis, for each two degrees.
+RealMatrix shares_of_degrees(const Way& way, int count) {
+  const RealMatrix transform = chebyshev_transform(count);
+  const Index rows = way.shares.rows();
+  const RealMatrix half = product<double>({way.shares.data(), rows * count, count, rows * count},
+                                          Op::none, transform, Op::none);
+  RealMatrix result(rows, Index{count} * count);
+  for (Index source = 0; source < count; ++source) {
+    multiply<double>(1, {half.column(source), rows, count, rows}, Op::none, transform, Op::none, 0,
+                     result.view().columns(source * count, count));
+  }
+  return result;
+}
+
+/// Of those, the columns for the lowest so many degrees.
+RealMatrix lowest_degrees(const RealMatrix& shares, Index count, Index field, Index source) {
+  RealMatrix result(shares.rows(), field * source);
+  for (Index i = 0; i < source; ++i)
+    copy(shares.view().columns(i * count, field), result.view().columns(i * field, field));
+  return result;
 }
 
 /// The functions that have currents of one kind, and those weights.
@@ -58,69 +82,122 @@ void add_tested(Complex factor, const Matrix& fields, const Sources& sources, co
 
 }  // namespace
 
-SourceGrids FarMedium::grid_of(const Structure& cell, int medium, const NearCopies& near, double k,
+ChebyshevBox FarMedium::box_of(const Structure& cell, int medium, const NearCopies& near, double k,
                                double accuracy) {
-  return within_limit({cell.components, medium, std::abs(cell.stack.medium(medium).index()),
-                       cell.lattice, near.others_from_m, k, accuracy});
+  Bounds box;
+  for (const Component& component : cell.components) {
+    for (std::size_t t = 0; t < component.mesh.triangles.size(); ++t) {
+      if (!component.mesh.face(t).borders(medium)) continue;
+      for (const Vec3 corner : component.mesh.triangle(t).corners) {
+        const auto [u, v] = cell.lattice.coordinates(corner);
+        box.add(Vec3{u, v, corner.z});
+      }
+    }
+  }
+  return {box, cell.lattice, near.others_from_m, k * std::abs(cell.stack.medium(medium).index()),
+          accuracy};
 }
 
 FarMedium::FarMedium(const Structure& cell, int medium, const NearCopies& near, double k,
                      double accuracy)
-    : lattice_(cell.lattice),
+    : cell_(cell),
       medium_(medium),
       material_(cell.stack.medium(medium)),
       k_(k),
       regions_(Stack{cell.stack.has_ground}),
-      grid_(grid_of(cell, medium, near, k, accuracy)),
-      sum_(lattice_, near, grid_, homogeneous_spectrum(regions_, k * material_.index()), accuracy) {
+      box_(box_of(cell, medium, near, k, accuracy)),
+      heights_(height_ways(box_.axis(2), regions_.has_ground, near, k * std::abs(material_.index()),
+                           accuracy)),
+      sum_(cell.lattice, near, {separations(near, accuracy)},
+           homogeneous_spectrum(regions_, k * material_.index()), accuracy) {
+  for (const int axis : {0, 1})
+    level_shares_[axis] = shares_of_degrees(sum_[0].ways[axis], box_.axis(axis).size());
+  const int count = box_.axis(2).size();
+  height_shares_.assign(heights_.size(),
+                        RealMatrix(std::ssize(sum_[0].heights.field.z), Index{count} * count));
+  for (Index top = 0; const Way& way : heights_) {
+    const RealMatrix shares = shares_of_degrees(way, count);
+    for (RealMatrix& all : height_shares_) {
+      const double sign = top > 0 && &all == &height_shares_.front() ? -1 : 1;
+      for (Index col = 0; col < shares.cols(); ++col) {
+        for (Index row = 0; row < shares.rows(); ++row)
+          all(top + row, col) = sign * shares(row, col);
+      }
+    }
+    top += shares.rows();
+  }
+}
+
+Separations FarMedium::separations(const NearCopies& near, double accuracy) const {
+  std::vector<double> heights;
+  for (const Way& way : heights_) std::ranges::copy(way.axis.nodes(), std::back_inserter(heights));
+  const auto way = [&](int axis, Vec3 side) {
+    const std::vector<double>& nodes = box_.axis(axis).nodes();
+    return Way(nodes, nodes, norm(side), near, k_ * std::abs(material_.index()), accuracy);
+  };
+  return {{{0, heights}, {0, {0}}}, {way(0, cell_.lattice.a), way(1, cell_.lattice.b)}};
 }
 
 void FarMedium::find_weights(View<double> weights) const {
   for (Index top = 0; const auto kind : {&Sheet::electric, &Sheet::magnetic}) {
-    grid_.add_weights(
+    add_expansion_weights(
+        cell_.components,
         [&](const Component& component) {
           const Sheet* sheet = component.basis.sheet(medium_);
           return sheet == nullptr ? std::vector<CornerTerm>() : sheet->*kind;
         },
+        [&](const Triangle& triangle) { return box_.on(triangle); }, k_,
         weights.rows_from(std::exchange(top, rows() / 2), rows() / 2));
   }
 }
 
-Matrix FarMedium::curl(const Matrix& potentials) const {
-  const auto& [a, b] = lattice_;
-  const double area = cross(a, b).z;
-  const std::array gradients{Vec3{b.y, -b.x, 0} / area, Vec3{-a.y, a.x, 0} / area, Vec3{0, 0, 1}};
-  const Index length = potentials.rows() * grid_.size();  // of one term
-  Matrix result(potentials.rows(), 3 * grid_.size()), slopes(length, 3);
-  Index stride = potentials.rows();
-  for (int axis = 0; axis < 3; ++axis) {
-    const ChebyshevAxis& along = grid_.grids().front().axes[axis];
-    const Index count = along.size();
-    RealMatrix shares(count, count);
-    for (int node = 0; node < count; ++node)
-      along.find_slope_shares(node, {shares.column(node), along.nodes().size()});
-    for (Index first = 0; first < 3 * length; first += stride * count) {
-      multiply_real(1, {potentials.data() + first, stride, count, stride}, shares, Op::none, 0,
-                    MatrixView{slopes.data() + first, stride, count, stride});
+void FarMedium::spread(const Complex* values, int field_z, int source_z, Matrix& kernel) const {
+  // How many degrees a line of terms has along an axis.
+  const auto length = [&](ChebyshevBox::Degrees line, int axis) {
+    while (box_.find(line) >= 0) ++line[axis];
+    return line[axis];
+  };
+  const auto shares = [&](int axis) {
+    return lowest_degrees(level_shares_[axis], box_.axis(axis).size(),
+                          length({0, 0, field_z}, axis), length({0, 0, source_z}, axis));
+  };
+  const Index nodes = level_shares_[0].rows();
+  const Matrix across = times_real({values, nodes, level_shares_[1].rows(), nodes}, shares(1));
+  const Matrix all = times_real(transposed(across.view()), shares(0));
+  const int field_us = length({0, 0, field_z}, 0), field_vs = length({0, 0, field_z}, 1);
+  for (int field_v = 0; field_v < field_vs; ++field_v) {
+    const int top = box_.find({0, field_v, field_z}), rows = length({0, field_v, field_z}, 0);
+    for (int source_v = 0; Index{source_v} * field_vs < all.rows(); ++source_v) {
+      const int left = box_.find({0, source_v, source_z}),
+                cols = length({0, source_v, source_z}, 0);
+      for (int col = 0; col < cols; ++col) {
+        for (int row = 0; row < rows; ++row)
+          kernel(top + row, left + col) = all(field_v + field_vs * source_v, row + field_us * col);
+      }
     }
-    for (int term = 0; term < 3; ++term) {
-      const int next = (term + 1) % 3, last = (term + 2) % 3;
-      const double by_next = gradients[axis][next], by_last = gradients[axis][last];
-      Complex* to = result.data() + term * length;
-      for (Index i = 0; i < length; ++i)
-        to[i] += by_next * slopes(i, last) - by_last * slopes(i, next);
-    }
-    stride *= count;
   }
+}
+
+std::vector<Matrix> FarMedium::kernels(Vec3 bloch) const {
+  std::vector<Matrix> result;
+  sum_.visit(bloch, [&](Index /*set*/, const Matrix& values) {
+    const Matrix by_height = transposed(values.view());
+    const int count = box_.axis(2).size();
+    for (const RealMatrix& shares : height_shares_) {
+      Matrix& kernel = result.emplace_back(box_.size(), box_.size());
+      parallel_for(count, [&](Index source) {
+        const Matrix levels = times_real(by_height, shares.view().columns(source * count, count));
+        for (int field = 0; field < count; ++field)
+          spread(levels.column(field), field, static_cast<int>(source), kernel);
+      });
+    }
+  });
   return result;
 }
 
 void FarMedium::add_impedances(View<const double> weights, Vec3 bloch, Matrix& z) const {
   // The products below are the transpose, which is Z of the opposite Bloch vector.
-  std::vector<Matrix> kernels(regions_.has_ground ? 2 : 1);
-  for (Matrix& kernel : kernels) kernel = Matrix(grid_.size(), grid_.size());
-  sum_.fill(-bloch, std::array<Complex, 2>{1, 1}, kernels);
-
+  const std::vector<Matrix> green = kernels(-bloch);
   const std::array kinds{Sources(weights.rows_from(0, rows() / 2)),
                          Sources(weights.rows_from(rows() / 2, rows() / 2))};
   const Complex j_eta0(0, eta0), per_charge = -1.0 / (material_.index() * material_.index());
@@ -134,10 +211,10 @@ void FarMedium::add_impedances(View<const double> weights, Vec3 bloch, Matrix& z
                                                      {level, y, y},
                                                      {upright, PointKernels::z, PointKernels::z},
                                                      {level, charge, charge}}};
-    Matrix potentials = point_fields(kernels, uses, sources.weights);
-    add_tested(j_eta0, curl(potentials), sources, kinds[1 - magnetic], z);
+    Matrix potentials = point_fields(green, uses, sources.weights);
+    add_tested(j_eta0, box_.curl(potentials), sources, kinds[1 - magnetic], z);
     for (Complex& value :
-         std::span(potentials.column(charge * grid_.size()), potentials.rows() * grid_.size()))
+         std::span(potentials.column(charge * box_.size()), potentials.rows() * box_.size()))
       value *= per_charge;
     add_tested(j_eta0 * k_ * (magnetic == 0 ? material_.permeability : material_.permittivity),
                potentials, sources, sources, z);
@@ -145,16 +222,15 @@ void FarMedium::add_impedances(View<const double> weights, Vec3 bloch, Matrix& z
 }
 
 void FarMedium::add_reception(Direction from, MatrixView voltages) const {
-  const std::vector<Vec3> points = grid_.positions();
   const auto add_wave = [&](Vec3 radial, const std::array<Vec3, 2>& fields) {
-    for (Index p = 0; p < grid_.size(); ++p) {
-      const Complex phase = std::polar(1.0, k_ * dot(radial, points[p]));
+    const std::vector<Complex> wave = box_.plane_wave(k_ * radial);
+    for (Index p = 0; p < box_.size(); ++p) {
       for (const int col : {0, 1}) {
         const Vec3 turned = cross(radial, fields[col]);
         for (int axis = 0; axis < 3; ++axis) {
-          const Index row = axis * grid_.size() + p;
-          voltages(row, col) += fields[col][axis] * phase;
-          voltages(rows() / 2 + row, col) += Complex(0, turned[axis]) * phase;
+          const Index row = axis * box_.size() + p;
+          voltages(row, col) += fields[col][axis] * wave[p];
+          voltages(rows() / 2 + row, col) += Complex(0, turned[axis]) * wave[p];
         }
       }
     }

@@ -1,5 +1,6 @@
 #include "physics/periodic/far_stack.hpp"
 
+#include "core/linalg.hpp"
 #include "physics/layers/layered_green.hpp"
 
 namespace ninefold {
@@ -15,11 +16,56 @@ Spectrum layered_spectrum(const Regions& regions, double k) {
           }};
 }
 
+/// For each two grids, the source's fastest.
+std::vector<Separations> separations_of(const SourceGrids& grids, const Lattice& lattice,
+                                        const NearCopies& near, double most_k, double accuracy) {
+  std::vector<Separations> sets;
+  for (const SourceGrids::Grid& field : grids.grids()) {
+    for (const SourceGrids::Grid& source : grids.grids()) {
+      const auto way = [&](int axis, Vec3 side) {
+        return Way(field.axes[axis].nodes(), source.axes[axis].nodes(), norm(side), near, most_k,
+                   accuracy);
+      };
+      sets.push_back(
+          {{{field.region, field.axes[2].nodes()}, {source.region, source.axes[2].nodes()}},
+           {way(0, lattice.a), way(1, lattice.b)}});
+    }
+  }
+  return sets;
+}
+
+/// From the values at the ways' nodes to the kernels between two grids, where they are not empty.
+void spread(const SourceGrids::Grid& field, const SourceGrids::Grid& source,
+            const std::array<Way, 2>& ways, const Matrix& values, const layered::Kernels& factors,
+            std::vector<Matrix>& kernels) {
+  const Index rows = values.rows(), first_nodes = ways[0].axis.size();
+  const Matrix across = times_real(
+      {values.data(), rows * first_nodes, ways[1].axis.size(), rows * first_nodes}, ways[1].shares);
+  const Index field_u = field.axes[0].size(), source_u = source.axes[0].size();
+  for (Index v = 0; v < across.cols(); ++v) {
+    const Matrix line = times_real({across.column(v), rows, first_nodes, rows}, ways[0].shares);
+    for (Index row = 0; row < rows; ++row) {
+      const Index kernel = row % kernel_count, heights = row / kernel_count;
+      if (kernels[kernel].size() == 0) continue;
+      const Index top = field.first + heights / source.axes[2].size() * field.level_size() +
+                        v % field.axes[1].size() * field_u,
+                  left = source.first + heights % source.axes[2].size() * source.level_size() +
+                         v / field.axes[1].size() * source_u;
+      for (Index j = 0; j < source_u; ++j) {
+        for (Index i = 0; i < field_u; ++i)
+          kernels[kernel](top + i, left + j) = factors[kernel] * line(row, i + field_u * j);
+      }
+    }
+  }
+}
+
 }  // namespace
 
 SourceGrids FarStack::grids_of(const Structure& cell, const Strata& strata, const NearCopies& near,
                                double k, double accuracy) {
-  return within_limit({cell.components, strata, cell.lattice, near.others_from_m, k, accuracy});
+  SourceGrids grids(cell.components, strata, cell.lattice, near.others_from_m, k, accuracy);
+  require_few_points(grids.size());
+  return grids;
 }
 
 FarStack::FarStack(const Structure& cell, const NearCopies& near, double k, double accuracy)
@@ -28,7 +74,9 @@ FarStack::FarStack(const Structure& cell, const NearCopies& near, double k, doub
       strata_(cell),
       grids_(grids_of(cell, strata_, near, k, accuracy)),
       points_(grids_.positions()),
-      sum_(cell.lattice, near, grids_, layered_spectrum(strata_.regions(), k), accuracy) {}
+      sum_(cell.lattice, near,
+           separations_of(grids_, cell.lattice, near, k * strata_.regions().most_index, accuracy),
+           layered_spectrum(strata_.regions(), k), accuracy) {}
 
 Matrix FarStack::impedances(const RealMatrix& weights, Vec3 bloch) const {
   // Flat metal has no upright current, and in air that does not feel the charges.
@@ -40,7 +88,11 @@ Matrix FarStack::impedances(const RealMatrix& weights, Vec3 bloch) const {
   for (const PointKernels::Use& use : uses)
     kernels[use.kernel] = Matrix(grids_.size(), grids_.size());
   // The product below is the transpose, which is Z of the opposite Bloch vector.
-  sum_.fill(-bloch, point_kernel_factors(k_), kernels);
+  const std::vector<SourceGrids::Grid>& grids = grids_.grids();
+  sum_.visit(-bloch, [&](Index set, const Matrix& values) {
+    spread(grids[set / grids.size()], grids[set % grids.size()], sum_[set].ways, values,
+           point_kernel_factors(k_), kernels);
+  });
   return tested(point_fields(kernels, uses, weights), weights);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "physics/periodic/windowed_sum.hpp"
+#include "physics/source_grids.hpp"
 
 namespace ninefold {
 

@@ -5,7 +5,7 @@
 #include "physics/layers/sommerfeld.hpp"
 #include "physics/periodic/floquet.hpp"
 #include "physics/periodic/near_copies.hpp"
-#include "physics/source_grids.hpp"
+#include "quadrature/chebyshev.hpp"
 
 namespace ninefold {
 
@@ -19,7 +19,25 @@ struct Spectrum {
   std::function<void(Complex s, std::span<const HeightPair>, Complex* column)> write;
 };
 
-/// A Green function G between the points of some grids, summed over an infinite array's far copies.
+/// The way along one axis from source points to field points, and Chebyshev nodes of it.
+struct Way {
+  ChebyshevAxis axis;
+  RealMatrix
+      shares;  ///< a row for each node, and a column for each two points, the field's fastest
+
+  /// In a unit of `unit_m`, for the far copies' field with wavenumbers of up to `k`.
+  Way(std::span<const double> field, std::span<const double> source, double unit_m,
+      const NearCopies& near, double k, double accuracy);
+};
+
+/// Where a Green function is wanted: between some heights, at the nodes of a way along each lattice
+/// vector.
+struct Separations {
+  HeightPair heights;
+  std::array<Way, 2> ways;
+};
+
+/// A Green function G at some Separations, summed over an infinite array's far copies.
 ///
 /// A window W(s) of the transverse wavenumber keeps the poles and the branch point of G, and ends
 /// soon after. What it leaves of G has died out before the nearest far copy. So the far copies'
@@ -27,47 +45,39 @@ struct Spectrum {
 /// direction changes.
 class WindowedSum {
  public:
-  /// The grids and the spectrum's regions must outlive this.
-  WindowedSum(const Lattice& lattice, const NearCopies& near, const SourceGrids& grids,
+  /// The spectrum's regions must outlive this.
+  WindowedSum(const Lattice& lattice, const NearCopies& near, std::vector<Separations> sets,
               Spectrum spectrum, double accuracy);
 
-  /// Sets each of the `kernels` that is not empty to its factor times
-  /// Sum G(field + offset, source) exp(+j bloch . offset), with a row for each field point.
-  void fill(Vec3 bloch, std::span<const Complex> factors, std::span<Matrix> kernels) const;
-  /// A column for each mode, for each two grids in turn, the source's fastest. A mode at its onset
-  /// is taken aside from it.
+  [[nodiscard]] const Separations& operator[](Index set) const { return sets_[set]; }
+  /// Visits Sum G(field + offset, source) exp(+j bloch . offset) of each set. It has the rows of
+  /// the spectrum, and a column for each two nodes of the ways, the first way's fastest.
+  void visit(Vec3 bloch, const std::function<void(Index set, const Matrix&)>& use) const;
+  /// A column for each mode. One at its onset is taken aside from it.
   [[nodiscard]] Matrix spectra(std::span<const FloquetMode> modes) const;
 
  private:
-  /// Between two grids the field depends on the heights, and on the way from one point to the
-  /// other. It is found at Chebyshev nodes of that way.
-  struct Pair {
-    const SourceGrids::Grid *field, *source;
-    Index rows;  ///< of its spectra
-    std::array<ChebyshevAxis, 2> ways;
-    /// For each axis: a row for each node, and a column for each two points, the field's fastest.
-    std::array<RealMatrix, 2> shares;
-    std::vector<Matrix> near;  ///< W G of each copy; a column for each node
-  };
-
+  [[nodiscard]] Index rows(const HeightPair& heights) const {
+    return spectrum_.kernels * std::ssize(heights.field.z) * std::ssize(heights.source.z);
+  }
   [[nodiscard]] double window(double s) const;
-  void add_near(Pair& pair, const HeightPair& heights) const;
-  /// The Floquet series at a pair's nodes, from its rows of the windowed spectra.
-  [[nodiscard]] Matrix series(const Pair& pair, ConstMatrixView spectra,
+  /// W G of each near copy.
+  [[nodiscard]] std::vector<Matrix> near_fields(const Separations& set) const;
+  /// The Floquet series, from the set's rows of the windowed spectra.
+  [[nodiscard]] Matrix series(const Separations& set, ConstMatrixView spectra,
                               std::span<const FloquetMode> modes, Vec3 bloch) const;
-  static void spread(const Pair& pair, const Matrix& values, std::span<const Complex> factors,
-                     std::span<Matrix> kernels);
 
   Lattice lattice_;
   Spectrum spectrum_;
   std::vector<Site> copies_;  ///< the near ones, all round
-  std::vector<Pair> pairs_;
-  std::vector<HeightPair> heights_;  ///< of each pair
-  double far_m_ = 0;                 ///< the longest way to a near copy
+  std::vector<Separations> sets_;
+  std::vector<HeightPair> heights_;        ///< of each set
+  std::vector<std::vector<Matrix>> near_;  ///< likewise
+  double far_m_ = 0;                       ///< the longest way to a near copy
   double window_from_ = 0, window_to_ = 0, window_power_ = 0;
 };
 
-/// Throws InputError if the grids have too many points.
-[[nodiscard]] SourceGrids within_limit(SourceGrids grids);
+/// Throws InputError if the far copies' field takes too many points, or terms.
+void require_few_points(Index points);
 
 }  // namespace ninefold
