@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from body_meshes import resonators
 from project import COMMAND
 from workbench import Output, dipoles, excitation
 
@@ -77,6 +78,17 @@ def test_ranks_share_layers_and_infinite_arrays(bench, head, count, table, colum
     shared = Output(bench.path / "out")
     assert shared.summary["ranks"] == 2
     assert shared.table(table)[column] == pytest.approx(alone.table(table)[column], abs=1e-5)
+
+
+@pytest.mark.parametrize(("count", "table"), [("[2, 1]", "excitations"), ('"infinite"', "power")])
+def test_ranks_share_bodies(bench, count, table):
+    case = resonators(bench, "values = [8e9, 9e9]" if table == "power" else "values = [9e9]", count)
+    alone = bench.run(case, "--threads", 1, out="alone")
+    messages_of(launch(bench, case))
+    shared = Output(bench.path / "out")
+    assert shared.network().s == pytest.approx(alone.network().s, abs=1e-5)
+    for column in "body_1_loss_w", "body_2_loss_w":
+        assert shared.table(table)[column] == pytest.approx(alone.table(table)[column], abs=1e-5)
 
 
 def test_warning_of_another_ranks_far_fields_reaches_the_results(bench):

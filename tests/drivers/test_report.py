@@ -1,5 +1,6 @@
 """report.html in Chromium. What it plots is held against the run's other files."""
 
+import body_meshes
 import meshio
 import numpy as np
 import pytest
@@ -102,6 +103,21 @@ def test_the_ground_and_the_layers_are_drawn(bench, visit):
     printed = visit(bench.run(stack + dipoles(1, 1, extra="position = [0, 0, 4]")))
     assert printed.plotted("array", "z")[-2:] == [[0] * 5, pytest.approx([4] * 5)]
     assert "permittivity 2.2" in printed.plotted("array", "text")[-1]
+
+
+def test_bodies_are_translucent_and_named_with_their_losses(bench, visit):
+    out = bench.run(body_meshes.resonators(bench, count="[1, 1]"))
+    page = visit(out)
+    assert page.page.locator("#array .legendtext").all_text_contents() == [
+        "board: permittivity 3, loss tangent 0.05",
+        f"{body_meshes.NAME}: permittivity 6, loss tangent 0.1",
+    ]
+    assert [len(corners) for corners in page.plotted("array", "i")] == [4, 116, 20]
+    assert len(page.plotted("array", "intensity")[0]) == 4
+    assert max(page.plotted("array", "opacity")) < 0.5
+    table = out.table("excitations")
+    share = 100 * table["body_2_loss_w"][0] / table["accepted_power_w"][0]
+    assert f"Loss in {body_meshes.NAME}{share:.1f} %" in page.text("#figures")
 
 
 def test_names_stay_text(page):

@@ -8,6 +8,7 @@ import time
 
 import ninefold
 import pytest
+from body_meshes import resonators
 from sheets import rectangle
 from workbench import dipoles, excitation
 
@@ -72,6 +73,15 @@ def test_killed_sweep_on_a_layer_resumes_to_the_same_answer(bench):
     stop(pause_when(bench, lambda: len(saved(bench)) >= 2))
     out = bench.run(case)
     assert out.summary["frequencies_resumed"] >= 2 and answers(out) == answers(unbroken)
+
+
+def test_killed_sweep_with_bodies_resumes_to_the_same_answer(bench):
+    case = resonators(bench, "start = 8e9\nstop = 9e9\ncount = 3", "[1, 1]")
+    unbroken = bench.run(case, out="unbroken").table("excitations")
+    stop(pause_when(bench, lambda: len(saved(bench)) >= 1))
+    out = bench.run(case)
+    assert out.summary["frequencies_resumed"] >= 1
+    assert out.table("excitations").rows == unbroken.rows
 
 
 def test_killed_sweep_of_an_infinite_array_resumes_within_its_estimate(bench):

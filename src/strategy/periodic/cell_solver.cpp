@@ -34,12 +34,18 @@ double difference(const CellPoint& point, const CellAnswer& a, const CellAnswer&
 }
 
 /// The least |kz| / k of any mode. A mode's field, and so its error, grows as that falls.
-double least_steepness(const Lattice& lattice, double k, std::span<const CellPoint> points) {
+double least_steepness(const Structure& cell, double k, std::span<const CellPoint> points) {
   double least = 1;
   for (const CellPoint& point : points) {
-    for (const FloquetMode& mode : floquet_modes(lattice, point.bloch(k), 1.5 * k)) {
+    for (const FloquetMode& mode :
+         floquet_modes(cell.lattice, point.bloch(k), 1.5 * k * cell.stack.most_index())) {
       if (!is_at_onset(norm(mode.wave), k))
         least = std::min(least, std::sqrt(std::abs(1 - square(norm(mode.wave) / k))));
+      for (const Body& body : cell.stack.bodies) {
+        const Complex sine = norm(mode.wave) / (k * body.index());
+        if (body.runs[0])
+          least = std::min(least, std::max(onset, std::sqrt(std::abs(1.0 - sine * sine))));
+      }
     }
   }
   return least;
@@ -82,7 +88,7 @@ class CellSolver::Frequency {
         points_(points),
         observer_(observer),
         allowed_(cell_basis_share * solver.options_.tolerance),
-        steepness_(least_steepness(solver.cell_.lattice, wavenumber(frequency_hz), points)),
+        steepness_(least_steepness(solver.cell_, wavenumber(frequency_hz), points)),
         far_accuracy_(far_accuracy(solver.options_.tolerance, steepness_, solver.quadrature_)),
         far_(solver.cell_, solver.copies_, wavenumber(frequency_hz), far_accuracy_),
         spread_(spread_points(points, 64)),
@@ -337,7 +343,9 @@ Forecast forecast_cell(const Structure& cell, double frequency_hz, const SolverO
   // A triangle has a function and a half.
   const double fill_flops =
       near * square(size / 1.5) * layered_pair_flops / (cell.stack.layers.empty() ? 2 : 1);
-  const double numbers = (near + 4) * size * size + 8 * grid * size +
+  // The losses of all bodies but one take near blocks of their own, once the cell's are free.
+  const double sets = std::max(1.0, std::ssize(cell.stack.bodies) - 1.0);
+  const double numbers = (sets * near + 4) * size * size + 8 * grid * size +
                          5 * thread_count() * grid * grid +
                          4 * points * (reduced + 64) * std::max<Index>(2, std::ssize(cell.ports));
   return {.flops = fill_flops + 1.5 * (trials * solve_flops(size) + points * solve_flops(reduced)),

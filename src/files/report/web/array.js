@@ -50,14 +50,13 @@ function bodyText({ name, permittivity, loss_tangent: tangent, permeability, mag
   return plain(`${name}: ${material("permittivity", permittivity, tangent)}${isMagnetic ? `; ${material("permeability", permeability, magnetic)}` : ""}`);
 }
 
-const BODY_COLOURS = ["#8c6d31", "#cc79a7", "#56b4e9", "#d55e00", "#777", "#e69f00"];
 const BODY_LEGEND = { showlegend: bodies.length > 0, legend: { x: 0, y: 1, orientation: "v", bgcolor: "rgba(255,255,255,0.7)" } };
 
 /** The bare faces of each body, which the metal shows through. */
 function bodyTraces(view) {
   return bodies.map((body, number) => ({
     type: "mesh3d", ...facesOf(view, (own) => own === number + 1).mesh, name: bodyText(body), showlegend: true,
-    color: BODY_COLOURS[number % BODY_COLOURS.length], opacity: 0.3, hoverinfo: "skip", flatshading: true,
+    color: bodyColour(number), opacity: 0.3, hoverinfo: "skip", flatshading: true,
     lighting: { ambient: 0.75, specular: 0 },
   }));
 }

@@ -233,12 +233,12 @@ cellPanel("cell-power", (sheet) => hasBand || sheet.theta.length > 1, (sheet, { 
   const shares = [
     ["up", "Main mode, up"], ["down", "Main mode, down"], ["lobes", "Grating lobes"], ["ports", "Into the ports"],
     ...["guided", "dielectric", "metal", "loads"].map((key, i) => [key, LOSSES[i]]),
-    ...bodies.map((body, i) => [`body${i}`, plain(bodyLoss(body))]),
+    ...bodies.map((body, i) => [`body${i}`, plain(bodyLoss(body)), bodyColour(i)]),
   ].filter(([key]) => key !== "dielectric" || bodies.length === 0);
-  const traces = shares.map(([key, name], number) => {
+  const traces = shares.map(([key, name, own], number) => {
     const value = sheetValues(sheet, { key: prefix + key });
     const y = x.map((_, i) => 100 * 10 ** ((byAngle ? value(cellFrequency(), i, p) : value(i, 0, p)) / 10));
-    return { name, x, y, mode: "lines", stackgroup: "all", line: { color: colour(number), width: 1 } };
+    return { name, x, y, mode: "lines", stackgroup: "all", line: { color: own ?? colour(number), width: 1 } };
   });
   return {
     traces: traces.filter(({ y }) => greatest(y) > 1e-3),

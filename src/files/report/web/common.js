@@ -21,6 +21,8 @@ const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count =
 const plain = (text) => text.replace(/[&<>%]/g, (letter) => `&#${letter.charCodeAt(0)};`);
 
 const bodies = summary.bodies ?? [];
+const BODY_COLOURS = ["#8c6d31", "#7b4fa3", "#b22222", "#17a2b8", "#9acd32", "#777"];
+const bodyColour = (number) => BODY_COLOURS[number % BODY_COLOURS.length];
 /** What a body's share of the power is. A lossless one takes only what its mesh leaks. */
 const bodyLoss = (body) =>
   `${body.loss_tangent + body.magnetic_loss_tangent > 0 ? "Loss in" : "Mesh's leak in"} ${body.name}`;
