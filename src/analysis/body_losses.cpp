@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <set>
+
 #include "analysis/losses.hpp"
 #include "core/linalg.hpp"
 #include "physics/bodies/body_integrator.hpp"
@@ -38,30 +40,48 @@ std::vector<double> triangle_pairs(const Structure& structure) {
   return pairs;
 }
 
-/// Z_m of a body that stays in its cell.
+/// The functions of a component that have a current in a medium, rising.
+std::vector<int> functions_in(const Component& component, int medium) {
+  const Sheet* sheet = component.basis.sheet(medium);
+  if (sheet == nullptr) return {};
+  std::set<int> functions;
+  for (const auto* terms : {&sheet->electric, &sheet->magnetic}) {
+    for (const CornerTerm& term : *terms) functions.insert(term.function);
+  }
+  return {functions.begin(), functions.end()};
+}
+
+/// Z_m of a body that stays in its cell. It keeps only the entries of the medium's functions.
 class LocalProduct final : public LinearOperator {
  public:
   LocalProduct(const BlockSource& source, int medium) : structure_(source.structure()) {
-    const auto borders = [&](int c) {
-      return structure_.components[c].basis.sheet(medium) != nullptr;
-    };
+    for (const Component& component : structure_.components)
+      functions_.push_back(functions_in(component, medium));
     for_each_coupling(structure_, [&](const Coupling& coupling) {
-      if (coupling.offset == Site{} && borders(coupling.row) && borders(coupling.column))
-        blocks_.emplace_back(coupling, source.block(coupling, nullptr));
+      const std::vector<int>&rows = functions_[coupling.row],
+            &columns = functions_[coupling.column];
+      if (coupling.offset == Site{} && !rows.empty() && !columns.empty())
+        blocks_.emplace_back(coupling,
+                             pick<Complex>(source.block(coupling, nullptr), rows, columns));
     });
   }
 
   void apply(ConstMatrixView x, MatrixView y) const override {
     Matrix sum(x.rows, x.cols);
+    const auto add = [&](const Part& to, const Matrix& block, Op op, const Part& from) {
+      Matrix own(x.rows, std::ssize(functions_[from.component]));
+      for (Index col = 0; const int f : functions_[from.component])
+        std::copy_n(x.column(from.first + f), x.rows, own.column(col++));
+      own = product(own, Op::none, block, op);
+      for (const Complex* next = own.data(); const int f : functions_[to.component]) {
+        for (Index row = 0; row < x.rows; ++row) sum(row, to.first + f) += *next++;
+      }
+    };
     for (const auto& own : blocks_) {
-      const Matrix& block = own.second;
       for_each_occurrence(structure_, own.first, [&](int row, int column) {
-        const Index top = structure_.parts[row].first, left = structure_.parts[column].first;
-        multiply<Complex>(1, x.columns(left, block.cols()), Op::none, block, Op::transpose, 1,
-                          sum.view().columns(top, block.rows()));
-        if (row == column) return;
-        multiply<Complex>(1, x.columns(top, block.rows()), Op::none, block, Op::none, 1,
-                          sum.view().columns(left, block.cols()));
+        add(structure_.parts[row], own.second, Op::transpose, structure_.parts[column]);
+        if (row != column)
+          add(structure_.parts[column], own.second, Op::none, structure_.parts[row]);
       });
     }
     copy(sum.view(), y);
@@ -69,6 +89,7 @@ class LocalProduct final : public LinearOperator {
 
  private:
   const Structure& structure_;
+  std::vector<std::vector<int>> functions_;  ///< of each component
   std::vector<std::pair<Coupling, Matrix>> blocks_;
 };
 

@@ -5,7 +5,7 @@ import meshio
 import ninefold
 import numpy as np
 import pytest
-from body_meshes import NAME, resonators
+from body_meshes import NAME, dielectric, resonators
 from workbench import ETA, LIGHT, excitation
 
 BEAM = excitation("beam", "steer = {theta = 20}\ncurrents = true")
@@ -91,6 +91,15 @@ def test_post_equals_the_run(shared_bench, out):
     assert body_losses(post) == pytest.approx(body_losses(out), abs=1e-5)
     fields = out.table("far_field").where(excitation="beam").fields()
     assert post.table("far_field").fields() == pytest.approx(fields, abs=1e-4)
+
+
+def test_the_balance_gives_a_single_body_the_loss_that_is_integrated(bench):
+    block = dielectric(NAME, ["floor", "block"], 6, "loss_tangent = 0.1")
+    case = resonators(bench).replace("surface_impedance = 1", "").replace(block, "")
+    out = bench.run(case + "[store]\nport_currents = false\n")
+    assert bench.post("").table("excitations")["body_1_loss_w"] == pytest.approx(
+        out.table("excitations")["body_1_loss_w"], abs=1e-4
+    )
 
 
 def test_without_currents_post_knows_only_the_sum_of_two_bodies(bench):

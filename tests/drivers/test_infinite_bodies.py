@@ -166,6 +166,22 @@ def test_a_body_approaches_a_layer_and_one_of_air_changes_nothing(bench, permitt
     assert fine < min(0.5 * coarse, limit)
 
 
+def test_a_mesh_tolerance_brings_a_body_and_a_layer_together(bench):
+    cases = (patch(bench, (kind, 3), 6) for kind in ("body", "layer"))
+    body, layer = (solve(bench, "mesh.tolerance = 0.02\n" + case, 1e-3)[0] for case in cases)
+    assert body.modes[0, 0, "up"] == pytest.approx(layer.modes[0, 0, "up"], abs=0.03)
+
+
+def test_an_adaptive_sweep_keeps_each_bodys_loss(bench):
+    case = posts_and_bodies(bench, 1).replace("[0, -25, 60]", "60")
+    band = "frequency = {start = 8e9, stop = 8.4e9, count = 7, sweep = 'adaptive'}"
+    quick, out = solve(bench, case.replace("frequency.values = [9000000000.0]", band))
+    assert out.summary["frequencies_solved"] < 7
+    plain = solve(bench, case.replace("9000000000.0", repr(float(quick.frequencies_hz[2]))))[0]
+    assert quick.s[2] == pytest.approx(plain.s[0], abs=1e-3)
+    assert quick.body_loss_w[2] == pytest.approx(plain.body_loss_w[0], abs=1e-3)
+
+
 def test_a_finite_board_has_its_twin(bench):
     case = board_case(bench)
     infinite = bench.run(case).table("scan")["active_reflection"]
