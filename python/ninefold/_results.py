@@ -150,7 +150,9 @@ class Results:
         """Those of one of `excitations`, at each solved frequency or at the one named."""
         number = self._number(excitation)
         indices, axes = self._indices(frequency_hz)
-        rows = np.reshape([self._file.losses_of_excitation(i, number) for i in indices], (*axes, -1))
+        rows = np.reshape(
+            [self._file.losses_of_excitation(i, number) for i in indices], (*axes, -1)
+        )
         return Losses(rows[..., 0], rows[..., 1], rows[..., 2], rows[..., 3], rows[..., 4:])
 
     def infinite(self, name: str | None = None) -> InfiniteScan:

@@ -50,7 +50,11 @@ def resonators(bench, frequency="values = [9e9]", count="[2, 1]", tangents=(0.05
     margins = cap([-4, -4, 0], [24, 24, 2], [6, 6, 1])
     is_floor = inside(margins, [8, 4, 1.5], [12, 12, 9])
     posts = [plate([4, 4, z], [0, 4, 0], [0, 0, height]) for z, height in [(0, 2), (2, 5)]]
-    groups = {"board": margins[~is_floor], "floor": margins[is_floor], "post": np.concatenate(posts)}
+    groups = {
+        "board": margins[~is_floor],
+        "floor": margins[is_floor],
+        "post": np.concatenate(posts),
+    }
     bench.write("cell.msh", msh_text(groups | {"block": cap([8, 4, 2], [4, 8, 4], [1, 2, 1])}))
     return f"""unit = "mm"
 ground = "infinite"

@@ -50,9 +50,9 @@ def test_a_lossless_body_shows_its_leak(bench):
     out = bench.run(resonators(bench, tangents=(0, 0)) + BEAM)
     beam = out.table("excitations")
     assert body_losses(out).min() > 1e-4
-    assert beam["radiated_power_w"] + beam["metal_loss_w"] + body_losses(out).sum() == pytest.approx(
-        beam["accepted_power_w"], abs=1e-4
-    )
+    assert beam["radiated_power_w"] + beam["metal_loss_w"] + body_losses(
+        out
+    ).sum() == pytest.approx(beam["accepted_power_w"], abs=1e-4)
 
 
 def test_python_and_the_files_agree(out):

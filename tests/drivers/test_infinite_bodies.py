@@ -46,7 +46,11 @@ def transmission_line(slabs, has_ground, theta_deg, k):
     turn = np.exp(1j * k * cosine * sum(slab[0] for slab in slabs))
     incident = (volts + air * amperes) / 2 / turn
     reflected = (volts - air * amperes) / 2 * turn
-    return reflected / incident, below / incident, np.diff(powers, axis=0) * air / abs(incident) ** 2
+    return (
+        reflected / incident,
+        below / incident,
+        np.diff(powers, axis=0) * air / abs(incident) ** 2,
+    )
 
 
 def slab_cell(bench, slabs, has_ground, angles):
@@ -187,3 +191,14 @@ def test_a_finite_board_has_its_twin(bench):
     infinite = bench.run(case).table("scan")["active_reflection"]
     out = bench.run("infinite_twin = true\n" + case.replace('"infinite"\npitch', "[2, 1]\npitch"))
     assert out.table("twin")["infinite_reflection"] == pytest.approx(infinite, abs=2e-4)
+
+
+def test_a_finite_array_of_resonators_approaches_its_twin(bench):
+    shutil.copy(CASES / "ground-blocks.msh", bench.path)
+    case = "infinite_twin = true\n" + (CASES / "ground-blocks.toml").read_text()
+    case += '[[scan]]\ntheta = [0, 25]\nphi = 20\ntaper = "cosine"\n'
+    few, many = (
+        bench.run(case.replace("[2, 2]", count), "--tolerance", 1e-3).table("twin")["departure"]
+        for count in ("[3, 3]", "[9, 9]")
+    )
+    assert many.max() < 0.05 < few.min() / 2

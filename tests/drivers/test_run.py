@@ -46,7 +46,8 @@ def test_reference_case(bench, name, solver):
 
 
 @pytest.mark.parametrize(
-    ("name", "limit"), [("infinite-strips", 1e-4), ("infinite-board", 1e-4), ("converge-layer-patch", 0.01)]
+    ("name", "limit"),
+    [("infinite-strips", 1e-4), ("infinite-board", 1e-4), ("converge-layer-patch", 0.01)],
 )
 def test_reference_case_of_an_infinite_array(bench, name, limit):
     bench.command("run", CASES / f"{name}.toml", "--out", "out")
