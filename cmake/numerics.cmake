@@ -8,6 +8,7 @@ target_link_libraries(ninefold_objects PUBLIC LAPACK::LAPACK)
 find_library_with_header(LAPACKE lapacke.h liblapacke-dev lapacke openblas)
 find_library_with_header(FFTW fftw3.h libfftw3-dev fftw3)
 find_library_with_header(FFTW_SINGLE fftw3.h libfftw3-dev fftw3f)
+find_library_with_header(NLOPT nlopt.h libnlopt-dev nlopt)
 
 find_library_with_header(HIGHWAY hwy/highway.h libhwy-dev hwy)
 header_version(highway_version ${HIGHWAY_INCLUDE_DIR} HWY_ hwy/base.h hwy/highway.h)

@@ -30,6 +30,7 @@ requirements:
     - libhwy >=1.0
     - nanobind >=2.12
     - nlohmann_json >=3.10
+    - nlopt >=2.7
     - openblas * openmp_*
     - pip
     - plotly >=7.1,<8

@@ -14,6 +14,7 @@ from ._infinite import InfiniteScan
 from ._listener import NinefoldWarning
 from ._pattern import Pattern
 from ._results import Body, Losses, Port, Results, load, run
+from ._tuning import Trial, Tuning, tune
 
 __version__: str = _core.version
 
@@ -34,6 +35,9 @@ __all__ = [
     "Pattern",
     "Port",
     "Results",
+    "Trial",
+    "Tuning",
     "load",
     "run",
+    "tune",
 ]

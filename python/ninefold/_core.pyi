@@ -42,6 +42,21 @@ def run(
     /,
 ) -> None: ...
 
+class Trial:
+    values: list[float]
+    folder: str
+    match_db: float
+    axial_ratio_db: float
+
+class Tuning:
+    trials: list[Trial]
+    best: int
+    text: str
+    meets_goal: bool
+    names: list[str]
+
+def tune(case: Case, out: _Path, threads: int, listener: Listener, /) -> Tuning: ...
+
 class Results:
     def __init__(self, path: _Path, /) -> None: ...
     @property

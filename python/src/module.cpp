@@ -12,6 +12,7 @@
 #include "case/case.hpp"
 #include "core/openblas.hpp"
 #include "drivers/run.hpp"
+#include "drivers/tune.hpp"
 #include "ninefold/run.hpp"
 #include "ninefold/version.hpp"
 
@@ -81,6 +82,32 @@ void bind_case(nb::module_& module) {
       nb::arg(), WithoutGil());
 }
 
+void bind_tuning(nb::module_& module) {
+  nb::class_<Trial>(module, "Trial")
+      .def_ro("values", &Trial::values)
+      .def_ro("folder", &Trial::folder)
+      .def_prop_ro("match_db", &Trial::match_db)
+      .def_prop_ro("axial_ratio_db", &Trial::axial_ratio_db);
+  nb::class_<Tuning>(module, "Tuning")
+      .def_ro("trials", &Tuning::trials)
+      .def_ro("best", &Tuning::best)
+      .def_ro("text", &Tuning::text)
+      .def_prop_ro("meets_goal", &Tuning::meets_goal)
+      .def_prop_ro("names", [](const Tuning& tuning) {
+        std::vector<std::string> names;
+        std::ranges::transform(tuning.request.parameters, std::back_inserter(names),
+                               &TuningRequest::Parameter::name);
+        return names;
+      });
+  module.def(
+      "tune",
+      [](const Case& input, const fs::path& out, int threads, nb::handle listener) {
+        ListenerObserver observer(listener);
+        return tune(input, {.out = out, .threads = threads}, observer);
+      },
+      WithoutGil());
+}
+
 }  // namespace
 
 nb::object to_numpy(Matrix matrix) {
@@ -117,6 +144,7 @@ NB_MODULE(_core, module) {
   bind_error<InputError>(module, "InputError", PyExc_ValueError);
   bind_error<AccuracyError>(module, "AccuracyError", PyExc_RuntimeError);
   bind_case(module);
+  bind_tuning(module);
   bind_results(module);
   bind_operator(module);
 }

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "analysis/excitation.hpp"
+#include "analysis/polarized_beams.hpp"
 #include "ninefold/errors.hpp"
 #include "physics/medium.hpp"
 
@@ -11,17 +11,23 @@ namespace {
 
 constexpr Index max_cell_points = 1'000'000;
 
-void refuse_taper(const Aperture& aperture, const std::string& where) {
+void refuse_uneven(const Aperture& aperture, const std::string& where) {
+  if (aperture.phase_bits > 0 || !aperture.failed.empty() ||
+      (aperture.polarization && aperture.polarization->is_sequential)) {
+    throw InputError(where,
+                     "all cells of an infinite array are driven alike but for one step of phase. "
+                     "Remove phase_bits, failed and sequential_rotation.");
+  }
   if (aperture.taper.type == Taper::Type::uniform) return;
   throw InputError(where,
                    "an infinite array has no edge for a taper to fall to. Remove the taper.");
 }
 
 void refuse_meaningless(const Request& request, const std::string& case_name) {
-  for (const Scan& scan : request.scans) refuse_taper(scan.aperture, scan.where);
+  for (const Scan& scan : request.scans) refuse_uneven(scan.aperture, scan.where);
   for (const Excitation& excitation : request.excitations) {
     if (const auto* steering = std::get_if<Steering>(&excitation.source))
-      refuse_taper(steering->aperture, excitation.where);
+      refuse_uneven(steering->aperture, excitation.where);
     if (!excitation.currents || !drives_one_cell(excitation)) continue;
     throw InputError(excitation.where,
                      "one driven cell gives every cell of an infinite array other currents. Remove "
@@ -54,6 +60,14 @@ Matrix drive_of(const PlaneWave& wave) {
   drive(0, 0) = side * turn * wave.e_theta;
   drive(1, 0) = turn * wave.e_phi;
   return drive;
+}
+
+std::vector<CellPoint> beam_points(const Beamformer& beamformer, double frequency_hz,
+                                   std::span<const Direction> directions) {
+  std::vector<CellPoint> points;
+  for (const Direction direction : directions)
+    points.push_back({direction, false, trial_drives(beamformer, frequency_hz, direction)});
+  return points;
 }
 
 }  // namespace
@@ -101,27 +115,28 @@ std::vector<std::vector<CellPoint>> cell_points(const Request& request, const St
   both(0, 0) = both(1, 1) = 1;
   for (const Scan& scan : request.scans) {
     const std::vector<Direction> directions = scan.angles.directions();
-    const Matrix waves = cell.ports.empty()
-                             ? Matrix()
-                             : Beamformer(scan.aperture, cell.ports, array_names, scan.where)
-                                   .waves(frequency_hz, directions);
     std::vector<CellPoint>& points = sets.emplace_back();
-    for (Index i = 0; i < std::ssize(directions); ++i) {
-      points.push_back({directions[i], cell.ports.empty(),
-                        cell.ports.empty() ? both : transposed(waves.view().rows_from(i, 1))});
+    if (cell.ports.empty()) {
+      for (const Direction direction : directions) points.push_back({direction, true, both});
+    } else {
+      points = beam_points({scan.aperture, cell.ports, array_names, scan.where}, frequency_hz,
+                           directions);
     }
   }
   for (const Excitation& excitation : request.excitations) {
     std::vector<CellPoint>& points = sets.emplace_back();
+    if (const auto* steering = std::get_if<Steering>(&excitation.source)) {
+      points = beam_points({steering->aperture, cell.ports, array_names, excitation.where},
+                           frequency_hz, {&steering->towards, 1});
+      continue;
+    }
     if (const auto* wave = std::get_if<PlaneWave>(&excitation.source)) {
       points.push_back({wave->from, true, drive_of(*wave)});
       continue;
     }
     const Matrix drive =
         transposed(incident_waves({&excitation, 1}, cell.ports, array_names, frequency_hz).view());
-    const auto* steering = std::get_if<Steering>(&excitation.source);
-    for (const Direction direction : steering != nullptr ? std::vector{steering->towards}
-                                                         : request.far_field.angles.directions())
+    for (const Direction direction : request.far_field.angles.directions())
       points.push_back({direction, false, drive});
   }
   return sets;
@@ -137,7 +152,12 @@ Index cell_point_count(const Request& request) {
 
 Request twin_request(const Request& request) {
   Request twin{.frequencies = request.frequencies, .scans = request.scans};
-  for (Scan& scan : twin.scans) scan.aperture.taper = {};
+  for (Scan& scan : twin.scans) {
+    const Aperture own = scan.aperture;
+    scan.aperture = {.array = own.array, .cell_port = own.cell_port};
+    if (own.polarization && !own.polarization->is_sequential)
+      scan.aperture.polarization = own.polarization;
+  }
   return twin;
 }
 

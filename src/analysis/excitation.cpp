@@ -5,6 +5,7 @@
 #include <limits>
 #include <map>
 
+#include "analysis/figures.hpp"
 #include "core/text.hpp"
 #include "ninefold/errors.hpp"
 #include "physics/radiation.hpp"
@@ -38,14 +39,16 @@ void require_array(const std::string& name, const std::vector<std::string>& arra
                          listed(std::vector<std::string_view>(quoted.begin(), quoted.end()))));
 }
 
+void require_port(Index number, Index ports, const std::string& where) {
+  if (number <= ports) return;
+  throw InputError(where, fmt::format("there is no port {}: the case has {}, numbered from 1. "
+                                      "`ninefold check` says where they are.",
+                                      number, counted(ports, "port")));
+}
+
 std::vector<Complex> port_waves(const Excitation& excitation, Index ports) {
   if (const auto* port = std::get_if<SinglePort>(&excitation.source)) {
-    if (port->number > ports) {
-      throw InputError(excitation.where,
-                       fmt::format("there is no port {}: the case has {}, numbered from 1. "
-                                   "`ninefold check` says where they are.",
-                                   port->number, counted(ports, "port")));
-    }
+    require_port(port->number, ports, excitation.where);
     std::vector<Complex> waves(ports);
     waves[port->number - 1] = 1;
     return waves;
@@ -65,7 +68,7 @@ std::vector<Complex> port_waves(const Excitation& excitation, Index ports) {
 
 Beamformer::Beamformer(const Aperture& aperture, const std::vector<Gap>& ports,
                        const std::vector<std::string>& array_names, const std::string& where)
-    : amplitudes_(ports.size()) {
+    : aperture_(aperture), amplitudes_(ports.size()), groups_(ports.size()) {
   if (aperture.array) require_array(*aperture.array, array_names, where);
   std::map<int, std::vector<Index>> driven;  // by array
   for (Index port = 0; port < std::ssize(ports); ++port) {
@@ -90,16 +93,99 @@ Beamformer::Beamformer(const Aperture& aperture, const std::vector<Gap>& ports,
       for (const Index port : members) amplitudes_[port] *= taper[cell(port) - cell(low)] / peak;
     }
   }
+  for (const Index number : aperture.failed) {
+    require_port(number, std::ssize(ports), where);
+    amplitudes_[number - 1] = 0;
+  }
+  if (std::ranges::count(amplitudes_, 0) == std::ssize(ports))
+    throw InputError(where, "every port of this beam has failed. Take some out of failed.");
   normalise(amplitudes_);
+  if (aperture.polarization) form_groups(ports, where);
+}
+
+void Beamformer::form_groups(const std::vector<Gap>& ports, const std::string& where) {
+  const int period = aperture_.polarization->is_sequential ? 2 : 1;
+  std::map<std::array<int, 4>, std::vector<Index>> members;
+  for (Index i = 0; i < std::ssize(ports); ++i) {
+    const Gap& port = ports[i];
+    if (amplitudes_[i] != 0)
+      members[{port.array, port.index, port.cell.y % period, port.cell.x % period}].push_back(i);
+  }
+  if (members.size() == 1) {
+    throw InputError(
+        where,
+        "a beam's polarization is set by mixing two ports of each cell, and only one is driven. "
+        R"(Give the element polarization = "dual", or remove polarization or cell_port.)");
+  }
+  group_count_ = 0;
+  for (const auto& [key, own] : members) {
+    double power_w = 0;
+    for (const Index port : own) power_w += square(amplitudes_[port]);
+    for (const Index port : own) {
+      amplitudes_[port] /= std::sqrt(power_w);
+      groups_[port] = group_count_;
+    }
+    ++group_count_;
+  }
+}
+
+Complex Beamformer::steered(Index port, Vec3 wave_vector) const {
+  const double phase = -dot(wave_vector, positions_[port]),
+               step = std::ldexp(2 * pi, -aperture_.phase_bits);
+  // Rounding must not choose between two states that are equally near.
+  return amplitudes_[port] * std::polar(1.0, aperture_.phase_bits == 0
+                                                 ? phase
+                                                 : step * std::floor(phase / step + 0.5 + 1e-9));
 }
 
 Matrix Beamformer::waves(double frequency_hz, std::span<const Direction> towards) const {
   Matrix result(std::ssize(towards), std::ssize(positions_));
+  const Matrix known = aperture_.shares ? aperture_.shares(frequency_hz, towards) : Matrix();
   for (Index row = 0; row < result.rows(); ++row) {
     const Vec3 k = wavenumber(frequency_hz) * towards[row].radial();
-    for (Index port = 0; port < result.cols(); ++port) {
-      result(row, port) = amplitudes_[port] * std::polar(1.0, -dot(k, positions_[port]));
+    for (Index port = 0; port < result.cols(); ++port)
+      result(row, port) = steered(port, k) * (aperture_.shares ? known(row, groups_[port])
+                                                               : 1 / std::sqrt(group_count_));
+  }
+  return result;
+}
+
+Matrix Beamformer::group_waves(double frequency_hz, Direction towards) const {
+  Matrix result(group_count_, std::ssize(positions_));
+  const Vec3 k = wavenumber(frequency_hz) * towards.radial();
+  for (Index port = 0; port < result.cols(); ++port) result(groups_[port], port) = steered(port, k);
+  return result;
+}
+
+Matrix Beamformer::shares(const FarFields& fields, std::span<const Direction> towards) const {
+  const BeamPolarization& wanted = aperture_.polarization.value();
+  Matrix result(std::ssize(towards), group_count_);
+  for (Index d = 0; d < result.rows(); ++d) {
+    std::vector<Complex> co, cross;
+    Complex overlap = 0;
+    double co_power = 0, cross_power = 0;
+    for (Index group = 0; group < group_count_; ++group) {
+      const auto [first, second] = ludwig3(fields.theta(group, d), fields.phi(group, d),
+                                           wanted.is_ludwig ? towards[d].phi_rad : 0);
+      co.push_back(std::conj(wanted.first) * first + std::conj(wanted.second) * second);
+      cross.push_back(wanted.first * second - wanted.second * first);
+      overlap += cross.back() * std::conj(co.back());
+      co_power += std::norm(co.back());
+      cross_power += std::norm(cross.back());
     }
+    // Groups that radiate alike cannot cancel the one part without the other.
+    const bool can_cancel =
+        cross_power > 1e-12 * co_power && std::norm(overlap) < (1 - 1e-6) * co_power * cross_power;
+    std::vector<Complex> own(group_count_, 1);
+    for (Index group = 0; co_power > 0 && group < group_count_; ++group)
+      own[group] =
+          std::conj(co[group]) - (can_cancel ? overlap / cross_power * std::conj(cross[group]) : 0);
+    normalise(own);
+    // The first group of some strength has the phase 0.
+    const Complex first = *std::ranges::find_if(
+        own, [&](Complex share) { return std::norm(share) > 0.01 / group_count_; });
+    for (Index group = 0; group < group_count_; ++group)
+      result(d, group) = own[group] * std::abs(first) / first;
   }
   return result;
 }

@@ -4,6 +4,7 @@
 
 #include "case/array_input.hpp"
 #include "case/table.hpp"
+#include "case/tuning_input.hpp"
 #include "core/text.hpp"
 
 namespace ninefold {
@@ -72,8 +73,9 @@ Case parse_case(std::string_view text, const std::string& name, Files files, Obs
                      "code page, names will be garbled: save it as UTF-8.");
   }
   const Table root = Table::parse(text, name);
-  std::vector<std::string_view> keys{"unit",   "cut_gaps", "array", "mesh",
-                                     "solver", "ground",   "layer", "infinite_twin"};
+  std::vector<std::string_view> keys{
+      "unit",          "cut_gaps",         "array",      "mesh", "solver", "ground", "layer",
+      "infinite_twin", "design_frequency", "parameters", "tune"};
   keys.insert(keys.end(), request_keys.begin(), request_keys.end());
   root.allow(keys);
 
@@ -81,6 +83,7 @@ Case parse_case(std::string_view text, const std::string& name, Files files, Obs
               .text = decode_text(text, name),
               .files = std::move(files),
               .mesh_tolerance = read_mesh_tolerance(root)};
+  if (root.has("tune")) (void)read_tuning(root);
   result.solver = read_solver(root, result.mesh_tolerance, observer);
   result.request = read_request(root, result.files, observer);
   result.model = read_model(root, result.request.frequencies.values_hz.back(),

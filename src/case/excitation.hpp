@@ -1,12 +1,14 @@
 #pragma once
 
+#include <functional>
 #include <optional>
+#include <span>
 #include <string>
 #include <variant>
 #include <vector>
 
 #include "core/geometry.hpp"
-#include "core/types.hpp"
+#include "core/matrix.hpp"
 
 /// The ways to drive an array, and grids of directions. Each `where` is the start of an error
 /// message about that item.
@@ -20,12 +22,26 @@ struct Taper {
   double exponent = 1;       ///< of the cosine
 };
 
+/// The field that a beam is to have in its own direction, as a unit vector.
+struct BeamPolarization {
+  Complex first = 1, second = 0;  ///< along theta and phi
+  bool is_ludwig = false;         ///< or along x and y, by Ludwig's third definition
+  /// The four cells of each 2 by 2 block are driven apart, as sequentially rotated elements need.
+  bool is_sequential = false;
+};
+
 /// Which ports form a beam, and with what amplitudes.
 struct Aperture {
   Taper taper;
   std::optional<std::string> array;  ///< by name; all arrays otherwise
   /// One of each cell's ports, by number from 1 or by name; all of them otherwise.
   std::variant<std::monostate, int, std::string> cell_port;
+  int phase_bits = 0;         ///< of each port's phase shifter; 0 for any phase
+  std::vector<Index> failed;  ///< ports, from 1, that are terminated and not driven
+  std::optional<BeamPolarization> polarization;
+  /// For a polarization, once the patterns are known: the share of each group of ports (columns) at
+  /// a frequency [Hz], in each direction (rows). See Beamformer.
+  std::function<Matrix(double, std::span<const Direction>)> shares;
 };
 
 struct SinglePort {
@@ -54,6 +70,11 @@ struct Excitation {
   bool currents = false;  ///< write its surface currents
 
   [[nodiscard]] bool is_plane_wave() const { return std::holds_alternative<PlaneWave>(source); }
+  /// Whether it is a beam with a set polarization.
+  [[nodiscard]] bool is_polarized() const {
+    const auto* steering = std::get_if<Steering>(&source);
+    return steering != nullptr && steering->aperture.polarization;
+  }
 };
 
 /// Every pair of a theta and a phi, with phi running fastest.

@@ -58,12 +58,49 @@ Taper read_taper(const Value& value) {
   return taper;
 }
 
-constexpr std::array<std::string_view, 3> aperture_keys{"taper", "array", "cell_port"};
+constexpr std::array<std::string_view, 7> aperture_keys{
+    "taper", "array", "cell_port", "polarization", "sequential_rotation", "phase_bits", "failed"};
 
-Aperture read_aperture(const Table& table, Aperture aperture = {}) {
-  if (const auto taper = table.find("taper")) aperture.taper = read_taper(*taper);
-  if (const auto array = table.find("array")) aperture.array = array->text();
-  if (const auto port = table.find("cell_port"); port && port->is_text()) {
+void allow_with_aperture(const Table& table, std::vector<std::string_view> keys) {
+  keys.insert(keys.end(), aperture_keys.begin(), aperture_keys.end());
+  table.allow(keys);
+}
+
+/// As a wave that leaves has it. One that arrives has the conjugate, and cannot have x or y.
+BeamPolarization read_polarization(const Value& value, bool arrives) {
+  if (value.is_number()) {
+    const double angle = radians(value.number(-360, 360));
+    return {std::cos(angle), std::sin(angle)};
+  }
+  constexpr std::array<std::string_view, 8> words{"theta", "phi",  "V", "H",
+                                                  "rhcp",  "lhcp", "x", "y"};
+  const std::size_t word = value.choice(std::span(words).first(arrives ? 6 : 8));
+  if (word / 2 == 2) return {std::sqrt(0.5), Complex(0, word == 4 ? -1 : 1) * std::sqrt(0.5)};
+  return {word % 2 == 0 ? 1 : 0, word % 2 == 0 ? 0 : 1, word >= 6};
+}
+
+/// Each key may stand in either table.
+Aperture read_aperture(const Table& table, const Table& other) {
+  const auto find = [&](std::string_view key) {
+    return (table.has(key) ? table : other).find(key);
+  };
+  Aperture aperture;
+  if (const auto taper = find("taper")) aperture.taper = read_taper(*taper);
+  if (const auto array = find("array")) aperture.array = array->text();
+  if (const auto bits = find("phase_bits"))
+    aperture.phase_bits = static_cast<int>(bits->integer(1, 24));
+  if (const auto failed = find("failed")) {
+    for (const Value& port : failed->is_list() ? failed->list() : std::vector{*failed})
+      aperture.failed.push_back(port.integer(1, 1'000'000'000));
+  }
+  if (const auto polarization = find("polarization"))
+    aperture.polarization = read_polarization(*polarization, false);
+  if (const auto rotation = find("sequential_rotation"); rotation && rotation->boolean()) {
+    if (!aperture.polarization)
+      rotation->fail(R"(the phases follow from the hand. Add polarization = "rhcp" or "lhcp".)");
+    aperture.polarization->is_sequential = true;
+  }
+  if (const auto port = find("cell_port"); port && port->is_text()) {
     aperture.cell_port = port->text();
   } else if (port) {
     aperture.cell_port = static_cast<int>(port->integer(1, 1'000'000));
@@ -79,13 +116,13 @@ Direction read_direction(const Table& table) {
 
 /// The aperture's keys may stand inside `steer` or beside it.
 Steering read_steering(const Table& steer, const Table& excitation) {
-  steer.allow({"theta", "phi", "taper", "array", "cell_port"});
+  allow_with_aperture(steer, {"theta", "phi"});
   for (const std::string_view key : aperture_keys) {
     if (steer.has(key) && excitation.has(key)) {
       excitation.at(key).fail("this is also given inside steer. Remove one of the two.");
     }
   }
-  return {read_direction(steer), read_aperture(steer, read_aperture(excitation))};
+  return {read_direction(steer), read_aperture(steer, excitation)};
 }
 
 PlaneWave read_plane_wave(const Table& table) {
@@ -93,14 +130,8 @@ PlaneWave read_plane_wave(const Table& table) {
   PlaneWave wave{.from = read_direction(table)};
   const auto polarization = table.find("polarization");
   if (!polarization) return wave;
-  if (polarization->is_number()) {
-    const double angle = radians(polarization->number(-360, 360));
-    return {wave.from, std::cos(angle), std::sin(angle)};
-  }
-  const auto word = polarization->choice({"theta", "phi", "V", "H", "rhcp", "lhcp"});
-  if (word < 4) return word % 2 == 0 ? wave : PlaneWave{wave.from, 0, 1};
-  // The wave travels inwards, so theta + j phi turns to the right.
-  return {wave.from, std::sqrt(0.5), Complex(0, word == 4 ? 1 : -1) * std::sqrt(0.5)};
+  const BeamPolarization own = read_polarization(*polarization, true);
+  return {wave.from, own.first, own.second.imag() == 0 ? own.second : -own.second};
 }
 
 Excitation read_excitation(const Table& table, std::string name, Files& files, Observer& observer) {
@@ -197,18 +228,17 @@ Request read_outputs(const Table& root, Files& files, const FarFieldRequest& def
   Request request{.far_field = read_far_field(root, defaults)};
   std::set<std::string> names;
   for (const Table& table : limited_tables(root, "excitation")) {
-    table.allow({"name", "port", "steer", "weights", "plane_wave", "taper", "array", "cell_port",
-                 "currents"});
+    allow_with_aperture(table, {"name", "port", "steer", "weights", "plane_wave", "currents"});
     std::string name =
         read_unique_name(table, fmt::format("excitation{}", names.size() + 1), names);
     request.excitations.push_back(read_excitation(table, std::move(name), files, observer));
   }
   names.clear();
   for (const Table& table : limited_tables(root, "scan")) {
-    table.allow({"name", "theta", "phi", "taper", "array", "cell_port", "all_ports"});
+    allow_with_aperture(table, {"name", "theta", "phi", "all_ports"});
     request.scans.push_back(
         {table.where(), read_unique_name(table, fmt::format("scan{}", names.size() + 1), names),
-         read_angles(table, {.phi_deg = {0}}), read_aperture(table),
+         read_angles(table, {.phi_deg = {0}}), read_aperture(table, table),
          read_flag(table, "all_ports")});
   }
   if (const auto network = root.find("network")) {
@@ -239,9 +269,12 @@ Request read_request(const Table& root, Files& files, Observer& observer) {
     table.allow({"port_patterns", "port_currents"});
     if (const auto patterns = table.find("port_patterns")) {
       request.store_port_patterns = patterns->boolean();
-      if (!patterns->boolean() && (request.far_field.element_patterns || !request.scans.empty())) {
+      if (!patterns->boolean() &&
+          (request.far_field.element_patterns || !request.scans.empty() ||
+           std::ranges::any_of(request.excitations, &Excitation::is_polarized))) {
         patterns->fail(
-            "element patterns and scans need the pattern of every port. Remove this line.");
+            "element patterns, scans and a beam's polarization need the pattern of every port. "
+            "Remove this line.");
       }
     }
     if (const auto currents = table.find("port_currents")) {

@@ -5,9 +5,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "case/arithmetic.hpp"
+#include "case/lengths.hpp"
 #include "case/toml_tree.hpp"
-#include "case/units.hpp"
 #include "core/text.hpp"
+#include "core/types.hpp"
 #include "ninefold/errors.hpp"
 
 namespace ninefold {
@@ -15,11 +17,14 @@ namespace ninefold {
 struct Value::Document {
   std::string name;
   TomlNode root;
+  Parameters parameters;
 };
 
 namespace {
 
 using Type = TomlNode::Type;
+
+constexpr std::size_t max_parameters = 1000;
 
 std::string described(const TomlNode& node) {
   switch (node.type) {
@@ -37,6 +42,39 @@ std::string described(const TomlNode& node) {
       break;
   }
   return "a table";
+}
+
+/// Other text is taken for a number that has been given quotes or a unit by mistake.
+bool is_formula(std::string_view text, const Parameters& parameters) {
+  const std::string plain = lower_case(plain_symbols(text));
+  if (parse_number(trimmed(plain))) return false;
+  const auto has = [&](std::string_view part) { return plain.find(part) != std::string::npos; };
+  return !parameters.empty() ||
+         std::ranges::any_of(std::array{"*", "/", "(", "^", "wavelength", "lambda", "\u03BB"}, has);
+}
+
+/// Each may use those above it, which the root sees as they are added.
+void define_parameters(const Table& root, Parameters& parameters) {
+  if (const auto design = root.find("design_frequency")) {
+    const double hertz = parameters["design_frequency"] = design->quantity("Hz", 1, 1e16);
+    parameters["wavelength"] = speed_of_light / hertz /
+                               read_unit(root.at("unit", R"("mm" above the first table.)")).metres;
+  }
+  if (!root.has("parameters")) return;
+  const Table table = root.at("parameters").table();
+  if (table.keys().size() > max_parameters)
+    table.fail(
+        fmt::format("there are more than the limit of {} parameters. Give fewer.", max_parameters));
+  for (const std::string& name : table.keys()) {
+    const Value value = table.at(name);
+    if (!is_free_name(name) || name == "design_frequency") {
+      value.fail(
+          "this name is taken, or is not one of letters, digits and _ that starts with a letter. "
+          "Choose another.");
+    }
+    const double number = value.number();
+    parameters[name] = number;
+  }
 }
 
 }  // namespace
@@ -71,6 +109,13 @@ double Value::within(double value, double least, double most, std::string_view u
 }
 
 double Value::number() const {
+  if (is_text() && is_formula(text(), document_->parameters)) {
+    try {
+      return evaluate_formula(text(), document_->parameters);
+    } catch (const FormulaError& error) {
+      fail(error.what());
+    }
+  }
   if (!is_number()) expected(is_text() ? "a number, without quotes or a unit" : "a number");
   if (!std::isfinite(node_->number)) expected("a finite number");
   return node_->number;
@@ -88,6 +133,11 @@ std::int64_t Value::integer(std::int64_t least, std::int64_t most) const {
 double Value::quantity(std::string_view unit, double least, double most) const {
   if (!is_text()) return within(number(), least, most, unit);
   const auto value = parse_quantity(text(), unit);
+  const auto is_named = [&](const auto& parameter) {
+    return text().find(parameter.first) != std::string::npos;
+  };
+  if (!value && std::ranges::any_of(document_->parameters, is_named))
+    return within(number(), least, most, unit);
   if (!value) {
     const std::string_view prefix = unit == "Hz"  ? "G"
                                     : unit == "H" ? "n"
@@ -155,10 +205,9 @@ Table Table::parse(std::string_view bytes, const std::string& name) {
                                        max_toml_bytes / 1'000'000));
   }
   const std::string text = decode_text(bytes, name);
+  const auto document = std::make_shared<Value::Document>(Value::Document{name});
   try {
-    const auto document =
-        std::make_shared<const Value::Document>(Value::Document{name, parse_toml_tree(text, name)});
-    return Table({document, &document->root, ""});
+    document->root = parse_toml_tree(text, name);
   } catch (const InputError& error) {
     // In some code pages, the second byte of a character is that of a backslash.
     if (!needs_code_page(bytes)) throw;
@@ -166,6 +215,9 @@ Table Table::parse(std::string_view bytes, const std::string& name) {
         "", fmt::format("{} The file is not UTF-8, which may be the cause: save it as UTF-8 first.",
                         error.what()));
   }
+  Table root({document, &document->root, ""});
+  define_parameters(root, document->parameters);
+  return root;
 }
 
 Value Table::child(const TomlNode& node, std::string_view key) const {

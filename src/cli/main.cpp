@@ -40,6 +40,7 @@ void announce_interrupts() {
 struct Arguments {
   std::string file, folder, out, element, preview;
   RunOptions run;
+  NewOptions starter;
   bool json = false, quiet = false;
 };
 
@@ -119,7 +120,28 @@ void add_new(CLI::App& app, Arguments& given) {
   CLI::App& command = *app.add_subcommand("new", "Write a commented case that runs as it is");
   add_argument(command, "element", "ELEMENT", given.element, listed(element_names()));
   add_argument(command, "folder", "DIR", given.folder, "Where to write case.toml");
-  command.callback([&given] { new_command(given.element, given.folder); });
+  command
+      .add_option("--frequency", given.starter.frequency, "Design it for this one, such as 2.45GHz")
+      ->type_name("F");
+  command.add_option("--count", given.starter.count, "Cells along x and y")
+      ->expected(1, 2)
+      ->delimiter(',')
+      ->type_name("NX NY");
+  command.callback([&given] { new_command(given.element, given.folder, given.starter); });
+}
+
+void add_tune(CLI::App& app, Arguments& given) {
+  CLI::App& command =
+      *app.add_subcommand("tune", "Vary a case's parameters towards a goal, or sweep them");
+  add_case(command, given);
+  command.add_option("-o,--out", given.out, "The folder of the runs; CASE_tuning by default")
+      ->type_name("DIR");
+  command.callback([&given] {
+    Console console(given.quiet);
+    announce_interrupts();
+    given.run.out = given.out;
+    tune_command(given.file, given.run, console);
+  });
 }
 
 void add_post(CLI::App& app, Arguments& given) {
@@ -157,6 +179,7 @@ Status execute(int argc, char** argv, Cluster& cluster) {
   add_new(app, given);
   add_check(app, given);
   add_run(app, given, cluster);
+  add_tune(app, given);
   add_post(app, given);
   add_report(app, given);
   try {

@@ -1,7 +1,7 @@
 #include "drivers/analyses.hpp"
 
 #include "analysis/body_losses.hpp"
-#include "analysis/response.hpp"
+#include "analysis/polarized_beams.hpp"
 #include "core/progress.hpp"
 #include "drivers/warning_log.hpp"
 
@@ -68,10 +68,15 @@ void analyse_excitations(const StoredSolution& stored, const Superposition& solu
   writer.add_figures(std::move(figures));
 }
 
-void analyse(const StoredSolution& stored, const AnalysisTask& task, h5::Group group,
+void analyse(const StoredSolution& stored, const AnalysisTask& given, h5::Group group,
              Observer& observer) {
-  const Superposition solution(stored.ports(), task.spare_bytes);
+  const Superposition solution(stored.ports(), given.spare_bytes);
   const std::vector<Gap>& ports = solution.structure().ports;
+  const Request request =
+      with_polarizations(given.request, ports, given.array_names, {solution.frequency_hz()},
+                         [&](Index /*solved*/) { return solution; });
+  const AnalysisTask task{request, given.array_names, given.has_currents, given.spare_bytes,
+                          given.tolerance};
   const AnalysisWriter writer(std::move(group), task.request, std::ssize(ports));
   analyse_excitations(stored, solution, task, writer, observer);
   if (task.request.far_field.element_patterns && !ports.empty()) {

@@ -6,6 +6,7 @@
 
 #include "core/format.hpp"
 #include "drivers/cell_outputs.hpp"
+#include "drivers/findings.hpp"
 #include "drivers/report.hpp"
 #include "files/formats/pattern_files.hpp"
 #include "files/formats/tables.hpp"
@@ -177,21 +178,6 @@ struct Exporter {
   }
 };
 
-std::string mesh_error_text(const Results& results) {
-  const std::optional<MeshConvergence>& mesh = results.run().mesh;
-  if (!mesh) {
-    return "The mesh's own error was not measured. To measure and hold it, add [mesh] with "
-           "tolerance = 0.02 to the case.";
-  }
-  const std::size_t passes = mesh->passes.size();
-  return fmt::format("The mesh's own error is about {:.2g} {} (tolerance {:g}), after {} {}.",
-                     mesh->error_estimate,
-                     results.structure().ports.empty() && !results.is_infinite()
-                         ? "of the pattern's peak"
-                         : "in S",
-                     mesh->tolerance, passes, passes == 1 ? "pass" : "passes");
-}
-
 }  // namespace
 
 void visit_currents(const Results& results, Index frequency_index, const Superposition& solution,
@@ -211,11 +197,12 @@ void visit_currents(const Results& results, Index frequency_index, const Superpo
   });
 }
 
-void write_outputs(const OutputFolder& folder, const Request& request, double spare_bytes,
+void write_outputs(const OutputFolder& folder, const Request& asked, double spare_bytes,
                    Effort effort, const Stopwatch& command, Observer& observer) {
   const Stopwatch writing;
   const std::filesystem::path staging = folder.work().staging();
   const Results results(staging);
+  const Request request = with_polarizations(asked, results, spare_bytes);
   const Exporter exporter{results, request, staging, spare_bytes, observer};
   exporter.networks();
   results.is_infinite() ? write_cell_tables(results, request, staging, observer)
@@ -233,8 +220,10 @@ void write_outputs(const OutputFolder& folder, const Request& request, double sp
   const std::string summary = summary_json(results, effort, files);
   write_report_page(staging / report_file_name, plots, summary);
   write_file(staging / summary_file_name, summary);
+  const Findings findings = findings_of(results, request);
   folder.publish();
-  if (results.run().mesh || !results.is_post()) observer.note(mesh_error_text(results));
+  for (const std::string& line : findings.lines) observer.note(line);
+  if (findings.mismatch) observer.warning(*findings.mismatch);
   observer.note(fmt::format("Done in {}. The results are in {}; for the plots, open {}",
                             format_duration(command.seconds()), folder.path().string(),
                             (folder.path() / report_file_name).string()));

@@ -9,7 +9,7 @@ namespace ninefold {
 
 /// The end of `run` and `post`: from the staged results.h5, which answers `request`, writes all
 /// other files and publishes them. `command` has run since the command began.
-void write_outputs(const OutputFolder& folder, const Request& request, double spare_bytes,
+void write_outputs(const OutputFolder& folder, const Request& asked, double spare_bytes,
                    Effort effort, const Stopwatch& command, Observer& observer);
 
 /// Calls visit(i, currents) with the one row of excitations[i], for each i in turn. After `post`,

@@ -1,6 +1,7 @@
 #include "drivers/report.hpp"
 
 #include "analysis/cell_request.hpp"
+#include "analysis/polarized_beams.hpp"
 #include "core/machine.hpp"
 #include "drivers/cell_outputs.hpp"
 #include "drivers/outputs.hpp"
@@ -115,8 +116,18 @@ Request stored_request(const Results& results) {
   return request;
 }
 
+Request with_polarizations(Request request, const Results& results, double spare_bytes) {
+  if (results.is_infinite()) return request;  // its drives are stored
+  const RunRecord& run = results.run();
+  return with_polarizations(
+      std::move(request), results.structure().ports, run.array_names,
+      report::picked(run.frequencies_hz, run.solved), [&results, spare_bytes](Index solved) {
+        return Superposition(results.solution(results.run().solved[solved]).ports(), spare_bytes);
+      });
+}
+
 std::string report_plots(const Results& results, double spare_bytes, Observer& observer) {
-  const Request request = stored_request(results);
+  const Request request = with_polarizations(stored_request(results), results, spare_bytes);
   const RunRecord& run = results.run();
   const std::vector<Gap>& ports = results.structure().ports;
   Selection shown(results, request, bounds_of(results.structure()).size(),

@@ -9,6 +9,10 @@ namespace ninefold {
 /// The request that the results answer, with the frequencies of their run.
 [[nodiscard]] Request stored_request(const Results& results);
 
+/// With the shares of its polarized beams from the results, which must outlive it.
+[[nodiscard]] Request with_polarizations(Request request, const Results& results,
+                                         double spare_bytes);
+
 /// What the report of some results plots, for `write_report_page`. It comes from results.h5 alone,
 /// so a later report equals that of the run.
 [[nodiscard]] std::string report_plots(const Results& results, double spare_bytes,

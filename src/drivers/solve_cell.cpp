@@ -4,6 +4,7 @@
 
 #include "analysis/body_losses.hpp"
 #include "analysis/losses.hpp"
+#include "analysis/polarized_beams.hpp"
 #include "core/linalg.hpp"
 #include "core/parallel.hpp"
 #include "drivers/mesh_pass.hpp"
@@ -45,12 +46,29 @@ std::vector<CellPoint> joined(const std::vector<std::vector<CellPoint>>& sets) {
   return all;
 }
 
+void CellRun::polarize(double frequency_hz, std::vector<std::vector<CellPoint>>& sets,
+                       CellSolution& solution) const {
+  const Structure& cell = solver_.cell();
+  std::vector<Aperture> apertures(sets.size());
+  auto next = std::ranges::transform(request_.scans, apertures.begin(), &Scan::aperture).out;
+  for (const Excitation& excitation : request_.excitations)
+    *next++ =
+        excitation.is_polarized() ? std::get<Steering>(excitation.source).aperture : Aperture();
+  for (std::size_t set = 0, first = 0; set < sets.size(); first += sets[set++].size()) {
+    if (!apertures[set].polarization || cell.ports.empty()) continue;
+    const Beamformer beamformer(apertures[set], cell.ports, array_names_, "");
+    for (std::size_t i = 0; i < sets[set].size(); ++i)
+      mix_drives(beamformer, cell.lattice, frequency_hz, sets[set][i], solution.answers[first + i]);
+  }
+}
+
 SolvedCell CellRun::solve(double frequency_hz, Observer& observer, Solved* solved,
                           const MeshIndicator* indicator) {
   const Structure& cell = solver_.cell();
-  const auto sets = cell_points(request_, cell, array_names_, frequency_hz);
+  auto sets = cell_points(request_, cell, array_names_, frequency_hz);
+  CellSolution solution = solver_.solve(frequency_hz, joined(sets), observer);
+  polarize(frequency_hz, sets, solution);
   const std::vector<CellPoint> points = joined(sets);
-  CellSolution solution = solver_.solve(frequency_hz, points, observer);
   note_onsets(solution, points, frequency_hz, observer);
   const auto currents_of = [&](Index point) { return solver_.currents(solution.answers[point]); };
 

@@ -24,6 +24,10 @@ class CellRun {
                                  const MeshIndicator* indicator = nullptr);
 
  private:
+  /// Gives the points of polarized beams their one drive.
+  void polarize(double frequency_hz, std::vector<std::vector<CellPoint>>& sets,
+                CellSolution& solution) const;
+
   const Request& request_;
   const std::vector<std::string>& array_names_;
   double tolerance_;

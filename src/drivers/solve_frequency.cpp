@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "analysis/losses.hpp"
+#include "analysis/polarized_beams.hpp"
 #include "core/linalg.hpp"
 #include "core/progress.hpp"
 #include "drivers/mesh_pass.hpp"
@@ -50,12 +51,16 @@ void indicate_waves(const FrequencyJob& job, ConstMatrixView voltages, ConstMatr
     solved.mesh_indicator = std::max(solved.mesh_indicator, value);
 }
 
+Matrix driving_waves(const FrequencyJob& job) {
+  return waves_by_group(job.plan.request.excitations, job.structure.ports, job.plan.array_names,
+                        job.frequency_hz);
+}
+
 void solve_ports(const FrequencyJob& job, Share share, FrequencySolver& solver, const Modes& modes,
                  const SolutionWriter& writer, Solved& solved) {
   const Index ports = std::ssize(job.structure.ports);
   if (share.size(ports) == 0) return;
-  const Matrix waves = incident_waves(job.plan.request.excitations, job.structure.ports,
-                                      job.plan.array_names, job.frequency_hz);
+  const Matrix waves = driving_waves(job);
   const Matrix columns = solver.solve_ports(
       share.first(ports), share.size(ports), [&](Index first, ConstMatrixView currents) {
         multiply<Complex>(1, waves.view().columns(first, currents.rows), Op::none, currents,
@@ -126,8 +131,10 @@ void solve_monostatic(const FrequencyJob& job, Share share, FrequencySolver& sol
 
 Solved nothing_solved(const FrequencyJob& job) {
   const Index ports = std::ssize(job.structure.ports);
+  const Index rows = job.structure.periodicity ? std::ssize(job.plan.request.excitations)
+                                               : driving_waves(job).rows();
   return {.s = {ports, ports},
-          .currents = {std::ssize(job.plan.request.excitations), job.structure.coefficients()},
+          .currents = {rows, job.structure.coefficients()},
           .monostatic = {job.plan.request.monostatic.size(), 4},
           .port_dissipated_w = std::vector<double>(ports)};
 }
@@ -139,7 +146,13 @@ void write_solution(const FrequencyJob& job, const fs::path& file, const Modes& 
   h5::Group root = h5::Group::create(partial);
   {
     const SolutionWriter writer(root, job.structure, job.frequency_hz, job.plan.storage, modes);
-    writer.finish(fill(writer));
+    Solved solved = fill(writer);
+    if (file == job.file) {
+      solved.currents =
+          mixed_currents(job.plan.request.excitations, job.structure, job.plan.array_names,
+                         job.frequency_hz, std::move(solved.currents));
+    }
+    writer.finish(std::exchange(solved, {}));
     if (job.cell != nullptr && !job.structure.periodicity && file == job.file)
       writer.add_cell(job.cell->solve(job.frequency_hz, observer));
   }

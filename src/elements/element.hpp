@@ -49,6 +49,7 @@ struct ElementType {
     };
     std::vector<Layer> layers;         ///< on an infinite ground
     bool has_infinite_ground = false;  ///< even without layers
+    bool is_designed = false;          ///< for a frequency of the user's, which it then solves too
   };
 
   /// The element's dielectric body.
@@ -70,6 +71,7 @@ struct ElementType {
   bool needs_ground = false;  ///< it is fed against the ground plane, or stands on it
   double impedance_ohm = 50;
   Dielectric dielectric;
+  double matched_ghz = 0;  ///< where every port of the starter reflects less than -10 dB
   Starter starter;
 
   [[nodiscard]] bool has_part(Dimension::Part part) const {
@@ -114,6 +116,9 @@ struct MeshedElement : Surfaces {
 /// contradict each other or the cell.
 [[nodiscard]] MeshedElement mesh_element(const Element& element, MeshingPlan plan,
                                          Observer& observer);
+
+/// With a starter that is matched at this frequency: all its lengths and its band are scaled.
+[[nodiscard]] ElementType designed_for(ElementType type, double frequency_hz);
 
 /// The text of a commented case file: a small array of this element, with every dimension stated.
 [[nodiscard]] std::string starter_case(const ElementType& type);

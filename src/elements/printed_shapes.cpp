@@ -28,13 +28,7 @@ Shape printed_patch_shape(const Dimensions& size) {
                        "half the length, and half of what the probe leaves of the width");
   }
   Shape shape{{{patch_outline(size, length, width, height)}}};
-  const Shape feed = probe(-size["feed_offset"], size["feed_width"], height);
-  shape.add(feed);
-  if (size.dual()) {
-    size.require_below("feed_offset", width / 2, "half the width");
-    size.require_below("feed_width", 2 * size["feed_offset"], "twice feed_offset");
-    shape.add(feed.transposed());
-  }
+  shape.add(patch_probes(size));
   if (size.element().is_stacked) {
     size.require_above("upper_height", height, "the height");
     const double upper = size["upper_length"];
@@ -109,6 +103,7 @@ std::vector<ElementType> printed_types() {
        .polarizations = 5,
        .needs_ground = true,
        .dielectric = {"board"},
+       .matched_ghz = 5.8,
        .starter = {28, {2, 2}, 5.6, 6, 5, 6, {}, {}, {{"RO4003C", 1.524}}}},
       {.name = "inset-patch",
        .summary = "Patches on a board, each fed by a microstrip line in a notch",
@@ -122,6 +117,7 @@ std::vector<ElementType> printed_types() {
                       {"notch_width", 0.3, "line_width", "on each side of the line"}},
        .needs_ground = true,
        .dielectric = {"board"},
+       .matched_ghz = 5.8,
        .starter = {29, {2, 1}, 5.7, 5.9, 3, 6, {}, {}, {{"RO4003C", 1.524}}}},
       {.name = "coupled-dipole",
        .summary = "Tightly coupled dipoles under a superstrate, with a pad below each two tips",
@@ -135,6 +131,7 @@ std::vector<ElementType> printed_types() {
                       {"pad_height", 1, "layer 1", "of the pads above the ground"}},
        .connected = true,
        .impedance_ohm = 110,
+       .matched_ghz = 7,
        .starter = {
            14, {4, 3}, 5, 9, 5, 6, {}, {}, {{"air", 10}, {"RO4003C", 0.508}, {"RT5880", 6.35}}}}};
 }

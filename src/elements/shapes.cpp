@@ -19,6 +19,15 @@ Outline symmetric(const Outline& half, double mirror_x) {
   return outline;
 }
 
+Shape patch_probes(const Dimensions& size) {
+  Shape shape = probe(-size["feed_offset"], size["feed_width"], size["height"]);
+  if (!size.dual()) return shape;
+  size.require_below("feed_offset", size["width"] / 2, "half the width");
+  size.require_below("feed_width", 2 * size["feed_offset"], "twice feed_offset");
+  shape.add(shape.transposed());
+  return shape;
+}
+
 Shape probe(double x, double width, double height) {
   const Vec3 foot = x * along_x, up = height * along_z, across = width * along_y;
   return {{{rectangle(foot + up / 2, across, up)}},
@@ -98,8 +107,12 @@ Shape bor_strips(const Dimensions& size, int facets, double length) {
 
 Shape dipole_shape(const Dimensions& size) {
   const Vec3 centre = size["height"] * along_z, across = size["width"] * along_y;
-  return {{{rectangle(centre, size["length"] * along_x, across)}},
-          {feed_across(centre, across, along_x)}};
+  Shape shape{{{rectangle(centre, size["length"] * along_x, across)}},
+              {feed_across(centre, across, along_x)}};
+  // The second crosses the first at half its width above it.
+  if (size.dual())
+    shape.add(shape.transposed().mapped([&](Vec3 p) { return p + size["width"] / 2 * along_z; }));
+  return shape;
 }
 
 Shape monopole_shape(const Dimensions& size) {
@@ -112,7 +125,7 @@ Shape patch_shape(const Dimensions& size) {
   size.require_below("feed_width", size["width"], "the width");
   Shape shape{
       {{rectangle(size["height"] * along_z, size["length"] * along_x, size["width"] * along_y)}}};
-  shape.add(probe(-size["feed_offset"], size["feed_width"], size["height"]));
+  shape.add(patch_probes(size));
   return shape;
 }
 
@@ -237,6 +250,8 @@ std::span<const ElementType> element_types() {
         .dimensions = {{"length", 0.8, "pitch", "from tip to tip"},
                        {"width", 0.08, "length", "of the strip"},
                        {"height", 0.5, "length", "above the ground"}},
+        .polarizations = 3,
+        .matched_ghz = 3.2,
         .starter = {50, {3, 3}, 2.8, 3.8, 11}},
        {.name = "monopole",
         .summary = "Upright strips, fed against the ground",
@@ -245,6 +260,7 @@ std::span<const ElementType> element_types() {
                        {"width", 0.1, "length", "of the strip"}},
         .polarizations = 0,
         .needs_ground = true,
+        .matched_ghz = 3,
         .starter = {50, {3, 3}, 2.5, 3.5, 11}},
        {.name = "patch",
         .summary = "Rectangular patches in air, each fed by a probe",
@@ -254,7 +270,9 @@ std::span<const ElementType> element_types() {
                        {"height", 0.1, "length", "above the ground"},
                        {"feed_offset", 0.2, "length", "of the probe from the middle"},
                        {"feed_width", 0.15, "length", "of the probe, a strip"}},
+        .polarizations = 3,
         .needs_ground = true,
+        .matched_ghz = 3.1,
         .starter = {60, {2, 2}, 2.95, 3.25, 7, 6}},
        {.name = "bowtie",
         .summary = "Bow-ties, each joined to its neighbours at both ends",
@@ -264,6 +282,7 @@ std::span<const ElementType> element_types() {
                        {"height", 0.5, "pitch", "above the ground"}},
         .connected = true,
         .impedance_ohm = 300,
+        .matched_ghz = 2.75,
         .starter = {50, {4, 3}, 1.5, 3, 7}},
        {.name = "vivaldi",
         .summary = "Tapered slots in fins that run through the array",
@@ -272,6 +291,7 @@ std::span<const ElementType> element_types() {
         .polarizations = 3,
         .connected = true,
         .impedance_ohm = 175,
+        .matched_ghz = 7,
         .starter = {20,
                     {3, 2},
                     4.5,
@@ -297,6 +317,7 @@ std::span<const ElementType> element_types() {
                        {"slot_height", 0.5, "width", "of the whole T"},
                        {"slot_width", 0.2, "width", "of its bar and its stem"}},
         .impedance_ohm = 100,
+        .matched_ghz = 7.5,
         .starter = {20, {3, 3}, 4, 8, 9}},
        {.name = "bor",
         .summary = "Bodies of revolution, fed from each to the next across the cell's wall",
@@ -312,6 +333,7 @@ std::span<const ElementType> element_types() {
         .connected = true,
         .needs_ground = true,
         .impedance_ohm = 100,
+        .matched_ghz = 10,
         .starter = {15, {3, 2}, 6, 10, 5, 7}}});
   return types;
 }

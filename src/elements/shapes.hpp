@@ -132,6 +132,9 @@ struct Shape {
 /// A strip from the ground up to a height, at x on the axis, fed at its foot.
 [[nodiscard]] Shape probe(double x, double width, double height);
 
+/// Those of a patch, up to its `height`: one on the x axis, and if it is dual one on the y axis.
+[[nodiscard]] Shape patch_probes(const Dimensions& size);
+
 /// A Vivaldi fin of this length in the plane y = 0. The feed is the web between cavity and slot.
 [[nodiscard]] Shape vivaldi_fin(const Dimensions& size, double length);
 /// What `fin(length)` gives, along the middle of the cell, or twice for an egg crate.

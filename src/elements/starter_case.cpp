@@ -79,15 +79,36 @@ std::string stack_tables(const ElementType::Starter& starter) {
 
 }  // namespace
 
+ElementType designed_for(ElementType type, double frequency_hz) {
+  ElementType::Starter& starter = type.starter;
+  const double scale = 1e9 * type.matched_ghz / frequency_hz;
+  starter.pitch_mm *= scale;
+  for (auto& [name, value] : starter.dimensions) {
+    if (std::ranges::find(type.dimensions, name, &Dimension::name)->is_length()) value *= scale;
+  }
+  for (auto& layer : starter.layers) layer.thickness_mm *= scale;
+  starter.start_ghz /= scale;
+  starter.stop_ghz /= scale;
+  starter.is_designed = true;
+  type.matched_ghz = frequency_hz / 1e9;
+  return type;
+}
+
 std::string starter_case(const ElementType& type) {
   const ElementType::Starter& starter = type.starter;
+  const std::string design = fmt::format("\"{:.12g} GHz\"", type.matched_ghz);
   return fmt::format("# {}.\n", type.summary) +
          "#   ninefold check case.toml    the mesh, and the time and memory to expect\n"
          "#   ninefold run case.toml      S-parameters and far fields\n\n" +
-         setting("unit", "\"mm\"", "of every length below") + stack_tables(starter) +
+         setting("unit", "\"mm\"", "of every length below") +
+         (starter.is_designed
+              ? setting("design_frequency", design, R"(so that a length may be "0.5 wavelength")")
+              : "") +
+         stack_tables(starter) +
          fmt::format("\n[frequency]\nstart = \"{:g} GHz\"\nstop = \"{:g} GHz\"\n",
                      starter.start_ghz, starter.stop_ghz) +
          setting("count", starter.frequencies, "for many more, add sweep = \"adaptive\"") +
+         (starter.is_designed ? setting("pinned", "[" + design + "]", "solved as well") : "") +
          "\n[mesh]\n" +
          setting("tolerance", 0.02, "the mesh is refined until S errs by no more than this") +
          fmt::format("\n[[array]]\nname = \"{}\"\n", type.name) +

@@ -246,7 +246,7 @@ class ArrayWriter {
 
 /// All of a case that refinement leaves as it is. Its tables of weights are copied to the folder.
 std::string other_keys(const Case& input, const fs::path& folder) {
-  constexpr std::array<std::string_view, 4> restated{"cut_gaps", "array", "mesh", "solver"};
+  constexpr std::array<std::string_view, 5> restated{"cut_gaps", "array", "mesh", "solver", "tune"};
   std::string values, text;  // the values stand above the first table
   int copies = 0;
   const auto add_table = [&](const std::string& header, const TomlNode& table) {

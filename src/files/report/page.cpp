@@ -26,6 +26,8 @@ EMBED(ninefold_report_script, INCLUDE(NINEFOLD_WEB "common.js")
                               INCLUDE(NINEFOLD_WEB "mesh.js")
                               INCLUDE(NINEFOLD_WEB "start.js"));
 // clang-format on
+EMBED(ninefold_overlay_page, INCLUDE(NINEFOLD_WEB "tuning.html"));
+EMBED(ninefold_overlay_script, INCLUDE(NINEFOLD_WEB "tuning.js"));
 
 namespace ninefold {
 namespace {
@@ -42,7 +44,24 @@ void write_json(AtomicFile& page, const std::string& id, std::string_view json) 
   page.write("</script>\n");
 }
 
+void finish(AtomicFile& page, const char* own_script) {
+  for (const char* script : {ninefold_report_plotly, own_script}) {
+    page.write("<script>\n");
+    page.write(script);
+    page.write("\n</script>\n");
+  }
+  page.write("</body>\n</html>\n");
+  page.commit();
+}
+
 }  // namespace
+
+void write_overlay_page(const std::filesystem::path& file, std::string_view trials) {
+  AtomicFile page(file);
+  page.write(ninefold_overlay_page);
+  write_json(page, "trial-data", trials);
+  finish(page, ninefold_overlay_script);
+}
 
 void write_report_page(const std::filesystem::path& file, std::string_view plots,
                        std::string_view summary) {
@@ -50,13 +69,7 @@ void write_report_page(const std::filesystem::path& file, std::string_view plots
   page.write(ninefold_report_page);
   write_json(page, "summary-data", summary);
   write_json(page, "plot-data", plots);
-  for (const char* script : {ninefold_report_plotly, ninefold_report_script}) {
-    page.write("<script>\n");
-    page.write(script);
-    page.write("\n</script>\n");
-  }
-  page.write("</body>\n</html>\n");
-  page.commit();
+  finish(page, ninefold_report_script);
 }
 
 }  // namespace ninefold
