@@ -20,18 +20,25 @@ constexpr bool takes_factored(double compression) {
 /// bases.
 inline constexpr int tier_count = 3;
 
+/// How many times nearer than usual tier 1 starts for a finely meshed component.
+[[nodiscard]] inline double nearing(const Component& component) {
+  return std::clamp(static_cast<double>(component.size()) / tuning::near_functions, 1.0,
+                    tuning::most_nearing);
+}
+
 /// The tier that a coupling's distance allows.
 [[nodiscard]] inline int tier_of(const Structure& structure, const Coupling& coupling) {
-  double size_m = 0;
+  double size_m = 0, nearer = 1;
   for (const int index : {coupling.row, coupling.column}) {
     const Component& component = structure.components[index];
     if (component.size() >
         tuning::compressed_functions + tuning::functions_per_part * component.part_count)
       return 0;
     size_m = std::max(size_m, norm(component.bounds.size()));
+    nearer = std::max(nearer, nearing(component));
   }
   const double sizes = separation(structure, coupling) / size_m;
-  return sizes > tuning::far_sizes ? 2 : sizes > tuning::near_sizes ? 1 : 0;
+  return sizes > tuning::far_sizes ? 2 : sizes * nearer > tuning::near_sizes ? 1 : 0;
 }
 
 /// Whether the spectra of a pair of components are too large to keep for the products that they

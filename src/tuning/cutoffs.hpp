@@ -20,7 +20,10 @@ inline constexpr int uneven_degree = 10;     // of the last rule that is quicker
 inline constexpr double least_cutoff = 1e-8;  // a lower one is lost in a Gram matrix's rounding
 inline constexpr double compressed_from_bytes = 50e6;  // [B] a smaller store is quicker kept whole
 inline constexpr double near_sizes = 0.8,
-                        far_sizes = 3;                // [component sizes] where tiers 1, 2 start
+                        far_sizes = 3;  // [component sizes] where tiers 1, 2 start
+inline constexpr double near_functions =
+    1500;                                  // with n times as many, tier 1 starts n times nearer,
+inline constexpr double most_nearing = 2;  // up to this: ranks grow more slowly than the functions
 inline constexpr double compressed_functions = 1000;  // a larger body's basis costs what it saves,
 inline constexpr double functions_per_part = 100;     // but each of its parts pays for so many more
 inline constexpr double block_loss = 4;       // [cut-offs] a block that loses more is kept whole
