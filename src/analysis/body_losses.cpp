@@ -2,13 +2,9 @@
 
 #include <fmt/format.h>
 
-#include <set>
-
 #include "analysis/losses.hpp"
-#include "core/linalg.hpp"
 #include "physics/bodies/body_integrator.hpp"
-#include "strategy/settings.hpp"
-#include "toeplitz/block_store.hpp"
+#include "strategy/body_product.hpp"
 #include "tuning/cell_model.hpp"
 #include "tuning/cutoffs.hpp"
 
@@ -17,8 +13,6 @@ namespace {
 
 /// So many pairs of triangles take a second or two; a body with more is worth leaving out.
 constexpr double few_triangle_pairs = 2e6;
-
-bool runs(const Body& body) { return body.runs[0] || body.runs[1]; }
 
 /// The pairs of triangles in the distinct blocks of each body's medium.
 std::vector<double> triangle_pairs(const Structure& structure) {
@@ -35,76 +29,10 @@ std::vector<double> triangle_pairs(const Structure& structure) {
     for_each_coupling(structure, [&](const Coupling& coupling) {
       if (couples(body, coupling.offset)) sum += counts[coupling.row] * counts[coupling.column];
     });
-    if (structure.periodicity && runs(body)) sum *= 5;  // the blocks of the nine nearest copies
+    if (structure.periodicity && body.runs[0]) sum *= 5;  // the blocks of the nine nearest copies
   }
   return pairs;
 }
-
-/// The functions of a component that have a current in a medium, rising.
-std::vector<int> functions_in(const Component& component, int medium) {
-  const Sheet* sheet = component.basis.sheet(medium);
-  if (sheet == nullptr) return {};
-  std::set<int> functions;
-  for (const auto* terms : {&sheet->electric, &sheet->magnetic}) {
-    for (const CornerTerm& term : *terms) functions.insert(term.function);
-  }
-  return {functions.begin(), functions.end()};
-}
-
-/// Z_m of a body that stays in its cell. It keeps only the entries of the medium's functions.
-class LocalProduct final : public LinearOperator {
- public:
-  LocalProduct(const BlockSource& source, int medium) : structure_(source.structure()) {
-    for (const Component& component : structure_.components)
-      functions_.push_back(functions_in(component, medium));
-    for_each_coupling(structure_, [&](const Coupling& coupling) {
-      const std::vector<int>&rows = functions_[coupling.row],
-            &columns = functions_[coupling.column];
-      if (coupling.offset == Site{} && !rows.empty() && !columns.empty())
-        blocks_.emplace_back(coupling,
-                             pick<Complex>(source.block(coupling, nullptr), rows, columns));
-    });
-  }
-
-  void apply(ConstMatrixView x, MatrixView y) const override {
-    Matrix sum(x.rows, x.cols);
-    const auto add = [&](const Part& to, const Matrix& block, Op op, const Part& from) {
-      Matrix own(x.rows, std::ssize(functions_[from.component]));
-      for (Index col = 0; const int f : functions_[from.component])
-        std::copy_n(x.column(from.first + f), x.rows, own.column(col++));
-      own = product(own, Op::none, block, op);
-      for (const Complex* next = own.data(); const int f : functions_[to.component]) {
-        for (Index row = 0; row < x.rows; ++row) sum(row, to.first + f) += *next++;
-      }
-    };
-    for (const auto& own : blocks_) {
-      for_each_occurrence(structure_, own.first, [&](int row, int column) {
-        add(structure_.parts[row], own.second, Op::transpose, structure_.parts[column]);
-        if (row != column)
-          add(structure_.parts[column], own.second, Op::none, structure_.parts[row]);
-      });
-    }
-    copy(sum.view(), y);
-  }
-
- private:
-  const Structure& structure_;
-  std::vector<std::vector<int>> functions_;  ///< of each component
-  std::vector<std::pair<Coupling, Matrix>> blocks_;
-};
-
-/// Z_m of a body that runs through the walls.
-class ToeplitzProduct final : public LinearOperator {
- public:
-  ToeplitzProduct(const BlockSource& source, double compression, Observer& observer)
-      : store_(source, compression, observer), product_(fft_product(store_, 1, false)) {}
-
-  void apply(ConstMatrixView x, MatrixView y) const override { product_->apply(x, y); }
-
- private:
-  BlockStore store_;
-  std::unique_ptr<LinearOperator> product_;
-};
 
 }  // namespace
 
@@ -113,16 +41,10 @@ BodyLosses::BodyLosses(const Structure& structure, double frequency_hz, double t
   if (structure.stack.bodies.empty()) return;
   const std::vector<double> pairs = triangle_pairs(structure);
   const auto dearest = std::ranges::max_element(pairs);
-  const auto fill = first_settings(structure, frequency_hz, Method::direct, tolerance, 1).fill;
   products_.resize(pairs.size());
   for (int body = 0; body < std::ssize(pairs); ++body) {
     if (can_close && body == dearest - pairs.begin() && *dearest > few_triangle_pairs) continue;
-    const auto source = medium_blocks(structure, frequency_hz, fill.quadrature, body + 1);
-    if (Observer silent; runs(structure.stack.bodies[body])) {
-      products_[body] = std::make_unique<ToeplitzProduct>(*source, fill.compression, silent);
-    } else {
-      products_[body] = std::make_unique<LocalProduct>(*source, body + 1);
-    }
+    products_[body] = body_product(structure, frequency_hz, tolerance, body + 1);
   }
 }
 
@@ -150,7 +72,7 @@ struct CellBodyLosses::Part {
         far(cell, copies, wavenumber(frequency_hz),
             std::max(tuning::least_rest_accuracy, tuning::rest_accuracy * tolerance), medium),
         system(cell, frequency_hz, copies, near, far) {
-    if (!runs(cell.stack.medium(medium))) copies.offsets.resize(1);
+    if (!cell.stack.medium(medium).runs[0]) copies.offsets.resize(1);
     const double quadrature =
         std::min(tuning::quadrature_per_tolerance * tolerance, tuning::loosest_fill);
     Observer silent;
