@@ -19,7 +19,7 @@ set(sources
     mesh/clean mesh/gmsh_reader mesh/mesh mesh/mesh_file mesh/nastran_reader
     mesh/scanner mesh/split mesh/stl_reader mesh/unv_reader
     case/body_input case/material_input case/scale_check case/solid_input case/surface_groups
-    case/arithmetic case/tuning_input case/array_input case/case case/cell_map case/csv case/files case/port_input
+    case/arithmetic case/drawing_input case/tuning_input case/array_input case/case case/cell_map case/csv case/files case/port_input
     case/request case/request_values case/stack_input case/table case/toml_tree case/units case/weights)
 list(TRANSFORM sources REPLACE "(.+)" "${root}/src/\\1.cpp")
 add_library(parsers STATIC ${sources})

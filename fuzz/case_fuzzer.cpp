@@ -9,7 +9,8 @@ ElementTemplate read_element(const Value& element, const MeshingFrame&, ArrayBod
   element.fail("elements are not meshed here.");
 }
 
-Surfaces read_shapes(const Table& array, const MeshingFrame&, const ArrayBodies&, Observer&) {
+Surfaces read_shapes(const Table& array, const MeshingFrame&, const ArrayBodies&,
+                     std::vector<Segment>, Observer&) {
   array.fail("shapes are not meshed here.");
 }
 

@@ -6,6 +6,7 @@
 #include <cctype>
 
 #include "case/body_input.hpp"
+#include "case/drawing_input.hpp"
 #include "case/element_input.hpp"
 #include "case/lengths.hpp"
 #include "case/port_input.hpp"
@@ -170,7 +171,15 @@ std::optional<double> read_mesh_unit(const Table& owner, const Table& array) {
   return value ? std::optional(read_unit(*value).metres) : std::nullopt;
 }
 
-bool has_own_mesh(const Table& kind) { return kind.has("mesh") || kind.has("element"); }
+bool has_own_mesh(const Table& kind) {
+  return kind.has("mesh") || kind.has("element") ||
+         std::ranges::any_of(drawing_keys, [&](std::string_view key) { return kind.has(key); });
+}
+
+void allow_with_drawing(const Table& table, std::vector<std::string_view> keys) {
+  keys.insert(keys.end(), drawing_keys.begin(), drawing_keys.end());
+  table.allow(keys);
+}
 
 /// A delta gap has no limit on ever finer meshes. An element's feeds have their lengths already.
 void add_default_gaps(ArraySpec& array, double wavelength_m) {
@@ -187,10 +196,11 @@ class ArrayReader {
       : model_(model), frame_(frame), files_(files), observer_(observer) {}
 
   void add_array(const Table& table) {
-    table.allow({"name",          "mesh",       "element",     "mesh_unit",     "count",
-                 "pitch",         "lattice",    "cell_origin", "position",      "port",
-                 "load",          "map",        "cell",        "conductivity",  "surface_impedance",
-                 "weld_distance", "dielectric", "metal",       density_keys[0], density_keys[1]});
+    allow_with_drawing(
+        table, {"name",          "mesh",       "element",     "mesh_unit",     "count",
+                "pitch",         "lattice",    "cell_origin", "position",      "port",
+                "load",          "map",        "cell",        "conductivity",  "surface_impedance",
+                "weld_distance", "dielectric", "metal",       density_keys[0], density_keys[1]});
     ArraySpec array{.where = table.where(),
                     .name = read_name(table, fmt::format("array{}", model_.arrays.size() + 1)),
                     .lattice = read_lattice(table, model_.unit_m),
@@ -220,7 +230,7 @@ class ArrayReader {
     std::vector<Table> kinds;
     for (const char letter : letters.substr(1)) {
       const Table kind = table.at("cell").table().at({&letter, 1}).table();
-      kind.allow({"mesh", "element", "mesh_unit", "weld_distance", "port", "load"});
+      allow_with_drawing(kind, {"mesh", "element", "mesh_unit", "weld_distance", "port", "load"});
       if (map.letters.find(letter) == std::string::npos) {
         observer_.warning(kind.where() + ": no cell is of this kind. Put its letter in the map.");
       }
@@ -285,6 +295,7 @@ class ArrayReader {
   /// `owner` is the array, with its `kinds` of cell, or one of those.
   Source read_source(const Table& owner, const Table& array, const std::vector<Table>& kinds) {
     const auto element = owner.find("element");
+    frame_.drawing = read_drawing(owner, model_.unit_m);
     Source source;
     if (element) {
       if (owner.has("mesh")) element->fail("the cell is given twice. Keep either mesh or element.");
@@ -294,19 +305,21 @@ class ArrayReader {
                 .ports = PortList(array, made.ports),
                 .roles = std::move(made.roles)};
       source.ports.read(owner, model_.unit_m, {});
-    } else if (owner.has("mesh") || (bodies_->solids.empty() && bodies_->files.empty())) {
+    } else if (owner.has("mesh") ||
+               (bodies_->solids.empty() && bodies_->files.empty() && frame_.drawing.empty())) {
       source = read_mesh_source(owner, array, kinds);
-    } else {  // bodies alone
+    } else {  // a drawing, bodies or both
       source = {.mesh = {.origin = bodies_->files.empty() ? TemplateMesh::step_file
                                                           : TemplateMesh::mesh_file},
                 .ports = PortList(array)};
       source.ports.read(owner, model_.unit_m, {});
-      add_shapes(source, array);
+      add_shapes(source, array, kinds);
     }
     add_body_files(source, array);
-    const std::string where = owner.where(element             ? "element"
-                                          : owner.has("mesh") ? "mesh"
-                                                              : "dielectric");
+    const std::string where = element                   ? owner.where("element")
+                              : owner.has("mesh")       ? owner.where("mesh")
+                              : owner.has("dielectric") ? owner.where("dielectric")
+                                                        : owner.where();
     triangles_ += std::ssize(source.mesh.mesh.triangles);
     if (triangles_ > max_mesh_triangles) {
       throw InputError(where, fmt::format("the case's meshes have more than the limit of {} "
@@ -329,13 +342,11 @@ class ArrayReader {
     Source source{.ports = PortList(array)};
     if (is_step(bytes)) {
       used_density_ = true;
+      refuse_keys(owner, drawing_keys,
+                  "a cell from a mesh file or an element, or from shapes alone, not for STEP");
       refuse_keys(owner, std::span(file_keys).last(1), "a file that holds a mesh, not for STEP");
       source.ports.read(owner, model_.unit_m, {});
-      source.add_feeds(source.ports);
-      for (const Table& kind : kinds) {
-        if (!has_own_mesh(kind)) source.add_feeds(ports_of(kind, source));
-      }
-      source.meshed_feeds = source.feeds;
+      add_all_feeds(source, kinds);
       ElementTemplate made = read_step(bytes, name, read_mesh_unit(owner, array),
                                        source.meshed_feeds, array, frame_, *bodies_, observer_);
       source.mesh = std::move(made.mesh);
@@ -351,7 +362,7 @@ class ArrayReader {
     source.mesh = {name, std::move(file.mesh)};
     source.lines = std::move(file.lines);
     source.ports.read(owner, model_.unit_m, source.lines);
-    add_shapes(source, array);
+    add_shapes(source, array, kinds);
     return source;
   }
 
@@ -382,10 +393,20 @@ class ArrayReader {
   }
 
   /// Where the mesher has not joined them to the metal, they are meshed apart.
-  void add_shapes(Source& source, const Table& array) {
-    if (bodies_->solids.empty()) return;
+  void add_shapes(Source& source, const Table& array, const std::vector<Table>& kinds) {
+    if (bodies_->solids.empty() && frame_.drawing.empty()) return;
     used_density_ = true;
-    source.add(read_shapes(array, frame_, *bodies_, observer_), "the shapes");
+    if (!frame_.drawing.empty()) add_all_feeds(source, kinds);
+    source.add(read_shapes(array, frame_, *bodies_, source.feeds, observer_), "the shapes");
+  }
+
+  /// Also those of the kinds of cell that share the source.
+  void add_all_feeds(Source& source, const std::vector<Table>& kinds) const {
+    source.add_feeds(source.ports);
+    for (const Table& kind : kinds) {
+      if (!has_own_mesh(kind)) source.add_feeds(ports_of(kind, source));
+    }
+    source.meshed_feeds = source.feeds;
   }
 
   void add_body_files(Source& source, const Table& array) {

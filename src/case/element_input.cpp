@@ -159,6 +159,7 @@ ElementTemplate read_element(const Value& element, const MeshingFrame& frame, Ar
   const Load reference = impedance ? read_impedance(*impedance) : Load{type.impedance_ohm};
   read_ground(table, wanted);
   read_dielectric(table, bodies, wanted);
+  wanted.drawing = frame.drawing;
 
   MeshedElement meshed =
       mesh_element(wanted, read_plan(table, frame, bodies, table.where()), observer);
@@ -169,8 +170,11 @@ ElementTemplate read_element(const Value& element, const MeshingFrame& frame, Ar
 }
 
 Surfaces read_shapes(const Table& array, const MeshingFrame& frame, const ArrayBodies& bodies,
-                     Observer& observer) {
-  return mesh_faces({}, read_plan(array, frame, bodies, array.where("dielectric")), observer);
+                     std::vector<Segment> feeds, Observer& observer) {
+  MeshingPlan plan = read_plan(array, frame, bodies,
+                               frame.drawing.empty() ? array.where("dielectric") : array.where());
+  plan.feeds = std::move(feeds);
+  return mesh_faces(frame.drawing, plan, observer);
 }
 
 bool is_step(std::string_view bytes) {

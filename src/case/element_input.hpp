@@ -26,6 +26,8 @@ struct MeshingFrame {
   Vec3 cell_origin;                ///< [m]
   bool will_be_refined = false;    ///< so the mesh needs its bulges, and the feeds their gaps
 
+  std::vector<FlatFace> drawing;  ///< the metal that the template at hand draws
+
   /// The shortest, along metal on a layer.
   [[nodiscard]] double wavelength_m() const {
     return speed_of_light / (highest_frequency_hz * stack.face_index());
@@ -43,9 +45,11 @@ struct ElementTemplate {
 [[nodiscard]] ElementTemplate read_element(const Value& element, const MeshingFrame& frame,
                                            ArrayBodies& bodies, Observer& observer);
 
-/// Meshes the shapes of the array's bodies by themselves.
+/// Meshes the frame's drawing and the shapes of the array's bodies by themselves, with `feeds` as
+/// mesh edges.
 [[nodiscard]] Surfaces read_shapes(const Table& array, const MeshingFrame& frame,
-                                   const ArrayBodies& bodies, Observer& observer);
+                                   const ArrayBodies& bodies, std::vector<Segment> feeds,
+                                   Observer& observer);
 
 /// Whether a file starts as a STEP file does.
 [[nodiscard]] bool is_step(std::string_view bytes);

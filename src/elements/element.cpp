@@ -126,6 +126,8 @@ MeshedElement mesh_element(const Element& element, MeshingPlan plan, Observer& o
   const Vec3 centre = plan.cell_origin + half_cell;
   plan.cell_origin = -half_cell;
   for (Solid& solid : plan.solids) solid = solid.mapped([&](Vec3 p) { return p - centre; });
+  std::ranges::copy(Shape{element.drawing}.mapped([&](Vec3 p) { return p - centre; }).faces,
+                    std::back_inserter(shape.faces));
   for (const Solid& solid : shape.solids)
     plan.solids.emplace_back(solid).filling = *element.filling;
   for (const Feed& feed : shape.feeds) plan.feeds.push_back(feed.segment);

@@ -96,6 +96,7 @@ struct Element {
   std::optional<double> margin;
   bool bare = false;  ///< keeps only the ground plane, and a body that runs through the walls
   std::optional<Filling> filling;  ///< of its own body
+  std::vector<FlatFace> drawing;   ///< more metal, in the template's coordinates
 
   /// For messages: the user's unit of length, and where a key stands in the case file.
   double unit_m = 1;

@@ -12,6 +12,7 @@ from workbench import dipoles, excitation
 NAME = "</script><b>"
 BEAM = '<a href="x">&amp;%{x}<!--'
 PLOTS = {"array", "sweep", "cuts", "uv", "coupling", "active", "smith", "tarc", "scan"}
+PLOTS |= {"lobes", "beam", "matrix"}
 CASE = (
     dipoles(3, 2, "values = [2.8e9, 3e9, 3.2e9]", name=NAME)
     + """
@@ -270,7 +271,7 @@ def test_the_command_makes_the_same_plots_from_results_alone(bench, visit):
     (post.path / "summary.json").write_text('{"solves": ')
     assert "gives no time and memory" in bench.command("report", "post")
     page = visit(post)
-    assert page.shown() == PLOTS - {"tarc"}
+    assert page.shown() == PLOTS - {"tarc", "beam"}
     assert "Peak memory" not in page.text("#facts")
     assert "did not keep the currents" in page.text("#array .remark")
 
@@ -291,7 +292,7 @@ def test_a_body_with_no_port(bench, visit):
         "[monostatic]\ntheta = [40]\nphi = [0, 30, 60, 90]\n"
     )
     page = visit(out)
-    assert page.shown() == {"array", "cuts", "uv", "monostatic"}
+    assert page.shown() == {"array", "cuts", "uv", "lobes", "monostatic"}
     table = out.table("monostatic_rcs")
     wanted = db(np.sqrt(4 * np.pi) * np.array([table["vv"], table["hh"]]))
     assert page.values("monostatic", "y") == pytest.approx(wanted, abs=DB)
@@ -342,3 +343,34 @@ def test_a_twin_is_plotted_beside_the_finite_array(bench, visit):
     assert "departure" in page.shown()
     twin = out.table("twin").where(phi_deg=90)["infinite_reflection"]
     assert page.plotted("twin", "y")[-1] == pytest.approx(db(twin), abs=DB)
+
+
+def test_match_and_beam_against_frequency_are_those_of_the_files(out, visit):
+    page, network = visit(out), out.network()
+    assert page.values("matrix", "z")[0] == pytest.approx(network.s_db[1], abs=DB)
+    page.type("sweep-pairs", "2,2 2,1")
+    page.choose("sweep-part", "VSWR")
+    assert page.values("sweep", "y") == pytest.approx(network.s_vswr[None, :, 1, 1], rel=5e-3)
+    page.choose("sweep-part", "R and X")
+    own = network.s22.z.ravel()
+    assert page.values("sweep", "y") == pytest.approx(np.array([own.real, own.imag]), abs=0.3)
+
+    figures = out.table("excitations").where(excitation="one")
+    assert page.values("beam", "y")[0] == pytest.approx(figures["realized_gain_dbi"], abs=DB)
+    page.choose("beam-part", "Active impedance")
+    assert page.values("beam", "y") == pytest.approx(np.array([own.real, own.imag]), abs=0.3)
+    page.type("smith-ports", "2")
+    page.tick("smith-active")
+    assert 70 * page.values("smith", "imag")[0] == pytest.approx(own.imag, abs=0.3)
+
+
+def test_a_normalised_cut_marks_its_width_and_side_lobe(bench, visit):
+    out = bench.run(dipoles(8, 1))
+    page, figures = visit(out), out.table("excitations")
+    assert page.text("#title") == "dipoles"
+    assert "broadside" in page.text("#figures")
+    page.choose("cuts-plane", "φ = 0°")
+    page.tick("cuts-normalised")
+    (_, width), (lobe,) = page.plotted("cuts", "text")
+    assert float(width[:-1]) == pytest.approx(figures["beam_width_narrowest_deg"][0], abs=0.15)
+    assert float(lobe[:-3]) == pytest.approx(figures["side_lobe_db"][0], abs=0.15)

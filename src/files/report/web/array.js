@@ -159,17 +159,24 @@ panels.array = {
     const marked = ports.length > 0 && byId("array-ports").checked;
     if (marked) {
       const [x, y, z] = sequence(3, (side) => ports.map((port) => port.position[side] / scene.unit.size));
+      // Each dot stands on a stem above all metal, which would hide it.
+      const tops = z.map(() => (scene.low[2] + scene.size[2] + greatest(scene.size) / 150) / scene.unit.size);
+      const stems = (from, to = from) => from.flatMap((value, port) => [value, to[port], null]);
       traces.push({
-        type: "scatter3d", mode: "markers", x, y, z, text: ports.map((_, port) => portText(port)),
+        type: "scatter3d", mode: "markers", x, y, z: tops, text: ports.map((_, port) => portText(port)),
         hoverinfo: "text", showlegend: false, marker: { color: "#e0202a", size: ports.length > 200 ? 1.5 : 3 },
+      }, {
+        type: "scatter3d", mode: "lines", x: stems(x), y: stems(y), z: stems(z, tops), hoverinfo: "skip",
+        showlegend: false, line: { color: "#e0202a", width: 2 },
       });
     }
+    if (byId("array-edges").checked) traces.push(edgeTrace(scene.mesh));
     const { frames, box } = withFaces(scene, stackFaces());
     traces.push(...frames);
     const remark = [
       !view.currents ? "The run did not keep the currents of every port, so these are not known."
         : `${view.label}, for ${data.cell ? "1 W a cell" : view.isPlaneWave ? "1 V/m" : "1 W incident"}.`,
-      marked && "Red dots are ports.",
+      marked && "Red dots stand above the ports.",
       translucent.length > 0 && "Bodies are translucent; click one in the legend to hide it.",
       !data.scene.has_metal && `The colours are n × H on the faces of ${bodies.map((body) => `${body.name} (permittivity ${rounded(body.permittivity)})`).join(", ")}.`,
       frames.length > 0 && "Green frames mark the endless ground and the faces of layers.",

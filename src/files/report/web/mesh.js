@@ -45,7 +45,7 @@ const templates = data.scene.components.flatMap(({ array, side }, cell, all) => 
 });
 
 /** Each edge once, as the points of a line that breaks after every second one. */
-function edgeLines({ x, y, z, i, j, k }) {
+function edgeTrace({ x, y, z, i, j, k }) {
   const ends = [];
   const seen = new Set();
   i.forEach((_, t) => {
@@ -56,7 +56,10 @@ function edgeLines({ x, y, z, i, j, k }) {
     }
   });
   const along = (values) => ends.map((vertex) => (vertex === null ? null : values[vertex]));
-  return { x: along(x), y: along(y), z: along(z) };
+  return {
+    type: "scatter3d", mode: "lines", x: along(x), y: along(y), z: along(z), hoverinfo: "skip", showlegend: false,
+    line: { color: "#1c2530", width: 2 },
+  };
 }
 
 panels.template = {
@@ -72,7 +75,7 @@ panels.template = {
       traces: [
         { type: "mesh3d", ...facesOf(view, (body) => body === 0).mesh, color: "#f0c987", hoverinfo: "skip", flatshading: true, lighting: { ambient: 0.85, specular: 0 } },
         ...bodyTraces(view),
-        { type: "scatter3d", mode: "lines", ...edgeLines(view.mesh), hoverinfo: "skip", showlegend: false, line: { color: "#1c2530", width: 2 } },
+        edgeTrace(view.mesh),
       ],
       layout: { ...sceneLayout(view, 0.85), ...BODY_LEGEND },
       remark: `${counted(view.meshedTriangles, "triangle")}, as they were solved. Drag to turn, and scroll to zoom.`,

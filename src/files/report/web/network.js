@@ -58,6 +58,38 @@ function modelRemark() {
   return summary.sweep ? "Dots are solved frequencies; between them is the sweep's model." : "";
 }
 
+/** (Z + jX) / R, for a reflection against the reference R + jX. */
+function normalisedImpedance(reflection) {
+  const [re, im] = cartesian(reflection);
+  const distance = Math.max((1 - re) ** 2 + im ** 2, 1e-12);
+  return [(1 - re * re - im * im) / distance, (2 * im) / distance];
+}
+
+/** R and X [ohm]. */
+function impedanceOf(port, reflection) {
+  const [r, x] = normalisedImpedance(reflection);
+  return [r * ports[port].ohms, x * ports[port].ohms - ports[port].reactance];
+}
+
+/** VSWR, or R and X, of the ports that are typed with themselves. */
+function matchFigure(lists, part) {
+  const traces = lists.filter(([to, from = to]) => to === from).flatMap(([port], number) => {
+    const reflections = network.frequencies.map((_, index) => sEntry(port, port)(index));
+    if (part === "vswr") {
+      const sizes = reflections.map(({ db }) => Math.min(10 ** (db / 20), 0.999));
+      return [sweepTrace(`Port ${port + 1}`, sizes.map((size) => (1 + size) / (1 - size)), number)];
+    }
+    return ["R", "X"].map((name, side) => {
+      const trace = sweepTrace(`${name} of port ${port + 1}`, reflections.map((own) => impedanceOf(port, own)[side]), number);
+      return { ...trace, line: { ...trace.line, dash: side ? "dot" : "solid" } };
+    });
+  });
+  const values = traces.flatMap((trace) => trace.y);
+  const yaxis = part === "vswr" ? axis("VSWR", { range: [1, 1.05 * Math.min(Math.max(10, 2 * least(values)), Math.max(3, greatest(values)))] })
+    : axis("Impedance (Ω)", { zeroline: true });
+  return { traces, layout: { xaxis: frequencyAxis(), yaxis, showlegend: true } };
+}
+
 panels.sweep = {
   shown: network,
   start() {
@@ -68,6 +100,10 @@ panels.sweep = {
   figure() {
     const { lists, complaint } = typedPorts("sweep-pairs", /[\s;]+/, 2);
     const part = byId("sweep-part").value;
+    if (part === "vswr" || part === "ohm") {
+      const remark = complaint || `With the other ports terminated. ${modelRemark()}`;
+      return { ...matchFigure(lists, part), remark, fault: Boolean(complaint) };
+    }
     const traces = [];
     const absent = [];
     for (const [to, from = to] of lists) {
@@ -89,12 +125,7 @@ panels.sweep = {
 };
 
 function smithTrace(port, number) {
-  // z = (1 + S) / (1 - S) is (Z + jX) / R, for the reference R + jX.
-  const z = network.frequencies.map((_, index) => {
-    const [re, im] = cartesian(sEntry(port, port)(index));
-    const distance = Math.max((1 - re) ** 2 + im ** 2, 1e-12);
-    return [(1 - re * re - im * im) / distance, (2 * im) / distance];
-  });
+  const z = network.frequencies.map((_, index) => normalisedImpedance(sEntry(port, port)(index)));
   const { ohms, reactance } = ports[port];
   const impedance = (r, x) => `${rounded(r, 3)} ${x < 0 ? "−" : "+"} j${rounded(Math.abs(x), 3)}`;
   const trace = {
@@ -116,15 +147,48 @@ function smithTrace(port, number) {
   return trace;
 }
 
+/** In the chosen excitation, at the frequencies of the bar at the top. */
+function activeSmithTrace(port, number) {
+  const reflections = viewsOverFrequency().map((view) => activeReflection(view, port)).filter(Boolean);
+  const z = reflections.map(normalisedImpedance);
+  return {
+    type: "scattersmith", mode: "lines+markers", name: `Port ${port + 1}, active`, line: { color: colour(number) },
+    real: z.map(([r]) => r), imag: z.map(([, x]) => x), text: data.frequencies.map(frequencyText), hoverinfo: "text+name",
+  };
+}
+
+panels.matrix = {
+  shown: ports.length > 2 && !data.cell,
+  followsView: true,
+  figure() {
+    const distances = network.frequencies.map((hz) => Math.abs(hz - data.frequencies[chosen("frequency")]));
+    const index = distances.indexOf(least(distances));
+    const numbers = sequence(Math.min(ports.length, 256), (port) => port + 1);
+    const z = numbers.map((to) => numbers.map((from) => sEntry(to - 1, from - 1)?.(index).db ?? null));
+    const side = (title, more) => axis(title, { constrain: "domain", showgrid: false, ...(numbers.length <= 12 ? { dtick: 1 } : {}), ...more });
+    return {
+      traces: [{
+        type: "heatmap", x: numbers, y: numbers, z, zmax: 0, zmin: Math.max(-60, least(z.flat())), colorscale: "Viridis",
+        colorbar: colourBar("|S| (dB)"), hoverongaps: false, hovertemplate: "S(%{y},%{x}) = %{z:.2f} dB<extra></extra>",
+      }],
+      layout: { xaxis: side("Driven port"), yaxis: side("Receiving port", { autorange: "reversed", scaleanchor: "x" }) },
+      remark: `At ${frequencyText(network.frequencies[index])}.${numbers.length < ports.length ? ` The first ${numbers.length} ports.` : ""}`,
+    };
+  },
+};
+
 panels.smith = {
   shown: network,
+  followsView: !data.cell,
   start() {
+    byId("smith-active").parentElement.hidden = Boolean(data.cell);
     byId("smith-ports").value = [...new Set([network.central_port + 1, 1])].join(" ");
   },
   figure() {
     const { lists, complaint } = typedPorts("smith-ports", /[\s;,]+/, 1);
     const grid = { gridcolor: "#d9dee5", linecolor: "#8993a0", tickfont: { size: 10 } };
-    const traces = lists.map(([port], number) => smithTrace(port, number));
+    const isActive = byId("smith-active").checked;
+    const traces = lists.map(([port], number) => (isActive ? activeSmithTrace : smithTrace)(port, number));
     const end = network.frequencies.length > 1
       ? ` The square is at ${frequencyText(network.frequencies.at(-1))}.` : "";
     return {
@@ -133,7 +197,8 @@ panels.smith = {
         smith: { realaxis: grid, imaginaryaxis: grid }, showlegend: true,
         legend: { x: 0, y: 1 }, margin: { l: 30, r: 30, t: 30, b: 25 },
       },
-      remark: complaint || `Impedance over each port's reference, with the other ports terminated.${end}`,
+      remark: complaint || `Impedance over each port's reference, ${isActive
+        ? `in ${data.excitations[chosen("excitation")]}.` : `with the other ports terminated.${end}`}`,
       fault: Boolean(complaint),
     };
   },

@@ -16,7 +16,9 @@ function listLines(id, lines) {
 }
 
 function describeRun() {
-  const arrays = data.arrays.join(", ");
+  // An array with no name of its own goes by its case's folder and file.
+  const isNamed = data.arrays.some((name, i) => name !== `array${i + 1}`);
+  const arrays = isNamed ? data.arrays.join(", ") : summary.case.replace(/\.toml$/i, "").split("/").slice(-2).join("/");
   document.title = `${arrays} – ninefold`;
   byId("title").textContent = arrays;
   const band = (network ?? data).frequencies;
@@ -69,7 +71,7 @@ function describeBeam() {
   const fixed = (value, digits, unit) =>
     value !== null && `${(Number(value.toFixed(digits)) + 0).toFixed(digits)}${unit}`;
   const angles = (theta, phi) => theta !== null && `${fixed(theta, 1, "°")}, ${fixed(phi, 1, "°")}`;
-  const peak = ["Peak at θ, φ", angles(figures.theta, figures.phi)];
+  const peak = ["Peak at θ, φ", figures.theta !== null && figures.theta < 0.05 ? "0.0°: broadside" : angles(figures.theta, figures.phi)];
   const cut = ([width, plane]) => `${fixed(width, 1, "°")} in plane ${Math.round(plane) % 180}°`;
   // Results of format version 1 have only the widths along θ and φ.
   const widths = figures.narrowest[0] === null
