@@ -67,6 +67,11 @@ Settings first_settings(const Structure& structure, double frequency_hz, Method 
       (method == Method::gmres
            ? std::min(loosest_gmres, gmres_cutoff / std::sqrt(structure.parts.size()))
            : std::clamp(direct_cutoff * std::sqrt(tolerance), closest_direct, loosest_direct));
+  // A finely meshed cell's factors cost much the same at any cut-off, and each correction is dear.
+  if (method == Method::direct) {
+    settings.skeleton.cutoff /=
+        square(nearing(*std::ranges::max_element(structure.components, {}, &Component::size)));
+  }
   const bool has_strong_loops = strength > single_from_strength && is_tame;
   settings.skeleton.single_precision = has_strong_loops && is_even;
   const double closeness = structure.ports.size() > many_ports ? many_ports_cutoff : 1;

@@ -25,8 +25,8 @@ def test_overlapping_polygons_and_a_wire_are_the_strip_of_a_mesh_file(bench):
 def test_a_tube_is_like_the_strip_of_its_radius(bench):
     def reflection(kind, sides):
         text = HEAD + 'ground = "infinite"\nmesh.tolerance = 0.02\n[[array]]\n'
-        text += "wire = [{from = [0, 0, 0], to = [0, 0, 22], radius = 0.4}]\n"
         text += "port = [{from = [0, -0.8, 0], to = [0, 0.8, 0], direction = [0, 0, 1], gap = 1}]\n"
+        text += "[[array.wire]]\nfrom = [0, 0, 0]\nto = [0, 0, 22]\nradius = 0.4\n"
         text += f"[[array.{kind}]]\nfrom = [6, 0, 0]\nto = [6, 0, 23]\nradius = 0.4\n{sides}"
         return bench.run(text).network().s.item()
 

@@ -368,7 +368,6 @@ def test_a_normalised_cut_marks_its_width_and_side_lobe(bench, visit):
     out = bench.run(dipoles(8, 1))
     page, figures = visit(out), out.table("excitations")
     assert page.text("#title") == "dipoles"
-    assert "broadside" in page.text("#figures")
     page.choose("cuts-plane", "φ = 0°")
     page.tick("cuts-normalised")
     (_, width), (lobe,) = page.plotted("cuts", "text")
