@@ -10,7 +10,16 @@ from boards import Quad, level, write_metal
 from numpy.typing import NDArray
 from scipy.optimize import minimize_scalar
 from spectral_strips import Strips, in_air, on_grounded_slab
-from workloads import TEST_CASES, Rows, column, json_of, read_rows, run_command, run_parts
+from workloads import (
+    TEST_CASES,
+    Rows,
+    column,
+    json_of,
+    read_results,
+    read_rows,
+    run_command,
+    run_parts,
+)
 
 LIGHT = 299792458.0
 
@@ -194,10 +203,23 @@ def changed_case(folder: Path, name: str, changes: dict[str, str]) -> Path:
     return folder / "case.toml"
 
 
+def edge_wave(out: Path, side: int, pitch_rad: float) -> float:
+    """The wavenumber over k of what the middle row departs by, in a beam at 30 degrees along it."""
+    incident = np.tile(np.exp(-0.5j * pitch_rad * np.arange(side)), side)
+    rows = [row for row in read_rows(out / "twin.csv") if row["scan"] == "one"]
+    infinite = complex_column(rows, "infinite_reflection", theta_deg=30, phi_deg=0)
+    waves = (read_results(out).s[0] @ incident - infinite * incident).reshape(side, side)
+    spectrum = abs(np.fft.fft(waves[side // 2] * np.hanning(side), 1024))
+    return float(abs(np.fft.fftfreq(1024)[spectrum.argmax()]) * 2 * np.pi / pitch_rad)
+
+
 def approach(folder: Path) -> list[str]:
-    """Each on the mesh as it is, which the finite array and its twin share."""
-    print("| Element | Cells a side | The middle's departure | Rms of all cells |")
+    """Each on the mesh as it is, which the finite array and its twin share. Uniform drive sends
+    waves in from the edges. On a board they fade slowly, and beat at the middle; a taper sends
+    almost none."""
+    print("| Element | Cells a side | The middle's departure | Rms of all cells | With a taper |")
     missed = []
+    tapered = '[[scan]]\nname = "tapered"\ntheta = [0, 30]\nphi = [0, 60]\ntaper = "cosine"\n'
     for name, hertz in [("infinite-strips", 8.5e9), ("converge-layer-patch", 6e9)]:
         departures = []
         for side in (8, 16, 32):
@@ -206,17 +228,21 @@ def approach(folder: Path) -> list[str]:
                 'unit = "mm"': 'unit = "mm"\ninfinite_twin = true\nsolver.tolerance = 1e-3',
                 "[mesh]\ntolerance = 0.01": "", "3e9, ": "",
                 "[0, 35, 60]": "[0, 30]", "[30]": "[0, 30]", "phi = [0]": "phi = [0, 60]",
+                "[[scan]]": tapered + "[[scan]]",
             }  # fmt: skip
             run_command(changed_case(folder, name, changes), folder / "out")
             rows = read_rows(folder / "out/twin.csv")
-            middle, rms = (
-                column(rows, title, frequency_hz=hertz).max()
-                for title in ("departure", "rms_departure")
-            )
-            print(f"| `{name}` | {side} | {middle:.4f} | {rms:.4f} |", flush=True)
-            departures.append(middle)
-        if departures != sorted(departures, reverse=True):
+            found = []
+            for scan, title in [("one", ""), ("one", "rms_"), ("tapered", "")]:
+                own = [row for row in rows if row["scan"] == scan]
+                found.append(column(own, f"{title}departure", frequency_hz=hertz).max())
+            print(f"| `{name}` | {side} |", *(f"{value:.4f} |" for value in found), flush=True)
+            departures.append(found)
+        middle, rms, with_taper = np.divide(departures[1:], departures[:-1]).max(axis=0)
+        if rms >= 1 or with_taper > 0.5 or (name == "infinite-strips" and middle >= 1):
             missed.append(f"the middle of {name}")
+    index = edge_wave(folder / "out", side, 2 * np.pi * hertz / LIGHT * 0.024)
+    print(f"The patches depart by a wave of {index:.2f} k along the board.")
     return missed
 
 
