@@ -5,10 +5,12 @@ printed patches: a thousand of them, their fill, and sixteen beside openEMS.
 
 import itertools
 import json
+import os
 import re
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from boards import Quad, level, upright, write_metal
@@ -179,40 +181,57 @@ def fill(folder: Path) -> list[str]:
     return [] if ratio <= 3 else ["a fill within 3 times that of free space"]
 
 
+def run_openems(folder: Path, port: int, rim_cell_mm: float) -> dict[str, Any]:
+    # Its bindings are for the system's Python.
+    line = ["/usr/bin/python3", ROOT / "bench/openems_patches.py", folder, port, rim_cell_mm]
+    subprocess.run(list(map(str, line)), check=True, stdout=subprocess.DEVNULL)
+    return dict(json.loads((folder / "openems.json").read_text()))
+
+
 def openems(folder: Path) -> list[str]:
-    """The patches mirror in y, so half of their ports are distinct."""
+    """Both take one thread, and count processor time. The patches mirror in y, so half of their
+    ports are distinct. Each answer is held against ours on the finest mesh."""
     port, distinct_ports = 5, 8
     sweep = 'start = 5.7e9\nstop = 6.3e9\ncount = 61\nsweep = "adaptive"\ntolerance = 0.005'
-    seconds = run_command(write_patches(folder, 4, sweep, 0.02), folder / "out")
-    ours = read_results(folder / "out")
-    # Its bindings are for the system's Python.
-    line: list[str | Path] = [
-        "/usr/bin/python3",
-        ROOT / "bench/openems_patches.py",
-        folder,
-        str(port),
-    ]
-    subprocess.run(line, check=True, stdout=subprocess.DEVNULL)
-    peer = json.loads((folder / "openems.json").read_text())
-    theirs = np.array(peer["s"]).view(complex)[..., 0]
-    ratio = distinct_ports * peer["seconds"] / seconds
-    print(
-        f"\n4 by 4 patches take {seconds:.0f} s, with a mesh error of "
-        f"{ours.summary['mesh_error_estimate']:.3f}. "
-        f"One port of openEMS takes {peer['seconds']:.0f} s on {peer['cells']:,} cells, "
-        f"so all take {ratio:.0f} times as long. Its column of S differs by "
-        f"{abs(theirs - ours.s[:, :, port]).max():.3f}."
-    )
+    print("\n| Program | Seconds for all ports | Its column of S differs by |")
+    ours: list[tuple[float, float]] = []
+    for tolerance in (0.02, 0.05, 0.1, 0.2):
+        before = os.times()
+        run_command(write_patches(folder, 4, sweep, tolerance), folder / "out", "--threads", "1")
+        after, results = os.times(), read_results(folder / "out")
+        seconds = sum(after[2:4]) - sum(before[2:4])  # the children's, as user and in the system
+        if not ours:
+            finest = results.s[:, :, port]
+        ours.append((seconds, abs(results.s[:, :, port] - finest).max()))
+        print(
+            f"| ninefold, with a mesh error of {results.summary['mesh_error_estimate']:.3f} "
+            f"| {seconds:.1f} | {ours[-1][1]:.3f} |",
+            flush=True,
+        )
+    missed = []
+    for rim_cell_mm in (1 / 4, 1 / 6):
+        peer = run_openems(folder, port, rim_cell_mm)
+        theirs = np.array(peer["s"]).view(complex)[..., 0]
+        seconds, apart = distinct_ports * peer["seconds"], abs(theirs - finest).max()
+        alike = min(own for own, difference in ours if difference <= apart)
+        print(
+            f"| openEMS, on {peer['cells']:,} cells | {seconds:.0f} | {apart:.3f} | That is "
+            f"{seconds / ours[0][0]:.0f} times our finest, and {seconds / alike:.0f} times our "
+            "quickest that is as close.",
+            flush=True,
+        )
+        if seconds < 100 * alike:
+            missed.append(f"a hundredth of the time of openEMS on {peer['cells']:,} cells")
     curves = {
         f"S({to + 1},{port + 1}), {name}": (
-            (ours.frequencies_hz / 1e9, 20 * np.log10(abs(s[:, to]))),
+            (results.frequencies_hz / 1e9, 20 * np.log10(abs(s[:, to]))),
             f"C{i}{style}",
         )
         for i, to in enumerate([port, port + 1, port + 4])
-        for name, s, style in [("ninefold", ours.s[:, :, port], "-"), ("openEMS", theirs, "--")]
+        for name, s, style in [("ninefold", finest, "-"), ("openEMS", theirs, "--")]
     }
     draw("openems-patches", curves)
-    return [] if ratio >= 100 else ["a hundredth of the time of openEMS"]
+    return missed
 
 
 def main(names: list[str] | None = None) -> None:
