@@ -30,6 +30,10 @@ void parse_input(std::string_view bytes) {
   files.supply("input.nas",
                "GRID,1\nGRID,2,,1.\nGRID,3,,1.,1.\nGRID,4,,2.\nCTRIA3,1,1,1,2,3\nCTRIA3,2,1,2,4,3\n"
                "CROD,3,7,2,3\nENDDATA\n");
+  files.supply("block.nas",
+               "GRID,1,,1.,1.\nGRID,2,,2.,1.\nGRID,3,,1.,2.\nGRID,4,,1.3,1.3,1.\nGRID,5,,1.2,1.2\n"
+               "GRID,6,,1.4,1.2\nGRID,7,,1.3,1.2,.3\nCTRIA3,1,1,1,2,4\nCTRIA3,2,1,2,3,4\n"
+               "CTRIA3,3,1,3,1,4\nCTRIA3,4,2,5,6,7\nENDDATA\n");
   ninefold::Observer silent;
   const ninefold::Case result = ninefold::parse_case(bytes, "input.toml", files, silent);
   for (const ninefold::ArraySpec& array : result.model.arrays) {

@@ -13,6 +13,9 @@ void parse_input(std::string_view bytes) {
       ninefold::read_mesh(bytes.substr(0, end), "input." EXTENSION, {}, include);
   const ninefold::Mesh& mesh = file.mesh;
   require(!mesh.triangles.empty() && file.element_numbers.size() == mesh.triangles.size());
+  for (const auto& [number, group] : file.surfaces) {
+    for (const int t : group.triangles) require(t >= 0 && t < std::ssize(mesh.triangles));
+  }
   for (std::size_t index = 0; index < mesh.triangles.size(); ++index) {
     const double area = mesh.triangle(index).area();
     require(area > 0 && std::isfinite(area));

@@ -17,16 +17,22 @@ from ._core import InputError
 from ._listener import Listener
 
 _NAME = "<keywords>"
-_REPEATED_TABLES = ("array", "port", "excitation", "scan")
+_REPEATED_TABLES = ("array", "port", "dielectric", "excitation", "scan")
 
 
 class Mesh:
     """A template mesh, to give as the `mesh` of an array.
 
     `vertices` is n by 3, in the case's unit. `triangles` is m by 3, and counts vertices from 0.
+    `surfaces` gives the triangles, counted from 0, of each surface group that a case may name.
     """
 
-    def __init__(self, vertices: ArrayLike, triangles: ArrayLike) -> None:
+    def __init__(
+        self,
+        vertices: ArrayLike,
+        triangles: ArrayLike,
+        surfaces: Mapping[str, ArrayLike] | None = None,
+    ) -> None:
         self.vertices: NDArray[np.float64] = _rows_of_three("vertices", vertices).astype(float)
         corners = _rows_of_three("triangles", triangles)
         if not np.isfinite(self.vertices).all():
@@ -40,17 +46,48 @@ class Mesh:
                 f"Count them from 0 to {len(self.vertices) - 1}."
             )
         self.triangles: NDArray[np.int64] = corners.astype(np.int64)
+        self.surfaces: dict[str, NDArray[np.int64]] = {
+            name: _members(name, members, len(corners))
+            for name, members in (surfaces or {}).items()
+        }
 
     def _as_gmsh(self) -> str:
         def numbered(rows: NDArray[Any]) -> NDArray[Any]:
             return np.column_stack([np.arange(1, len(rows) + 1), rows])
 
         text = io.StringIO()
-        text.write(f"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{len(self.vertices)}\n")
+        text.write("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n")
+        text.write(f"$PhysicalNames\n{len(self.surfaces)}\n")
+        text.writelines(f'2 {i + 2} "{name}"\n' for i, name in enumerate(self.surfaces))
+        text.write(f"$EndPhysicalNames\n$Nodes\n{len(self.vertices)}\n")
         np.savetxt(text, numbered(self.vertices), "%d %.17g %.17g %.17g")
-        text.write(f"$EndNodes\n$Elements\n{len(self.triangles)}\n")
-        np.savetxt(text, numbered(self.triangles + 1), "%d 2 2 1 1 %d %d %d")
+        # Group 1 has the triangles that no other has. One in several groups is repeated.
+        rest = np.ones(len(self.triangles), bool)
+        for members in self.surfaces.values():
+            rest[members] = False
+        elements = np.concatenate(
+            [
+                np.column_stack([np.full(len(members), i + 1), self.triangles[members] + 1])
+                for i, members in enumerate([np.flatnonzero(rest), *self.surfaces.values()])
+            ]
+        )
+        text.write(f"$EndNodes\n$Elements\n{len(elements)}\n")
+        np.savetxt(text, numbered(elements), "%d 2 2 %d 1 %d %d %d")
         return text.getvalue() + "$EndElements\n"
+
+
+def _members(name: str, values: ArrayLike, count: int) -> NDArray[np.int64]:
+    if not (isinstance(name, str) and name.strip() and name.isprintable()):
+        raise InputError(f"surfaces: {name!r} cannot be a name. Give one line of text.")
+    members = np.asarray(values)
+    if members.dtype.kind == "b" and members.shape == (count,):
+        members = np.flatnonzero(members)
+    if members.dtype.kind not in "iu" or ((members < 0) | (members >= count)).any():
+        raise InputError(
+            f"surfaces[{name!r}]: give the numbers of triangles, from 0 to {count - 1}, "
+            "or a mask with a truth value for each."
+        )
+    return np.unique(members).astype(np.int64)
 
 
 def _rows_of_three(name: str, values: ArrayLike) -> NDArray[Any]:

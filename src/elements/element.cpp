@@ -42,6 +42,7 @@ void require_fit(const Element& element, const Shape& shape, const Lattice& cell
   Bounds box;
   double reach = 0;  // 1/2 at a wall
   std::vector<Outline> outlines;
+  outlines.reserve(shape.faces.size() + shape.solids.size());
   for (const FlatFace& face : shape.faces) outlines.push_back(face.front());
   for (const Solid& solid : shape.solids) outlines.push_back(solid.base);
   for (const Outline& outline : outlines) {

@@ -78,6 +78,10 @@ class Dimensions {
   [[nodiscard]] double base_of(const Dimension& dimension) const {
     if (!dimension.is_length()) return 1;
     if (values_.contains(dimension.base)) return values_.at(dimension.base);
+    if (element_->filling) {
+      throw InputError(element_->where(dimension.name),
+                       "on a finite board this has no default. Give it, in the case's unit.");
+    }
     throw InputError(element_->where(dimension.name),
                      fmt::format("by default this is the top of {}, and the case has no such "
                                  "layer. Add a [[layer]], or give the {}.",

@@ -76,6 +76,22 @@ def test_arrays_and_keywords_give_the_answer_of_the_file(bowties):
     np.testing.assert_allclose(ninefold.run(case).s[0], bowties.s[1], atol=1e-4)
 
 
+def test_surface_groups_of_a_mesh_give_the_body_of_the_file():
+    file = meshio.read(CASES / "ground-blocks.msh")
+    triangles, tags = file.cells_dict["triangle"], file.cell_data_dict["gmsh:physical"]["triangle"]
+    # The lid is in two groups, and the probe in none.
+    groups = {"skin": tags < 3, 'the "lid"': np.flatnonzero(tags == 2)}
+
+    def solve(mesh, surfaces):
+        port = {"from": [9, 9, 0], "to": [9, 11, 0], "direction": [0, 0, 1]}
+        body = {"surfaces": surfaces, "permittivity": 10}
+        array = {"mesh": mesh, "port": port, "dielectric": body}
+        return ninefold.run(ninefold.Case(unit="mm", ground="infinite", frequency=4e9, array=array))
+
+    own = solve(ninefold.Mesh(file.points, triangles, groups), list(groups))
+    assert abs(own.s - solve(CASES / "ground-blocks.msh", ["block", "lid"]).s).max() < 1e-3
+
+
 def test_pattern_of_any_weights_equals_a_solve_and_conserves_power():
     weights = np.random.default_rng(1).normal(size=(2, 6, 2)) @ [1, 1j]
     angles = {"theta": np.arange(0, 181, 3), "phi": range(0, 361, 6)}
@@ -155,6 +171,8 @@ def test_errors_are_those_of_the_command(tmp_path):
         (lambda _: ninefold.run(dipoles(excitation={"name": "a", "weights": [1, 2]})), "6 ports"),
         (lambda _: ninefold.Mesh(np.zeros((3, 2)), [[0, 1, 2]]), "vertices"),
         (lambda _: ninefold.Mesh(np.eye(3), [[1, 2, 3]]), "no vertex 3"),
+        (lambda _: ninefold.Mesh(np.eye(3), [[0, 1, 2]], {"lid": [1]}), "from 0 to 0"),
+        (lambda _: ninefold.Mesh(np.eye(3), [[0, 1, 2]], {"a\nb": [0]}), "name"),
         (lambda _: ninefold.Mesh(np.eye(3) * np.nan, [[0, 1, 2]]), "finite"),
         (lambda _: ninefold.ImpedanceOperator(dipoles(), 9e9), "highest"),
         (lambda _: ninefold.load(CASES), "results.h5"),
