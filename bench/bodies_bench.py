@@ -15,10 +15,11 @@ from workloads import Measurement, column, measure, read_rows, run_command, run_
 
 ALMOND_MM = 252.3744
 CARDS = """unit = "mm"
-frequency.values = [7.5e9]  # the pitch is half a wavelength
+ground = "infinite"
+frequency.values = [6.5e9]  # the middle of the starter's band
 mesh.tolerance = 0.02
 [[array]]
-element.type = "printed-vivaldi"
+element = {type = "printed-vivaldi", edges_per_wavelength = 6}
 count = [8, 8]
 pitch = [20, 20]
 """
@@ -108,16 +109,17 @@ def almonds(folder: Path) -> list[str]:
 
 def patch(folder: Path) -> list[str]:
     """That of layers_bench.py on its own board of 80 mm, both faces of which have one grid."""
-    outer = [16.7, 17.2, 17.7, 21, 27, 33.5, 40]
+    outer = [16.9, 17.2, 17.6, 20.5, 26.5, 33.5, 40]
+    across = [9.8, 10.1, 11.9, 12.2]  # a pin, whose current crowds at its rims
     xs = sorted({side * x for x in [0, 3.7, 7.4, 11, 14.3, *outer] for side in (-1, 1)})
-    ys = sorted({side * y for y in [0.8, 5.3, 9.8, 12.2, 14.8, *outer] for side in (-1, 1)})
+    ys = sorted({side * y for y in [0.8, 5.3, *across, 14.8, *outer] for side in (-1, 1)})
     pins = upright(0, [-0.8, 0.8], 1)
-    for x, span in itertools.product([-11, 11], [[-12.2, -9.8], [9.8, 12.2]]):
-        pins += upright(x, span, 1)
+    for x, side in itertools.product([-11, 11], [-1, 1]):
+        pins += upright(x, [side * y for y in across], 1)
     groups = {"ground": level(xs, ys, 0), "pins": pins, "bare": box_rim(xs, ys, 1), "patch": []}
     for quad in level(xs, ys, 1):
         groups["patch" if np.abs(quad).max() <= 17.2 else "bare"].append(quad)
-    case = """frequency = {start = 5.5e9, stop = 6.1e9, count = 301, sweep = "adaptive", tolerance = 0.02}
+    case = """frequency.values = [5.72e9, 5.8e9, 5.88e9]
         solver.tolerance = 1e-3
         [[array]]
         mesh = "groups.msh"
@@ -130,10 +132,15 @@ def patch(folder: Path) -> list[str]:
         loss_tangent = 0.002
         """
     run = measure(write_groups(folder, groups, case), folder / "out")
-    ghz, level_db = run.results.frequencies_hz / 1e9, 20 * np.log10(abs(run.results.s[:, 0, 0]))
+    summary, s = run.results.summary, run.results.s[:, 0, 0]
+    solved = run.results.frequencies_hz / 1e9
+    # One resonance is the bilinear function S = (a + b f) / (1 + c f) through three points.
+    a, b, c = np.linalg.solve(np.column_stack([np.ones(3), solved, -solved * s]), s)
+    ghz = np.linspace(5.65, 5.95, 301)
+    level_db = 20 * np.log10(abs((a + b * ghz) / (1 + c * ghz)))
     print(
         f"The shorted patch dips to {level_db.min():.1f} dB at {ghz[level_db.argmin()]:.3f} GHz: "
-        f"{run.results.summary['unknowns']:,} unknowns, {run.results.solved.sum()} solves in {run.seconds:.0f} s."
+        f"{summary['unknowns']:,} unknowns, {run.seconds / 3:.0f} s a frequency."
     )
     draw_shorted_patch("shorted-patch-board", (ghz, level_db))
     return [] if abs(ghz[level_db.argmin()] / 5.826 - 1) <= 0.015 else ["the shorted patch"]
