@@ -21,6 +21,10 @@ class Listener:
         logging.getLogger("ninefold").info("%s", text)
 
     def warning(self, text: str) -> None:
+        # A poor match is a result, and must not stop a program that makes errors of warnings.
+        if text.startswith("nothing is matched"):
+            logging.getLogger("ninefold").warning("%s", text)
+            return
         if text in self.warned:
             return
         self.warned.append(text)

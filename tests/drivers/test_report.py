@@ -271,7 +271,7 @@ def test_the_command_makes_the_same_plots_from_results_alone(bench, visit):
     (post.path / "summary.json").write_text('{"solves": ')
     assert "gives no time and memory" in bench.command("report", "post")
     page = visit(post)
-    assert page.shown() == PLOTS - {"tarc", "beam"}
+    assert page.shown() == PLOTS - {"tarc", "beam", "matrix"}
     assert "Peak memory" not in page.text("#facts")
     assert "did not keep the currents" in page.text("#array .remark")
 
@@ -372,4 +372,4 @@ def test_a_normalised_cut_marks_its_width_and_side_lobe(bench, visit):
     page.tick("cuts-normalised")
     (_, width), (lobe,) = page.plotted("cuts", "text")
     assert float(width[:-1]) == pytest.approx(figures["beam_width_narrowest_deg"][0], abs=0.15)
-    assert float(lobe[:-3]) == pytest.approx(figures["side_lobe_db"][0], abs=0.15)
+    assert float(lobe[:-3]) == pytest.approx(figures["side_lobe_level_db"][0], abs=0.15)

@@ -207,7 +207,7 @@ TEST(Elements, RefuseWhatCannotBeBuiltAndNameTheKey) {
       {"type = 'dipole', height = 1e5", rectangular, "element.height: 100000 is out of range"},
       {"type = 'dipole', margin = -1", rectangular, "element.margin: -1 is out of range"},
       {"type = 'dipole', margin = 1, ground = false", rectangular, "element.margin"},
-      {"type = 'dipole', polarization = 'dual'", rectangular, "element.polarization"},
+      {"type = 'dipole', polarization = 'rhcp'", rectangular, "element.polarization"},
       {"type = 'dipole', edges_per_wavelength = 1e9", rectangular, "element.edges_per_wavelength"},
       {"type = 'dipole', edges_per_wavelength = 1000", rectangular, "and the limit is 100000"},
       {"type = 'dipole'", alone, "Give it a length"},

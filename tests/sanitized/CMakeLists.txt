@@ -4,7 +4,7 @@
 set(layers core tuning basis lattice quadrature physics toeplitz solvers strategy)
 set(too_slow ReducedSolver.KeepsTheTolerance* TwoLevelPreconditioner.FindsWhatABasisLacks
              GradedMesh.* Layers.Cut* Layers.Th* Layers.Eq* Layers.With* Layers.Grids* FftProduct.*LargeBlocks*
-             Spheres.* Bodies.Of* Bodies.Cut* Bodies.Radiate* Bodies.Are* Seeded/*/?? */Pitch.*/1 */Pitch.*/2 */Pitch.*/3)
+             Spheres.* Bodies.Of* Bodies.Cut* Bodies.Through* Bodies.Are* Seeded/*/?? */Pitch.*/1 */Pitch.*/2 */Pitch.*/3)
 
 set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
 list(TRANSFORM layers REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/src/\\1/*.cpp" OUTPUT_VARIABLE patterns)

@@ -37,7 +37,9 @@ const ludwigRemark = (part) => (/-polar/.test(part)
 
 /** Marks a cut's half-power points and its highest side lobe, where it has them. */
 function beamMarks({ levels, line }) {
-  const peak = levels.indexOf(greatest(levels));
+  // Of equal peaks, the one nearest the zenith.
+  const favoured = levels.map((level, at) => level - 2e-4 * Math.abs(data.theta[at]));
+  const peak = favoured.indexOf(greatest(favoured));
   const half = levels[peak] - 10 * Math.log10(2);
   const walk = (from, step, goesOn) => {
     let at = from;
