@@ -19,12 +19,14 @@ set(sources
     mesh/clean mesh/gmsh_reader mesh/mesh mesh/mesh_file mesh/nastran_reader
     mesh/scanner mesh/split mesh/stl_reader mesh/unv_reader
     case/body_input case/material_input case/scale_check case/solid_input case/surface_groups
+    case/board/apertures case/board/artwork case/board/copper case/board/dxf case/board/excellon
+    case/board/gerber case/board_input case/keys case/near_field_input
     case/arithmetic case/drawing_input case/tuning_input case/array_input case/case case/cell_map case/csv case/files case/port_input
     case/request case/request_values case/stack_input case/table case/toml_tree case/units case/weights)
 list(TRANSFORM sources REPLACE "(.+)" "${root}/src/\\1.cpp")
 add_library(parsers STATIC ${sources})
 target_include_directories(parsers PUBLIC ${root}/include ${root}/src)
-target_link_libraries(parsers PUBLIC fmt::fmt tomlplusplus::tomlplusplus)
+target_link_libraries(parsers PUBLIC fmt::fmt tomlplusplus::tomlplusplus geos_c)
 add_library(entry OBJECT fuzz_target.cpp)
 target_link_libraries(entry PUBLIC parsers)
 
@@ -39,6 +41,6 @@ add_fuzzer(gmsh mesh EXTENSION="msh")
 add_fuzzer(stl mesh EXTENSION="stl")
 add_fuzzer(nastran mesh EXTENSION="nas")
 add_fuzzer(unv mesh EXTENSION="unv")
-foreach(name case step text weights)
+foreach(name board case step text weights)
   add_fuzzer(${name} ${name})
 endforeach()

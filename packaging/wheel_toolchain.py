@@ -15,7 +15,7 @@ PIP_INSTALL = ["-m", "pip", "--disable-pip-version-check", "install", "--quiet"]
 FROM_CONDA_FORGE = [
     *("gxx_impl_linux-64 14.*", f"sysroot_linux-64 {GLIBC}.*", "ccache", "cmake", "ninja"),
     *("openblas >=0.3.30 openmp_*", "fftw 3.* nompi_*", "hdf5 2.* nompi_*", "libhwy 1.*"),
-    *("fmt 12.*", "tomlplusplus 3.*", "cli11 2.*", "nlohmann_json 3.*", "nlopt 2.*"),
+    *("fmt 12.*", "tomlplusplus 3.*", "cli11 2.*", "nlohmann_json 3.*", "nlopt 2.*", "geos 3.*"),
     # Gmsh's library links these, though it opens no window here.
     *("freetype", "libgl", "libglu", "xorg-libxcursor", "xorg-libxft", "xorg-libxinerama"),
 ]

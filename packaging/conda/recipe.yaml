@@ -25,6 +25,7 @@ requirements:
     - cli11 >=2.1
     - fftw * nompi_*
     - fmt >=8.1
+    - geos >=3.10
     - gmsh >=4.8,<4.16
     - hdf5 >=1.10.7 nompi_*
     - libhwy >=1.0

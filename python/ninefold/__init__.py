@@ -12,6 +12,8 @@ from ._core import AccuracyError, InputError
 from ._impedance import ImpedanceOperator
 from ._infinite import InfiniteScan
 from ._listener import NinefoldWarning
+from ._near_field import NearField
+from ._new import case_schema, new
 from ._pattern import Pattern
 from ._results import Body, Losses, Port, Results, load, run
 from ._tuning import Trial, Tuning, tune
@@ -31,13 +33,16 @@ __all__ = [
     "InputError",
     "Losses",
     "Mesh",
+    "NearField",
     "NinefoldWarning",
     "Pattern",
     "Port",
     "Results",
     "Trial",
     "Tuning",
+    "case_schema",
     "load",
+    "new",
     "run",
     "tune",
 ]

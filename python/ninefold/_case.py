@@ -17,7 +17,7 @@ from ._core import InputError
 from ._listener import Listener
 
 _NAME = "<keywords>"
-_REPEATED_TABLES = ("array", "port", "dielectric", "excitation", "scan")
+_REPEATED_TABLES = ("array", "port", "dielectric", "excitation", "scan", "near_field")
 
 
 class Mesh:

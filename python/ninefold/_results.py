@@ -19,6 +19,7 @@ from ._case import Case, as_case
 from ._core import InputError
 from ._infinite import InfiniteScan, read_infinite
 from ._listener import Listener, Progress
+from ._near_field import NearField
 from ._pattern import Pattern
 
 if TYPE_CHECKING:
@@ -146,6 +147,28 @@ class Results:
             lambda: powers[:, 2].reshape(axes),
         )
 
+    def near_field(
+        self, source: str | ArrayLike, points_m: str | ArrayLike, frequency_hz: float | None = None
+    ) -> NearField:
+        """E and H of one of `excitations`, or of weights as for `pattern`, with no new solve.
+
+        `points_m` has x, y and z along its last axis, or names a near field of the case. The axes
+        are (solved frequency, beam), as for `pattern`, and then those of the points.
+        """
+        points = self._points(points_m)
+        rows = np.ascontiguousarray(points.reshape(-1, 3))
+        indices, axes = self._indices(frequency_hz)
+        if isinstance(source, str):
+            number = self._number(source)
+            fields = [self._file.near_field_of_excitation(i, number, rows) for i in indices]
+        else:
+            waves = self._waves(source)
+            axes += waves.shape[:-1]
+            waves = np.asfortranarray(np.atleast_2d(waves))
+            fields = [self._file.near_field_of_waves(i, waves, rows) for i in indices]
+        both = np.reshape(fields, (*axes, *points.shape[:-1], 6))
+        return NearField(points, both[..., :3], both[..., 3:])
+
     def losses(self, excitation: str, frequency_hz: float | None = None) -> Losses:
         """Those of one of `excitations`, at each solved frequency or at the one named."""
         number = self._number(excitation)
@@ -166,6 +189,21 @@ class Results:
         if excitation not in self.excitations:
             raise InputError(f"there is no excitation {excitation!r}. Known: {self.excitations}.")
         return self.excitations.index(excitation)
+
+    def _points(self, given: str | ArrayLike) -> NDArray[np.float64]:
+        if isinstance(given, str):
+            known = {name: (counts, rows) for name, counts, rows in self._file.near_field_points}
+            if given not in known:
+                raise InputError(f"there is no near field {given!r}. Known: {list(known)}.")
+            counts, rows = known[given]
+            return np.reshape(rows, (*(count for count in counts if count > 1), 3))
+        points = np.array(given, float)
+        if points.shape[-1:] != (3,) or points.size == 0 or not (abs(points) <= 1e6).all():
+            raise InputError(
+                f"points_m: the shape is {points.shape}. Give x, y and z along the last axis, "
+                "each within 1,000 km."
+            )
+        return points
 
     def _waves(self, weights: ArrayLike) -> NDArray[np.complex128]:
         waves = np.asarray(weights, complex)

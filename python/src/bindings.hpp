@@ -58,6 +58,7 @@ class ListenerObserver : public Observer {
 
 void bind_results(nb::module_& module);
 void bind_cell(nb::class_<Results>& results);
+void bind_near_fields(nb::class_<Results>& results);
 void bind_operator(nb::module_& module);
 
 }  // namespace ninefold::python

@@ -11,8 +11,10 @@
 #include "bindings.hpp"
 #include "case/case.hpp"
 #include "core/openblas.hpp"
+#include "drivers/new_case.hpp"
 #include "drivers/run.hpp"
 #include "drivers/tune.hpp"
+#include "files/formats/case_schema.hpp"
 #include "ninefold/run.hpp"
 #include "ninefold/version.hpp"
 
@@ -82,6 +84,21 @@ void bind_case(nb::module_& module) {
       nb::arg(), WithoutGil());
 }
 
+void bind_starters(nb::module_& module) {
+  module.def("case_schema", &case_schema);
+  module.def(
+      "new_case",
+      [](const std::string& type, const fs::path& folder, const std::vector<std::string>& texts,
+         const std::vector<int>& count, bool is_guess, int threads, nb::handle listener) {
+        ListenerObserver observer(listener);
+        return new_case(type, folder,
+                        {texts.at(0), texts.at(1), texts.at(2), texts.at(3), texts.at(4), count,
+                         is_guess, threads},
+                        observer);
+      },
+      WithoutGil());
+}
+
 void bind_tuning(nb::module_& module) {
   nb::class_<Trial>(module, "Trial")
       .def_ro("values", &Trial::values)
@@ -144,6 +161,7 @@ NB_MODULE(_core, module) {
   bind_error<InputError>(module, "InputError", PyExc_ValueError);
   bind_error<AccuracyError>(module, "AccuracyError", PyExc_RuntimeError);
   bind_case(module);
+  bind_starters(module);
   bind_tuning(module);
   bind_results(module);
   bind_operator(module);

@@ -68,6 +68,7 @@ void bind_results(nb::module_& module) {
   using Self = const Results&;
   nb::class_<Results> results(module, "Results");
   bind_cell(results);
+  bind_near_fields(results);
   results.def(nb::init<const std::filesystem::path&>())
       .def_prop_ro("path", &Results::path)
       .def_prop_ro("warnings", &Results::warnings)

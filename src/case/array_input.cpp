@@ -8,6 +8,7 @@
 #include "case/body_input.hpp"
 #include "case/drawing_input.hpp"
 #include "case/element_input.hpp"
+#include "case/keys.hpp"
 #include "case/lengths.hpp"
 #include "case/port_input.hpp"
 #include "case/scale_check.hpp"
@@ -176,11 +177,6 @@ bool has_own_mesh(const Table& kind) {
          std::ranges::any_of(drawing_keys, [&](std::string_view key) { return kind.has(key); });
 }
 
-void allow_with_drawing(const Table& table, std::vector<std::string_view> keys) {
-  keys.insert(keys.end(), drawing_keys.begin(), drawing_keys.end());
-  table.allow(keys);
-}
-
 /// A delta gap has no limit on ever finer meshes. An element's feeds have their lengths already.
 void add_default_gaps(ArraySpec& array, double wavelength_m) {
   for (CellKind& kind : array.kinds) {
@@ -196,11 +192,7 @@ class ArrayReader {
       : model_(model), frame_(frame), files_(files), observer_(observer) {}
 
   void add_array(const Table& table) {
-    allow_with_drawing(
-        table, {"name",          "mesh",       "element",     "mesh_unit",     "count",
-                "pitch",         "lattice",    "cell_origin", "position",      "port",
-                "load",          "map",        "cell",        "conductivity",  "surface_impedance",
-                "weld_distance", "dielectric", "metal",       density_keys[0], density_keys[1]});
+    table.allow(keys_of("array"));
     ArraySpec array{.where = table.where(),
                     .name = read_name(table, fmt::format("array{}", model_.arrays.size() + 1)),
                     .lattice = read_lattice(table, model_.unit_m),
@@ -230,7 +222,7 @@ class ArrayReader {
     std::vector<Table> kinds;
     for (const char letter : letters.substr(1)) {
       const Table kind = table.at("cell").table().at({&letter, 1}).table();
-      allow_with_drawing(kind, {"mesh", "element", "mesh_unit", "weld_distance", "port", "load"});
+      kind.allow(keys_of("kind"));
       if (map.letters.find(letter) == std::string::npos) {
         observer_.warning(kind.where() + ": no cell is of this kind. Put its letter in the map.");
       }
@@ -295,7 +287,7 @@ class ArrayReader {
   /// `owner` is the array, with its `kinds` of cell, or one of those.
   Source read_source(const Table& owner, const Table& array, const std::vector<Table>& kinds) {
     const auto element = owner.find("element");
-    frame_.drawing = read_drawing(owner, model_.unit_m);
+    frame_.drawing = read_drawing(owner, frame_, files_, observer_);
     Source source;
     if (element) {
       if (owner.has("mesh")) element->fail("the cell is given twice. Keep either mesh or element.");

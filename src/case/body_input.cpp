@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "case/keys.hpp"
 #include "case/material_input.hpp"
 #include "case/port_input.hpp"
 #include "case/solid_input.hpp"
@@ -34,11 +35,8 @@ ArrayBodies::ArrayBodies(const Table& array, Model& model)
       model_(&model),
       first_(model.stack.bodies.size()),
       wheres_(first_) {
-  std::vector<std::string_view> keys = shape_keys();
-  keys.insert(keys.end(), {"name", "mesh_unit"});
-  keys.insert(keys.end(), material_keys.begin(), material_keys.end());
   for (const Table& table : array.tables("dielectric")) {
-    table.allow(keys);
+    table.allow(keys_of("dielectric"));
     Body body = read_material(table);
     body.name = read_name(table, fmt::format("dielectric{}", wheres_.size() + 1));
     if (std::ranges::count(model.stack.bodies, body.name, &Body::name) > 0)

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "case/array_input.hpp"
+#include "case/keys.hpp"
 #include "case/table.hpp"
 #include "case/tuning_input.hpp"
 #include "core/text.hpp"
@@ -21,7 +22,7 @@ std::optional<double> read_mesh_tolerance(const Table& root) {
     value->fail("a mesh file belongs to an array. Move this line below its [[array]].");
   }
   const Table table = value->table();
-  table.allow({"tolerance"});
+  table.allow(keys_of("mesh"));
   return table.at("tolerance", "0.02, the largest error that the mesh may cause in an entry of S")
       .number(min_mesh_tolerance, max_mesh_tolerance);
 }
@@ -33,7 +34,7 @@ SolverOptions read_solver(const Table& root, std::optional<double> mesh_toleranc
   const auto value = root.find("solver");
   if (!value) return options;
   const Table table = value->table();
-  table.allow({"method", "tolerance"});
+  table.allow(keys_of("solver"));
   if (const auto method = table.find("method")) {
     options.method = static_cast<Method>(method->choice(method_names));
   }
@@ -73,11 +74,7 @@ Case parse_case(std::string_view text, const std::string& name, Files files, Obs
                      "code page, names will be garbled: save it as UTF-8.");
   }
   const Table root = Table::parse(text, name);
-  std::vector<std::string_view> keys{
-      "unit",          "cut_gaps",         "array",      "mesh", "solver", "ground", "layer",
-      "infinite_twin", "design_frequency", "parameters", "tune"};
-  keys.insert(keys.end(), request_keys.begin(), request_keys.end());
-  root.allow(keys);
+  root.allow(keys_of("case"));
 
   Case result{.name = name,
               .text = decode_text(text, name),

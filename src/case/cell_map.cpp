@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "case/keys.hpp"
 #include "case/lengths.hpp"
 #include "core/text.hpp"
 
@@ -73,7 +74,7 @@ CellMap read_picture(const Value& value, std::string_view kind_letters) {
 
 CellMap read_disc(const Table& table, Site count, const Lattice& lattice,
                   std::string_view kind_letters, double unit_m) {
-  table.allow({"radius", "outside"});
+  table.allow(keys_of("round_map"));
   const double radius_m = unit_m * table.at("radius").number(0, max_length_m / unit_m);
   char outside = no_cell_letter;
   if (const auto value = table.find("outside")) {

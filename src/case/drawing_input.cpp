@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "case/board_input.hpp"
+#include "case/keys.hpp"
 #include "case/lengths.hpp"
 #include "case/solid_input.hpp"
 #include "core/types.hpp"
@@ -70,7 +72,7 @@ bool encloses(const Outline& outline, Vec3 point) {
 }
 
 void add_polygon(const Table& table, double unit_m, Faces& faces) {
-  table.allow({"points", "holes"});
+  table.allow(keys_of("polygon"));
   FlatFace face{read_outline(table.at("points", "[[x, y, z], ...], round its rim"), unit_m)};
   const Vec3 area = area_vector(face[0]), first = face[0][0].position;
   for (const Value& points : table.has("holes") ? table.at("holes").list() : std::vector<Value>()) {
@@ -92,7 +94,7 @@ void add_polygon(const Table& table, double unit_m, Faces& faces) {
 }
 
 void add_disc(const Table& table, double unit_m, Faces& faces) {
-  table.allow({"centre", "radius", "normal", "sides"});
+  table.allow(keys_of("disc"));
   const Vec3 normal = table.has("normal") ? read_point(table.at("normal"), 3, 1) : Vec3{0, 0, 1};
   if (!(norm(normal) > 1e-12))
     table.at("normal").fail("this is no direction. Give [0, 0, 1], say.");
@@ -106,27 +108,27 @@ void add_box(const Table& table, double unit_m, Faces& faces) {
   add_prism(box.base, box.along, true, faces);
 }
 
-void add_tube(const Table& table, double unit_m, int usual_sides, bool has_ends, Faces& faces) {
-  const Solid rod = read_cylinder(table, unit_m);
-  const int sides = read_sides(table, usual_sides);
+constexpr int via_sides = 4;
+
+void add_tube(const Solid& rod, int sides, bool has_ends, Faces& faces) {
   add_prism(
       ring(rod.base[0].position, rod.along, rod.radius * corner_radius_by_capacity(sides), sides),
       rod.along, has_ends, faces);
 }
 
 void add_cylinder(const Table& table, double unit_m, Faces& faces) {
-  table.allow({"from", "to", "radius", "sides"});
-  add_tube(table, unit_m, 12, true, faces);
+  table.allow(keys_of("tube"));
+  add_tube(read_cylinder(table, unit_m), read_sides(table, 12), true, faces);
 }
 
 void add_via(const Table& table, double unit_m, Faces& faces) {
-  table.allow({"from", "to", "radius", "sides"});
-  add_tube(table, unit_m, 4, false, faces);
+  table.allow(keys_of("tube"));
+  add_tube(read_cylinder(table, unit_m), read_sides(table, via_sides), false, faces);
 }
 
 /// A strip has the capacitance and inductance of a wire whose radius is a quarter of its width.
 void add_wire(const Table& table, double unit_m, Faces& faces) {
-  table.allow({"from", "to", "radius", "across"});
+  table.allow(keys_of("wire"));
   const Solid rod = read_cylinder(table, unit_m);
   Vec3 across = table.has("across") ? read_point(table.at("across"), 3, 1) : way_across(rod.along);
   across = across - dot(across, unit(rod.along)) * unit(rod.along);
@@ -138,13 +140,21 @@ void add_wire(const Table& table, double unit_m, Faces& faces) {
 
 }  // namespace
 
-std::vector<FlatFace> read_drawing(const Table& owner, double unit_m) {
+std::vector<FlatFace> read_drawing(const Table& owner, const MeshingFrame& frame, Files& files,
+                                   Observer& observer) {
   constexpr std::array adders{add_polygon, add_disc, add_box, add_cylinder, add_via, add_wire};
   Faces faces;
   std::size_t points = 0, counted_faces = 0;
-  for (std::size_t kind = 0; kind < adders.size(); ++kind) {
+  for (std::size_t kind = 0; kind < drawing_keys.size(); ++kind) {
     for (const Table& table : owner.tables(drawing_keys[kind])) {
-      adders[kind](table, unit_m, faces);
+      if (kind < adders.size()) {
+        adders[kind](table, frame.unit_m, faces);
+      } else if (drawing_keys[kind] == "copper") {
+        std::ranges::move(read_copper(table, frame, files, observer), std::back_inserter(faces));
+      } else {
+        for (const Solid& via : read_drill(table, frame, files, observer))
+          add_tube(via, read_sides(table, via_sides), false, faces);
+      }
       for (; counted_faces < faces.size(); ++counted_faces) {
         for (const Outline& outline : faces[counted_faces]) points += outline.size();
       }

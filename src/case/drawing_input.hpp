@@ -3,15 +3,16 @@
 #include <array>
 #include <string_view>
 
-#include "case/table.hpp"
-#include "elements/meshing_job.hpp"
+#include "case/element_input.hpp"
+#include "case/files.hpp"
 
 namespace ninefold {
 
-inline constexpr std::array<std::string_view, 6> drawing_keys{"polygon",  "disc", "box",
-                                                              "cylinder", "via",  "wire"};
+inline constexpr std::array<std::string_view, 8> drawing_keys{
+    "polygon", "disc", "box", "cylinder", "via", "wire", "copper", "drill"};
 
 /// The metal that an array or a kind of cell draws with `drawing_keys`, in metres.
-[[nodiscard]] std::vector<FlatFace> read_drawing(const Table& owner, double unit_m);
+[[nodiscard]] std::vector<FlatFace> read_drawing(const Table& owner, const MeshingFrame& frame,
+                                                 Files& files, Observer& observer);
 
 }  // namespace ninefold

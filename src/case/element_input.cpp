@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "case/keys.hpp"
 #include "case/material_input.hpp"
 #include "case/port_input.hpp"
 #include "core/text.hpp"
@@ -28,17 +29,6 @@ MeshingPlan read_plan(const Table& table, const MeshingFrame& frame, const Array
     plan.density.feed_refinement = value->number(1, max_feed_refinement);
   }
   return plan;
-}
-
-std::vector<std::string_view> keys_of(const ElementType& type) {
-  std::vector<std::string_view> keys{"type"};
-  for (const Dimension& dimension : type.dimensions) keys.push_back(dimension.name);
-  if (type.polarizations > 0) keys.emplace_back("polarization");
-  if (type.has_part(Dimension::stacked)) keys.emplace_back("stacked");
-  if (!type.dielectric.name.empty()) keys.emplace_back("dielectric");
-  keys.insert(keys.end(), {"ground", "margin", "bare", "impedance"});
-  keys.insert(keys.end(), density_keys.begin(), density_keys.end());
-  return keys;
 }
 
 double read_dimension(const Value& value, const Dimension& dimension, double unit_m) {
@@ -79,9 +69,7 @@ void read_dielectric(const Table& table, ArrayBodies& bodies, Element& element) 
     value->fail(R"(this takes a table. Write {laminate = "FR4"} or {permittivity = 4.4}.)");
   const Table material =
       (value ? *value : Table::parse(fmt::format("a = {{{}}}", own.material), "").at("a")).table();
-  std::vector<std::string_view> keys{"name"};
-  keys.insert(keys.end(), material_keys.begin(), material_keys.end());
-  material.allow(keys);
+  material.allow(keys_of("material"));
   Body body = read_material(material);
   body.name = read_name(material, std::string(own.name));
   element.filling = bodies.element_body(body, table.where("dielectric"));
@@ -127,6 +115,17 @@ void warn_of_unmeshed(const StepContents& contents, const MeshingReply& meshed,
 
 }  // namespace
 
+std::vector<std::string_view> element_keys(const ElementType& type) {
+  std::vector<std::string_view> keys{"type"};
+  for (const Dimension& dimension : type.dimensions) keys.push_back(dimension.name);
+  if (type.polarizations > 0) keys.emplace_back("polarization");
+  if (type.has_part(Dimension::stacked)) keys.emplace_back("stacked");
+  if (!type.dielectric.name.empty()) keys.emplace_back("dielectric");
+  keys.insert(keys.end(), {"ground", "margin", "bare", "impedance"});
+  keys.insert(keys.end(), density_keys.begin(), density_keys.end());
+  return keys;
+}
+
 ElementTemplate read_element(const Value& element, const MeshingFrame& frame, ArrayBodies& bodies,
                              Observer& observer) {
   if (element.is_text()) {
@@ -136,7 +135,7 @@ ElementTemplate read_element(const Value& element, const MeshingFrame& frame, Ar
   const Table table = element.table();
   const ElementType& type =
       element_types()[table.at("type", "\"vivaldi\"").choice(element_names())];
-  table.allow(keys_of(type));
+  table.allow(element_keys(type));
 
   Element wanted{.type = &type, .unit_m = frame.unit_m, .where = [&](std::string_view key) {
                    return table.where(key);
@@ -147,9 +146,8 @@ ElementTemplate read_element(const Value& element, const MeshingFrame& frame, Ar
     }
   }
   if (const auto value = table.find("polarization")) {
-    constexpr std::array<std::string_view, 5> names{"x", "y", "dual", "rhcp", "lhcp"};
-    wanted.polarization =
-        static_cast<Polarization>(value->choice(std::span(names).first(type.polarizations)));
+    wanted.polarization = static_cast<Polarization>(
+        value->choice(words_of("element", "polarization").first(type.polarizations)));
   }
   if (const auto value = table.find("stacked")) wanted.is_stacked = value->boolean();
   for (const double z : frame.stack.interfaces()) {

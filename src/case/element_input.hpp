@@ -40,6 +40,9 @@ struct ElementTemplate {
   std::vector<PortSpec> ports;
 };
 
+struct ElementType;
+[[nodiscard]] std::vector<std::string_view> element_keys(const ElementType& type);
+
 /// Meshes what `element = {type = "vivaldi", ...}` describes. With `bare = true` in the table, that
 /// is the element's ground plane alone, with the same walls and no port.
 [[nodiscard]] ElementTemplate read_element(const Value& element, const MeshingFrame& frame,

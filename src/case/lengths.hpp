@@ -16,12 +16,14 @@ struct LengthUnit {
   double metres;
 };
 
+inline constexpr std::array<std::string_view, 6> unit_names{"m", "cm", "mm", "um", "in", "mil"};
+inline constexpr std::array unit_metres{1.0, 1e-2, 1e-3, 1e-6, 0.0254, 0.0254e-3};
+
 [[nodiscard]] inline LengthUnit read_unit(const Value& value) {
-  constexpr std::array<std::string_view, 6> names{"m", "cm", "mm", "um", "in", "mil"};
-  constexpr std::array metres{1.0, 1e-2, 1e-3, 1e-6, 0.0254, 0.0254e-3};
+  const auto& names = unit_names;
   const auto spelt = std::ranges::find(names, value.is_text() ? length_symbol(value.text()) : "");
   const std::size_t index = spelt != names.end() ? spelt - names.begin() : value.choice(names);
-  return {names[index], metres[index]};
+  return {names[index], unit_metres[index]};
 }
 
 /// A list of `size` (2 or 3) lengths, in metres.

@@ -8,28 +8,22 @@ namespace {
 constexpr double max_permittivity = 200, min_permeability = 0.1, max_permeability = 200;
 constexpr double max_loss_tangent = 10;
 
-struct Laminate {
-  std::string_view name;
-  double permittivity, loss_tangent;
-};
 /// docs/case-file.md credits the data sheets.
-constexpr std::array<Laminate, 10> laminates{{{"air", 1, 0},
-                                              {"FR4", 4.4, 0.02},
-                                              {"RO3003", 3, 0.001},
-                                              {"RO3006", 6.5, 0.002},
-                                              {"RO3010", 11.2, 0.0022},
-                                              {"RO4003C", 3.55, 0.0027},
-                                              {"RO4350B", 3.66, 0.0037},
-                                              {"RT5870", 2.33, 0.0012},
-                                              {"RT5880", 2.2, 0.0009},
-                                              {"RT6002", 2.94, 0.0012}}};
+constexpr std::array<Laminate, 10> known{{{"air", 1, 0},
+                                          {"FR4", 4.4, 0.02},
+                                          {"RO3003", 3, 0.001},
+                                          {"RO3006", 6.5, 0.002},
+                                          {"RO3010", 11.2, 0.0022},
+                                          {"RO4003C", 3.55, 0.0027},
+                                          {"RO4350B", 3.66, 0.0037},
+                                          {"RT5870", 2.33, 0.0012},
+                                          {"RT5880", 2.2, 0.0009},
+                                          {"RT6002", 2.94, 0.0012}}};
 
 Laminate read_laminate(const Table& table) {
   const auto value = table.find("laminate");
   if (!value) return {};
-  std::array<std::string_view, laminates.size()> names;
-  std::ranges::transform(laminates, names.begin(), &Laminate::name);
-  return laminates[value->choice(names)];
+  return known[value->choice(laminate_names())];
 }
 
 /// 1 - j tan(delta)
@@ -43,6 +37,14 @@ Complex read_loss(const Table& table, std::string_view key, double tangent, doub
 }
 
 }  // namespace
+
+std::span<const Laminate> laminates() { return known; }
+
+std::vector<std::string_view> laminate_names() {
+  std::vector<std::string_view> names(known.size());
+  std::ranges::transform(known, names.begin(), &Laminate::name);
+  return names;
+}
 
 Complex read_permittivity(const Table& table, double most_loss_tangent) {
   auto [name, permittivity, tangent] = read_laminate(table);

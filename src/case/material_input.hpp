@@ -8,13 +8,17 @@
 
 namespace ninefold {
 
-inline constexpr std::array<std::string_view, 5> material_keys{
-    "laminate", "permittivity", "loss_tangent", "permeability", "magnetic_loss_tangent"};
+struct Laminate {
+  std::string_view name;
+  double permittivity, loss_tangent;
+};
+[[nodiscard]] std::span<const Laminate> laminates();
+[[nodiscard]] std::vector<std::string_view> laminate_names();
 
-/// From the first three of `material_keys`.
+/// From `laminate`, `permittivity` and `loss_tangent`.
 [[nodiscard]] Complex read_permittivity(const Table& table, double most_loss_tangent);
 
-/// From all of them. The body has no name yet.
+/// With the permeability too. The body has no name yet.
 [[nodiscard]] Body read_material(const Table& table);
 
 }  // namespace ninefold

@@ -6,6 +6,7 @@
 #include <limits>
 
 #include "case/csv.hpp"
+#include "case/keys.hpp"
 #include "case/lengths.hpp"
 #include "case/units.hpp"
 #include "core/text.hpp"
@@ -15,7 +16,7 @@ namespace {
 
 Load read_circuit(const Value& value) {
   const Table table = value.table();
-  table.allow({"resistance", "inductance", "capacitance", "parallel"});
+  table.allow(keys_of("circuit"));
   Load load;
   if (const auto r = table.find("resistance")) load.resistance_ohm = r->quantity("ohm", 0, 1e15);
   if (const auto l = table.find("inductance")) load.inductance_h = l->quantity("H", 0, 1e3);
@@ -141,7 +142,7 @@ void PortList::read_termination(const Table& table, Port& port) {
     load->fail(R"(this is no load. Give "terminated", "open", "short" or {resistance = ...}.)");
   }
   enum Word : std::size_t { terminated, open, shorted, none };
-  const std::size_t word = load->choice({"terminated", "open", "short", "none"});
+  const std::size_t word = load->choice(words_of("port", "load"));
   port.load = {.open = word == open};
   if (word == terminated) port.termination = Termination::terminated;
   if (word == none) port.termination = Termination::numbered;
@@ -177,7 +178,7 @@ void PortList::read(const Table& owner, double unit_m, const LineGroups& lines_m
   for (Port& port : ports_) read_termination(owner, port);
   std::vector<std::string> placed;
   for (const Table& table : tables) {
-    table.allow({"name", "from", "to", "group", "direction", "gap", "impedance", "load"});
+    table.allow(keys_of("port"));
     const std::string name = read_name(table, "");
     if (!table.has("from") && !table.has("to") && !table.has("group")) {
       change(table, name, unit_m);

@@ -4,6 +4,9 @@
 
 #include <set>
 
+#include "case/keys.hpp"
+#include "case/lengths.hpp"
+#include "case/near_field_input.hpp"
 #include "case/request_values.hpp"
 #include "case/weights.hpp"
 #include "core/text.hpp"
@@ -34,11 +37,11 @@ std::string read_unique_name(const Table& table, const std::string& fallback,
 
 Taper read_taper(const Value& value) {
   const auto type_of = [](const Value& word) {
-    return static_cast<Taper::Type>(word.choice({"uniform", "cosine", "taylor", "chebyshev"}));
+    return static_cast<Taper::Type>(word.choice(words_of("taper", "type")));
   };
   if (!value.is_table()) return {.type = type_of(value)};
   const Table table = value.table();
-  table.allow({"type", "side_lobe_db", "nbar", "exponent"});
+  table.allow(keys_of("taper"));
   Taper taper{.type = type_of(table.at("type", "\"taylor\""))};
   const auto find = [&](std::string_view key, bool applies) {
     auto found = table.find(key);
@@ -61,20 +64,13 @@ Taper read_taper(const Value& value) {
 constexpr std::array<std::string_view, 7> aperture_keys{
     "taper", "array", "cell_port", "polarization", "sequential_rotation", "phase_bits", "failed"};
 
-void allow_with_aperture(const Table& table, std::vector<std::string_view> keys) {
-  keys.insert(keys.end(), aperture_keys.begin(), aperture_keys.end());
-  table.allow(keys);
-}
-
 /// As a wave that leaves has it. One that arrives has the conjugate, and cannot have x or y.
 BeamPolarization read_polarization(const Value& value, bool arrives) {
   if (value.is_number()) {
     const double angle = radians(value.number(-360, 360));
     return {std::cos(angle), std::sin(angle)};
   }
-  constexpr std::array<std::string_view, 8> words{"theta", "phi",  "V", "H",
-                                                  "rhcp",  "lhcp", "x", "y"};
-  const std::size_t word = value.choice(std::span(words).first(arrives ? 6 : 8));
+  const std::size_t word = value.choice(words_of(arrives ? "plane_wave" : "steer", "polarization"));
   if (word / 2 == 2) return {std::sqrt(0.5), Complex(0, word == 4 ? -1 : 1) * std::sqrt(0.5)};
   return {word % 2 == 0 ? 1 : 0, word % 2 == 0 ? 0 : 1, word >= 6};
 }
@@ -116,7 +112,7 @@ Direction read_direction(const Table& table) {
 
 /// The aperture's keys may stand inside `steer` or beside it.
 Steering read_steering(const Table& steer, const Table& excitation) {
-  allow_with_aperture(steer, {"theta", "phi"});
+  steer.allow(keys_of("steer"));
   for (const std::string_view key : aperture_keys) {
     if (steer.has(key) && excitation.has(key)) {
       excitation.at(key).fail("this is also given inside steer. Remove one of the two.");
@@ -126,7 +122,7 @@ Steering read_steering(const Table& steer, const Table& excitation) {
 }
 
 PlaneWave read_plane_wave(const Table& table) {
-  table.allow({"theta", "phi", "polarization"});
+  table.allow(keys_of("plane_wave"));
   PlaneWave wave{.from = read_direction(table)};
   const auto polarization = table.find("polarization");
   if (!polarization) return wave;
@@ -183,7 +179,7 @@ void require_grid(PatternFormat format, const AngleGrid& angles, const Value& wo
 FarFieldRequest read_far_field(const Table& root, FarFieldRequest result) {
   if (!root.has("far_field")) return result;
   const Table table = root.at("far_field").table();
-  table.allow({"theta", "phi", "u", "v", "co_polar", "element_patterns", "formats"});
+  table.allow(keys_of("far_field"));
   result.element_patterns = read_flag(table, "element_patterns");
   if (result.element_patterns || table.has("formats")) {
     result.angles = {evenly_spaced(0, 180, 91), evenly_spaced(0, 360, 181)};
@@ -201,7 +197,8 @@ FarFieldRequest read_far_field(const Table& root, FarFieldRequest result) {
     }
   }
   if (const auto co = table.find("co_polar")) {
-    result.co_polar_deg = co->is_text() ? 90.0 * co->choice({"x", "y"}) : co->number(-360, 360);
+    result.co_polar_deg = co->is_text() ? 90.0 * co->choice(words_of("far_field", "co_polar"))
+                                        : co->number(-360, 360);
   }
   if (const auto formats = table.find("formats")) {
     for (const Value& word : formats->is_list() ? formats->list() : std::vector{*formats}) {
@@ -223,27 +220,34 @@ std::vector<Table> limited_tables(const Table& root, std::string_view key) {
 }
 
 /// What a case and a file for `post` have in common.
-Request read_outputs(const Table& root, Files& files, const FarFieldRequest& defaults,
-                     Observer& observer) {
+Request read_outputs(const Table& root, const Table& run_case, Files& files,
+                     const FarFieldRequest& defaults, Observer& observer) {
   Request request{.far_field = read_far_field(root, defaults)};
   std::set<std::string> names;
   for (const Table& table : limited_tables(root, "excitation")) {
-    allow_with_aperture(table, {"name", "port", "steer", "weights", "plane_wave", "currents"});
+    table.allow(keys_of("excitation"));
     std::string name =
         read_unique_name(table, fmt::format("excitation{}", names.size() + 1), names);
     request.excitations.push_back(read_excitation(table, std::move(name), files, observer));
   }
   names.clear();
   for (const Table& table : limited_tables(root, "scan")) {
-    allow_with_aperture(table, {"name", "theta", "phi", "all_ports"});
+    table.allow(keys_of("scan"));
     request.scans.push_back(
         {table.where(), read_unique_name(table, fmt::format("scan{}", names.size() + 1), names),
          read_angles(table, {.phi_deg = {0}}), read_aperture(table, table),
          read_flag(table, "all_ports")});
   }
+  names.clear();
+  for (Index room = max_field_points; const Table& table : limited_tables(root, "near_field")) {
+    FieldPoints& field = request.near_fields.emplace_back(
+        read_field_points(table, read_unit(run_case.at("unit")).metres, room));
+    field.name = read_unique_name(table, fmt::format("near_field{}", names.size() + 1), names);
+    room -= std::ssize(field.points);
+  }
   if (const auto network = root.find("network")) {
     const Table table = network->table();
-    table.allow({"z", "y"});
+    table.allow(keys_of("network"));
     request.z_matrix = read_flag(table, "z");
     request.y_matrix = read_flag(table, "y");
   }
@@ -258,15 +262,15 @@ Request read_request(const Table& root, Files& files, Observer& observer) {
   }
   Frequencies frequencies = read_frequencies(root.at("frequency").table());
   const AngleGrid principal_cuts{evenly_spaced(0, 180, 181), {0, 90, 180, 270}};
-  Request request = read_outputs(root, files, {principal_cuts}, observer);
+  Request request = read_outputs(root, root, files, {principal_cuts}, observer);
   request.frequencies = std::move(frequencies);
   if (const auto monostatic = root.find("monostatic")) {
-    monostatic->table().allow({"theta", "phi"});
+    monostatic->table().allow(keys_of("monostatic"));
     request.monostatic = read_angles(monostatic->table());
   }
   if (const auto store = root.find("store")) {
     const Table table = store->table();
-    table.allow({"port_patterns", "port_currents"});
+    table.allow(keys_of("store"));
     if (const auto patterns = table.find("port_patterns")) {
       request.store_port_patterns = patterns->boolean();
       if (!patterns->boolean() &&
@@ -284,14 +288,14 @@ Request read_request(const Table& root, Files& files, Observer& observer) {
   return request;
 }
 
-Request read_post_request(const Table& root, Files& files, const FarFieldRequest& defaults,
-                          Observer& observer) {
+Request read_post_request(const Table& root, const Table& run_case, Files& files,
+                          const FarFieldRequest& defaults, Observer& observer) {
   constexpr std::string_view remedy = "needs a new solve. Add it to the case, and run that.";
   if (const auto monostatic = root.find("monostatic")) {
     monostatic->fail(fmt::format("a radar cross-section {}", remedy));
   }
-  root.allow({"excitation", "scan", "far_field", "network"});
-  Request request = read_outputs(root, files, defaults, observer);
+  root.allow(keys_of("post"));
+  Request request = read_outputs(root, run_case, files, defaults, observer);
   for (const Excitation& excitation : request.excitations) {
     if (excitation.is_plane_wave()) {
       throw InputError(excitation.where, fmt::format("a plane wave {}", remedy));

@@ -1,12 +1,13 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <optional>
 #include <string_view>
 #include <vector>
 
-#include <algorithm>
 #include "case/excitation.hpp"
+#include "case/field_points.hpp"
 #include "case/files.hpp"
 #include "case/table.hpp"
 #include "ninefold/observer.hpp"
@@ -46,6 +47,7 @@ struct Request {
   FarFieldRequest far_field;
   std::vector<Excitation> excitations;
   std::vector<Scan> scans;
+  std::vector<FieldPoints> near_fields;
   AngleGrid monostatic;
   bool z_matrix = false, y_matrix = false;
   /// What results.h5 keeps of every port, for `post`. The currents by default only where few.
@@ -53,15 +55,12 @@ struct Request {
   std::optional<bool> store_port_currents;
 };
 
-/// The keys of a case file's root that `read_request` reads.
-inline constexpr std::array<std::string_view, 7> request_keys{
-    "frequency", "far_field", "excitation", "scan", "monostatic", "network", "store"};
-
 /// Does not look at the root's other keys. Throws InputError.
 [[nodiscard]] Request read_request(const Table& root, Files& files, Observer& observer);
 
-/// The whole of a file for `post`, which has no frequencies. Its [far_field] changes `defaults`.
-[[nodiscard]] Request read_post_request(const Table& root, Files& files,
+/// The whole of a file for `post`, which has no frequencies. Its [far_field] changes `defaults`,
+/// and its lengths have the unit of the run's case.
+[[nodiscard]] Request read_post_request(const Table& root, const Table& run_case, Files& files,
                                         const FarFieldRequest& defaults, Observer& observer);
 
 }  // namespace ninefold

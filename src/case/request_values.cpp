@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "case/keys.hpp"
+
 namespace ninefold {
 namespace {
 
@@ -41,7 +43,8 @@ std::vector<double> read_band(const Table& table) {
     count_value.fail("the frequencies would coincide. Give fewer, or a wider band.");
   }
   const auto spacing = table.find("spacing");
-  if (!spacing || spacing->choice({"linear", "log"}) == 0) return evenly_spaced(start, stop, count);
+  if (!spacing || spacing->choice(words_of("frequency", "spacing")) == 0)
+    return evenly_spaced(start, stop, count);
   std::vector<double> values = evenly_spaced(0, 1, count);
   for (double& value : values) value = start * std::pow(stop / start, value);
   values.back() = stop;
@@ -69,7 +72,7 @@ std::vector<double> read_list(const Value& list) {
 }  // namespace
 
 Frequencies read_frequencies(const Table& table) {
-  table.allow({"values", "start", "stop", "count", "spacing", "sweep", "tolerance", "pinned"});
+  table.allow(keys_of("frequency"));
   Frequencies result;
   if (const auto values = table.find("values")) {
     for (const char* key : {"start", "stop", "count", "spacing"}) {
@@ -87,7 +90,7 @@ Frequencies read_frequencies(const Table& table) {
   const auto sweep = table.find("sweep");
   const auto tolerance = table.find("tolerance");
   const double sweep_tolerance = tolerance && sweep ? tolerance->number(1e-6, 0.1) : 1e-3;
-  if (sweep && sweep->choice({"discrete", "adaptive"}) == 1) {
+  if (sweep && sweep->choice(words_of("frequency", "sweep")) == 1) {
     result.sweep_tolerance = sweep_tolerance;
   } else if (tolerance && !sweep) {
     tolerance->fail(
@@ -111,7 +114,7 @@ std::vector<double> read_samples(const Value& value, double limit) {
     return values;
   }
   const Table range = value.table();
-  range.allow({"start", "stop", "count", "step"});
+  range.allow(keys_of("range"));
   const double start = range.at("start").number(-limit, limit);
   const double stop = range.at("stop").number(-limit, limit);
   const auto step = range.find("step");

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "case/keys.hpp"
 #include "case/lengths.hpp"
 
 namespace ninefold {
@@ -16,12 +17,12 @@ Vec3 point_at(const Table& table, std::string_view key, double unit_m) {
 }
 
 Solid read_plain_cylinder(const Table& table, double unit_m) {
-  table.allow({"from", "to", "radius"});
+  table.allow(keys_of("rod"));
   return read_cylinder(table, unit_m);
 }
 
 Solid read_sphere(const Table& table, double unit_m) {
-  table.allow({"centre", "radius"});
+  table.allow(keys_of("sphere"));
   return {Solid::sphere, {{point_at(table, "centre", unit_m)}}, {}, read_radius(table, unit_m)};
 }
 
@@ -45,7 +46,7 @@ bool touches_itself(const Outline& outline, Vec3 normal, double tolerance) {
 }
 
 Solid read_prism(const Table& table, double unit_m) {
-  table.allow({"points", "along"});
+  table.allow(keys_of("prism"));
   Solid prism{.base = read_outline(table.at("points", "[[x, y, z], ...], round its base"), unit_m),
               .along = point_at(table, "along", unit_m)};
   const Vec3 area = area_vector(prism.base);
@@ -63,7 +64,7 @@ double read_radius(const Table& table, double unit_m) {
 }
 
 Solid read_box(const Table& table, double unit_m) {
-  table.allow({"from", "to"});
+  table.allow(keys_of("box"));
   const Vec3 from = point_at(table, "from", unit_m), size = point_at(table, "to", unit_m) - from;
   if (std::min({std::abs(size.x), std::abs(size.y), std::abs(size.z)}) <= least_part * norm(size))
     table.fail("the box is flat. Give two opposite corners, which differ in x, y and z.");

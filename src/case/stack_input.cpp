@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "case/keys.hpp"
 #include "case/lengths.hpp"
 #include "case/material_input.hpp"
 
@@ -12,7 +13,7 @@ constexpr std::size_t max_layers = 32;
 constexpr double max_stack_wavelengths = 10;
 
 Layer read_layer(const Table& table, double unit_m) {
-  table.allow({"thickness", "permittivity", "loss_tangent", "laminate"});
+  table.allow(keys_of("layer"));
   const Value thickness = table.at("thickness", "1.6, in the case's unit");
   if (thickness.number() <= 0)
     thickness.fail("a layer must have a thickness. Give one above 0, or remove the layer.");
@@ -29,7 +30,7 @@ Stack read_stack(const Table& root, double unit_m, double highest_frequency_hz) 
       ground->fail(
           R"(this takes "infinite" or "none". An element's own plane has its key in the element.)");
     }
-    stack.has_ground = ground->choice({"infinite", "none"}) == 0;
+    stack.has_ground = ground->choice(words_of("case", "ground")) == 0;
   }
   double wavelengths = 0;
   for (const Table& table : root.tables("layer")) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "case/keys.hpp"
 #include "case/request_values.hpp"
 #include "case/toml_tree.hpp"
 #include "core/text.hpp"
@@ -62,7 +63,7 @@ std::size_t value_position(std::string_view text, int line, std::string_view key
 TuningRequest read_tuning(const Table& root) {
   const Table table =
       root.at("tune", "{vary = {length = [10, 14]}}, for a length under [parameters].").table();
-  table.allow({"vary", "sweep", "match_db", "axial_ratio_db", "most_runs"});
+  table.allow(keys_of("tune"));
   TuningRequest tuning{.is_sweep = table.has("sweep")};
   if (tuning.is_sweep && table.has("vary"))
     table.at("vary").fail("parameters are either varied or swept. Keep vary or sweep.");

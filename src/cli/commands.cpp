@@ -1,43 +1,26 @@
 #include "cli/commands.hpp"
 
+#include <fmt/format.h>
+
 #include <cerrno>
 #include <cstdio>
 #include <system_error>
 
-#include <fmt/format.h>
-#include "case/units.hpp"
 #include "core/atomic_file.hpp"
 #include "core/text.hpp"
 #include "drivers/check.hpp"
 #include "drivers/options.hpp"
 #include "drivers/report.hpp"
 #include "drivers/tune.hpp"
-#include "elements/element.hpp"
+#include "files/formats/case_schema.hpp"
 #include "files/report/tuning_page.hpp"
 
 namespace ninefold {
 namespace {
 
-ElementType as_asked(ElementType type, const NewOptions& options) {
-  if (!options.count.empty()) {
-    const auto [least, most] = std::ranges::minmax(options.count);
-    if (least < 1 || most > max_cells / least) {
-      throw InputError(
-          "--count",
-          fmt::format("an array has 1 to {} cells. Give those along x and y, as in --count 8 8.",
-                      max_cells));
-    }
-    type.starter.count = {options.count.front(), options.count.back()};
-  }
-  if (options.frequency.empty()) return type;
-  constexpr double least_hz = 1e6, most_hz = 1e12;
-  const std::optional<double> hertz = parse_quantity(options.frequency, "Hz");
-  if (!hertz || *hertz < least_hz || *hertz > most_hz) {
-    throw InputError("--frequency", in_quotes(options.frequency) +
-                                        " is no frequency from 1 MHz to 1 THz. Give it with its "
-                                        "unit, as in 2.45GHz, or in hertz.");
-  }
-  return designed_for(std::move(type), *hertz);
+void print(std::string_view text) {
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0)
+    throw std::system_error(errno, std::generic_category(), "cannot write the report");
 }
 
 /// NAME_tuned.toml, or with a number if that holds something else.
@@ -68,10 +51,7 @@ void check_command(const std::filesystem::path& case_file, const CheckOptions& o
   apply_options(options.run, input, observer);
   const auto [structure, report] = check_case(input, observer);
 
-  const std::string text = (options.json ? check_json : check_text)(input, structure, report);
-  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
-    throw std::system_error(errno, std::generic_category(), "cannot write the report");
-  }
+  print((options.json ? check_json : check_text)(input, structure, report));
   if (!report.refusal.empty()) throw InputError("", report.refusal);
   note_slow_blas(observer);
   if (!options.preview.empty()) preview(structure, options.preview, input.name);
@@ -96,28 +76,7 @@ void tune_command(const std::filesystem::path& case_file, RunOptions options, Ob
                   case_file.string(), counted(std::ssize(tuning.trials), "run")));
 }
 
-void new_command(const std::string& type, const std::filesystem::path& folder,
-                 const NewOptions& options) {
-  const auto types = element_types();
-  const auto chosen = std::ranges::find(types, lower_case(type), &ElementType::name);
-  if (chosen == types.end()) {
-    throw InputError("", fmt::format("there is no element {}.{} Choose {}.", in_quotes(type),
-                                     suggestion(type, element_names()), listed(element_names())));
-  }
-  const std::string text = starter_case(as_asked(*chosen, options));
-  const std::filesystem::path path = folder / "case.toml";
-  std::error_code error;
-  if (std::filesystem::exists(std::filesystem::symlink_status(path, error))) {
-    throw InputError(path.string(), "this file exists. Choose another folder, or remove the file.");
-  }
-  std::filesystem::create_directories(folder, error);
-  if (error) {
-    throw InputError(folder.string(), fmt::format("the folder cannot be made ({}). Choose another.",
-                                                  error.message()));
-  }
-  write_file(path, text);
-  fmt::print(stderr, "Wrote {0}. Solve it with: ninefold run {0}\n", path.string());
-}
+void schema_command() { print(case_schema()); }
 
 void report_command(const std::filesystem::path& results, int threads, Observer& observer) {
   const ThreadScope scope(threads);

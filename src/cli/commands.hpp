@@ -1,7 +1,6 @@
 #pragma once
 
 #include <filesystem>
-#include <vector>
 
 #include "ninefold/observer.hpp"
 #include "ninefold/run.hpp"
@@ -19,14 +18,8 @@ struct CheckOptions {
 void check_command(const std::filesystem::path& case_file, const CheckOptions& options,
                    Observer& observer);
 
-struct NewOptions {
-  std::string frequency;   ///< as it was typed, or empty
-  std::vector<int> count;  ///< cells along x and y, or none
-};
-
-/// `ninefold new TYPE DIR`: writes DIR/case.toml, and never replaces one that is there.
-void new_command(const std::string& type, const std::filesystem::path& folder,
-                 const NewOptions& options);
+/// `ninefold schema`: prints that of the case file to standard output.
+void schema_command();
 
 /// `ninefold tune CASE.toml`: writes the best case beside it, and never replaces another. Throws
 /// AccuracyError after that if the goal was missed.

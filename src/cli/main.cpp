@@ -10,6 +10,7 @@
 #include "core/openblas.hpp"
 #include "core/text.hpp"
 #include "drivers/launcher.hpp"
+#include "drivers/new_case.hpp"
 #include "drivers/run.hpp"
 #include "elements/element.hpp"
 #include "files/results/output_folder.hpp"
@@ -120,14 +121,27 @@ void add_new(CLI::App& app, Arguments& given) {
   CLI::App& command = *app.add_subcommand("new", "Write a commented case that runs as it is");
   add_argument(command, "element", "ELEMENT", given.element, listed(element_names()));
   add_argument(command, "folder", "DIR", given.folder, "Where to write case.toml");
-  command
-      .add_option("--frequency", given.starter.frequency, "Design it for this one, such as 2.45GHz")
-      ->type_name("F");
-  command.add_option("--count", given.starter.count, "Cells along x and y")
+  NewOptions& starter = given.starter;
+  const auto add = [&](const char* name, const char* type, std::string& value, const char* help) {
+    command.add_option(name, value, help)->type_name(type);
+  };
+  add("--frequency", "F", starter.frequency, "Design it for this one, such as 2.45GHz");
+  command.add_option("--count", starter.count, "Cells along x and y")
       ->expected(1, 2)
       ->delimiter(',')
       ->type_name("NX NY");
-  command.callback([&given] { new_command(given.element, given.folder, given.starter); });
+  add("--pitch", "LENGTH", starter.pitch, "In mm, or as 0.5wavelength");
+  add("--laminate", "NAME", starter.laminate, "Of a printed element's board, such as RO4350B");
+  add("--thickness", "LENGTH", starter.thickness, "Of that board: in mm, or as 20mil");
+  add("--polarization", "NAME", starter.polarization, "x, y, dual, rhcp or lhcp");
+  command.add_flag("--guess", starter.is_guess, "Write a first guess, without solving and tuning");
+  add_common(command, given);
+  command.callback([&given] {
+    Console console(given.quiet);
+    given.starter.threads = given.run.threads;
+    const std::string path = new_case(given.element, given.folder, given.starter, console).string();
+    console.note("Wrote " + path + ". Solve it with: ninefold run " + path);
+  });
 }
 
 void add_tune(CLI::App& app, Arguments& given) {
@@ -182,6 +196,8 @@ Status execute(int argc, char** argv, Cluster& cluster) {
   add_tune(app, given);
   add_post(app, given);
   add_report(app, given);
+  app.add_subcommand("schema", "Print the JSON Schema of the case file, for editors")
+      ->callback(schema_command);
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {

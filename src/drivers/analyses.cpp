@@ -4,6 +4,7 @@
 #include "analysis/polarized_beams.hpp"
 #include "core/progress.hpp"
 #include "drivers/warning_log.hpp"
+#include "physics/fields/near_field.hpp"
 
 namespace ninefold {
 namespace {
@@ -68,6 +69,29 @@ void analyse_excitations(const StoredSolution& stored, const Superposition& solu
   writer.add_figures(std::move(figures));
 }
 
+void analyse_near_fields(const StoredSolution& stored, const Superposition& solution,
+                         const AnalysisTask& task, const AnalysisWriter& writer,
+                         Observer& observer) {
+  const std::vector<Vec3> points = all_points(task.request.near_fields);
+  if (points.empty()) return;
+  const Structure& structure = solution.structure();
+  const NearField near(structure, solution.frequency_hz(), points);
+  const std::span excitations(task.request.excitations);
+  constexpr Index most_at_once = 16;
+  const Index batch = rows_within(solution.work_bytes(),
+                                  structure.coefficients() + field_parts * std::ssize(points));
+  Progress progress(observer, "Near fields", excitations.size() * points.size());
+  for_batches(std::ssize(excitations), std::min(batch, most_at_once), [&](Index first, Index size) {
+    const auto some = excitations.subspan(first, size);
+    const Matrix currents =
+        task.has_currents ? stored.excitation_currents(first, size)
+                          : solution.currents(incident_waves(
+                                some, structure.ports, task.array_names, solution.frequency_hz()));
+    writer.add_near_fields(first, near(currents, some, &progress));
+  });
+  progress.finish();
+}
+
 void analyse(const StoredSolution& stored, const AnalysisTask& given, h5::Group group,
              Observer& observer) {
   const Superposition solution(stored.ports(), given.spare_bytes);
@@ -79,6 +103,7 @@ void analyse(const StoredSolution& stored, const AnalysisTask& given, h5::Group 
                           given.tolerance};
   const AnalysisWriter writer(std::move(group), task.request, std::ssize(ports));
   analyse_excitations(stored, solution, task, writer, observer);
+  analyse_near_fields(stored, solution, task, writer, observer);
   if (task.request.far_field.element_patterns && !ports.empty()) {
     const AngleGrid& angles = task.request.far_field.angles;
     const FieldWriter target = writer.add_element_patterns(stored.precision());

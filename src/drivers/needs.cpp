@@ -9,6 +9,7 @@
 #include "core/format.hpp"
 #include "core/text.hpp"
 #include "ninefold/errors.hpp"
+#include "tuning/field_model.hpp"
 
 namespace ninefold {
 
@@ -40,7 +41,8 @@ std::string Needs::advice(Index port_count) const {
       "the monostatic cross-section. Ask for fewer directions under [monostatic]",
       "the files of surface currents. Leave out currents = true",
       "the element patterns of {}. Ask for fewer directions, or leave out element_patterns",
-      "what is stored of each of {}. Have the run keep less under [store]"};
+      "what is stored of each of {}. Have the run keep less under [store]",
+      "the near fields. Ask for fewer points under [[near_field]], or fewer excitations"};
   return fmt::format("The largest part, {}, is for ", format_bytes(bytes_[largest()])) +
          fmt::format(fmt::runtime(texts[largest()]), counted(port_count, "port"));
 }
@@ -90,10 +92,12 @@ OutputNeeds output_needs(const Request& request, const Structure& structure, Ind
   const auto currents =
       static_cast<double>(std::ranges::count_if(request.excitations, &Excitation::currents));
   const double patterns = far_field.element_patterns ? ports : 0;
+  const auto points = static_cast<double>(all_points(request.near_fields).size());
 
   // Bytes for each of these, in memory and in the files, from their layouts.
   constexpr double direction_bytes = 100, vtu_memory = 600, vtu_disk = 60, csv_row = 100,
-                   pattern_row = 40;
+                   pattern_row = 40, field_memory = 900, field_disk = 350;
+  constexpr double field_tables = tuning::most_field_grid_bytes + tuning::most_field_table_bytes;
   constexpr double complex_bytes = sizeof(Complex), s_entry = 34 + complex_bytes;
   const double networks =
       1 + static_cast<int>(request.z_matrix) + static_cast<int>(request.y_matrix);
@@ -103,13 +107,15 @@ OutputNeeds output_needs(const Request& request, const Structure& structure, Ind
                  {Needs::unknowns, 3 * complex_bytes * structure.coefficients()},
                  {Needs::directions, direction_bytes * directions},
                  {Needs::scans, direction_bytes * scan_directions},
-                 {Needs::currents, currents > 0 ? vtu_memory * triangles : 0}},
+                 {Needs::currents, currents > 0 ? vtu_memory * triangles : 0},
+                 {Needs::near_fields, points > 0 ? field_memory * points + field_tables : 0}},
       .disk = {{Needs::ports, frequencies * networks * s_entry * ports * ports},
                {Needs::excitations, frequencies * csv_row * excitations * ports},
                {Needs::scans, frequencies * csv_row * scan_rows},
                {Needs::directions, solves * excitations * (csv_row * directions + pattern_files)},
                {Needs::port_patterns, solves * patterns * (complex_bytes * angles + pattern_files)},
-               {Needs::currents, solves * vtu_disk * currents * triangles}}};
+               {Needs::currents, solves * vtu_disk * currents * triangles},
+               {Needs::near_fields, solves * excitations * field_disk * points}}};
 }
 
 }  // namespace ninefold

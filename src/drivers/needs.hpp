@@ -24,6 +24,7 @@ class Needs {
     currents,
     port_patterns,
     port_store,
+    near_fields,
     cause_count
   };
 

@@ -8,6 +8,7 @@
 #include "drivers/cell_outputs.hpp"
 #include "drivers/findings.hpp"
 #include "drivers/report.hpp"
+#include "files/formats/near_field_files.hpp"
 #include "files/formats/pattern_files.hpp"
 #include "files/formats/tables.hpp"
 #include "files/formats/touchstone.hpp"
@@ -176,6 +177,29 @@ struct Exporter {
     }
     progress.finish();
   }
+
+  void near_fields() const {
+    if (request.near_fields.empty()) return;
+    std::vector<std::string> names;
+    for (const FieldPoints& field : request.near_fields) {
+      for (const Excitation& excitation : request.excitations)
+        names.push_back(field.name + "_" + excitation.name);
+    }
+    const std::vector<std::string> stems = file_stems(names);
+    NearFieldFiles files(folder);
+    Progress progress(observer, "Writing near fields", stems.size() * run.solved.size());
+    for (const Index index : run.solved) {
+      for (Index i = 0; i < std::ssize(stems); ++i) {
+        const auto [number, row] = std::div(i, std::ssize(request.excitations));
+        const FieldPoints& field = request.near_fields[number];
+        files.add(field, request.excitations[row].name, stems[i], run.frequencies_hz[index],
+                  results.analysis(index).near_field(number, row, field));
+        progress.advance(1);
+      }
+    }
+    files.commit();
+    progress.finish();
+  }
 };
 
 }  // namespace
@@ -210,6 +234,7 @@ void write_outputs(const OutputFolder& folder, const Request& asked, double spar
   if (has_twin(results)) write_twin_table(results, request, staging);
   exporter.patterns();
   exporter.currents();
+  exporter.near_fields();
   const std::string plots = report_plots(results, spare_bytes, observer);
 
   std::vector<std::string> files = folder.staged_files();

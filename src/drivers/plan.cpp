@@ -5,6 +5,7 @@
 #include "core/machine.hpp"
 #include "lattice/builder.hpp"
 #include "ninefold/errors.hpp"
+#include "physics/fields/near_field.hpp"
 #include "physics/medium.hpp"
 #include "strategy/periodic/cell_solver.hpp"
 
@@ -108,6 +109,14 @@ void plan_infinite(Plan& plan, const Case& input, const Structure& cell) {
 
 }  // namespace
 
+void require_near_fields(const Request& request, const Structure& structure, double highest_hz) {
+  const std::vector<FieldPoints>& fields = request.near_fields;
+  for (const FieldPoints& own : fields)
+    require_near_field(structure, highest_hz, own.points, own.where);
+  if (fields.size() > 1)
+    require_near_field(structure, highest_hz, all_points(fields), fields.back().where);
+}
+
 std::optional<Structure> twin_of(const Case& input, const Model& model, const Plan& plan) {
   if (!input.has_infinite_twin) return std::nullopt;
   Observer silent;
@@ -129,6 +138,7 @@ Plan plan_run(const Case& input, const Structure& structure, int local_ranks) {
   if (input.solver.memory_bytes > 0)
     plan.memory_limit_bytes = std::min(plan.memory_limit_bytes, input.solver.memory_bytes);
   require_visible_waves(plan.request, structure.stack, input.name);
+  require_near_fields(plan.request, structure, plan.request.frequencies.values_hz.back());
   if (structure.periodicity) {
     plan_infinite(plan, input, structure);
     return plan;

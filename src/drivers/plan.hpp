@@ -31,6 +31,9 @@ struct Plan {
 /// Throws InputError for a request that does not suit the arrays. `local_ranks` share this machine.
 [[nodiscard]] Plan plan_run(const Case& input, const Structure& structure, int local_ranks = 1);
 
+/// Throws InputError if a structure cannot give the near fields of a request.
+void require_near_fields(const Request& request, const Structure& structure, double highest_hz);
+
 /// The cell of the case's infinite twin on the templates of `model`, if it asks for one. Throws
 /// InputError if that cannot be solved.
 [[nodiscard]] std::optional<Structure> twin_of(const Case& input, const Model& model,

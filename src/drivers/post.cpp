@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include "core/machine.hpp"
 #include "core/text.hpp"
 #include "drivers/analyses.hpp"
@@ -32,13 +34,19 @@ void require_stored(const Results& source, const Request& request) {
                      "this run did not keep the patterns of its ports. Run the case again without "
                      "port_patterns = false under [store].");
   }
+  if (solution.has_port_currents()) return;
+  const auto refuse = [](const std::string& where, std::string_view what, std::string_view key) {
+    throw InputError(where,
+                     fmt::format("{} need the currents of every port, which this run did not "
+                                 "keep. Remove {}, or run the case again with "
+                                 "port_currents = true under [store].",
+                                 what, key));
+  };
   for (const Excitation& excitation : request.excitations) {
-    if (!excitation.currents || solution.has_port_currents()) continue;
-    throw InputError(
-        excitation.where,
-        "surface currents need the currents of every port, which this run did not keep. "
-        "Remove currents = true, or run the case again with port_currents = true under [store].");
+    if (excitation.currents) refuse(excitation.where, "surface currents", "currents = true");
   }
+  for (const FieldPoints& field : request.near_fields)
+    refuse(field.where, "near fields", "this table");
 }
 
 void require_other_folder(const Results& source, const fs::path& out) {
@@ -64,8 +72,11 @@ fs::path post(const fs::path& results, const fs::path& extra_file, const PostOpt
   Files files(extra_file.parent_path());
   const FarFieldRequest as_in_run{.angles = source.request().angles,
                                   .co_polar_deg = source.request().co_polar_deg};
-  Request request = read_post_request(Table::parse(text, name), files, as_in_run, log);
+  const StoredInput run_case = source.case_input();
+  Request request = read_post_request(
+      Table::parse(text, name), Table::parse(run_case.text, run_case.name), files, as_in_run, log);
   require_stored(source, request);
+  require_near_fields(request, source.structure(), run.frequencies_hz.back());
   check_request(request, source.structure().ports, run.array_names, name);
   add_default_excitation(request, std::ssize(source.structure().ports), run.default_is_steered);
   const OutputNeeds needs = output_needs(request, source.structure(),
@@ -81,8 +92,8 @@ fs::path post(const fs::path& results, const fs::path& extra_file, const PostOpt
   const OutputFolder folder(out);
   require_disk_space(needs.disk + Needs{{Needs::port_store, source.solution_bytes()}}, 0, ports,
                      out);
-  ResultsWriter writer(folder.work().staging() / results_file_name, source.case_input(),
-                       source.structure(), run, request);
+  ResultsWriter writer(folder.work().staging() / results_file_name, run_case, source.structure(),
+                       run, request);
   writer.add_post({name, text, files.contents()}, source);
   for (Index index = 0; index < std::ssize(run.frequencies_hz); ++index)
     store_network(writer, index, source.network(index), request, source.structure().ports);

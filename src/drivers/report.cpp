@@ -22,8 +22,8 @@ Request read_stored(const StoredInput& input, const Read& read) {
   return read(Table::parse(input.text, input.name), files);
 }
 
-void add_views(Plots& plots, const Selection& shown, const Results& results, Index frequency_index,
-               double spare_bytes) {
+void add_views(Plots& plots, const Selection& shown, const Results& results, const Request& request,
+               Index frequency_index, double spare_bytes) {
   if (results.is_infinite()) {
     for (const Index excitation : shown.excitations) {
       const Matrix own = results.solution(frequency_index).excitation_currents(excitation, 1);
@@ -61,6 +61,8 @@ void add_views(Plots& plots, const Selection& shown, const Results& results, Ind
     const Index excitation = shown.excitations[row];
     plots.add_view(excitation, Merits(figures.at(excitation)), incident.view().rows_from(row, 1),
                    reflected.view().rows_from(row, 1), std::move(pattern), currents[row]);
+    for (Index i = 0; i < std::ssize(shown.near_fields); ++i)
+      plots.add_near_field(i, analysis.near_field(i, excitation, request.near_fields[i]));
   }
 }
 
@@ -84,13 +86,16 @@ void add_scans(Plots& plots, const Selection& shown, const Results& results,
 
 Request stored_request(const Results& results) {
   Observer silent;  // its warnings are among those of the results
+  std::optional<Table> run_case;
   Request request = read_stored(results.case_input(), [&](const Table& root, Files& files) {
+    run_case = root;
     return read_request(root, files, silent);
   });
   if (results.is_post()) {
     Frequencies frequencies = std::move(request.frequencies);
     request = read_stored(results.post_input(), [&](const Table& root, Files& files) {
-      return read_post_request(root, files, {.angles = results.request().angles}, silent);
+      return read_post_request(root, *run_case, files, {.angles = results.request().angles},
+                               silent);
     });
     request.frequencies = std::move(frequencies);
   }
@@ -135,7 +140,7 @@ std::string report_plots(const Results& results, double spare_bytes, Observer& o
   Plots plots(results, shown);
   Progress progress(observer, "Report", shown.view_frequencies.size() + 1);
   for (const Index index : shown.view_frequencies) {
-    add_views(plots, shown, results, index, spare_bytes);
+    add_views(plots, shown, results, request, index, spare_bytes);
     add_scans(plots, shown, results, index);
     if (shown.monostatic) plots.add_monostatic(results.solution(index).monostatic());
     progress.advance(1);

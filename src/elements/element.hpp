@@ -50,6 +50,8 @@ struct ElementType {
     std::vector<Layer> layers;         ///< on an infinite ground
     bool has_infinite_ground = false;  ///< even without layers
     bool is_designed = false;          ///< for a frequency of the user's, which it then solves too
+    std::string_view polarization = "x";
+    std::string_view laminate;  ///< of its body, in place of the default
   };
 
   /// The element's dielectric body.
@@ -62,6 +64,12 @@ struct ElementType {
     [[nodiscard]] bool is_board() const { return material.empty(); }
   };
 
+  /// A dimension, or "impedance", that brings a starter to match, and its limits over its value.
+  struct Tuned {
+    std::string_view name;
+    double least, most;
+  };
+
   std::string_view name;
   std::string_view summary;
   Shape (*shape)(const Dimensions&);
@@ -72,6 +80,7 @@ struct ElementType {
   double impedance_ohm = 50;
   Dielectric dielectric;
   double matched_ghz = 0;  ///< where every port of the starter reflects less than -10 dB
+  std::vector<Tuned> tuned;
   Starter starter;
 
   [[nodiscard]] bool has_part(Dimension::Part part) const {
@@ -118,10 +127,10 @@ struct MeshedElement : Surfaces {
 [[nodiscard]] MeshedElement mesh_element(const Element& element, MeshingPlan plan,
                                          Observer& observer);
 
-/// With a starter that is matched at this frequency: all its lengths and its band are scaled.
-[[nodiscard]] ElementType designed_for(ElementType type, double frequency_hz);
-
 /// The text of a commented case file: a small array of this element, with every dimension stated.
 [[nodiscard]] std::string starter_case(const ElementType& type);
+
+/// That of a few cells of a designed starter at its frequency alone, for `tune`.
+[[nodiscard]] std::string trial_case(ElementType type);
 
 }  // namespace ninefold

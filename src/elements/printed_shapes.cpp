@@ -104,6 +104,7 @@ std::vector<ElementType> printed_types() {
        .needs_ground = true,
        .dielectric = {"board"},
        .matched_ghz = 5.8,
+       .tuned = {{"length", 0.88, 1.12}, {"feed_offset", 0.4, 2}, {"corner", 0.6, 1.5}},
        .starter = {28, {2, 2}, 5.6, 6, 5, 6, {}, {}, {{"RO4003C", 1.524}}}},
       {.name = "inset-patch",
        .summary = "Patches on a board, each fed by a microstrip line in a notch",
@@ -118,6 +119,7 @@ std::vector<ElementType> printed_types() {
        .needs_ground = true,
        .dielectric = {"board"},
        .matched_ghz = 5.8,
+       .tuned = {{"length", 0.9, 1.1}, {"inset", 0.5, 1.4}},
        .starter = {29, {2, 1}, 5.7, 5.9, 3, 6, {}, {}, {{"RO4003C", 1.524}}}},
       {.name = "coupled-dipole",
        .summary = "Tightly coupled dipoles under a superstrate, with a pad below each two tips",
@@ -132,6 +134,7 @@ std::vector<ElementType> printed_types() {
        .connected = true,
        .impedance_ohm = 110,
        .matched_ghz = 7,
+       .tuned = {{"pad_length", 0.5, 1.5}, {"impedance", 0.4, 2}},
        .starter = {
            14, {4, 3}, 5, 9, 5, 6, {}, {}, {{"air", 10}, {"RO4003C", 0.508}, {"RT5880", 6.35}}}}};
 }

@@ -363,7 +363,8 @@ class GapPlacer {
 std::string shorted_gap_warning(const PortSpec& spec, const std::string& point) {
   return fmt::format(
       "{}: the gap ends inside metal at {}, so current passes round it and shorts it. Let the port "
-      "cross the whole conductor, from rim to rim.",
+      "cross the whole conductor, from rim to rim; at a probe's foot or top, let direction run "
+      "along the probe.",
       spec.where, point);
 }
 

@@ -36,21 +36,34 @@ SourceGrids::SourceGrids(std::span<const Component> components, const Strata& st
   }
 }
 
+std::vector<Vec3> SourceGrids::Grid::nodes() const {
+  std::vector<Vec3> points;
+  for (const double z : axes[2].nodes()) {
+    for (const double v : axes[1].nodes()) {
+      for (const double u : axes[0].nodes()) points.push_back({u, v, z});
+    }
+  }
+  return points;
+}
+
+void SourceGrids::Grid::find_shares(Vec3 at, std::span<double> values) const {
+  thread_local std::array<std::vector<double>, 3> shares;
+  for (int axis = 0; axis < 3; ++axis) {
+    shares[axis].resize(axes[axis].size());
+    axes[axis].find_shares(at[axis], shares[axis]);
+  }
+  double* value = values.data();
+  for (const double up : shares[2]) {
+    for (const double across : shares[1]) {
+      for (const double along : shares[0]) *value++ = up * across * along;
+    }
+  }
+}
+
 LocalExpansion SourceGrids::on(const Triangle& triangle) const {
   const Grid& grid = *std::ranges::find(grids_, strata_->of(triangle), &Grid::stratum);
   const auto evaluate = [this, &grid](Vec3 point, std::span<double> values) {
-    thread_local std::array<std::vector<double>, 3> shares;
-    const Vec3 at = coordinates(point);
-    for (int axis = 0; axis < 3; ++axis) {
-      shares[axis].resize(grid.axes[axis].size());
-      grid.axes[axis].find_shares(at[axis], shares[axis]);
-    }
-    double* value = values.data();
-    for (const double up : shares[2]) {
-      for (const double across : shares[1]) {
-        for (const double along : shares[0]) *value++ = up * across * along;
-      }
-    }
+    grid.find_shares(coordinates(point), values);
   };
   const double radius = radius_of(triangle);
   return {
@@ -62,12 +75,8 @@ LocalExpansion SourceGrids::on(const Triangle& triangle) const {
 std::vector<Vec3> SourceGrids::positions() const {
   std::vector<Vec3> points;
   for (const Grid& grid : grids_) {
-    for (const double z : grid.axes[2].nodes()) {
-      for (const double v : grid.axes[1].nodes()) {
-        for (const double u : grid.axes[0].nodes())
-          points.push_back(u * frame_.a + v * frame_.b + Vec3{0, 0, z});
-      }
-    }
+    for (const auto [u, v, z] : grid.nodes())
+      points.push_back(u * frame_.a + v * frame_.b + Vec3{0, 0, z});
   }
   return points;
 }

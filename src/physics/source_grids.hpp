@@ -18,6 +18,9 @@ class SourceGrids {
 
     [[nodiscard]] Index level_size() const { return Index{axes[0].size()} * axes[1].size(); }
     [[nodiscard]] Index size() const { return level_size() * axes[2].size(); }
+    /// Both are in the coordinates of the axes.
+    [[nodiscard]] std::vector<Vec3> nodes() const;
+    void find_shares(Vec3 at, std::span<double> values) const;
   };
 
   /// For sources from `distance_m` on, seen from above. The components and the strata must outlive

@@ -1,4 +1,4 @@
-"""Metal that is drawn in the case file, and elements for a frequency."""
+"""Metal that is drawn in the case file."""
 
 import meshio
 import numpy as np
@@ -69,17 +69,6 @@ def test_shapes_join_an_element_and_keep_their_holes(bench):
 )
 def test_a_wrong_shape_is_refused(bench, shape, words):
     assert words in bench.refusal(f"{HEAD}[[array]]\n{FEED}{shape}")
-
-
-@pytest.mark.parametrize(("typed", "hertz"), [("100MHz", 1e8), ("1e11", 1e11)])
-def test_a_starter_is_matched_at_its_frequency(bench, typed, hertz):
-    bench.command("new", "dipole", ".", "--frequency", typed, "--count", "2", "1")
-    text = (bench.path / "case.toml").read_text()
-    band = text[text.index("start = ") : text.index("pinned")]
-    network = bench.run(text.replace(band, "").replace("pinned", "values")).network()
-    assert network.f == pytest.approx([hertz])
-    assert network.nports == 2
-    assert np.diagonal(network.s_db[0]).max() < -10
 
 
 @pytest.mark.parametrize("element", ["dipole", "patch"])

@@ -373,3 +373,29 @@ def test_a_normalised_cut_marks_its_width_and_side_lobe(bench, visit):
     (_, width), (lobe,) = page.plotted("cuts", "text")
     assert float(width[:-1]) == pytest.approx(figures["beam_width_narrowest_deg"][0], abs=0.15)
     assert float(lobe[:-3]) == pytest.approx(figures["side_lobe_level_db"][0], abs=0.15)
+
+
+def test_near_fields_are_drawn_as_maps_and_curves(bench, visit):
+    fields = f"""[[near_field]]
+        name = "{NAME}"
+        x = {{start = 0, stop = 100, count = 5}}
+        y = [10, 20, 30]
+        z = {{start = 5, stop = 50, count = 4}}
+        [[near_field]]
+        name = "line"
+        from = [0, 0, 10]
+        to = [30, 40, 10]
+        count = 6
+        """
+    out = bench.run(dipoles(2, 1) + fields)
+    page, table = visit(out), out.table("near_field")
+    assert page.options("near-name") == [NAME, "line"]
+    middle = table.where(near_field=NAME, y_m=0.02)
+    size = np.linalg.norm([middle[part] for part in ("ex", "ey", "ez")], axis=0)
+    assert page.values("near", "z")[0] == pytest.approx(db(size).reshape(5, 4).T, abs=DB)
+    assert "y = 20 mm" in page.text("#near .remark")
+    page.choose("near-name", "line")
+    page.choose("near-part", "Phase of Hy")
+    assert page.values("near", "x")[0] == pytest.approx(np.linspace(0, 50, 6))
+    phases = np.angle(table.where(near_field="line")["hy"], deg=True)
+    assert page.values("near", "y")[0] == pytest.approx(phases, abs=0.01)

@@ -73,11 +73,11 @@ void add_part_fields(std::vector<VtuField>& fields, const Structure& structure) 
   fields.push_back({"second_medium", 1, std::move(inner)});
 }
 
-void add_current_fields(std::vector<VtuField>& fields, const std::string& name,
-                        const std::vector<CurrentDensity>& densities) {
-  if (densities.empty()) return;
+void add_phasor_fields(std::vector<VtuField>& fields, const std::string& name,
+                       const std::vector<std::array<Complex, 3>>& vectors) {
+  if (vectors.empty()) return;
   std::vector<double> magnitude, real, imaginary;
-  for (const auto& [x, y, z] : densities) {
+  for (const auto& [x, y, z] : vectors) {
     magnitude.push_back(std::sqrt(std::norm(x) + std::norm(y) + std::norm(z)));
     real.insert(real.end(), {x.real(), y.real(), z.real()});
     imaginary.insert(imaginary.end(), {x.imag(), y.imag(), z.imag()});
@@ -87,23 +87,64 @@ void add_current_fields(std::vector<VtuField>& fields, const std::string& name,
   fields.push_back({name + "_im", 3, std::move(imaginary)});
 }
 
-std::string vtu_file(const Mesh& mesh, const std::vector<VtuField>& point_fields,
+/// All of one type.
+struct VtuCells {
+  std::uint8_t type;  ///< VTK's number
+  int size;
+  std::vector<int> corners;
+};
+
+VtuCells triangles_of(const Mesh& mesh) {
+  VtuCells cells{5, 3};
+  for (const auto& [a, b, c] : mesh.triangles) cells.corners.insert(cells.corners.end(), {a, b, c});
+  return cells;
+}
+
+/// Vertices, lines, quadrilaterals or hexahedra, by the axes along which the points are joined.
+VtuCells cells_of(const FieldPoints& where) {
+  const auto [nx, ny, nz] = where.counts;
+  std::vector<Index> steps;
+  for (const auto& [count, stride] : {std::pair(nx, ny * nz), {ny, nz}, {nz, 1}}) {
+    if (count > 1 && !where.is_scattered) steps.push_back(stride);
+  }
+  VtuCells cells{std::array<std::uint8_t, 4>{1, 3, 9, 12}[steps.size()], 1 << steps.size()};
+  steps.resize(3);
+  const auto is_last = [&](Index i, Index count) {
+    return !where.is_scattered && count > 1 && i % count == count - 1;
+  };
+  for (Index i = 0; i < std::ssize(where.points); ++i) {
+    if (is_last(i, nz) || is_last(i / nz, ny) || is_last(i / nz / ny, nx)) continue;
+    for (int corner = 0; corner < cells.size; ++corner) {
+      cells.corners.push_back(static_cast<int>(i + (corner + 1) / 2 % 2 * steps[0] +
+                                               corner / 2 % 2 * steps[1] + corner / 4 * steps[2]));
+    }
+  }
+  return cells;
+}
+
+std::filesystem::path file_in(const std::filesystem::path& folder, const std::string& stem,
+                              double frequency_hz) {
+  std::filesystem::create_directory(folder);
+  return folder / fmt::format("{}_{:.11g}MHz.vtu", stem, frequency_hz / 1e6);
+}
+
+std::string vtu_file(const std::vector<Vec3>& points, const VtuCells& cells,
+                     const std::vector<VtuField>& point_fields,
                      const std::vector<VtuField>& cell_fields) {
-  const std::size_t count = mesh.triangles.size();
+  const std::size_t count = cells.corners.size() / cells.size;
   std::string out = fmt::format(
       "<?xml version=\"1.0\"?>\n"
       "<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" byte_order=\"{}Endian\" "
       "header_type=\"UInt64\">\n<UnstructuredGrid>\n"
       "<Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">\n<Points>\n",
-      std::endian::native == std::endian::little ? "Little" : "Big", mesh.vertices.size(), count);
-  append_array(out, "Points", 3, mesh.vertices);
+      std::endian::native == std::endian::little ? "Little" : "Big", points.size(), count);
+  append_array(out, "Points", 3, points);
   out += "</Points>\n<Cells>\n";
-  append_array(out, "connectivity", 1, mesh.triangles);
+  append_array(out, "connectivity", 1, cells.corners);
   std::vector<int> offsets(count);
-  std::ranges::generate(offsets, [end = 0]() mutable { return end += 3; });
+  std::ranges::generate(offsets, [&, end = 0]() mutable { return end += cells.size; });
   append_array(out, "offsets", 1, offsets);
-  constexpr std::uint8_t vtk_triangle = 5;
-  append_array(out, "types", 1, std::vector<std::uint8_t>(count, vtk_triangle));
+  append_array(out, "types", 1, std::vector<std::uint8_t>(count, cells.type));
   out += "</Cells>\n";
   append_fields(out, "PointData", point_fields);
   append_fields(out, "CellData", cell_fields);
@@ -117,14 +158,24 @@ void write_currents(const std::filesystem::path& folder, const std::string& stem
                     double frequency_hz, const Structure& structure, const Mesh& mesh,
                     const MeshCurrents& currents) {
   std::vector<VtuField> point_fields, cell_fields;
-  add_current_fields(point_fields, "J", currents.on_vertices);
-  add_current_fields(cell_fields, "J", currents.on_metal);
-  add_current_fields(cell_fields, "interface_J", currents.electric);
-  add_current_fields(cell_fields, "interface_M", currents.magnetic);
+  add_phasor_fields(point_fields, "J", currents.on_vertices);
+  add_phasor_fields(cell_fields, "J", currents.on_metal);
+  add_phasor_fields(cell_fields, "interface_J", currents.electric);
+  add_phasor_fields(cell_fields, "interface_M", currents.magnetic);
   add_part_fields(cell_fields, structure);
-  std::filesystem::create_directory(folder / "currents");
-  write_file(folder / "currents" / fmt::format("{}_{:.11g}MHz.vtu", stem, frequency_hz / 1e6),
-             vtu_file(mesh, point_fields, cell_fields));
+  write_file(file_in(folder / "currents", stem, frequency_hz),
+             vtu_file(mesh.vertices, triangles_of(mesh), point_fields, cell_fields));
+}
+
+void write_near_field(const std::filesystem::path& folder, const std::string& stem,
+                      double frequency_hz, const FieldPoints& where,
+                      const std::vector<std::array<Complex, 3>>& electric,
+                      const std::vector<std::array<Complex, 3>>& magnetic) {
+  std::vector<VtuField> fields;
+  add_phasor_fields(fields, "E", electric);
+  add_phasor_fields(fields, "H", magnetic);
+  write_file(file_in(folder / "near_fields", stem, frequency_hz),
+             vtu_file(where.points, cells_of(where), fields, {}));
 }
 
 void write_preview(const std::filesystem::path& file, const Structure& structure, const Mesh& mesh,
@@ -132,7 +183,7 @@ void write_preview(const std::filesystem::path& file, const Structure& structure
   std::vector<VtuField> fields;
   add_part_fields(fields, structure);
   fields.push_back({"port", 1, std::move(gap_numbers)});
-  write_file(file, vtu_file(mesh, {}, fields));
+  write_file(file, vtu_file(mesh.vertices, triangles_of(mesh), {}, fields));
 }
 
 }  // namespace ninefold

@@ -24,6 +24,7 @@ EMBED(ninefold_report_script, INCLUDE(NINEFOLD_WEB "common.js")
                               INCLUDE(NINEFOLD_WEB "twin.js")
                               INCLUDE(NINEFOLD_WEB "array.js")
                               INCLUDE(NINEFOLD_WEB "beam.js")
+                              INCLUDE(NINEFOLD_WEB "near.js")
                               INCLUDE(NINEFOLD_WEB "mesh.js")
                               INCLUDE(NINEFOLD_WEB "start.js"));
 // clang-format on

@@ -76,6 +76,10 @@ void Plots::add_currents(Index excitation, const Json& currents) {
   views_.back().push_back(Json::object({{"currents", currents}}));
 }
 
+void Plots::add_near_field(Index number, ConstMatrixView fields) {
+  views_.back().back()["near_fields"].push_back(shown_.near_fields[number].values(fields));
+}
+
 void Plots::add_network(const Matrix& s, const std::vector<double>& tarcs) {
   for (Index port = 0; port < s.rows(); ++port) diagonal_.add(s(port, port));
   for (const Index column : shown_.columns) {
@@ -131,6 +135,8 @@ std::string Plots::json(const Json& cell, const Json& twin) const {
   if (shown_.monostatic)
     monostatic = Json::object(
         {{"curves", curves_json(*shown_.monostatic)}, {"vv", vv_.json()}, {"hh", hh_.json()}});
+  Json near_fields = Json::array();
+  for (const FieldSheet& sheet : shown_.near_fields) near_fields.push_back(sheet.layout);
   Json all{{"arrays", results_.run().array_names},
            {"scene", shown_.scene.geometry()},
            {"excitations", picked(request.excitation_names, shown_.excitations)},
@@ -145,6 +151,7 @@ std::string Plots::json(const Json& cell, const Json& twin) const {
            {"network", network_json()},
            {"scans", scans},
            {"monostatic", monostatic},
+           {"near_fields", near_fields},
            {"cell", cell},
            {"twin", twin},
            {"notes", shown_.notes}};

@@ -16,6 +16,9 @@ class Plots {
   /// `currents` is from the scene, or null.
   void add_view(Index excitation, const Merits& merits, ConstMatrixView incident,
                 ConstMatrixView reflected, Matrix pattern, const Json& currents);
+  /// To the last view, for each of the near fields that are shown; `fields` is a row from
+  /// NearField.
+  void add_near_field(Index number, ConstMatrixView fields);
   void add_network(const Matrix& s, const std::vector<double>& tarcs);
   void add_scan_point(Index scan, const ScanPoint& point);
   /// `fields` are those of Solved::monostatic.

@@ -14,6 +14,7 @@ constexpr Index bytes_of_views = 6'000'000, most_excitations = 16, most_views = 
 constexpr Index most_entries = 1'100'000;  ///< of S: all of 1,024 ports at one frequency
 constexpr Index most_frequencies = 1001, fewest_columns = 9;
 constexpr Index most_scans = 6, most_curves = 8, most_points = 361;
+constexpr Index most_near_fields = 8, points_of_near_fields = 125'000;
 
 /// The principal and diagonal planes, then those of the beams, then the case's own if they are few.
 std::vector<double> cut_planes(const std::vector<Excitation>& excitations, const AngleGrid& asked) {
@@ -158,6 +159,13 @@ Selection::Selection(const Results& results, const Request& request, Vec3 extent
     scan_curves.emplace_back(scan.angles, fmt::format("The scan \"{}\"", scan.name), notes);
   if (scan_count > most_scans)
     notes.push_back(fmt::format("The first {} of the {} scans are shown.", most_scans, scan_count));
+  const Index sheets = std::min(std::ssize(request.near_fields), most_near_fields);
+  for (Index i = 0; i < sheets; ++i) {
+    const Index views = std::ssize(view_frequencies) * std::ssize(excitations);
+    near_fields.emplace_back(request.near_fields[i], points_of_near_fields / sheets / views, notes);
+  }
+  if (sheets < std::ssize(request.near_fields))
+    notes.push_back(fmt::format("The first {} near fields are shown.", sheets));
   if (run.monostatic.size() > 0)
     monostatic.emplace(run.monostatic, "The monostatic cross-section", notes);
 }

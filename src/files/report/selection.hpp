@@ -1,5 +1,6 @@
 #pragma once
 
+#include "files/report/field_sheet.hpp"
 #include "files/report/scene.hpp"
 #include "files/results/results.hpp"
 
@@ -20,7 +21,7 @@ struct Curves {
   std::vector<Index> directions;  ///< indices in the grid, curve after curve
 };
 
-/// What the report shows of some results, thinned to about 17 MB at the most. A view is one
+/// What the report shows of some results, thinned to about 21 MB at the most. A view is one
 /// excitation at one solved frequency: its patterns, port waves and currents.
 struct Selection {
   /// `request` is the one that the results answer, and `extent_m` the size of the arrays.
@@ -39,6 +40,7 @@ struct Selection {
   std::vector<Scan> scans;  ///< the request's first few, or else a uniform beam of all ports
   std::vector<Curves> scan_curves;
   std::optional<Curves> monostatic;
+  std::vector<FieldSheet> near_fields;  ///< the request's first few
 };
 
 }  // namespace ninefold::report

@@ -141,6 +141,19 @@ void store_request(const h5::Group& root, const Request& request) {
     names.push_back(scan.name);
   }
   scans.put_texts("name", names);
+
+  if (request.near_fields.empty()) return;
+  const h5::Group near = root.add_group("near_fields");
+  names.clear();
+  for (const FieldPoints& field : request.near_fields) {
+    std::vector<double> coordinates;
+    for (const auto [x, y, z] : field.points) coordinates.insert(coordinates.end(), {x, y, z});
+    const h5::Group own = near.add_group(std::to_string(names.size()));
+    own.put("points_m", coordinates, 3);
+    own.put("counts", std::vector(field.counts.begin(), field.counts.end()));
+    names.push_back(field.name);
+  }
+  near.put_texts("name", names);
 }
 
 RequestRecord load_request(const h5::Group& root) {

@@ -1,6 +1,7 @@
 #include "files/results/stored_analysis.hpp"
 
 #include "files/results/stored_bodies.hpp"
+#include "physics/fields/near_field.hpp"
 
 namespace ninefold {
 namespace {
@@ -56,7 +57,21 @@ AnalysisWriter::AnalysisWriter(h5::Group group, const Request& request, Index po
       fields_(group_.add_group("far_field"),
               shape_of(incident_.shape()[0], request.far_field.angles)),
       uv_fields_(group_.add_group("uv_far_field"),
-                 {incident_.shape()[0], std::ssize(request.far_field.uv.points())}) {}
+                 {incident_.shape()[0], std::ssize(request.far_field.uv.points())}) {
+  if (request.near_fields.empty()) return;
+  const h5::Group near = group_.add_group("near_fields");
+  for (const FieldPoints& field : request.near_fields) {
+    near_fields_.push_back(near.add(std::to_string(near_fields_.size()), h5::Type::complex128,
+                                    {incident_.shape()[0], std::ssize(field.points), field_parts}));
+  }
+}
+
+void AnalysisWriter::add_near_fields(Index first, ConstMatrixView fields) const {
+  for (Index col = 0; const h5::Dataset& own : near_fields_) {
+    own.write(first, fields.columns(col, own.row_size()));
+    col += own.row_size();
+  }
+}
 
 void AnalysisWriter::add_waves(Index first, ConstMatrixView incident,
                                ConstMatrixView reflected) const {
@@ -106,6 +121,12 @@ Matrix StoredAnalysis::waves(const std::string& name, std::span<const Index> exc
   for (Index row = 0; row < result.rows(); ++row)
     copy(all.read(excitations[row], 1).view(), result.view().rows_from(row, 1));
   return result;
+}
+
+Matrix StoredAnalysis::near_field(Index number, Index excitation, const FieldPoints& asked) const {
+  return group_
+      .dataset("near_fields/" + std::to_string(number), -1, field_parts * std::ssize(asked.points))
+      .read(excitation, 1);
 }
 
 FarFields StoredAnalysis::fields(const std::string& name, Index row) const {

@@ -30,12 +30,15 @@ class AnalysisWriter {
   void add_figures(std::vector<Figures> figures) const;
   [[nodiscard]] FieldWriter add_element_patterns(h5::Type precision) const;
   void add_scan(Index scan, const FarFields& fields) const;
+  /// For the excitations from `first`, rows from NearField for the points of all near fields.
+  void add_near_fields(Index first, ConstMatrixView fields) const;
 
  private:
   h5::Group group_, scans_;
   const Request* request_;
   h5::Dataset incident_, reflected_;
   FieldWriter fields_, uv_fields_;
+  std::vector<h5::Dataset> near_fields_;
 };
 
 /// Reads what an AnalysisWriter wrote. Each FarFields has one row.
@@ -57,6 +60,8 @@ class StoredAnalysis {
   [[nodiscard]] FarFields scan_field(Index scan) const {
     return fields("scans/" + std::to_string(scan), 0);
   }
+  /// As a row from NearField.
+  [[nodiscard]] Matrix near_field(Index number, Index excitation, const FieldPoints& asked) const;
 
  private:
   [[nodiscard]] FarFields fields(const std::string& name, Index row) const;

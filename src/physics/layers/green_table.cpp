@@ -46,14 +46,8 @@ Stencil GreenTable::Ladder::at(double z) const {
 }
 
 Heights GreenTable::Ladder::heights() const {
-  Heights result{stratum.region, {stratum.low}};
-  for (int node = 1; node < nodes; ++node) {
-    double low = result.z.back(), high = stratum.high;
-    for (int halving = 0; halving < 60; ++halving)
-      (scale_ * steps_to((low + high) / 2) < node ? low : high) = (low + high) / 2;
-    result.z.push_back(high);
-  }
-  return result;
+  return {stratum.region, heights_at_steps(stratum.low, stratum.high, nodes,
+                                           [&](double z) { return scale_ * steps_to(z); })};
 }
 
 GreenTable::GreenTable(const Strata& strata, int field, int source, double k, double accuracy)
@@ -98,7 +92,7 @@ std::vector<GreenTable> GreenTable::all_of(const Strata& strata, double k, doubl
     }
   }
   // All have the same distances, and so share their Bessel functions.
-  const std::vector<double> distances = tables.front().distances_to(strata.span_m);
+  const std::vector<double> distances = tables.front().scale_.nodes_to(strata.span_m);
   std::vector<Matrix> values = sommerfeld_integrals(
       strata.regions(), k, heights, distances,
       std::max(tuning::integral_accuracy * accuracy, tuning::least_table_accuracy));
@@ -107,19 +101,6 @@ std::vector<GreenTable> GreenTable::all_of(const Strata& strata, double k, doubl
     tables[i].subtract_images(k, distances);
   }
   return tables;
-}
-
-std::vector<double> GreenTable::distances_to(double most_m) const {
-  std::vector<double> distances;
-  const auto [per_least, per_log, per_ratio] = scale_;
-  double ratio = 1;
-  for (int node = 0; node < scale_.position(most_m) + Stencil::most / 2.0 + 1; ++node) {
-    // Newton's method rises to the root of a concave function.
-    for (int iteration = 0; iteration < 8; ++iteration)
-      ratio += (node - scale_.position(ratio / per_least)) / (per_log / ratio + per_ratio);
-    distances.push_back(ratio / per_least);
-  }
-  return distances;
 }
 
 void GreenTable::subtract_images(double k, std::span<const double> distances) {

@@ -50,7 +50,6 @@ class GreenTable {
    private:
     double scale_ = 0;  ///< nodes for each of those steps
   };
-  [[nodiscard]] std::vector<double> distances_to(double most_m) const;
   void subtract_images(double k, std::span<const double> distances);
 
   double most_k_;

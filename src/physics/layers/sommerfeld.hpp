@@ -14,6 +14,19 @@ struct Heights {
   std::vector<double> z;
 };
 
+/// The heights at which a rising function, which is 0 at `low`, is 0, 1, ..., `count` - 1.
+[[nodiscard]] std::vector<double> heights_at_steps(double low, double high, int count,
+                                                   const auto& steps_to) {
+  std::vector<double> heights{low};
+  for (int node = 1; node < count; ++node) {
+    double below = heights.back(), above = high;
+    for (int halving = 0; halving < 60; ++halving)
+      (steps_to((below + above) / 2) < node ? below : above) = (below + above) / 2;
+    heights.push_back(above);
+  }
+  return heights;
+}
+
 /// The kernels between them fill a column: those of each source height, for each field height.
 struct HeightPair {
   Heights field, source;

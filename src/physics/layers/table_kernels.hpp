@@ -47,6 +47,18 @@ struct DistanceScale {
     const double ratio = std::max(distance * per_least, 1.0);
     return per_log * std::log(ratio) + per_ratio * (ratio - 1);
   }
+  /// Enough for a stencil at any distance up to `most_m`.
+  [[nodiscard]] std::vector<double> nodes_to(double most_m) const {
+    std::vector<double> distances;
+    double ratio = 1;
+    for (int node = 0; node < position(most_m) + Stencil::most / 2.0 + 1; ++node) {
+      // Newton's method rises to the root of a concave function.
+      for (int iteration = 0; iteration < 8; ++iteration)
+        ratio += (node - position(ratio / per_least)) / (per_log / ratio + per_ratio);
+      distances.push_back(ratio / per_least);
+    }
+    return distances;
+  }
 };
 
 /// The kernels for each source height, for each field height, for each distance. One more number
