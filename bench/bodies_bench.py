@@ -1,7 +1,7 @@
 """Dielectric bodies against the Austin RCS benchmark and a measured patch, and their cost.
 
 `bench/bodies_bench.py NAME...` takes some of `plate`, `almonds`, `patch`, `blocks` and `cards`.
-The first two need AUSTIN_DATA: a folder with that suite's reference files for IIC, IIIB and IIIC."""
+The first two need AUSTIN_DATA: a folder with that suite's files for IIC, IIIB and IIIC."""
 
 import itertools
 import os
@@ -64,7 +64,8 @@ def plate(folder: Path) -> list[str]:
     xs, ys = lines(266.7, 26), lines(152.4, 16)
     flat = level(xs, ys, 0) + level(xs, ys, 1.5) + box_rim(xs, ys, 1.5)
     quads = [(a, b, c, d) for a, b, c, d in ([(z, x, y) for x, y, z in quad] for quad in flat)]
-    keys = f'dielectric = [{{surfaces = ["plate"], permittivity = 2.61, loss_tangent = {0.036 / 2.61}}}]'
+    material = f"permittivity = 2.61, loss_tangent = {0.036 / 2.61}"
+    keys = f'dielectric = [{{surfaces = ["plate"], {material}}}]'
     return hold_against_austin(folder, "IIC", {"plate": quads}, keys, "ref_rcs.II.C.sx1.f9")
 
 
@@ -149,8 +150,9 @@ def patch(folder: Path) -> list[str]:
 def judge_cost(name: str, run: Measurement) -> list[str]:
     summary = run.results.summary
     print(
-        f"{name}: {summary['unknowns']:,} unknowns, {run.seconds:.0f} s, {run.teraflop:.1f} TFlop, "
-        f"{run.results.gigabytes:.1f} GB; errors {summary['error_estimate']:.1e} and {summary['mesh_error_estimate']}.",
+        f"{name}: {summary['unknowns']:,} unknowns, {run.seconds:.0f} s, "
+        f"{run.teraflop:.1f} TFlop, {run.results.gigabytes:.1f} GB; "
+        f"errors {summary['error_estimate']:.1e} and {summary['mesh_error_estimate']}.",
         flush=True,
     )
     return (

@@ -2,12 +2,16 @@
 
 #include <fmt/format.h>
 
+#include <numeric>
+
 #include "analysis/losses.hpp"
 #include "analysis/polarized_beams.hpp"
 #include "core/linalg.hpp"
 #include "core/progress.hpp"
+#include "drivers/broadcast.hpp"
 #include "drivers/mesh_pass.hpp"
 #include "drivers/warning_log.hpp"
+#include "files/results/saved_ports.hpp"
 #include "physics/radiation.hpp"
 #include "solvers/port_voltages.hpp"
 
@@ -56,26 +60,20 @@ Matrix driving_waves(const FrequencyJob& job) {
                         job.frequency_hz);
 }
 
-void solve_ports(const FrequencyJob& job, Share share, FrequencySolver& solver, const Modes& modes,
-                 const SolutionWriter& writer, Solved& solved) {
-  const Index ports = std::ssize(job.structure.ports);
-  if (share.size(ports) == 0) return;
-  const Matrix waves = driving_waves(job);
-  const Matrix columns = solver.solve_ports(
-      share.first(ports), share.size(ports), [&](Index first, ConstMatrixView currents) {
-        multiply<Complex>(1, waves.view().columns(first, currents.rows), Op::none, currents,
-                          Op::none, 1, solved.currents.view());
-        std::ranges::copy(dissipated_power(job.structure, job.frequency_hz, currents),
-                          solved.port_dissipated_w.begin() + first);
-        indicate_ports(job, first, currents, solved);
-        if (job.plan.storage.currents) writer.add_currents(first, currents);
-        if (!modes) return;
-        const Index batch = rows_within(SolutionWriter::buffer_bytes, modes->size());
-        for_batches(currents.rows, batch, [&](Index row, Index size) {
-          writer.add_amplitudes(first + row, modes->amplitudes(currents.rows_from(row, size)));
-        });
-      });
-  copy(columns.view(), solved.s.view().columns(share.first(ports), share.size(ports)));
+/// Keeps what is wanted of a batch of ports, but for S. `waves` are the `driving_waves`.
+void take_ports(const FrequencyJob& job, const Matrix& waves, const Modes& modes, Index first,
+                ConstMatrixView currents, const SolutionWriter& writer, Solved& solved) {
+  multiply<Complex>(1, waves.view().columns(first, currents.rows), Op::none, currents, Op::none, 1,
+                    solved.currents.view());
+  std::ranges::copy(dissipated_power(job.structure, job.frequency_hz, currents),
+                    solved.port_dissipated_w.begin() + first);
+  indicate_ports(job, first, currents, solved);
+  if (job.plan.storage.currents) writer.add_currents(first, currents);
+  if (!modes) return;
+  const Index batch = rows_within(SolutionWriter::buffer_bytes, modes->size());
+  for_batches(currents.rows, batch, [&](Index row, Index size) {
+    writer.add_amplitudes(first + row, modes->amplitudes(currents.rows_from(row, size)));
+  });
 }
 
 void solve_plane_waves(const FrequencyJob& job, FrequencySolver& solver, Solved& solved) {
@@ -129,11 +127,12 @@ void solve_monostatic(const FrequencyJob& job, Share share, FrequencySolver& sol
   progress.finish();
 }
 
-Solved nothing_solved(const FrequencyJob& job) {
+/// With so many columns of S.
+Solved nothing_solved(const FrequencyJob& job, Index columns) {
   const Index ports = std::ssize(job.structure.ports);
   const Index rows = job.structure.periodicity ? std::ssize(job.plan.request.excitations)
                                                : driving_waves(job).rows();
-  return {.s = {ports, ports},
+  return {.s = {ports, columns},
           .currents = {rows, job.structure.coefficients()},
           .monostatic = {job.plan.request.monostatic.size(), 4},
           .port_dissipated_w = std::vector<double>(ports)};
@@ -142,7 +141,8 @@ Solved nothing_solved(const FrequencyJob& job) {
 /// Writes a solution by way of the scratch folder. The job's own file gets any twin too.
 void write_solution(const FrequencyJob& job, const fs::path& file, const Modes& modes,
                     Observer& observer, const std::function<Solved(const SolutionWriter&)>& fill) {
-  const fs::path partial = job.scratch / (file.filename().native() + ".partial");
+  const fs::path partial =
+      job.scratch / (job.file.stem().native() + "-" + file.filename().native() + ".partial");
   h5::Group root = h5::Group::create(partial);
   {
     const SolutionWriter writer(root, job.structure, job.frequency_hz, job.plan.storage, modes);
@@ -160,32 +160,18 @@ void write_solution(const FrequencyJob& job, const fs::path& file, const Modes& 
   fs::rename(partial, file);
 }
 
-void solve_share(const FrequencyJob& job, Share share, const Modes& modes, const fs::path& file,
-                 Observer& observer) {
-  write_solution(job, file, modes, observer, [&](const SolutionWriter& writer) {
-    WarningLog log(observer);
-    Solved solved = nothing_solved(job);
-    FrequencySolver solver(job.structure, job.frequency_hz, job.plan.solver,
-                           (job.plan.right_hand_sides + share.count - 1) / share.count, log);
-    solve_ports(job, share, solver, modes, writer, solved);
-    if (share.index == 0) solve_plane_waves(job, solver, solved);
-    solve_monostatic(job, share, solver, solved, log);
-    solved.statistics = solver.statistics();
-    solved.warnings = log.warnings();
-    return solved;
-  });
-}
-
+/// Adds all but S.
 void add_share(const Solved& share, Solved& sum) {
   const auto add = [](const Matrix& from, Matrix& to) {
     std::transform(from.data(), from.data() + from.size(), to.data(), to.data(), std::plus());
   };
-  add(share.s, sum.s);
   add(share.currents, sum.currents);
   add(share.monostatic, sum.monostatic);
   std::ranges::transform(share.port_dissipated_w, sum.port_dissipated_w,
                          sum.port_dissipated_w.begin(), std::plus());
-  sum.warnings.insert(sum.warnings.end(), share.warnings.begin(), share.warnings.end());
+  for (const std::string& warning : share.warnings) {
+    if (std::ranges::count(sum.warnings, warning) == 0) sum.warnings.push_back(warning);
+  }
   sum.mesh_indicator = std::max(sum.mesh_indicator, share.mesh_indicator);
   sum.statistics.method = share.statistics.method;
   sum.statistics.iterations = std::max(sum.statistics.iterations, share.statistics.iterations);
@@ -201,51 +187,155 @@ Modes find_modes(const FrequencyJob& job) {
   return RadiatingModes(job.structure, job.frequency_hz, job.plan.storage.mode_tolerance);
 }
 
-}  // namespace
-
-void solve_frequency(const FrequencyJob& job, Observer& observer) {
-  if (!job.structure.periodicity) return solve_share(job, {}, find_modes(job), job.file, observer);
-  write_solution(job, job.file, {}, observer, [&](const SolutionWriter& writer) {
-    Solved solved = nothing_solved(job);
-    writer.add_cell(job.cell->solve(job.frequency_hz, observer, &solved, job.indicator));
+void solve_at_once(const FrequencyJob& job, Observer& observer) {
+  const Modes modes = find_modes(job);
+  write_solution(job, job.file, modes, observer, [&](const SolutionWriter& writer) {
+    WarningLog log(observer);
+    Solved solved = nothing_solved(job, 0);
+    FrequencySolver solver(job.structure, job.frequency_hz, job.plan.solver,
+                           job.plan.right_hand_sides, log);
+    if (const Index ports = std::ssize(job.structure.ports); ports > 0) {
+      const Matrix waves = driving_waves(job);
+      solved.s = solver.solve_ports(0, ports, [&](Index first, ConstMatrixView currents) {
+        take_ports(job, waves, modes, first, currents, writer, solved);
+      });
+    }
+    solve_plane_waves(job, solver, solved);
+    solve_monostatic(job, {}, solver, solved, log);
+    solved.statistics = solver.statistics();
+    solved.warnings = log.warnings();
     return solved;
   });
 }
 
-void solve_frequency(const FrequencyJob& job, Cluster& cluster, Observer& observer) {
-  const Index ports = std::ssize(job.structure.ports);
-  const Index shares =
-      std::clamp<Index>(std::max(ports, job.plan.request.monostatic.size()), 1, cluster.size());
-  const auto share_file = [&](Index share) {
-    return job.scratch / fmt::format("share-{}.h5", share);
-  };
+/// One frequency as saved batches of ports, and a file for each rank's waves. Any number of ranks
+/// can go on from the batches.
+class BatchedFrequency {
+ public:
+  BatchedFrequency(const FrequencyJob& job, Observer& observer)
+      : job_(job), saved_(job.file), log_(observer) {}
 
-  // Modes are not unique, so all ranks take those of one.
-  Modes modes;
-  const fs::path modes_file = job.scratch / "modes.h5";
-  cluster.together([&] {
-    if (cluster.rank() != 0) return;
-    h5::Group root = h5::Group::create(modes_file);
-    store_modes(root, find_modes(job));
-    root.close();
-  });
-  cluster.together([&] {
-    if (cluster.rank() >= shares) return;
-    modes = load_modes(h5::Group::open(modes_file), job.structure, job.frequency_hz);
-    solve_share(job, {cluster.rank(), shares}, modes, share_file(cluster.rank()), observer);
-  });
-  cluster.together([&] {
-    if (cluster.rank() != 0) return;
-    write_solution(job, job.file, modes, observer, [&](const SolutionWriter& writer) {
-      Solved sum = nothing_solved(job);
+  /// Returns the ports that are still to be solved.
+  [[nodiscard]] std::vector<Index> open() {
+    saved_.open();
+    if (!fs::exists(saved_.modes_file())) {
+      h5::Group root = h5::Group::create(saved_.modes_file());
+      store_modes(root, find_modes(job_));
+      root.close();
+    }
+    std::vector<Index> missing(job_.structure.ports.size());
+    std::iota(missing.begin(), missing.end(), 0);
+    for (const auto& batch : saved_.batches()) {
+      std::erase_if(missing,
+                    [&](Index i) { return i >= batch.first && i < batch.first + batch.second; });
+    }
+    if (const std::size_t all = job_.structure.ports.size(); missing.size() < all) {
+      log_.note(fmt::format("Resuming: {} of the {} ports are solved already.",
+                            all - missing.size(), all));
+    }
+    return missing;
+  }
+
+  void solve(Share share, std::span<const Index> missing) {
+    modes_ = load_modes(h5::Group::open(saved_.modes_file()), job_.structure, job_.frequency_hz);
+    missing = missing.subspan(share.first(std::ssize(missing)), share.size(std::ssize(missing)));
+    const Index waves = waves_of(share);
+    if (missing.empty() && waves == 0) return;
+    FrequencySolver solver(job_.structure, job_.frequency_hz, job_.plan.solver,
+                           std::ssize(missing) + waves, log_);
+    const Matrix drives = driving_waves(job_);
+    const auto save_batch = [&](Index first, ConstMatrixView currents) {
+      save(saved_.file(first, currents.rows), solver, [&](const auto& writer, Solved& solved) {
+        solved.s = scattering_columns(job_.structure, first, currents);
+        take_ports(job_, drives, modes_, first, currents, writer, solved);
+      });
+    };
+    for (Index count = 0; !missing.empty(); missing = missing.subspan(std::exchange(count, 0))) {
+      while (count < std::ssize(missing) && missing[count] == missing[0] + count) ++count;
+      (void)solver.solve_ports(missing[0], count, save_batch);
+    }
+    if (waves == 0) return;
+    save(waves_file(share), solver, [&](const auto& /*writer*/, Solved& solved) {
+      if (share.index == 0) solve_plane_waves(job_, solver, solved);
+      solve_monostatic(job_, share, solver, solved, log_);
+    });
+  }
+
+  void gather(Index shares) {
+    write_solution(job_, job_.file, modes_, log_, [&](const SolutionWriter& writer) {
+      Solved sum = nothing_solved(job_, std::ssize(job_.structure.ports));
+      for (const auto [first, count] : saved_.batches()) {
+        const StoredSolution batch(h5::Group::open(saved_.file(first, count)), job_.structure);
+        writer.copy_ports(batch, first, count);
+        const Solved own = batch.all();
+        copy(own.s.view(), sum.s.view().columns(first, count));
+        add_share(own, sum);
+      }
       for (Share share{0, shares}; share.index < shares; ++share.index) {
-        const StoredSolution solution(h5::Group::open(share_file(share.index)), job.structure);
-        writer.copy_ports(solution, share.first(ports), share.size(ports));
-        add_share(solution.all(), sum);
-        fs::remove(share_file(share.index));
+        if (waves_of(share) > 0)
+          add_share(StoredSolution(h5::Group::open(waves_file(share)), job_.structure).all(), sum);
       }
       return sum;
     });
+    saved_.remove();
+  }
+
+ private:
+  /// Its right-hand sides that are no ports.
+  [[nodiscard]] Index waves_of(Share share) const {
+    const Request& request = job_.plan.request;
+    return 2 * share.size(request.monostatic.size()) +
+           (share.index == 0
+                ? std::ranges::count_if(request.excitations, &Excitation::is_plane_wave)
+                : 0);
+  }
+  [[nodiscard]] fs::path waves_file(Share share) const {
+    return saved_.modes_file().replace_filename(fmt::format("waves-{}.h5", share.index));
+  }
+  void save(const fs::path& file, const FrequencySolver& solver, const auto& fill) {
+    write_solution(job_, file, modes_, log_, [&](const SolutionWriter& writer) {
+      Solved solved = nothing_solved(job_, 0);
+      fill(writer, solved);
+      solved.statistics = solver.statistics();
+      solved.warnings = log_.warnings();
+      return solved;
+    });
+  }
+
+  const FrequencyJob& job_;
+  SavedPorts saved_;
+  WarningLog log_;
+  Modes modes_;
+};
+
+}  // namespace
+
+void solve_frequency(const FrequencyJob& job, Observer& observer) {
+  if (job.structure.periodicity) {
+    return write_solution(job, job.file, {}, observer, [&](const SolutionWriter& writer) {
+      Solved solved = nothing_solved(job, std::ssize(job.structure.ports));
+      writer.add_cell(job.cell->solve(job.frequency_hz, observer, &solved, job.indicator));
+      return solved;
+    });
+  }
+  constexpr double saved_from_flops = 5e12;  // about a minute of two cores
+  const bool is_long = job.plan.forecast.flops >= saved_from_flops &&
+                       std::ssize(job.structure.ports) > job.plan.forecast.batch;
+  if (!is_long) return solve_at_once(job, observer);
+  Cluster alone;
+  solve_frequency(job, alone, observer);
+}
+
+void solve_frequency(const FrequencyJob& job, Cluster& cluster, Observer& observer) {
+  BatchedFrequency frequency(job, observer);
+  std::vector<Index> missing;
+  cluster.together([&] {
+    if (cluster.rank() == 0) missing = frequency.open();
+  });
+  missing = broadcast(cluster, missing);
+  cluster.together([&] { frequency.solve({cluster.rank(), cluster.size()}, missing); });
+  cluster.together([&] {
+    if (cluster.rank() == 0) frequency.gather(cluster.size());
   });
 }
 

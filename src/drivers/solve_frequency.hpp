@@ -19,7 +19,7 @@ struct FrequencyJob {
   CellRun* cell = nullptr;                   ///< of an infinite structure, or of its twin
 };
 
-/// On this rank alone.
+/// On this rank alone. A long one saves each batch of ports, and goes on from those that it finds.
 void solve_frequency(const FrequencyJob& job, Observer& observer);
 
 /// With the ports and the monostatic directions shared out. Every rank calls it.

@@ -23,6 +23,18 @@ Matrix port_voltages(const Structure& structure, std::span<const Index> ports) {
   return voltages;
 }
 
+Matrix scattering_columns(const Structure& structure, Index first, ConstMatrixView currents) {
+  Matrix columns(std::ssize(structure.ports), currents.rows);
+  for (Index i = 0; const Gap& port : structure.ports) {
+    for (Index row = 0; row < currents.rows; ++row) {
+      columns(i, row) =
+          (i == first + row ? 1.0 : 0.0) - wave_factor(port) * gap_current(port, currents, row);
+    }
+    ++i;
+  }
+  return columns;
+}
+
 Matrix random_phases(Index rows, Index columns) {
   std::mt19937 random(rows);
   Matrix phases(rows, columns);

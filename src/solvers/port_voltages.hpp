@@ -15,6 +15,10 @@ namespace ninefold {
 /// Row i drives ports[i] with 1 W incident: a source of sqrt(8 Z0).
 [[nodiscard]] Matrix port_voltages(const Structure& structure, std::span<const Index> ports);
 
+/// The columns of S for the ports from `first`, which drive the rows of `currents` so.
+[[nodiscard]] Matrix scattering_columns(const Structure& structure, Index first,
+                                        ConstMatrixView currents);
+
 /// Numbers of magnitude 1, the same at every call.
 [[nodiscard]] Matrix random_phases(Index rows, Index columns);
 

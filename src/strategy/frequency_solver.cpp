@@ -167,13 +167,8 @@ Matrix FrequencySolver::solve_ports(Index first, Index count, const PortCurrents
     std::vector<Index> ports(std::min(batch_size(), count - done));
     for (Index i = 0; i < std::ssize(ports); ++i) ports[i] = first + done + i;
     const Matrix currents = sequence_->solve_ports(ports);
-    for (Index i = 0; const Gap& port : structure.ports) {
-      for (Index row = 0; row < std::ssize(ports); ++row) {
-        scattering(i, done + row) =
-            (i == ports[row] ? 1.0 : 0.0) - wave_factor(port) * gap_current(port, currents, row);
-      }
-      ++i;
-    }
+    copy(scattering_columns(structure, first + done, currents).view(),
+         scattering.view().columns(done, currents.rows()));
     if (receive) receive(first + done, currents);
     done += std::ssize(ports);
     progress.advance(static_cast<double>(ports.size()));

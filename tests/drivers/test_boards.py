@@ -10,7 +10,8 @@ import pytest
 from project import ROOT
 
 SEEDS = ROOT / "fuzz/seeds/board"
-HEAD = 'unit = "mm"\nfrequency.values = [1e9]\nmonostatic = {theta = 0, phi = 0}\n[[array]]\nedges_per_wavelength = 30\n'
+HEAD = 'unit = "mm"\nfrequency.values = [1e9]\nmonostatic = {theta = 0, phi = 0}\n'
+HEAD += "[[array]]\nedges_per_wavelength = 30\n"
 # The area and the centroid of each: an L, four pads, a track, and a track along half a circle.
 SHAPES = [
     (48, 16 / 3, 16 / 3),

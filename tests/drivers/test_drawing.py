@@ -58,7 +58,8 @@ def test_shapes_join_an_element_and_keep_their_holes(bench):
         (f"polygon = {{points = {flat((0, 0), (9, 9), (9, 0), (0, 9))}}}", "crosses"),
         ("polygon = {points = [[0, 0, 0], [9, 0, 0], [9, 9, 3], [0, 9, 0]]}", "one plane"),
         (
-            f"polygon = {{points = {flat((0, 0), (9, 0), (0, 9))}, holes = [{flat((1, 1), (9, 1), (1, 2))}]}}",
+            f"polygon = {{points = {flat((0, 0), (9, 0), (0, 9))}, "
+            f"holes = [{flat((1, 1), (9, 1), (1, 2))}]}}",
             "holes[1]",
         ),
         (

@@ -11,7 +11,8 @@ from workbench import ETA, LIGHT, dipoles, excitation
 
 K = 2 * np.pi * 3e9 / LIGHT
 GROUND = 'ground = "infinite"\n'
-BOARD = "layer = [{thickness = 4, permittivity = 4, loss_tangent = 0.05}, {thickness = 3, permittivity = 2}]\n"
+BOARD = "layer = [{thickness = 4, permittivity = 4, loss_tangent = 0.05}, "
+BOARD += "{thickness = 3, permittivity = 2}]\n"
 WAVE = excitation("wave", "plane_wave = {theta = 35, phi = 20, polarization = 30}")
 BLOCK = "[[array.dielectric]]\nbox = {from = [5, 18, 0], to = [17, 30, 6]}\npermittivity = 5\n"
 

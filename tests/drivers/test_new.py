@@ -3,12 +3,12 @@
 import json
 import re
 import subprocess
-import tomllib
 
 import jsonschema
 import ninefold
 import numpy as np
 import pytest
+import tomllib
 from project import CASES, COMMAND, ROOT
 
 
@@ -89,7 +89,7 @@ def test_the_schema_takes_every_starter_and_example(validator, tmp_path):
     [
         "units = 1",
         "solver.tolerence = 1e-3",
-        "ground = true",
+        "solver = true",
         "array = {pitch = 50}",
         "array = {element = {type = 'dipole', aperture = 3}}",
     ],

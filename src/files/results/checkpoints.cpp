@@ -6,7 +6,6 @@
 
 #include "core/progress.hpp"
 #include "files/results/results.hpp"
-#include "ninefold/errors.hpp"
 #include "ninefold/version.hpp"
 
 namespace ninefold {
@@ -52,10 +51,9 @@ std::string Checkpoints::open(Index count, Observer& observer) const {
   Progress progress(observer, "Checking saved frequencies", count);
   for (Index index = 0; index < count; ++index) {
     if (!fs::exists(file(index))) continue;
-    try {
-      h5::Group::open(file(index)).verify();
+    if (h5::is_whole(file(index))) {
       whole[index] = 1;
-    } catch (const InputError&) {
+    } else {
       observer.note(fmt::format("The saved frequency in {} is damaged: solving it again.",
                                 file(index).string()));
       fs::remove(file(index));
@@ -74,7 +72,7 @@ std::string Checkpoints::open(Index count, Observer& observer) const {
 double Checkpoints::bytes() const {
   double total = 0;
   std::error_code missing;
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder_, missing)) {
+  for (const fs::directory_entry& entry : fs::recursive_directory_iterator(folder_, missing)) {
     if (entry.is_regular_file()) total += static_cast<double>(entry.file_size());
   }
   return total;

@@ -206,6 +206,15 @@ void Group::close() {
   flush_to_disk(file_->path);
 }
 
+bool is_whole(const std::filesystem::path& path) {
+  try {
+    Group::open(path).verify();
+  } catch (const InputError&) {
+    return false;
+  }
+  return true;
+}
+
 std::vector<Group::Member> Group::members() const {
   std::vector<Member> result;
   const auto collect = [](hid_t /*group*/, const char* name, const H5L_info_t* /*link*/,

@@ -140,4 +140,7 @@ class Group : public Object {
   [[nodiscard]] std::shared_ptr<Handle> text_type(std::size_t width) const;
 };
 
+/// Whether a file is there, and all its checksums hold.
+[[nodiscard]] bool is_whole(const std::filesystem::path& path);
+
 }  // namespace ninefold::h5

@@ -54,7 +54,7 @@ Matrix StoredSolution::excitation_currents(Index first, Index count) const {
 }
 
 Solved StoredSolution::all() const {
-  return {s(),
+  return {group_.get_matrix("s", ports_, group_.dataset("s").row_size()),
           excitation_currents(0, group_.dataset("currents").shape()[0]),
           monostatic(),
           port_dissipated_w(),

@@ -18,7 +18,7 @@ struct PortStorage {
 
 /// The rest of a solution. Solutions for parts of the ports add up to the whole one.
 struct Solved {
-  Matrix s;
+  Matrix s;         ///< the columns of those ports
   Matrix currents;  ///< a row for each excitation
   /// rE [V] back along each monostatic direction. Received and sent are theta and theta, theta and
   /// phi, phi and theta, phi and phi.
