@@ -17,8 +17,8 @@ develop:
 	cmake --build --preset develop --parallel $(JOBS)
 
 test: develop
-	ctest --preset develop
-	$(PYTHON) -m pytest -q tests
+	ctest --preset develop --parallel 2
+	$(PYTHON) -m pytest -q -n 2 --dist loadfile tests
 
 quick:
 	scripts/quick

@@ -264,7 +264,7 @@ class BatchedFrequency {
   void gather(Index shares) {
     write_solution(job_, job_.file, modes_, log_, [&](const SolutionWriter& writer) {
       Solved sum = nothing_solved(job_, std::ssize(job_.structure.ports));
-      for (const auto [first, count] : saved_.batches()) {
+      for (const auto& [first, count] : saved_.batches()) {
         const StoredSolution batch(h5::Group::open(saved_.file(first, count)), job_.structure);
         writer.copy_ports(batch, first, count);
         const Solved own = batch.all();

@@ -43,11 +43,11 @@ TEST(SavedPorts, AStoppedFrequencyGoesOnFromItsWholeBatches) {
   stopper.share = 0.6;
   EXPECT_THROW(solve_frequency(job("resumed.h5"), stopper), Stopped);
   const SavedPorts saved(folder / "resumed.h5");
-  ASSERT_EQ(saved.batches(), (std::map<Index, Index>{{0, 8}, {8, 8}, {16, 8}}));
-  fs::resize_file(saved.file(8, 8), 5000);
+  ASSERT_EQ(saved.batches(), (std::map<Index, Index>{{0, 7}, {7, 7}, {14, 7}}));
+  fs::resize_file(saved.file(7, 7), 5000);
   stopper.share = 2;
   solve_frequency(job("resumed.h5"), stopper);
-  EXPECT_NE(stopper.notes.find("16 of the 30 ports"), std::string::npos) << stopper.notes;
+  EXPECT_NE(stopper.notes.find("14 of the 30 ports"), std::string::npos) << stopper.notes;
   EXPECT_FALSE(fs::exists(saved.modes_file()));
 
   const StoredSolution plain(h5::Group::open(folder / "plain.h5"), structure),

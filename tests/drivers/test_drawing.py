@@ -78,3 +78,16 @@ def test_the_two_ports_of_a_dual_element_are_isolated(bench, element):
     out = bench.run(HEAD + text)
     assert out.table("ports").texts("name") == ["x", "y"]
     assert out.network().s_db[0, 0, 1] < -15
+
+
+def test_a_probe_that_is_fed_sideways_gets_a_warning(bench):
+    def messages(direction):
+        case = f"""ground = "infinite"\n{HEAD}[[array]]
+            polygon = {{points = [[-20, -20, 4], [20, -20, 4], [20, 20, 4], [-20, 20, 4]]}}
+            wire = {{from = [0, 0, 0], to = [0, 0, 4], radius = 0.5}}
+            port = {{from = [0, -1, 4], to = [0, 1, 4], direction = {direction}}}"""
+        bench.write("case.toml", case)
+        return bench.command("check", "case.toml")
+
+    assert "let direction run along the probe" in messages([1, 0, 0])
+    assert "warning" not in messages([0, 0, 1])

@@ -15,7 +15,7 @@ fs::path SavedPorts::file(Index first, Index count) const {
 void SavedPorts::open() const {
   if (!h5::is_whole(modes_file())) remove();
   fs::create_directories(folder_);
-  for (const auto [first, count] : batches()) {
+  for (const auto& [first, count] : batches()) {
     if (!h5::is_whole(file(first, count))) fs::remove(file(first, count));
   }
 }
