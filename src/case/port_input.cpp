@@ -85,6 +85,17 @@ PortSpec read_position(const Table& table, double unit_m, const PortList::LineGr
   return port;
 }
 
+/// An i or a j that is no part of a name, such as a formula has.
+bool has_imaginary_unit(std::string_view text) {
+  const std::string plain = " " + lower_case(text) + " ";
+  const auto is_letter = [](char c) { return (c >= 'a' && c <= 'z') || c == '_'; };
+  for (std::size_t at = 1; at + 1 < plain.size(); ++at) {
+    const bool ends = !is_letter(plain[at + 1]) || plain.compare(at + 1, 3, "ohm") == 0;
+    if ((plain[at] == 'i' || plain[at] == 'j') && !is_letter(plain[at - 1]) && ends) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 Load read_impedance(const Value& value) {
@@ -94,7 +105,7 @@ Load read_impedance(const Value& value) {
     return {.resistance_ohm = parts[0].quantity("ohm", least_ohm, most_ohm),
             .reactance_ohm = parts[1].quantity("ohm", -most_ohm, most_ohm)};
   }
-  if (!value.is_text() || value.text().find_first_of("ijIJ") == std::string::npos)
+  if (!value.is_text() || !has_imaginary_unit(value.text()))
     return {.resistance_ohm = value.quantity("ohm", least_ohm, most_ohm)};
   const std::string text = lower_case(plain_symbols(value.text()));
   const std::size_t unit = std::min(text.rfind("ohm"), text.size());

@@ -114,8 +114,9 @@ std::string beam_line(const Results& results, const Excitation& excitation, Inde
   if (!std::isnan(beam.intensity)) {
     line += fmt::format("realized gain {:.1f} dBi at theta {:.0f}", merits.peak.realized_dbi,
                         beam.theta_deg);
-    line += std::sin(radians(beam.theta_deg)) < 0.009 ? ", "
-                                                      : fmt::format(", phi {:.0f}, ", beam.phi_deg);
+    line += std::sin(radians(beam.theta_deg)) < 0.009
+                ? ", "
+                : fmt::format(", phi {}, ", std::lround(beam.phi_deg) % 360);
     line +=
         fmt::format("beam {:.3g} by {:.3g} degrees, ", beam.width_theta_deg, beam.width_phi_deg);
   }

@@ -99,14 +99,14 @@ ElementType first_guess(ElementType type, const NewOptions& options) {
     design_for(
         type, options.frequency.empty() ? 1e9 * type.matched_ghz : frequency_of(options.frequency));
   if (!options.count.empty()) type.starter.count = count_of(options.count);
+  if (!options.laminate.empty() || !options.thickness.empty()) apply_board(type, options);
   if (!options.polarization.empty()) {
     if (type.polarizations == 0)
       throw InputError("--polarization", fmt::format("a {} has one. Leave this out.", type.name));
     const auto words = words_of("element", "polarization").first(type.polarizations);
-    type.starter.polarization =
-        words[choice_of("--polarization", "such polarisation as", options.polarization, words)];
+    change_polarization(
+        type, words[choice_of("--polarization", "polarisation", options.polarization, words)]);
   }
-  if (!options.laminate.empty() || !options.thickness.empty()) apply_board(type, options);
   if (!options.pitch.empty())
     change_pitch(type, millimetres_of("--pitch", options.pitch, type, 0.05, 5));
   return type;

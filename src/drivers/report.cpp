@@ -77,8 +77,13 @@ void add_scans(Plots& plots, const Selection& shown, const Results& results,
     visit_scan(
         scan, {scan.aperture, ports, results.run().array_names, scan.where}, ports,
         results.run().frequencies_hz[frequency_index], results.network(frequency_index), fields,
-        shown.scan_curves[number].directions,
-        [&](Index /*direction*/, const ScanPoint& point) { plots.add_scan_point(number, point); });
+        shown.scan_curves[number].directions, [&](Index i, const ScanPoint& point) {
+          plots.add_scan_point(
+              number, point,
+              fields.theta.size() == 0
+                  ? undefined
+                  : FieldQuantities(fields.theta(0, i), fields.phi(0, i), 0, {}).axial_ratio_db);
+        });
   }
 }
 

@@ -143,9 +143,12 @@ class Run {
     cluster_.together([&] {
       if (cluster_.rank() == 0) folder_.emplace(out_);
     });
+    Sweep sweep;
+    std::string solved_print;
     for (bool is_first = true;; is_first = false) {
       if (passes_) refine();
-      const Checkpoints checkpoints(work, shared_fingerprint(work));
+      const std::string print = shared_fingerprint(work);
+      const Checkpoints checkpoints(work, print);
       const Request of_twin = twin_request(plan_.request);
       std::optional<CellRun> cell;
       if (structure_.periodicity) cell.emplace(structure_, plan_.request, plan_);
@@ -158,14 +161,8 @@ class Run {
                                log_,
                                indicator_ ? &*indicator_ : nullptr,
                                cell ? &*cell : nullptr};
-      context.on_first_rank([&] {
-        require_disk_space(plan_.disk, checkpoints.bytes(), std::ssize(structure_.ports), out_);
-        log_.note(introduction(input_, structure_, plan_));
-        if (is_first) note_slow_blas(log_);
-        // The checkpoints of a coarser mesh are no sign that the case has changed.
-        if (!is_first) fs::create_directories(checkpoints.file(0).parent_path());
-      });
-      Sweep sweep = solve_frequencies(context);
+      // A further pass may only have shown that the same mesh will do.
+      if (std::exchange(solved_print, print) != print) sweep = solve(context, is_first);
       cell.reset();
       if (passes_ && !mesh_holds(context, sweep)) continue;
       write(context, sweep);
@@ -174,6 +171,18 @@ class Run {
   }
 
  private:
+  [[nodiscard]] Sweep solve(const RunContext& context, bool is_first) {
+    context.on_first_rank([&] {
+      require_disk_space(plan_.disk, context.checkpoints.bytes(), std::ssize(structure_.ports),
+                         out_);
+      log_.note(introduction(input_, structure_, plan_));
+      if (is_first) note_slow_blas(log_);
+      // The checkpoints of a coarser mesh are no sign that the case has changed.
+      if (!is_first) fs::create_directories(context.checkpoints.file(0).parent_path());
+    });
+    return solve_frequencies(context);
+  }
+
   /// The passes are small, and rounding could part the ranks' meshes, so rank 0 makes them.
   void refine() {
     cluster_.together([&] {

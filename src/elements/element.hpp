@@ -52,6 +52,8 @@ struct ElementType {
     bool is_designed = false;          ///< for a frequency of the user's, which it then solves too
     std::string_view polarization = "x";
     std::string_view laminate;  ///< of its body, in place of the default
+
+    [[nodiscard]] bool is_circular() const { return polarization.ends_with("hcp"); }
   };
 
   /// The element's dielectric body.

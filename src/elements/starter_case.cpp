@@ -27,12 +27,10 @@ std::map<std::string_view, double> values_of(const ElementType& type) {
   return values;
 }
 
-bool is_circular(const ElementType& type) { return type.starter.polarization.ends_with("hcp"); }
-
 bool is_used(const ElementType& type, std::string_view name) {
   const auto found = std::ranges::find(type.dimensions, name, &Dimension::name);
   return found == type.dimensions.end() || found->part == Dimension::always ||
-         (found->part == Dimension::circular && is_circular(type));
+         (found->part == Dimension::circular && type.starter.is_circular());
 }
 
 bool is_parameter(const ElementType& type, std::string_view name) {
@@ -145,7 +143,7 @@ std::string trial_case(ElementType type) {
   return fmt::format("unit = \"mm\"\nfrequency.values = [{}]\nmesh.tolerance = 0.05\n",
                      1e9 * type.matched_ghz) +
          stack_tables(type.starter) + tuning_tables(type, "most_runs = 30\nmatch_db = -12\n") +
-         (is_circular(type) ? "axial_ratio_db = 2.5\n[[scan]]\ntheta = [0]\n" : "") +
+         (type.starter.is_circular() ? "axial_ratio_db = 2.5\n[[scan]]\ntheta = [0]\n" : "") +
          array_table(type);
 }
 
@@ -161,10 +159,10 @@ std::string starter_case(const ElementType& type) {
               : "") +
          stack_tables(starter) +
          (starter.is_designed ? tuning_tables(type, "match_db = -10\n") : "") +
-         fmt::format("\n[frequency]\nstart = \"{:g} GHz\"\nstop = \"{:g} GHz\"\n",
+         fmt::format("\n[frequency]\nstart = \"{:.12g} GHz\"\nstop = \"{:.12g} GHz\"\n",
                      starter.start_ghz, starter.stop_ghz) +
          setting("count", starter.frequencies, "for many more, add sweep = \"adaptive\"") +
-         (starter.is_designed ? setting("pinned", "[" + design + "]", "solved as well") : "") +
+         (starter.is_designed ? setting("pinned", "[" + design + "]", "solved in any case") : "") +
          "\n[mesh]\n" +
          setting("tolerance", 0.02, "the mesh is refined until S errs by no more than this") +
          array_table(type) + "\n[far_field]\n" + "theta = {start = 0, stop = 180, count = 91}\n" +

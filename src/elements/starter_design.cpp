@@ -42,6 +42,11 @@ void change_patch(ElementType& type, std::array<double, 2> permittivity,
     // The corners' share of the area is 1 / (2 Q), and Q rises as the permittivity over the height.
     factor_of(type, "corner") *=
         std::sqrt(height[1] / height[0] * std::pow(permittivity[0] / permittivity[1], 0.7));
+    // A probe's reactance goes as its height times ln(2.9 / its width over the patch's length).
+    // On a thicker board it keeps that, as far as the patch lets it widen.
+    double& width = factor_of(type, "feed_width");
+    const double thinness = std::log(2.9 / width);
+    width = std::clamp(2.9 * std::exp(-thinness * height[0] / height[1]), width, 3 * width);
   } else {
     type.starter.dimensions["line_width"] = factor_of(type, "line_width") * height[1] *
                                             line_aspect(permittivity[1]) /
@@ -63,8 +68,13 @@ void design_for(ElementType& type, double frequency_hz) {
     if (std::ranges::find(type.dimensions, name, &Dimension::name)->is_length()) value *= scale;
   }
   for (auto& layer : starter.layers) layer.thickness_mm *= scale;
-  starter.start_ghz /= scale;
-  starter.stop_ghz /= scale;
+  // Even steps of a round size through the frequency, and over about the same band.
+  const double own_step = (starter.stop_ghz - starter.start_ghz) / (starter.frequencies - 1);
+  const double digit = std::pow(10, std::floor(std::log10(own_step / scale)) - 1),
+               step = digit * std::round(own_step / scale / digit);
+  starter.start_ghz =
+      frequency_hz / 1e9 - step * std::round((type.matched_ghz - starter.start_ghz) / own_step);
+  starter.stop_ghz = starter.start_ghz + step * (starter.frequencies - 1);
   starter.is_designed = true;
   type.matched_ghz = frequency_hz / 1e9;
 }
@@ -95,6 +105,13 @@ void change_board(ElementType& type, const Board& board, double own_permittivity
   double& pad = starter.dimensions["pad_length"];
   pad = std::clamp(pad * own_permittivity / permittivity * thickness_mm / own_thickness_mm,
                    0.15 * starter.pitch_mm, 0.65 * starter.pitch_mm);
+}
+
+void change_polarization(ElementType& type, std::string_view polarization) {
+  type.starter.polarization = polarization;
+  if (!type.starter.is_circular()) return;
+  type.starter.dimensions["length"] *= 1.015;
+  factor_of(type, "feed_offset") *= 1.2;  // which the two modes share
 }
 
 void change_pitch(ElementType& type, double pitch_mm) {

@@ -20,6 +20,9 @@ struct Board {
 /// Changes what `board` gives. `own_permittivity` is that of the starter's board.
 void change_board(ElementType& type, const Board& board, double own_permittivity);
 
+/// A patch with cut corners resonates higher, so it is made a little larger.
+void change_polarization(ElementType& type, std::string_view polarization);
+
 /// A connected element is stretched to its walls, and any other keeps its size.
 void change_pitch(ElementType& type, double pitch_mm);
 

@@ -79,6 +79,7 @@ def test_the_schema_takes_every_starter_and_example(validator, tmp_path):
         paths.append(ninefold.new(name, tmp_path / name, frequency=2e9, count=[2, 2], guess=True))
         assert paths[-1].read_text().startswith("#:schema ./case.schema.json\n")
         assert json.loads(paths[-1].with_name("case.schema.json").read_text()) == validator.schema
+        assert pytest.approx(2e9) in list(ninefold.Case.from_file(paths[-1]).frequencies_hz)
     assert len(paths) > 30
     for path in paths:
         validator.validate(tomllib.loads(path.read_text()))

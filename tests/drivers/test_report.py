@@ -331,6 +331,30 @@ def test_an_infinite_array_is_plotted_over_its_scan(bench, visit):
     assert page.plotted("cell-angle", "y")[0] == pytest.approx(rows["active_reflection_db"], abs=DB)
 
 
+@pytest.mark.parametrize("count", ['"infinite"', "[2, 2]"])
+def test_the_axial_ratio_is_plotted_against_the_scan(bench, visit, count):
+    case = f"""unit = "mm"\nfrequency.values = [3e9]\nground = "infinite"
+        scan = [{{theta = [0, 40], phi = [30]}}]
+        excitation = [{{steer = {{theta = 40, phi = 30}}}}]
+        far_field = {{theta = [40], phi = [30]}}
+        [[array]]
+        count = {count}
+        pitch = [50, 50]
+        element = {{type = "dipole", polarization = "dual", length = 44, width = 8}}"""
+    out = bench.run(case)
+    page = visit(out)
+    panel, table = ("scan", "far_field") if "2" in count else ("cell-angle", "element_pattern")
+    page.choose(f"{panel}-part", "Axial ratio")
+    if table == "far_field":
+        right = out.table(table)["axial_ratio_db"][0]
+    else:
+        rows = out.table(table).where(theta_deg=40)
+        e_theta, e_phi = rows["e_theta"].sum(), rows["e_phi"].sum()
+        hands = abs(e_theta + 1j * e_phi), abs(e_theta - 1j * e_phi)
+        right = db(sum(hands) / (hands[0] - hands[1]))
+    assert page.plotted(panel, "y")[0][1] == pytest.approx(right, abs=0.05)
+
+
 def test_a_cell_without_ports_has_a_page_for_its_plane_wave(bench, visit):
     wave = excitation("wave", 'plane_wave = {theta = 20, phi = 0, polarization = "theta"}')
     page = visit(bench.run(CELL.split("[[array.port]]")[0] + wave))

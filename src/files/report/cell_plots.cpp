@@ -86,8 +86,12 @@ void CellPlots::add_port_point(Index sheet, const CellResponse& point, Complex a
                                const FieldQuantities& field) {
   values_[sheet]["active"].add(active);
   // Their squares are realised gains.
-  values_[sheet]["co"].add(std::sqrt(2 * pi / eta0) * field.e_co);
-  values_[sheet]["cross"].add(std::sqrt(2 * pi / eta0) * field.e_cross);
+  for (const auto& [name, part] : {std::pair{"co", field.e_co},
+                                   {"cross", field.e_cross},
+                                   {"rhcp", field.e_rhcp},
+                                   {"lhcp", field.e_lhcp}})
+    values_[sheet][name].add(std::sqrt(2 * pi / eta0) * part);
+  values_[sheet]["ratio"].add_level(field.axial_ratio_db);
   add_powers(sheet, "", point, 0);
 }
 

@@ -38,6 +38,8 @@ class Phasors {
          {std::min(decibels(std::norm(value)), 300.0), std::arg(value) / radians(1)})
       values_.push_back(static_cast<std::int16_t>(std::lround(100 * part)));
   }
+  /// A real number, by its level. One that is undefined gets the lowest.
+  void add_level(double level_db) { add(std::isnan(level_db) ? 0 : std::pow(10, level_db / 20)); }
   [[nodiscard]] Json json() const { return packed(values_); }
 
  private:

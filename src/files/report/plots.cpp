@@ -88,12 +88,12 @@ void Plots::add_network(const Matrix& s, const std::vector<double>& tarcs) {
   for (const double tarc : tarcs) tarc_.add(tarc);
 }
 
-void Plots::add_scan_point(Index scan, const ScanPoint& point) {
+void Plots::add_scan_point(Index scan, const ScanPoint& point, double axial_ratio_db) {
   scans_[scan].tarc.add(point.tarc);
   scans_[scan].active.add(point.ports[point.central_port].reflection);
   scans_[scan].central_port = point.central_port;
-  if (!std::isnan(point.realized_gain_dbi))
-    scans_[scan].gain.add(std::pow(10, point.realized_gain_dbi / 20));
+  scans_[scan].gain.add_level(point.realized_gain_dbi);
+  scans_[scan].ratio.add_level(axial_ratio_db);
 }
 
 void Plots::add_monostatic(const Matrix& fields) {
@@ -123,13 +123,13 @@ std::string Plots::json(const Json& cell, const Json& twin) const {
   const RequestRecord& request = results_.request();
   std::vector<Json> scans(scans_.size());
   for (std::size_t i = 0; i < scans.size(); ++i) {
-    scans[i] =
-        Json::object({{"name", shown_.scans[i].name},
-                      {"curves", curves_json(shown_.scan_curves[i])},
-                      {"central_port", scans_[i].central_port},
-                      {"tarc", scans_[i].tarc.json()},
-                      {"active", scans_[i].active.json()},
-                      {"gain", request.scan_names.empty() ? Json() : scans_[i].gain.json()}});
+    scans[i] = Json::object({{"name", shown_.scans[i].name},
+                             {"curves", curves_json(shown_.scan_curves[i])},
+                             {"central_port", scans_[i].central_port},
+                             {"tarc", scans_[i].tarc.json()},
+                             {"active", scans_[i].active.json()},
+                             {"gain", request.scan_names.empty() ? Json() : scans_[i].gain.json()},
+                             {"ratio", scans_[i].ratio.json()}});
   }
   Json monostatic;
   if (shown_.monostatic)

@@ -20,7 +20,7 @@ class Plots {
   /// NearField.
   void add_near_field(Index number, ConstMatrixView fields);
   void add_network(const Matrix& s, const std::vector<double>& tarcs);
-  void add_scan_point(Index scan, const ScanPoint& point);
+  void add_scan_point(Index scan, const ScanPoint& point, double axial_ratio_db);
   /// `fields` are those of Solved::monostatic.
   void add_monostatic(const Matrix& fields);
 
@@ -33,7 +33,7 @@ class Plots {
  private:
   struct ScanCurves {
     Index central_port = 0;
-    Phasors tarc, active, gain;
+    Phasors tarc, active, gain, ratio;
   };
   [[nodiscard]] Json network_json() const;
 

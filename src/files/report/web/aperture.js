@@ -96,7 +96,7 @@ panels.coupling = {
 };
 
 panels.active = {
-  shown: network && !data.cell,
+  shown: ports.length > 1 && !data.cell,
   followsView: true,
   start: () => offerLayers("active-layer"),
   figure() {

@@ -7,6 +7,9 @@ const PORT_PARTS = [
   { key: "active", label: "Active reflection" }, { key: "ports", label: "TARC" },
   { key: "co", label: "Element gain, co-polar", isGain: true },
   { key: "cross", label: "Element gain, cross-polar", isGain: true },
+  { key: "rhcp", label: "Element gain, right-handed", isGain: true },
+  { key: "lhcp", label: "Element gain, left-handed", isGain: true },
+  { key: "ratio", label: "Axial ratio", isRatio: true },
   { key: "active", label: "Phase of the active reflection", isPhase: true },
 ];
 const WAVE_PARTS = ["reflected", "passed"].flatMap((way) => {
@@ -31,6 +34,7 @@ const cellHertz = () => data.cell.frequencies.map((hz) => hz / hertz.size);
 
 function partAxis(part, levels) {
   if (part.isPhase) return axis(partTitle(part), { range: [-180, 180], dtick: 90 });
+  if (part.isRatio) return ratioAxis(partTitle(part));
   const top = 5 * Math.ceil(greatest(levels) / 5 + 0.1);
   return part.isGain ? axis(partTitle(part), { range: [Math.max(top - 50, least(levels) - 1), top] })
     : reflectionAxis(partTitle(part), [{ y: levels }]);
@@ -38,8 +42,9 @@ function partAxis(part, levels) {
 
 function partColours(part, z) {
   const levels = z.flat();
-  const zmax = part.isPhase ? 180 : part.isGain ? Math.ceil(greatest(levels)) : 0;
-  const zmin = part.isPhase ? -180 : Math.min(zmax - 3, Math.max(zmax - 30, Math.floor(least(levels))));
+  const top = part.isGain ? Math.ceil(greatest(levels)) : 0;
+  const [zmin, zmax] = part.isPhase ? [-180, 180] : part.isRatio ? [0, MOST_AXIAL_RATIO]
+    : [Math.min(top - 3, Math.max(top - 30, Math.floor(least(levels)))), top];
   return { type: "heatmap", z, zmin, zmax, colorscale: "Viridis", colorbar: colourBar(partTitle(part)), hoverongaps: false };
 }
 

@@ -104,6 +104,9 @@ function reflectionAxis(text, traces, floor = -60) {
   return axis(text, { range: [low, Math.max(0, greatest(levels))] });
 }
 
+const MOST_AXIAL_RATIO = 20; // dB: any more is as good as linear
+const ratioAxis = (text) => axis(text, { range: [0, MOST_AXIAL_RATIO] });
+
 const MATCH_LINE = {
   type: "line", xref: "paper", x0: 0, x1: 1, y0: -10, y1: -10, layer: "below",
   line: { color: "#8993a0", width: 1, dash: "dash" },

@@ -20,19 +20,22 @@ panels.scan = {
   followsView: true,
   start() {
     offer("scan-name", data.scans.map((scan) => scan.name));
-    if (!data.scans[0].gain) byId("scan-part").querySelector("[value=gain]").remove();
+    if (!data.scans[0].gain) byId("scan-part").querySelectorAll("[value=gain], [value=ratio]").forEach((option) => option.remove());
   },
   figure() {
     const scan = data.scans[chosen("scan-name")];
     const part = byId("scan-part").value;
     const traces = curveTraces(scan.curves, scan[part]);
     const title = part === "tarc" ? "TARC (dB)" : `Active reflection of port ${scan.central_port + 1} (dB)`;
+    const ofBeam = {
+      gain: axis("Realised gain towards the scan (dBi)"), ratio: ratioAxis("Axial ratio towards the scan (dB)"),
+    }[part];
     return {
       traces,
       layout: {
         xaxis: axis(`Scan angle ${scan.curves.along} (°)`),
-        yaxis: part === "gain" ? axis("Realised gain towards the scan (dBi)") : reflectionAxis(title, traces),
-        shapes: part === "gain" ? [] : [MATCH_LINE],
+        yaxis: ofBeam ?? reflectionAxis(title, traces),
+        shapes: ofBeam ? [] : [MATCH_LINE],
         showlegend: true,
       },
       remark: atFrequency() + (scan.gain ? "" : " The case has no [[scan]], so all ports are steered alike."),
