@@ -66,10 +66,7 @@ def reflections(out: Path, drive: str, part: str, **where: float) -> NDArray[np.
     return complex_column(rows, part, m=0, n=0, **where)
 
 
-def strips(folder: Path) -> list[str]:
-    head = "frequency.values = [3e9]\nmesh.tolerance = 0.002\n"
-    head += "scan = [{theta = [0, 30, 60], phi = [0, 60]}]"
-    out = solve_cell(folder, level(range(-20, 21, 4), [-1, 1], 0), head, (50, 50))
+def distance_from_ticra(out: Path) -> float:
     worst = 0.0
     for (theta, phi), published in TICRA.items():
         ours = [
@@ -78,6 +75,21 @@ def strips(folder: Path) -> list[str]:
         ]
         # Their TE points the other way.
         worst = max(worst, *abs(np.array(ours) * [1, 1, -1] - published))
+    return worst
+
+
+def strips(folder: Path) -> list[str]:
+    head = "frequency.values = [3e9]\nscan = [{theta = [0, 30, 60], phi = [0, 60]}]\n"
+    # PSSFSS agrees with TICRA on the second of these even grids.
+    for along, across in (65, 3), (130, 6), (195, 9):
+        grid = level(
+            np.linspace(-20, 20, along + 1).tolist(), np.linspace(-1, 1, across + 1).tolist(), 0
+        )
+        apart = distance_from_ticra(solve_cell(folder, grid, head, (50, 50)))
+        print(f"On {along} by {across} squares, TICRA's strips differ by {apart:.4f}.", flush=True)
+    head += "mesh.tolerance = 0.002"
+    out = solve_cell(folder, level(range(-20, 21, 4), [-1, 1], 0), head, (50, 50))
+    worst = distance_from_ticra(out)
     k = 2 * np.pi * 3e6 / LIGHT  # [rad/mm]
     second = Strips(40 * k, 2 * k, 50 * k, in_air, 15, 2)
     exact = np.array(
@@ -86,7 +98,7 @@ def strips(folder: Path) -> list[str]:
     error = abs(reflections(out, "tm", "tm", phi_deg=0) - exact).max()
     theirs = abs(np.array([TICRA[theta, 0][1] for theta in (0, 30, 60)]) - exact).max()
     print(
-        f"TICRA's strips differ by at most {worst:.4f}. "
+        f"Converged, they differ by at most {worst:.4f}. "
         f"Along the strips, a second method is {error:.4f} from ours"
     )
     print(f"and {theirs:.4f} from TICRA's; at broadside it gives {exact[0]:.4f}.")
@@ -166,6 +178,7 @@ def blindness(folder: Path) -> list[str]:
     rows = read_rows(out / "scan.csv")
     size = abs(complex_column(rows, "active_reflection"))
     theta = column(rows, "theta_deg")[size.argmax()]
+    at_published = np.interp(BLIND_DEG, column(rows, "theta_deg"), size)
 
     def by_second_method(functions: int) -> float:
         k = 2 * np.pi  # [rad/wavelength]
@@ -182,7 +195,7 @@ def blindness(folder: Path) -> list[str]:
     exact = by_second_method(16)
     print(
         f"Printed dipoles reflect {size.max():.5f} at {theta:.2f} degrees, "
-        f"where {BLIND_DEG} is published."
+        f"and {at_published:.5f} at the published {BLIND_DEG}."
     )
     print(
         f"A second method gives {by_second_method(1):.2f} with one function, "

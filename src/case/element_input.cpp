@@ -67,8 +67,7 @@ void read_dielectric(const Table& table, ArrayBodies& bodies, Element& element) 
   if (!value && own.is_board()) return;
   if (value && !value->is_table())
     value->fail(R"(this takes a table. Write {laminate = "FR4"} or {permittivity = 4.4}.)");
-  const Table material =
-      (value ? *value : Table::parse(fmt::format("a = {{{}}}", own.material), "").at("a")).table();
+  const Table material = value ? value->table() : material_of(own.material);
   material.allow(keys_of("material"));
   Body body = read_material(material);
   body.name = read_name(material, std::string(own.name));

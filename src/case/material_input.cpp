@@ -46,6 +46,10 @@ std::vector<std::string_view> laminate_names() {
   return names;
 }
 
+Table material_of(std::string_view keys) {
+  return Table::parse("a = {" + std::string(keys) + "}", "").at("a").table();
+}
+
 Complex read_permittivity(const Table& table, double most_loss_tangent) {
   auto [name, permittivity, tangent] = read_laminate(table);
   if (name.empty() || table.has("permittivity"))

@@ -15,6 +15,9 @@ struct Laminate {
 [[nodiscard]] std::span<const Laminate> laminates();
 [[nodiscard]] std::vector<std::string_view> laminate_names();
 
+/// The table of some keys as they stand in braces, such as an element's default.
+[[nodiscard]] Table material_of(std::string_view keys);
+
 /// From `laminate`, `permittivity` and `loss_tangent`.
 [[nodiscard]] Complex read_permittivity(const Table& table, double most_loss_tangent);
 

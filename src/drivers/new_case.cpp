@@ -86,7 +86,7 @@ void apply_board(ElementType& type, const NewOptions& options) {
       type.starter.layers.empty()
           ? std::string(type.dielectric.material)
           : fmt::format("laminate = \"{}\"", type.starter.layers[board_layer(type)].laminate);
-  change_board(type, board, read_permittivity(Table::parse(own, ""), 1).real());
+  change_board(type, board, read_permittivity(material_of(own), 1).real());
 }
 
 bool is_more_than_scaled(const NewOptions& options) {

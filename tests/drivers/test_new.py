@@ -44,6 +44,15 @@ def test_a_patch_is_matched_on_the_board_that_is_asked_for(bench):
     assert at_design_frequency(bench, 0.05).network().s_db.item() < -10
 
 
+@pytest.mark.parametrize("laminate", ["RT5870", "RO3010"])
+@pytest.mark.parametrize(
+    "name", ["printed-patch", "inset-patch", "coupled-dipole", "printed-vivaldi", "resonator"]
+)
+def test_the_guess_for_another_laminate_is_a_sound_case(tmp_path, name, laminate):
+    path = ninefold.new(name, tmp_path, laminate=laminate, guess=True)
+    assert f'laminate = "{laminate}"' in ninefold.Case.from_file(path).text
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [
