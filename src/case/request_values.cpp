@@ -120,7 +120,9 @@ std::vector<double> read_samples(const Value& value, double limit) {
   const auto step = range.find("step");
   if (!step) return evenly_spaced(start, stop, range.at("count", "91").integer(1, most));
   if (range.has("count")) step->fail("this does not go with count. Give one of the two.");
-  const double steps = std::abs(stop - start) / step->number(2 * limit / most, 2 * limit);
+  const double steps = std::abs(stop - start) / step->number(0, 2 * limit);
+  if (!(steps <= most))
+    step->fail(fmt::format("this makes more than the limit of {} steps. Give a longer one.", most));
   if (std::abs(steps - std::round(steps)) > 1e-6) {
     step->fail("these steps do not end at stop. Change either, or give count instead.");
   }

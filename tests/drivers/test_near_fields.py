@@ -161,7 +161,7 @@ def test_a_point_on_metal_is_just_above_it_and_one_below_the_ground_has_no_field
 
 FIELDS = """[[near_field]]
     name = "=plane"
-    x = {start = 0, stop = 100, count = 3}
+    x = {start = 0, stop = 100, step = 50}
     y = 20
     z = [5, 10]
     [[near_field]]
@@ -207,6 +207,7 @@ def test_the_table_the_vtu_files_the_store_python_and_post_agree(bench):
         ("", "x = 1\ny = 2", "z = 10"),
         ("", "x = 1\npoints = [[1, 2, 3]]", "in one way"),
         ("", "points = [[1, 2]]", "points[1]"),
+        ("", "x = 1\ny = 2\nz = {start = 0, stop = 9, step = 0}", "100000 steps"),
         (
             "",
             "\n".join(f"{axis} = {{start = 0, stop = 1, count = 9999}}" for axis in "xyz"),
@@ -215,7 +216,7 @@ def test_the_table_the_vtu_files_the_store_python_and_post_agree(bench):
         (BOARD, "points = [[0, 0, 1e5]]", "300 wavelengths"),
         (BOARD, "from = [0, 0, 0]\nto = [0, 0, 9]\ncount = 5000", "2000 heights"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_wrong_points_are_refused(bench, head, keys, words):
     assert words in bench.refusal(f"{head}{dipoles(1, 1)}[[near_field]]\n{keys}")
