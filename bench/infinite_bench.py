@@ -80,8 +80,8 @@ def distance_from_ticra(out: Path) -> float:
 
 def strips(folder: Path) -> list[str]:
     head = "frequency.values = [3e9]\nscan = [{theta = [0, 30, 60], phi = [0, 60]}]\n"
-    # PSSFSS agrees with TICRA on the second of these even grids.
-    for along, across in (65, 3), (130, 6), (195, 9):
+    # PSSFSS is said to agree with TICRA on the last of these even grids.
+    for along, across in (40, 2), (65, 3), (130, 6):
         grid = level(
             np.linspace(-20, 20, along + 1).tolist(), np.linspace(-1, 1, across + 1).tolist(), 0
         )
