@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 from workloads import COMMAND, ELEMENTS, ROOT, column, read_rows, run_parts, solve
 
-TYPES = (*ELEMENTS, "printed-patch", "inset-patch", "coupled-dipole", "resonator")
-TYPES += ("printed-vivaldi",)
+TYPES = [*ELEMENTS, "printed-patch", "inset-patch", "coupled-dipole"]
+TYPES += ["resonator", "printed-vivaldi"]
 DESIGNS = (
     "dipole --frequency 2.45GHz --count 8 8 --pitch 0.6wavelength --polarization dual",
     "bowtie --frequency 900MHz --count 6 6 --pitch 0.4wavelength",
