@@ -10,6 +10,7 @@ ElementTemplate read_element(const Value& element, const MeshingFrame&, ArrayBod
 }
 
 Surfaces read_shapes(const Table& array, const MeshingFrame&, const ArrayBodies&,
+                     // NOLINTNEXTLINE(performance-unnecessary-value-param): the real one keeps them
                      std::vector<Segment>, Observer&) {
   array.fail("shapes are not meshed here.");
 }

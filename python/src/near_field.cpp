@@ -51,6 +51,7 @@ nb::list asked_points(const Results& results) {
   nb::list rows;
   for (const FieldPoints& field : stored_request(results).near_fields) {
     std::vector<std::array<double, 3>> points;
+    points.reserve(field.points.size());
     for (const auto [x, y, z] : field.points) points.push_back({x, y, z});
     rows.append(nb::make_tuple(field.name, field.counts, points));
   }

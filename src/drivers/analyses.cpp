@@ -98,7 +98,7 @@ void analyse(const StoredSolution& stored, const AnalysisTask& given, h5::Group 
   const std::vector<Gap>& ports = solution.structure().ports;
   const Request request =
       with_polarizations(given.request, ports, given.array_names, {solution.frequency_hz()},
-                         [&](Index /*solved*/) { return solution; });
+                         [&](Index /*solved*/) { return Superposition(solution); });
   const AnalysisTask task{request, given.array_names, given.has_currents, given.spare_bytes,
                           given.tolerance};
   const AnalysisWriter writer(std::move(group), task.request, std::ssize(ports));

@@ -150,6 +150,7 @@ std::string error_line(const Results& results) {
 
 std::vector<Match> matches_of(const Results& results, const Request& request) {
   std::vector<Match> matches;
+  matches.reserve(results.run().frequencies_hz.size());
   for (Index index = 0; index < std::ssize(results.run().frequencies_hz); ++index)
     matches.push_back(
         (results.is_infinite() ? infinite_match : finite_match)(results, request, index));

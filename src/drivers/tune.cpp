@@ -195,6 +195,7 @@ class Tuner final : Observer {
   void optimise() {
     constexpr double first_step = 0.2, last_step = 2e-4;
     std::vector<double> shares;
+    shares.reserve(tuning_.request.parameters.size());
     for (const auto& [name, start, limits] : tuning_.request.parameters)
       shares.push_back((start - limits[0]) / (limits[1] - limits[0]));
     cost_at(shares);

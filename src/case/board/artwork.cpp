@@ -26,7 +26,8 @@ double Plotter::number(std::string_view text) const {
 }
 
 void Plotter::spend(std::size_t points) {
-  if ((points_ += points) <= max_points) return;
+  points_ += points;
+  if (points_ <= max_points) return;
   fail(fmt::format("this passes the limit of {} points. Export only one cell of the board.",
                    max_points));
 }

@@ -8,6 +8,7 @@ namespace ninefold {
 std::vector<CurrentSheet> CurrentSheet::all_of(const Component& component, const Stack& stack,
                                                const Strata* strata, double k) {
   std::vector<CurrentSheet> sheets;
+  sheets.reserve(component.basis.sheets.size());
   for (const Sheet& sheet : component.basis.sheets)
     sheets.push_back({component, sheet, k * std::abs(stack.medium(sheet.medium).index())});
   if (!sheets.empty()) return sheets;

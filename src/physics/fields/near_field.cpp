@@ -39,6 +39,7 @@ class Clearing {
   Clearing(const Structure& structure, double clearance_m)
       : structure_(structure), clearance_m_(clearance_m), parts_({}) {
     std::vector<Bounds> boxes;
+    boxes.reserve(structure.parts.size());
     for (const Part& part : structure.parts) boxes.push_back(bounds_of(structure, part));
     parts_ = BoxTree(std::move(boxes));
     for (const Component& component : structure.components) {
