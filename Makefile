@@ -17,7 +17,7 @@ develop:
 	cmake --build --preset develop --parallel $(JOBS)
 
 test: develop
-	ctest --preset develop --parallel 2
+	ctest --preset develop
 	$(PYTHON) -m pytest -q -n 2 --dist loadfile tests
 
 quick:
