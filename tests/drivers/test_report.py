@@ -2,6 +2,7 @@
 
 import body_meshes
 import meshio
+import ninefold
 import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
@@ -343,13 +344,13 @@ def test_the_axial_ratio_is_plotted_against_the_scan(bench, visit, count):
         element = {{type = "dipole", polarization = "dual", length = 44, width = 8}}"""
     out = bench.run(case)
     page = visit(out)
-    panel, table = ("scan", "far_field") if "2" in count else ("cell-angle", "element_pattern")
+    panel = "scan" if "2" in count else "cell-angle"
     page.choose(f"{panel}-part", "Axial ratio")
-    if table == "far_field":
-        right = out.table(table)["axial_ratio_db"][0]
+    if panel == "scan":
+        right = out.table("far_field")["axial_ratio_db"][0]
     else:
-        rows = out.table(table).where(theta_deg=40)
-        e_theta, e_phi = rows["e_theta"].sum(), rows["e_phi"].sum()
+        cell = ninefold.load(out.path).infinite()
+        e_theta, e_phi = (cell.element_field @ cell.drives)[0, 1, 0, :, 0]
         hands = abs(e_theta + 1j * e_phi), abs(e_theta - 1j * e_phi)
         right = db(sum(hands) / (hands[0] - hands[1]))
     assert page.plotted(panel, "y")[0][1] == pytest.approx(right, abs=0.05)
