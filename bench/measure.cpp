@@ -3,6 +3,7 @@
 //   bench_measure fill CASE     the time to fill every block whole
 //   bench_measure near CASE     the time to fill the near blocks, with the layers' tables
 //   bench_measure port CASE     one port by GMRES
+//   bench_measure beam CASE     the currents of one steered beam, without S
 //   bench_measure read MESH     the time to read and clean a mesh: the best of two
 #include <fmt/format.h>
 
@@ -16,6 +17,8 @@
 #include "core/progress.hpp"
 #include "mesh/mesh_file.hpp"
 #include "physics/medium.hpp"
+#include "physics/radiation.hpp"
+#include "solvers/port_voltages.hpp"
 #include "strategy/frequency_solver.hpp"
 #include "strategy/settings.hpp"
 #include "toeplitz/tiers.hpp"
@@ -49,6 +52,23 @@ void measure_near_fill(const Structure& structure, double frequency_hz, double t
              tables_seconds, watch.seconds());
 }
 
+void solve_port(const Structure& structure, double frequency_hz, SolverOptions options) {
+  Observer silent;
+  options.method = Method::gmres;
+  FrequencySolver solver(structure, frequency_hz, options, 1, silent);
+  (void)solver.solve_ports(std::ssize(structure.ports) / 2, 1);
+}
+
+void solve_beam(const Structure& structure, double frequency_hz, SolverOptions options) {
+  Observer silent;
+  Matrix beam(1, structure.coefficients());
+  const Vec3 wave = wavenumber(frequency_hz) * Direction{radians(30), radians(20)}.radial();
+  for (const Gap& port : structure.ports)
+    drive(port, std::polar(1.0, -dot(wave, port.position)), beam.view(), 0);
+  options.solved_ports = 0;
+  (void)FrequencySolver(structure, frequency_hz, options, 1, silent).solve(beam);
+}
+
 void measure(std::string_view job, const char* path) {
   if (job == "read") return measure_reading(path);
   Observer silent;
@@ -64,9 +84,7 @@ void measure(std::string_view job, const char* path) {
     fmt::print(R"({{"unknowns": {}, "seconds": {}}})", structure.unknowns(), watch.seconds());
     return;
   }
-  study.solver.method = Method::gmres;
-  FrequencySolver solver(structure, frequency_hz, study.solver, 1, silent);
-  (void)solver.solve_ports(std::ssize(structure.ports) / 2, 1);
+  (job == "beam" ? solve_beam : solve_port)(structure, frequency_hz, study.solver);
   fmt::print(R"({{"unknowns": {}, "peak_memory_bytes": {}, "seconds": {{"total": {}}}}})",
              structure.unknowns(), peak_memory_bytes(), watch.seconds());
 }

@@ -6,19 +6,9 @@
 
 #include "analysis/radiating_modes.hpp"
 #include "analysis/sphere_pattern.hpp"
+#include "core/batches.hpp"
 
 namespace ninefold {
-
-/// How many rows of complex numbers fit in some bytes; at least one.
-[[nodiscard]] inline Index rows_within(double bytes, Index row_size) {
-  return std::max<Index>(
-      1, static_cast<Index>(bytes / sizeof(Complex) / std::max<Index>(1, row_size)));
-}
-
-/// Calls body(first, size) on consecutive batches of at most `batch` of `count` things.
-void for_batches(Index count, Index batch, const auto& body) {
-  for (Index first = 0; first < count; first += batch) body(first, std::min(batch, count - first));
-}
 
 /// A matrix with a row for each port, driven alone with 1 W. It is too large to hold at once.
 struct PortRows {

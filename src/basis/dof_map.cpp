@@ -30,15 +30,19 @@ void DofMap::close(MatrixView currents) const {
   }
 }
 
-void DofMap::fold(MatrixView voltages) const {
+template <class T>
+void DofMap::fold(View<T> voltages) const {
   for (const auto& joint : joints) {
-    Complex* first = voltages.column(joint.front());
+    T* first = voltages.column(joint.front());
     for (std::size_t i = 1; i < joint.size(); ++i) {
       for (Index row = 0; row < voltages.rows; ++row) voltages(row, joint[i]) -= first[row];
     }
     std::fill_n(first, voltages.rows, 0);
   }
 }
+
+template void DofMap::fold(MatrixView) const;
+template void DofMap::fold(View<SingleComplex>) const;
 
 UnknownsByCoefficient unknowns_by_coefficient(std::span<const Unknown> unknowns) {
   UnknownsByCoefficient found;

@@ -41,7 +41,8 @@ struct DofMap {
   /// P: sets the current of each joint's first half from the others'.
   void close(MatrixView currents) const;
   /// P^T: refers each joint's voltages to its first half.
-  void fold(MatrixView voltages) const;
+  template <class T>
+  void fold(View<T> voltages) const;
 };
 
 /// Some columns of P, by row: for a coefficient, the index of each unknown that has it, and its

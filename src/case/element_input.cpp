@@ -120,7 +120,7 @@ std::vector<std::string_view> element_keys(const ElementType& type) {
   if (type.polarizations > 0) keys.emplace_back("polarization");
   if (type.has_part(Dimension::stacked)) keys.emplace_back("stacked");
   if (!type.dielectric.name.empty()) keys.emplace_back("dielectric");
-  keys.insert(keys.end(), {"ground", "margin", "bare", "impedance"});
+  keys.insert(keys.end(), {"ground", "margin", "bare", "symmetric", "impedance"});
   keys.insert(keys.end(), density_keys.begin(), density_keys.end());
   return keys;
 }
@@ -149,6 +149,7 @@ ElementTemplate read_element(const Value& element, const MeshingFrame& frame, Ar
         value->choice(words_of("element", "polarization").first(type.polarizations)));
   }
   if (const auto value = table.find("stacked")) wanted.is_stacked = value->boolean();
+  if (const auto value = table.find("symmetric")) wanted.is_symmetric = value->boolean();
   for (const double z : frame.stack.interfaces()) {
     if (z > 0) wanted.layer_tops.push_back(z - frame.height_m);
   }

@@ -124,6 +124,7 @@ std::vector<KeyTable> array_tables() {
             {"ground", "flag", "Its own plane at z = 0."},
             {"margin", "number", "Of that plane, beyond the outer cells."},
             {"bare", "flag", "Only the ground plane is kept."},
+            {"symmetric", "flag", "The mesh is its own mirror image, so fewer ports are solved."},
             impedance_key()} +
            density_table()},
       {"material", Keys{name_key()} + material_table()},

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cstddef>
 #include <optional>
 #include <string_view>
 
@@ -21,9 +22,11 @@ struct SolverOptions {
   double tolerance = 1e-4;
   /// What the solver may use; 0 for all that is available.
   double memory_bytes = 0;
-  /// Whether `direct` solves the ports in a reduced basis; by default, where that is cheaper.
+  /// Whether `direct` takes a reduced basis; by default, where that is cheaper.
   /// Tests set it, to hold that path against a dense solve on small arrays.
   std::optional<bool> reduces;
+  /// How many of the excitations are ports, if that is not as many as there can be.
+  std::optional<std::ptrdiff_t> solved_ports;
 };
 
 }  // namespace ninefold

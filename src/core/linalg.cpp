@@ -16,8 +16,6 @@
 namespace ninefold {
 namespace {
 
-using ComplexFloat = std::complex<float>;
-
 CBLAS_TRANSPOSE to_cblas(Op op) {
   return op == Op::none ? CblasNoTrans : op == Op::transpose ? CblasTrans : CblasConjTrans;
 }
@@ -48,14 +46,14 @@ void multiply(std::type_identity_t<T> alpha, In<T> a, Op op_a, In<T> b, Op op_b,
   };
   if constexpr (std::is_same_v<T, float>) call(cblas_sgemm, alpha, beta);
   if constexpr (std::is_same_v<T, double>) call(cblas_dgemm, alpha, beta);
-  if constexpr (std::is_same_v<T, ComplexFloat>) call(cblas_cgemm, &alpha, &beta);
+  if constexpr (std::is_same_v<T, SingleComplex>) call(cblas_cgemm, &alpha, &beta);
   if constexpr (std::is_same_v<T, Complex>) call(cblas_zgemm, &alpha, &beta);
 }
 
 template void multiply<float>(float, In<float>, Op, In<float>, Op, float, View<float>);
 template void multiply<double>(double, In<double>, Op, In<double>, Op, double, View<double>);
-template void multiply<ComplexFloat>(ComplexFloat, In<ComplexFloat>, Op, In<ComplexFloat>, Op,
-                                     ComplexFloat, View<ComplexFloat>);
+template void multiply<SingleComplex>(SingleComplex, In<SingleComplex>, Op, In<SingleComplex>, Op,
+                                      SingleComplex, View<SingleComplex>);
 template void multiply<Complex>(Complex, In<Complex>, Op, In<Complex>, Op, Complex, View<Complex>);
 
 void add_gram(View<const double> a, View<double> gram) {
@@ -63,8 +61,13 @@ void add_gram(View<const double> a, View<double> gram) {
               1, gram.data, leading(gram.stride));
 }
 
-void add_gram(View<const float> a, View<float> gram) {
-  cblas_ssyrk(CblasColMajor, CblasUpper, CblasTrans, a.cols, a.rows, 1, a.data, leading(a.stride),
+void add_row_gram(View<const double> a, View<double> gram) {
+  cblas_dsyrk(CblasColMajor, CblasUpper, CblasNoTrans, a.rows, a.cols, 1, a.data, leading(a.stride),
+              1, gram.data, leading(gram.stride));
+}
+
+void add_row_gram(View<const float> a, View<float> gram) {
+  cblas_ssyrk(CblasColMajor, CblasUpper, CblasNoTrans, a.rows, a.cols, 1, a.data, leading(a.stride),
               1, gram.data, leading(gram.stride));
 }
 
@@ -109,6 +112,37 @@ Matrix symmetric_inverse(Matrix matrix) {
                   "an inversion");
   for_upper_triangle(n, [&](Index i, Index j) { matrix(i, j) = matrix(j, i); });
   return matrix;
+}
+
+void add_symmetric_product(Complex alpha, ConstMatrixView a, ConstMatrixView b, Op op_b,
+                           MatrixView c) {
+  constexpr Index panel = 256;
+  for (Index first = 0; first < c.cols; first += panel) {
+    const Index width = std::min(panel, c.cols - first);
+    multiply<Complex>(alpha, a.rows_from(0, first + width), Op::none,
+                      op_b == Op::none ? b.columns(first, width) : b.rows_from(first, width), op_b,
+                      1, c.block(0, first, first + width, width));
+  }
+  for_upper_triangle(c.rows, [&](Index i, Index j) { c(j, i) = c(i, j); });
+}
+
+/// For [P Q^T; Q R], with G = Q inverse(P) and S = R - G Q^T, the inverse has inverse(S) in the
+/// place of R, H = -inverse(S) G in that of Q, and inverse(P) - H^T G in that of P.
+void invert_symmetric(MatrixView matrix) {
+  constexpr Index pivoted = 192;
+  const Index n = matrix.rows, first = n / 2, second = n - first;
+  if (n <= pivoted) return copy(symmetric_inverse(Matrix(matrix)).view(), matrix);
+  const MatrixView p = matrix.block(0, 0, first, first), q = matrix.block(first, 0, second, first),
+                   r = matrix.block(first, first, second, second),
+                   above = matrix.block(0, first, first, second);
+  invert_symmetric(p);
+  const Matrix gain = product<Complex>(q, Op::none, p, Op::none);
+  for_upper_triangle(second, [&](Index i, Index j) { r(i, j) = r(j, i); });
+  add_symmetric_product(-1, gain, q, Op::transpose, r);
+  invert_symmetric(r);
+  multiply<Complex>(-1, r, Op::none, gain, Op::none, 0, q);
+  transpose(q, above);
+  add_symmetric_product(-1, above, gain, Op::none, p);
 }
 
 RealMatrix least_squares(RealMatrix a, const RealMatrix& b) {

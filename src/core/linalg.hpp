@@ -44,9 +44,17 @@ template <class Real>
   return times_real<Real>(transposed(times_real<Real>(turned, left).view()), right);
 }
 
+/// c += alpha a op(b), where that is symmetric, in half the work. Only the upper triangle of c is
+/// read, and the result is exactly symmetric.
+void add_symmetric_product(Complex alpha, ConstMatrixView a, ConstMatrixView b, Op op_b,
+                           MatrixView c);
+
 /// Adds a^T a to the upper triangle of `gram`.
 void add_gram(View<const double> a, View<double> gram);
-void add_gram(View<const float> a, View<float> gram);
+
+/// The same with a a^T.
+void add_row_gram(View<const double> a, View<double> gram);
+void add_row_gram(View<const float> a, View<float> gram);
 
 [[nodiscard]] std::vector<double> column_norms(View<const double> matrix);
 
@@ -69,6 +77,9 @@ class Lu {
 /// For a matrix that equals its transpose, in half the work of `Lu`. Only the lower triangle is
 /// read. Throws AccuracyError if the matrix is singular.
 [[nodiscard]] Matrix symmetric_inverse(Matrix matrix);
+/// The same in place, by halves, so that nearly all work is in matrix products. Pivots are sought
+/// only within blocks of the diagonal, which costs some digits.
+void invert_symmetric(MatrixView matrix);
 
 /// The x that minimises |a x - b|, for a tall `a` of full rank.
 [[nodiscard]] RealMatrix least_squares(RealMatrix a, const RealMatrix& b);

@@ -94,6 +94,23 @@ using RealMatrix = Dense<double>;
 using MatrixView = View<Complex>;
 using ConstMatrixView = View<const Complex>;
 
+/// Memory that serves one matrix after another, which spares the page faults of a new one.
+template <class T>
+class Buffer {
+ public:
+  /// Its entries are whatever was left there.
+  [[nodiscard]] View<T> view(Index rows, Index cols) {
+    if (storage_.size() < rows * cols) {
+      storage_ = {};
+      storage_ = Dense<T>(rows, cols);
+    }
+    return {storage_.data(), rows, cols, rows};
+  }
+
+ private:
+  Dense<T> storage_;
+};
+
 /// to = from, converting the precision where they differ.
 template <class From, class To>
 void copy(View<From> from, View<To> to) {

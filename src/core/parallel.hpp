@@ -4,7 +4,7 @@
 #include <functional>
 #include <vector>
 
-#include "core/types.hpp"
+#include "core/matrix.hpp"
 
 namespace ninefold {
 
@@ -25,6 +25,22 @@ void parallel_ranges(Index count, Index chunk, const std::function<void(Index, I
 /// Calls body(i) for each job, the largest first. One that would keep the others waiting runs
 /// alone, outside a parallel loop, so that it can use all threads itself.
 void parallel_jobs(const std::vector<double>& work, const std::function<void(Index)>& body);
+
+/// to = from for complex numbers, on all threads, converting the precision.
+template <class From, class To>
+void parallel_copy(View<From> from, View<To> to) {
+  parallel_ranges(from.cols, 1024, [&](Index first, Index last) {
+    copy(as_real(from.columns(first, last - first)), as_real(to.columns(first, last - first)));
+  });
+}
+
+/// to = from^T, likewise.
+template <class From, class To>
+void parallel_transpose(View<From> from, View<To> to) {
+  parallel_ranges(from.cols, 128, [&](Index first, Index last) {
+    transpose(from.columns(first, last - first), to.rows_from(first, last - first));
+  });
+}
 
 /// Calls visit(row, col) for row <= col < size, in tiles that keep both triangles in the cache.
 template <class Visit>

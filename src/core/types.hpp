@@ -8,6 +8,7 @@ namespace ninefold {
 
 using Index = std::ptrdiff_t;
 using Complex = std::complex<double>;
+using SingleComplex = std::complex<float>;
 
 inline constexpr double pi = std::numbers::pi;
 inline constexpr double speed_of_light = 299792458.0;  // [m/s]

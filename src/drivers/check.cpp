@@ -20,6 +20,10 @@ void add_forecast(CheckReport& report, const Model& model, const Structure& stru
   report.memory_limit_bytes = plan.memory_limit_bytes;
   report.disk_bytes = plan.disk.bytes();
   report.solves = plan.solves;
+  for (const Mirror& mirror : plan.mirrors)
+    report.mirrors.push_back(std::string(mirror.flips[0] ? "x" : "") +
+                             (mirror.flips[1] ? "y" : ""));
+  report.solved_ports = plan.solver.solved_ports.value_or(std::ssize(structure.ports));
   report.seconds_per_frequency = plan.forecast.flops / flop_rate;
 }
 

@@ -48,6 +48,17 @@ PortStorage port_storage(const Request& request, const Structure& structure, dou
   return storage;
 }
 
+/// An exact method that the user chose is a reference, and takes no short cut. The search holds two
+/// currents, which a case far past the memory must not wait for.
+std::vector<Mirror> mirrors_to_use(const Plan& plan, const Structure& structure) {
+  const bool is_reference =
+      plan.solver.method == Method::dense || plan.solver.method == Method::rybicki;
+  const auto ports = static_cast<double>(structure.ports.size());
+  const double least_bytes = complex_bytes * (2 * ports * ports + 10.0 * structure.coefficients());
+  if (is_reference || ports <= few_ports || least_bytes > plan.memory_limit_bytes) return {};
+  return find_mirrors(structure);
+}
+
 /// What the run holds while the solver works: the currents of the excitations, S, and a batch of
 /// amplitudes with its copy for the file.
 Needs memory_beside_solver(const Plan& plan, const Structure& structure) {
@@ -155,8 +166,11 @@ Plan plan_run(const Case& input, const Structure& structure, int local_ranks) {
     plan.solver.tolerance =
         AdaptiveSweep::sample_tolerance(*frequencies.sweep_tolerance, plan.solver.tolerance);
   }
+  plan.mirrors = mirrors_to_use(plan, structure);
+  plan.solver.solved_ports = std::ssize(distinct_ports(plan.mirrors, ports));
   plan.right_hand_sides =
-      ports + std::ranges::count_if(plan.request.excitations, &Excitation::is_plane_wave) +
+      *plan.solver.solved_ports +
+      std::ranges::count_if(plan.request.excitations, &Excitation::is_plane_wave) +
       2 * plan.request.monostatic.size();
   plan.storage = port_storage(plan.request, structure, plan.solver.tolerance, plan.solves);
 

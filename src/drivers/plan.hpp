@@ -6,6 +6,7 @@
 #include "case/case.hpp"
 #include "drivers/needs.hpp"
 #include "files/results/stored_solution.hpp"
+#include "lattice/symmetry.hpp"
 #include "strategy/forecast.hpp"
 
 /// The steps of a run before its work, which `check` takes too.
@@ -18,6 +19,7 @@ struct Plan {
   /// tighter tolerance.
   SolverOptions solver;
   PortStorage storage;
+  std::vector<Mirror> mirrors;  ///< a port's images under these are not solved
   Index right_hand_sides = 0;
   Index solves = 0;  ///< for an adaptive sweep, a guess
   /// Of the highest frequency, but its bytes are the peak of the whole run.

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "elements/mirror_planes.hpp"
 #include "elements/shapes.hpp"
 #include "ninefold/errors.hpp"
 
@@ -132,6 +133,15 @@ MeshedElement mesh_element(const Element& element, MeshingPlan plan, Observer& o
   for (const Solid& solid : shape.solids)
     plan.solids.emplace_back(solid).filling = *element.filling;
   for (const Feed& feed : shape.feeds) plan.feeds.push_back(feed.segment);
+  if (element.is_symmetric) {
+    plan.mirrors = mirror_planes(shape.faces, plan, 1e-9 * pitch);
+    if (plan.mirrors == std::array{false, false}) {
+      throw InputError(element.where("symmetric"),
+                       fmt::format("this {}, with its cell and all in it, is its own mirror image "
+                                   "in neither x nor y. Remove this key.",
+                                   element.type->name));
+    }
+  }
   MeshedElement result{mesh_faces(shape.faces, plan, observer)};
 
   // A bare cell is meshed with its element, so that its walls are those of the others.

@@ -105,6 +105,7 @@ struct Element {
   std::vector<double> layer_tops;  ///< their heights in the template
   bool ground = true;
   std::optional<double> margin;
+  bool is_symmetric = false;  ///< its mesh is to have the mirror planes of its shape
   bool bare = false;  ///< keeps only the ground plane, and a body that runs through the walls
   std::optional<Filling> filling;  ///< of its own body
   std::vector<FlatFace> drawing;   ///< more metal, in the template's coordinates

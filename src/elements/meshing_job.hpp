@@ -97,6 +97,8 @@ struct MeshingRules {
   bool will_be_refined = false;  ///< so the mesh needs its bulges
   std::vector<Solid> solids;
   std::vector<StepSolid> step_solids;
+  std::array<bool, 2>
+      mirrors{};  ///< the mesh is its own image in x, and in y, about the cell's middle
 
   /// The edge length away from feeds. Metal that is small in wavelengths still needs its charge
   /// resolved, so the wavelength counts as at most three times the size of the cell or the body.
@@ -119,10 +121,10 @@ struct MeshingJob {
   MeshingRules rules;
 
   auto fields() {
-    auto& [wavelength, density, lattice, cell_origin, feeds, will_be_refined, solids, step_solids] =
-        rules;
+    auto& [wavelength, density, lattice, cell_origin, feeds, will_be_refined, solids, step_solids,
+           mirrors] = rules;
     return std::tie(faces, step, wavelength, density, lattice, cell_origin, feeds, will_be_refined,
-                    solids, step_solids);
+                    solids, step_solids, mirrors);
   }
 };
 

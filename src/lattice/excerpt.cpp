@@ -57,13 +57,28 @@ std::map<int, int> close_up(const Structure& whole, const std::vector<int>& kind
   return moved;
 }
 
+/// Parts that come to stand within `run` lines of each other stand so in the whole too. Others
+/// cannot meet if all components together are narrower than that.
+bool may_close_up(const Structure& whole, int axis, int run) {
+  if (whole.components.front().array == whole.components.back().array) return true;
+  double least = Bounds::infinity, most = -Bounds::infinity;
+  for (const Component& component : whole.components) {
+    for (const Vec3 vertex : component.mesh.vertices) {
+      const auto [u, v] = whole.lattice.coordinates(vertex);
+      least = std::min(least, axis == 0 ? u : v);
+      most = std::max(most, axis == 0 ? u : v);
+    }
+  }
+  return most - least < run;
+}
+
 class Cutter {
  public:
   Cutter(const Structure& whole, int run) : whole_(whole) {
-    const bool is_one_array = whole.components.front().array == whole.components.back().array;
     const std::vector<int> kinds = kinds_of_parts(whole);
     for (const int axis : {0, 1})
-      moved_[axis] = close_up(whole, kinds, axis, is_one_array ? run : int{max_cells});
+      moved_[axis] =
+          close_up(whole, kinds, axis, may_close_up(whole, axis, run) ? run : int{max_cells});
   }
 
   [[nodiscard]] Index size() const {

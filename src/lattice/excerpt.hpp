@@ -16,7 +16,8 @@ struct Excerpt {
 };
 
 /// Of each run of like columns of the lattice, and of like rows, it keeps `run` (at least 4), and
-/// closes up the rest. Several arrays stay whole, since closing up could drive one into another.
+/// closes up the rest. Several arrays stay whole along an axis where that could drive one into
+/// another.
 [[nodiscard]] Excerpt excerpt_of(const Structure& whole, int run);
 
 /// The parts of that excerpt, without the work of making it.

@@ -61,4 +61,11 @@ Complex gap_current(const Gap& gap, ConstMatrixView currents, Index row) {
   return current;
 }
 
+Complex gap_current(const Gap& gap, View<const SingleComplex> currents, Index row) {
+  Complex current = 0;
+  for (const auto& [coefficient, weight] : gap.terms)
+    current += weight * Complex(currents(row, coefficient));
+  return current;
+}
+
 }  // namespace ninefold

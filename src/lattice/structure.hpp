@@ -114,5 +114,6 @@ void add_parts(Structure& structure, Component component, const std::vector<Site
 
 /// The current through a gap, for one row of `currents`.
 [[nodiscard]] Complex gap_current(const Gap& gap, ConstMatrixView currents, Index row);
+[[nodiscard]] Complex gap_current(const Gap& gap, View<const SingleComplex> currents, Index row);
 
 }  // namespace ninefold

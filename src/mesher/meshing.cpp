@@ -2,6 +2,7 @@
 
 #include "mesher/bodies.hpp"
 #include "mesher/gmsh.hpp"
+#include "mesher/mirror.hpp"
 #include "mesher/walls.hpp"
 
 namespace ninefold {
@@ -173,6 +174,10 @@ MeshingReply run_job(MeshingJob job) {
   gmsh::set("Geometry.ToleranceBoolean", tolerance);
   const Walls walls{rules.lattice.value_or(Lattice{}), rules.cell_origin, tolerance};
   if (rules.lattice) walls.cut();
+  std::vector<MirrorPlane> mirrors;
+  for (const int axis : {0, 1}) {
+    if (rules.mirrors[axis]) mirrors.emplace_back(MirrorPlane{axis, tolerance}).cut();
+  }
 
   // A feed that stopped just short of a rim would leave a sliver of metal that shorts it.
   if (!job.step.empty()) {
@@ -198,6 +203,7 @@ MeshingReply run_job(MeshingJob job) {
     if (gmsh::triangle_count(face) == 0) throw gmsh::Error("a surface was left without triangles");
   }
   Surfaces meshed = surface_mesh(rules.will_be_refined);
+  for (const MirrorPlane& mirror : mirrors) meshed = mirror.reflect(meshed);
   reply.mesh = std::move(meshed.mesh);
   reply.roles = std::move(meshed.roles);
   reply.feeds = rules.feeds;

@@ -4,15 +4,6 @@
 #include <random>
 
 namespace ninefold {
-namespace {
-
-void drive(const Gap& port, Complex wave, MatrixView voltages, Index row) {
-  for (const auto& [coefficient, weight] : port.terms) {
-    voltages(row, coefficient) += 4 * wave_factor(port) * weight * wave;
-  }
-}
-
-}  // namespace
 
 Matrix port_voltages(const Structure& structure, std::span<const Index> ports) {
   Matrix voltages(std::ssize(ports), structure.coefficients());
@@ -21,18 +12,6 @@ Matrix port_voltages(const Structure& structure, std::span<const Index> ports) {
   }
   structure.dofs.fold(voltages.view());
   return voltages;
-}
-
-Matrix scattering_columns(const Structure& structure, Index first, ConstMatrixView currents) {
-  Matrix columns(std::ssize(structure.ports), currents.rows);
-  for (Index i = 0; const Gap& port : structure.ports) {
-    for (Index row = 0; row < currents.rows; ++row) {
-      columns(i, row) =
-          (i == first + row ? 1.0 : 0.0) - wave_factor(port) * gap_current(port, currents, row);
-    }
-    ++i;
-  }
-  return columns;
 }
 
 Matrix random_phases(Index rows, Index columns) {

@@ -12,12 +12,15 @@ namespace ninefold {
   return std::sqrt(port.load.resistance_ohm.value_or(0) / 2);
 }
 
-/// Row i drives ports[i] with 1 W incident: a source of sqrt(8 Z0).
-[[nodiscard]] Matrix port_voltages(const Structure& structure, std::span<const Index> ports);
+/// Adds to one row the source of an incident wave [sqrt(W)], which is sqrt(8 Z0) times it.
+template <class T>
+void drive(const Gap& port, Complex wave, View<T> voltages, Index row) {
+  for (const auto& [coefficient, weight] : port.terms)
+    voltages(row, coefficient) += static_cast<T>(4 * wave_factor(port) * weight * wave);
+}
 
-/// The columns of S for the ports from `first`, which drive the rows of `currents` so.
-[[nodiscard]] Matrix scattering_columns(const Structure& structure, Index first,
-                                        ConstMatrixView currents);
+/// Row i drives ports[i] with 1 W incident.
+[[nodiscard]] Matrix port_voltages(const Structure& structure, std::span<const Index> ports);
 
 /// Numbers of magnitude 1, the same at every call.
 [[nodiscard]] Matrix random_phases(Index rows, Index columns);

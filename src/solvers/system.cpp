@@ -20,13 +20,14 @@ System::System(BlockStore store, double frequency_hz, const Products& products)
   }
 }
 
-std::vector<double> CurrentNorm::operator()(ConstMatrixView currents) const {
+template <class T>
+std::vector<double> CurrentNorm::of(View<const T> currents) const {
   constexpr Index chunk = 4096;
   RealMatrix partial(2 * currents.rows, (currents.cols + chunk - 1) / chunk);
   parallel_ranges(currents.cols, chunk, [&](Index first, Index last) {
     double* sums = partial.column(first / chunk);
     for (Index col = first; col < last; ++col) {
-      const double* values = as_real(currents).column(col);
+      const auto* values = as_real(currents).column(col);
 #pragma omp simd
       for (Index i = 0; i < partial.rows(); ++i) sums[i] += weights[col] * square(values[i]);
     }
@@ -37,21 +38,33 @@ std::vector<double> CurrentNorm::operator()(ConstMatrixView currents) const {
   return norms;
 }
 
-void System::apply(ConstMatrixView currents, MatrixView voltages) const {
+template std::vector<double> CurrentNorm::of(ConstMatrixView) const;
+template std::vector<double> CurrentNorm::of(View<const SingleComplex>) const;
+
+template <class T>
+void System::apply_to(View<const T> currents, View<T> voltages) const {
   Matrix drops(currents.rows, std::ssize(loads_));
   for (Index i = 0; i < drops.size(); ++i) {
     const auto& [gap, impedance] = loads_[i / drops.rows()];
     drops.data()[i] = impedance * gap_current(*gap, currents, i % drops.rows());
   }
   if (!product_) product_ = fft_product(store_, products_.count, products_.single_precision);
-  product_->apply(currents, voltages);
+  apply_in_precision(*product_, currents, voltages);
   for (Index load = 0; load < drops.cols(); ++load) {
     for (const auto& [coefficient, weight] : loads_[load].gap->terms) {
       for (Index row = 0; row < drops.rows(); ++row)
-        voltages(row, coefficient) += weight * drops(row, load);
+        voltages(row, coefficient) += static_cast<T>(weight * drops(row, load));
     }
   }
   structure().dofs.fold(voltages);
+}
+
+void System::apply(ConstMatrixView currents, MatrixView voltages) const {
+  apply_to(currents, voltages);
+}
+
+void System::apply_single(View<const SingleComplex> currents, View<SingleComplex> voltages) const {
+  apply_to(currents, voltages);
 }
 
 void System::reset_products(const Products& products) {
@@ -67,18 +80,6 @@ Matrix System::entries(std::span<const Unknown> rows, std::span<const Unknown> c
               result.view());
   add_loads(loads_, rows, columns, result.view());
   return result;
-}
-
-void add_loads(std::span<const System::LoadedGap> loads, std::span<const Unknown> rows,
-               std::span<const Unknown> columns, MatrixView out) {
-  if (loads.empty()) return;
-  const auto on_rows = unknowns_by_coefficient(rows), on_columns = unknowns_by_coefficient(columns);
-  for (const auto& [gap, impedance] : loads) {
-    const std::vector<GapTerm> row_weights = weights_on(on_rows, gap->terms);
-    for (const auto& [col, right] : weights_on(on_columns, gap->terms)) {
-      for (const auto& [row, left] : row_weights) out(row, col) += left * right * impedance;
-    }
-  }
 }
 
 }  // namespace ninefold

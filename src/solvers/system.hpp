@@ -11,7 +11,11 @@ struct CurrentNorm {
   std::vector<double> weights;  ///< |Z_ii| [ohm]
 
   /// Of each row.
-  [[nodiscard]] std::vector<double> operator()(ConstMatrixView currents) const;
+  [[nodiscard]] std::vector<double> operator()(ConstMatrixView currents) const {
+    return of(currents);
+  }
+  template <class T>
+  [[nodiscard]] std::vector<double> of(View<const T> currents) const;
 };
 
 /// The matrix of the equations: that of a store, plus z g g^T for each gap g with a load z. It
@@ -40,6 +44,13 @@ class System final : public LinearOperator {
   [[nodiscard]] const CurrentNorm& norm() const { return norm_; }
 
   void apply(ConstMatrixView currents, MatrixView voltages) const override;
+  void apply_single(View<const SingleComplex> currents,
+                    View<SingleComplex> voltages) const override;
+  /// See BlockStore.
+  void recompress(const std::vector<std::vector<double>>& currents, double cutoff) {
+    product_.reset();
+    store_.recompress(currents, cutoff);
+  }
   /// Frees the transformed blocks until the next product.
   void reset_products(const Products& products);
 
@@ -48,6 +59,9 @@ class System final : public LinearOperator {
                                std::span<const Unknown> columns) const;
 
  private:
+  template <class T>
+  void apply_to(View<const T> currents, View<T> voltages) const;
+
   BlockStore store_;
   std::vector<LoadedGap> loads_;
   CurrentNorm norm_;
@@ -56,7 +70,18 @@ class System final : public LinearOperator {
 };
 
 /// Adds z g g^T of each load to the entries between two lists of unknowns.
+template <class T>
 void add_loads(std::span<const System::LoadedGap> loads, std::span<const Unknown> rows,
-               std::span<const Unknown> columns, MatrixView out);
+               std::span<const Unknown> columns, View<T> out) {
+  if (loads.empty()) return;
+  const auto on_rows = unknowns_by_coefficient(rows), on_columns = unknowns_by_coefficient(columns);
+  for (const auto& [gap, impedance] : loads) {
+    const std::vector<GapTerm> row_weights = weights_on(on_rows, gap->terms);
+    for (const auto& [col, right] : weights_on(on_columns, gap->terms)) {
+      for (const auto& [row, left] : row_weights)
+        out(row, col) += static_cast<T>(left * right * impedance);
+    }
+  }
+}
 
 }  // namespace ninefold

@@ -253,10 +253,9 @@ Cost estimate_cost(const Structure& structure, double frequency_hz, Method metho
 }
 
 Forecast reduced_forecast(const Structure& structure, double frequency_hz, const Settings& settings,
-                          Index excitations, double memory_bytes,
+                          Index ports, Index waves, double memory_bytes,
                           std::optional<double> excerpt_share) {
-  const Index rows = SampleDrives(structure).rows(),
-              ports = std::min(excitations, std::ssize(structure.ports));
+  const Index rows = SampleDrives(structure).rows(), excitations = ports + waves;
   Cost full = estimate_cost(structure, frequency_hz, Method::gmres, settings);
   full.best_batch = rows;
   const Forecast samples = full.forecast(Method::gmres, rows, Bounds::infinity);
@@ -295,6 +294,7 @@ Forecast reduced_forecast(const Structure& structure, double frequency_hz, const
   Forecast result = reduced.forecast(Method::direct, ports, memory_bytes);
   if (excitations > ports)
     result.flops += full.forecast(Method::gmres, excitations - ports, memory_bytes).flops;
+  result.wave_batch = full.forecast(Method::gmres, waves, memory_bytes).batch;
   result.route = excerpt_share ? Route::excerpt_basis : Route::sampled_basis;
   return result;
 }

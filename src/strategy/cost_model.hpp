@@ -23,10 +23,10 @@ struct Cost {
 [[nodiscard]] Cost estimate_cost(const Structure& structure, double frequency_hz, Method method,
                                  const Settings& settings);
 
-/// For `direct` with a ReducedSolver; `settings` are those of its samples. The basis is fitted to
+/// For `direct` with a ReducedSystem; `settings` are those of its samples. The basis is fitted to
 /// an excerpt that has this share of the parts, or else to the whole.
 [[nodiscard]] Forecast reduced_forecast(const Structure& structure, double frequency_hz,
-                                        const Settings& settings, Index excitations,
+                                        const Settings& settings, Index ports, Index waves,
                                         double memory_bytes,
                                         std::optional<double> excerpt_share = {});
 

@@ -9,6 +9,28 @@
 #include "strategy/sample_drives.hpp"
 
 namespace ninefold {
+namespace {
+
+/// Of `direct` with a reduced basis, if one may serve.
+std::optional<Forecast> forecast_in_basis(const Structure& structure, double frequency_hz,
+                                          const SolverOptions& options, Index excitations) {
+  const Index samples = SampleDrives(structure).rows(),
+              ports = ports_among(excitations, structure, options);
+  const Settings settings = first_settings(structure, frequency_hz, Method::gmres,
+                                           options.tolerance, samples + excitations - ports, ports);
+  const bool may_hold = settings.loop_strength > tuning::reduced_from_strength &&
+                        options.tolerance >= tuning::reduced_from_tolerance;
+  if (!options.reduces.value_or(may_hold)) return {};
+  const double share = static_cast<double>(excerpt_size(structure, settings.reduced.excerpt_run)) /
+                       structure.parts.size();
+  const bool has_excerpt = share < tuning::most_excerpt_share;
+  // Samples of the whole array cost as much as a few ports, and give plane waves nothing.
+  if (!has_excerpt && ports <= (options.reduces ? 0 : 4 * samples)) return {};
+  return reduced_forecast(structure, frequency_hz, settings, ports, excitations - ports,
+                          memory_limit(options), has_excerpt ? std::optional(share) : std::nullopt);
+}
+
+}  // namespace
 
 Forecast forecast(const Structure& structure, double frequency_hz, const SolverOptions& options,
                   Index excitations) {
@@ -21,22 +43,11 @@ Forecast forecast(const Structure& structure, double frequency_hz, const SolverO
     // At a very low frequency only the exact factorisations can tell the loop currents.
     const bool is_hopeless = settings.skeleton.cutoff < tuning::least_cutoff;
     if (is_hopeless && !choices.empty() && choices.front().bytes <= memory) continue;
-    const Index samples = SampleDrives(structure).rows();
-    const bool may_reduce =
-        method == Method::direct && !structure.ports.empty() &&
-        options.reduces.value_or(std::min(excitations, std::ssize(structure.ports)) > 4 * samples &&
-                                 settings.loop_strength > tuning::reduced_from_strength &&
-                                 options.tolerance >= tuning::reduced_from_tolerance);
-    if (may_reduce) {
-      const double share =
-          static_cast<double>(excerpt_size(structure, settings.reduced.excerpt_run)) /
-          structure.parts.size();
-      choices.push_back(reduced_forecast(
-          structure, frequency_hz,
-          first_settings(structure, frequency_hz, Method::gmres, options.tolerance, samples),
-          excitations, memory,
-          share < tuning::most_excerpt_share ? std::optional(share) : std::nullopt));
-      if (options.reduces.has_value()) continue;
+    if (method == Method::direct) {
+      if (const auto reduced = forecast_in_basis(structure, frequency_hz, options, excitations)) {
+        choices.push_back(*reduced);
+        if (options.reduces.has_value()) continue;
+      }
     }
     choices.push_back(estimate_cost(structure, frequency_hz, method, settings)
                           .forecast(method, excitations, memory));

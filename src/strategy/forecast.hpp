@@ -7,7 +7,8 @@
 
 namespace ninefold {
 
-/// How `direct` solves the ports. A route that fails its check gives way to the next.
+/// How `direct` solves the ports. For other voltages, a basis preconditions GMRES. A route that
+/// fails its check gives way to the next.
 enum class Route {
   excerpt_basis,  ///< in a characteristic basis that is fitted to an excerpt of the array
   sampled_basis,  ///< in one that is fitted to samples of the whole, which GMRES solves
@@ -21,12 +22,19 @@ struct Forecast {
   double bytes = 0;               ///< at the peak
   Index batch = 1;                ///< excitations to solve at once
   Route route = Route::every_unknown;
+  Index wave_batch = 1;  ///< the batch of the full system, on a route with a basis
 
   /// How the system with every unknown is solved.
   [[nodiscard]] Method full_method() const {
     return route == Route::every_unknown ? method : Method::gmres;
   }
 };
+
+/// How many of so many excitations are ports.
+[[nodiscard]] inline Index ports_among(Index excitations, const Structure& structure,
+                                       const SolverOptions& options) {
+  return std::min(excitations, options.solved_ports.value_or(std::ssize(structure.ports)));
+}
 
 /// The cost of solving for `excitations` right-hand sides by the method of `options`. For
 /// `automatic` it is that of the cheapest method that fits, or else of the smallest.

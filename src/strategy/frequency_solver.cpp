@@ -1,47 +1,98 @@
 #include "strategy/frequency_solver.hpp"
 
+#include <numeric>
+
 #include "core/machine.hpp"
 #include "ninefold/errors.hpp"
+#include "strategy/basis_check.hpp"
 #include "strategy/full_solver.hpp"
-#include "strategy/reduced_solver.hpp"
 #include "strategy/sensitivity.hpp"
 
 namespace ninefold {
 
-/// Fill, factorise by the strategy's route, and solve. It holds a ReducedSolver while the route has
-/// a basis and only ports are asked for, and a FullSolver otherwise.
+namespace {
+
+/// The currents of the ExcerptDrives; none if they cannot be had. `whole` lends its near blocks.
+Matrix sample_excerpt(const Structure& excerpt, const BlockStore& whole, const Strategy& strategy) {
+  const auto& reduced = strategy.settings.reduced;
+  const double tolerance =
+      tuning::sample_accuracy * reduced.accuracy / tuning::scattered_per_tolerance;
+  Strategy own{excerpt,
+               strategy.frequency_hz,
+               {Method::gmres, tolerance, strategy.options.memory_bytes},
+               ExcerptDrives::rows,
+               strategy.observer};
+  const ExcerptDrives drives{!excerpt.ports.empty(), strategy.waves() > 0};
+  try {
+    FullSolver solver(own, &whole);
+    Matrix currents = solver.factorise_and_sample(drives.voltages(excerpt, strategy.frequency_hz),
+                                                  1 * reduced.excerpt_accuracy);
+    drives.balance(currents.view(), solver.system().norm());
+    return currents;
+  } catch (const AccuracyError&) {
+    return {};  // the whole array says why, if it fails too
+  }
+}
+
+}  // namespace
+
+/// Fill, factorise by the strategy's route, and solve. A reduced system solves the ports, if the
+/// route has one, and then becomes the FullSolver's preconditioner.
 class FrequencySolver::Sequence {
  public:
   Strategy strategy;
   SolveStatistics statistics;
 
-  /// An excerpt has no patterns to judge.
-  explicit Sequence(Strategy first, bool has_patterns = true) : strategy(std::move(first)) {
+  explicit Sequence(Strategy first) : strategy(std::move(first)) {
     const Stopwatch watch;
     Matrix samples;
-    while (strategy.needs_closer_fill(fill_and_try(samples, has_patterns))) full_.reset();
+    while (strategy.needs_closer_fill(fill_and_try(samples))) {
+      basis_ = {};
+      full_.reset();
+    }
     if (strategy.plan.route == Route::sampled_basis) {
       const SampleDrives drives(strategy.structure);
       full_->free_factors();
-      reduced_ = ReducedSolver::make(full_->system(), strategy,
-                                     {samples.view().rows_from(0, drives.fitting)},
-                                     drives.checks_in(samples));
-      if (!reduced_) strategy.abandon_route();
+      basis_ = find_checked_basis(full_->system(), strategy,
+                                  {samples.view().rows_from(0, drives.fitting)},
+                                  drives.checks_in(samples));
+      if (!basis_.reduced) strategy.abandon_route();
     }
-    if (reduced_) full_.reset();
+    if (basis_.reduced && strategy.ports() > 0) full_.reset();
     return_free_memory();
     record({}, 0, watch);
   }
 
-  [[nodiscard]] Matrix solve_ports(std::span<const Index> ports) {
+  /// Solves the first of these ports, as many as make a batch.
+  [[nodiscard]] PortCurrents solve_batch(std::span<const Index> ports) {
     const Stopwatch watch;
-    Solution solution = port_solution(ports);
-    record(solution, solution.error.over({1, tuning::pattern_per_tolerance}), watch);
-    return std::move(solution.currents);
+    const Error allowed = strategy.allowed_for_ports(),
+                per_tolerance{1, tuning::pattern_per_tolerance};
+    const auto batch = [&] {
+      return ports.first(std::min(strategy.plan.batch, std::ssize(ports)));
+    };
+    if (basis_.reduced && strategy.ports() > 0) {
+      const Error& lacking = basis_.lacking;
+      auto [reached, currents] = basis_.reduced->solve_ports(
+          batch(), {allowed.scattering - lacking.scattering, allowed.currents - lacking.currents});
+      const Error error{reached.error.scattering + lacking.scattering,
+                        reached.error.currents + lacking.currents};
+      if (error.over(allowed) <= 1) {
+        record(reached, error.over(per_tolerance), watch);
+        return std::move(currents);
+      }
+      basis_ = {};
+      while (strategy.plan.route != Route::every_unknown) strategy.abandon_route();
+    }
+    batch_ = {};
+    batch_ = full_with_factors().solve(port_voltages(strategy.structure, batch()), allowed);
+    record(batch_, batch_.error.over(per_tolerance), watch);
+    return {strategy.structure, batch(), ConstMatrixView(batch_.currents)};
   }
 
   [[nodiscard]] Matrix solve_waves(Matrix voltages) {
     const Stopwatch watch;
+    batch_ = {};
     strategy.structure.dofs.fold(voltages.view());
     for (;; full_.reset()) {
       Solution solution = any_solution(voltages);
@@ -57,12 +108,18 @@ class FrequencySolver::Sequence {
  private:
   /// Such voltages have no set size, so only the currents' relative error means anything.
   [[nodiscard]] Solution any_solution(ConstMatrixView voltages) {
-    return full().solve(voltages,
-                        {Bounds::infinity, tuning::scattered_per_tolerance * strategy.allowed()});
+    return full_with_factors().solve(
+        voltages, {Bounds::infinity, tuning::scattered_per_tolerance * strategy.allowed()});
   }
-  /// Frees any reduced solver, and fills the matrix if it is not there.
+  /// With those of the reduced system, if there is one.
+  FullSolver& full_with_factors() {
+    if (!basis_.reduced) return full();
+    basis_.reduced->free_products();
+    full().precondition_by(std::move(basis_.reduced));
+    return *full_;
+  }
+  /// Fills the matrix if it is not there.
   FullSolver& full() {
-    reduced_.reset();
     if (full_) return *full_;
     const Stopwatch watch;
     statistics.matrix_bytes = full_.emplace(strategy).system().store().bytes();
@@ -73,57 +130,36 @@ class FrequencySolver::Sequence {
 
   /// Fills and factorises, and returns the sensitivity of a few ports. On the route `sampled_basis`
   /// it also gives the `samples`.
-  double fill_and_try(Matrix& samples, bool has_patterns) {
+  double fill_and_try(Matrix& samples) {
+    const Structure& structure = strategy.structure;
     const auto sensitivity = [&](const auto& solver, ConstMatrixView currents) {
-      const Matrix waves = has_patterns ? solver.rough_currents(Sensitivity::trial_waves(
-                                              strategy.structure, strategy.frequency_hz))
-                                        : Matrix();
-      return sensitivity_.emplace(strategy.structure, strategy.frequency_hz, waves)
-          .of_ports(currents);
+      const Matrix waves =
+          solver.rough_currents(Sensitivity::trial_waves(structure, strategy.frequency_hz));
+      return sensitivity_.emplace(structure, strategy.frequency_hz, waves).of_ports(currents);
     };
     FullSolver& solver = full();
     if (strategy.plan.route == Route::excerpt_basis) {
-      reduced_ = reduce_from_excerpt(solver.system());
-      if (reduced_) return sensitivity(*reduced_, reduced_->trial_currents());
+      basis_ = reduce_from_excerpt(solver.system());
+      if (basis_.reduced) return sensitivity(*basis_.reduced, basis_.reduced->trial_currents());
       strategy.abandon_route();
     }
     if (strategy.plan.route == Route::every_unknown) return sensitivity(solver, solver.factorise());
-    samples = solver.factorise_and_sample();
-    const Index ports = std::ssize(SampleDrives(strategy.structure).ports);
+    const SampleDrives drives(structure);
+    samples = solver.factorise_and_sample(
+        drives.voltages(structure), tuning::sample_accuracy * strategy.settings.reduced.accuracy);
+    const Index ports = std::ssize(drives.ports);
     return sensitivity(solver, samples.view().rows_from(samples.rows() - ports, ports));
   }
 
-  /// Null if the basis does not hold in the whole array.
-  [[nodiscard]] std::unique_ptr<ReducedSolver> reduce_from_excerpt(System& system) const {
-    const auto& reduced = strategy.settings.reduced;
-    const Excerpt excerpt = excerpt_of(strategy.structure, reduced.excerpt_run);
-    const double tolerance =
-        tuning::sample_accuracy * reduced.accuracy / tuning::scattered_per_tolerance;
-    const SolverOptions options{Method::gmres, tolerance, strategy.options.memory_bytes};
-    Matrix currents;
-    try {
-      Sequence own({excerpt.structure, strategy.frequency_hz, options, ExcerptDrives::rows,
-                    strategy.observer},
-                   false);
-      const Matrix voltages = ExcerptDrives::voltages(excerpt.structure, strategy.frequency_hz);
-      const double allowed = reduced.excerpt_accuracy * own.strategy.allowed() / tolerance;
-      currents = own.full().solve(voltages, {Bounds::infinity, allowed}).currents;
-    } catch (const AccuracyError&) {
-      return nullptr;  // the whole array says why, if it fails too
-    }
-    ExcerptDrives::balance(currents.view());
-    return ReducedSolver::make(system, strategy, {currents, &excerpt}, {});
-  }
-
-  [[nodiscard]] Solution port_solution(std::span<const Index> ports) {
-    const Error allowed = strategy.allowed_for_ports();
-    if (reduced_) {
-      Solution solution = reduced_->solve(ports, allowed);
-      if (solution.error.over(allowed) <= 1) return solution;
-      reduced_.reset();
-      while (strategy.plan.route != Route::every_unknown) strategy.abandon_route();
-    }
-    return full().solve(port_voltages(strategy.structure, ports), allowed);
+  /// Without a system if the basis does not hold in the whole array. Only ports need it to.
+  [[nodiscard]] CheckedBasis reduce_from_excerpt(System& system) const {
+    const Excerpt excerpt = excerpt_of(strategy.structure, strategy.settings.reduced.excerpt_run);
+    const Matrix currents = sample_excerpt(excerpt.structure, system.store(), strategy);
+    if (currents.rows() == 0) return {};
+    if (strategy.ports() > 0) return find_checked_basis(system, strategy, {currents, &excerpt}, {});
+    auto coarse = std::make_unique<ReducedSystem>(system, strategy, Samples{currents, &excerpt});
+    coarse->factorise_roughly(strategy);
+    return {std::move(coarse)};
   }
 
   /// `error` is the iteration's, as a share of the tolerance is counted.
@@ -138,7 +174,8 @@ class FrequencySolver::Sequence {
 
   std::optional<Sensitivity> sensitivity_;
   std::optional<FullSolver> full_;
-  std::unique_ptr<ReducedSolver> reduced_;
+  CheckedBasis basis_;
+  Solution batch_;  ///< the last ports that the FullSolver solved
 };
 
 FrequencySolver::FrequencySolver(const Structure& structure, double frequency_hz,
@@ -153,27 +190,39 @@ FrequencySolver::FrequencySolver(const Strategy& first) {
 
 FrequencySolver::~FrequencySolver() = default;
 
-Index FrequencySolver::batch_size() const { return sequence_->strategy.plan.batch; }
+Index FrequencySolver::batch_size() const {
+  const Forecast& plan = sequence_->strategy.plan;
+  return plan.route == Route::every_unknown ? plan.batch : plan.wave_batch;
+}
 
 Matrix FrequencySolver::solve(ConstMatrixView voltages) {
   return sequence_->solve_waves(Matrix(voltages));
 }
 
-Matrix FrequencySolver::solve_ports(Index first, Index count, const PortCurrents& receive) {
-  const Structure& structure = sequence_->strategy.structure;
-  Matrix scattering(std::ssize(structure.ports), count);
-  Progress progress(sequence_->strategy.observer, "Solving the ports", static_cast<double>(count));
-  for (Index done = 0; done < count;) {
-    std::vector<Index> ports(std::min(batch_size(), count - done));
-    for (Index i = 0; i < std::ssize(ports); ++i) ports[i] = first + done + i;
-    const Matrix currents = sequence_->solve_ports(ports);
-    copy(scattering_columns(structure, first + done, currents).view(),
-         scattering.view().columns(done, currents.rows()));
-    if (receive) receive(first + done, currents);
-    done += std::ssize(ports);
-    progress.advance(static_cast<double>(ports.size()));
+void FrequencySolver::solve_ports(std::span<const Index> ports,
+                                  const std::function<void(const PortCurrents&)>& receive) {
+  if (ports.empty()) return;
+  Progress progress(sequence_->strategy.observer, "Solving the ports",
+                    static_cast<double>(ports.size()));
+  while (!ports.empty()) {
+    const PortCurrents currents = sequence_->solve_batch(ports);
+    receive(currents);
+    ports = ports.subspan(currents.rows());
+    progress.advance(static_cast<double>(currents.rows()));
   }
   progress.finish();
+}
+
+Matrix FrequencySolver::solve_ports(Index first, Index count, const PortRows& receive) {
+  Matrix scattering(std::ssize(sequence_->strategy.structure.ports), count);
+  std::vector<Index> ports(count);
+  std::iota(ports.begin(), ports.end(), first);
+  solve_ports(ports, [&](const PortCurrents& currents) {
+    const Index start = currents.ports().front();
+    copy(currents.scattering().view(), scattering.view().columns(start - first, currents.rows()));
+    if (receive)
+      currents.for_expanded([&](Index row, ConstMatrixView some) { receive(start + row, some); });
+  });
   return scattering;
 }
 

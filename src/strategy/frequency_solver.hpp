@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <memory>
+#include <span>
 
 #include "case/solver_options.hpp"
 #include "lattice/structure.hpp"
@@ -20,6 +21,7 @@ struct SolveStatistics {
   double residual = 0;   ///< the largest preconditioned residual last measured, over its currents
 };
 
+class PortCurrents;
 struct Strategy;
 
 /// Fills and factorises the matrix of a structure at one frequency, with every gap holding its load
@@ -38,14 +40,19 @@ class FrequencySolver {
   /// How many rows `solve` should be given at once.
   [[nodiscard]] Index batch_size() const;
 
-  /// The currents that the voltages of plane waves of 1 V/m drive; see DofMap for their form.
+  /// The currents that any voltages drive, such as those of plane waves; see DofMap for their form.
+  /// Ports should come before them.
   [[nodiscard]] Matrix solve(ConstMatrixView voltages);
 
-  /// Receives the currents of a batch: row i is port `first_port` + i driven with 1 W incident.
-  using PortCurrents = std::function<void(Index first_port, ConstMatrixView currents)>;
+  /// Solves these ports (counted from 0), and hands on batch after batch.
+  void solve_ports(std::span<const Index> ports,
+                   const std::function<void(const PortCurrents&)>& receive);
 
-  /// The columns of S for `count` ports from `first` (counted from 0), solved in batches.
-  [[nodiscard]] Matrix solve_ports(Index first, Index count, const PortCurrents& receive = {});
+  /// Receives currents on every function: row i is port `first_port` + i with 1 W incident.
+  using PortRows = std::function<void(Index first_port, ConstMatrixView currents)>;
+
+  /// The columns of S for `count` ports from `first`.
+  [[nodiscard]] Matrix solve_ports(Index first, Index count, const PortRows& receive = {});
 
   [[nodiscard]] SolveStatistics statistics() const;
 

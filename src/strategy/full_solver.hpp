@@ -2,26 +2,34 @@
 
 #include "core/machine.hpp"
 #include "solvers/exact/rybicki.hpp"
-#include "strategy/strategy.hpp"
+#include "strategy/reduced_system.hpp"
 
 namespace ninefold {
 
 /// Solves with every unknown, and makes its preconditioner closer where that fails.
 class FullSolver {
  public:
-  /// Fills the matrix. The strategy must outlive this.
-  explicit FullSolver(Strategy& strategy)
+  /// Fills the matrix. The strategy must outlive this. See BlockStore for `known`.
+  explicit FullSolver(Strategy& strategy, const BlockStore* known = nullptr)
       : strategy_(strategy),
         system_(fill_system(strategy.structure, strategy.frequency_hz, strategy.settings,
-                            strategy.observer)) {}
+                            strategy.observer, known)) {}
 
   [[nodiscard]] System& system() { return system_; }
+
+  /// Takes a reduced system's factors in place of its own, until they fail.
+  void precondition_by(std::unique_ptr<ReducedSystem> coarse) {
+    coarse->free_products();
+    preconditioner_.reset();
+    coarse_ = std::move(coarse);
+  }
 
   /// Factorises until a trial with a few ports converges, and returns their rough currents.
   Matrix factorise() {
     const Structure& structure = strategy_.structure;
     const Matrix voltages = port_voltages(
-        structure, trial_ports(structure, std::min<Index>(strategy_.plan.batch + 1, 7)));
+        structure,
+        trial_ports(structure, coarse_ ? 0 : std::min<Index>(strategy_.plan.batch + 1, 7)));
     for (;;) {
       make_preconditioner();
       if (strategy_.plan.full_method() == Method::gmres) {
@@ -30,7 +38,7 @@ class FullSolver {
             try_gmres(problem(), voltages, wanted, strategy_.options.tolerance, strategy_.observer);
         understatement_ = trial.understatement;
         if (trial.error <= wanted.currents) return std::move(trial.currents);
-        if (!strategy_.tighten_factors()) strategy_.give_up_iterating(trial.error);
+        if (!try_closer_factors()) strategy_.give_up_iterating(trial.error);
         continue;
       }
       contraction_ = measure_contraction(problem(), voltages, system_.rounding());
@@ -40,11 +48,9 @@ class FullSolver {
     }
   }
 
-  /// The same with the SampleDrives, whose currents are close enough to fit a basis to.
-  [[nodiscard]] Matrix factorise_and_sample() {
-    const Matrix voltages = SampleDrives(strategy_.structure).voltages(strategy_.structure);
-    const Error wanted{Bounds::infinity,
-                       tuning::sample_accuracy * strategy_.settings.reduced.accuracy};
+  /// The same with voltages whose currents, to this accuracy, a basis is to be fitted to.
+  [[nodiscard]] Matrix factorise_and_sample(ConstMatrixView voltages, double accuracy) {
+    const Error wanted{Bounds::infinity, accuracy};
     for (;;) {
       make_preconditioner();
       Solution samples = gmres(problem(), voltages, wanted, strategy_.observer);
@@ -66,9 +72,8 @@ class FullSolver {
   /// In batches. Factorises if that has not been done.
   [[nodiscard]] Solution solve(ConstMatrixView voltages, const Error& allowed) {
     // The plan's batch is that of the reduced system, if there is one.
-    const Index batch = strategy_.plan.route == Route::every_unknown
-                            ? strategy_.plan.batch
-                            : SampleDrives(strategy_.structure).rows();
+    const Index batch = strategy_.plan.route == Route::every_unknown ? strategy_.plan.batch
+                                                                     : strategy_.plan.wave_batch;
     if (voltages.rows <= batch) return solve_batch(voltages, allowed);
     Solution all{{}, Matrix(voltages.rows, voltages.cols)};
     for (Index first = 0; first < voltages.rows; first += batch) {
@@ -85,10 +90,20 @@ class FullSolver {
     return {system_, *preconditioner_, system_.norm()};
   }
 
+  [[nodiscard]] bool try_closer_factors() {
+    if (!coarse_) return strategy_.tighten_factors();
+    preconditioner_.reset();
+    coarse_.reset();
+    if (strategy_.plan.route == Route::excerpt_basis) strategy_.abandon_route();
+    return true;
+  }
+
   void make_preconditioner() {
     Observer& observer = strategy_.observer;
     preconditioner_.reset();
-    if (strategy_.plan.method == Method::dense) {
+    if (coarse_) {
+      preconditioner_ = coarse_->two_level(system_, strategy_);
+    } else if (strategy_.plan.method == Method::dense) {
       observer.progress("Factorising", 0);
       preconditioner_ = std::make_unique<DenseInverse>(system_);
       observer.progress("Factorising", 1);
@@ -120,13 +135,14 @@ class FullSolver {
         solution.error = solution.error.times(understatement_);
       const double overshoot = solution.error.over(allowed);
       if (overshoot <= 1) return solution;
-      if (!strategy_.tighten_factors())
+      if (!try_closer_factors())
         strategy_.give_up_iterating(strategy_.matrix_error() + overshoot * strategy_.allowed());
     }
   }
 
   Strategy& strategy_;
   System system_;
+  std::unique_ptr<ReducedSystem> coarse_;
   std::unique_ptr<LinearOperator> preconditioner_;
   Contraction contraction_;
   double understatement_ = 1;  ///< GMRES's true error over its estimate, for a random current

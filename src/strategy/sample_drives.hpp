@@ -4,6 +4,7 @@
 
 #include "lattice/structure.hpp"
 #include "physics/radiation.hpp"
+#include "solvers/system.hpp"
 
 namespace ninefold {
 
@@ -19,7 +20,8 @@ struct SampleDrives {
 
   [[nodiscard]] Index rows() const { return fitting + checking + std::ssize(ports); }
   [[nodiscard]] Matrix voltages(const Structure& structure) const;
-  /// The rows that are not for fitting.
+  /// The rows that are not for fitting: their voltages alone, and their place among all.
+  [[nodiscard]] Matrix check_voltages(const Structure& structure) const;
   [[nodiscard]] ConstMatrixView checks_in(ConstMatrixView all) const {
     return all.rows_from(fitting, rows() - fitting);
   }
@@ -31,9 +33,12 @@ struct SampleDrives {
 struct ExcerptDrives {
   static constexpr Index drives = 12, waves = 4, rows = drives + waves;
 
-  [[nodiscard]] static Matrix voltages(const Structure& excerpt, double frequency_hz);
-  /// Scales the plane waves' currents to their small share of the samples.
-  static void balance(MatrixView currents);
+  bool has_ports = true;   ///< without any, all rows are plane waves
+  bool has_waves = false;  ///< to solve
+
+  [[nodiscard]] Matrix voltages(const Structure& excerpt, double frequency_hz) const;
+  /// Scales the plane waves' currents to their share of the samples.
+  void balance(MatrixView currents, const CurrentNorm& norm) const;
 };
 
 /// A spiral that covers the sphere evenly.

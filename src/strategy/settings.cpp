@@ -38,7 +38,7 @@ EdgeSizes edge_sizes(const Structure& structure) {
 }  // namespace
 
 Settings first_settings(const Structure& structure, double frequency_hz, Method method,
-                        double tolerance, Index excitations) {
+                        double tolerance, Index excitations, Index reduced_ports) {
   Settings settings;
   const auto [typical_m, least_m] = edge_sizes(structure);
   const double strength = std::min(1.0, square(wavenumber(frequency_hz) * typical_m));
@@ -74,21 +74,24 @@ Settings first_settings(const Structure& structure, double frequency_hz, Method 
   }
   const bool has_strong_loops = strength > single_from_strength && is_tame;
   settings.skeleton.single_precision = has_strong_loops && is_even;
-  const double closeness = structure.ports.size() > many_ports ? many_ports_cutoff : 1;
-  settings.reduced = {std::min(basis_accuracy * std::sqrt(tolerance), loosest_basis),
-                      std::min(closeness * tolerance, loosest_reduced),
-                      has_strong_loops && tolerance > reduced_single_from};
+  const double closeness = reduced_ports > many_ports ? many_ports_cutoff : 1;
+  const double aim = reduced_ports > 0 ? tolerance : coarse_tolerance;
+  settings.reduced = {
+      std::min(basis_accuracy * std::sqrt(aim), loosest_basis),
+      std::min(closeness * aim * 1, reduced_ports > 0 ? loosest_reduced : coarse_cutoff),
+      has_strong_loops && aim > reduced_single_from};
+  settings.reduced.compression = reduced_compression * std::min(aim, loosest_fill);
   if (may_round && !is_even) settings.reduced.rounding = rounding;
-  if (tolerance >= short_excerpt_from) settings.reduced.excerpt_run = short_excerpt_run;
+  if (aim >= short_excerpt_from) settings.reduced.excerpt_run = short_excerpt_run;
   settings.reduced.excerpt_accuracy = sample_accuracy * settings.reduced.accuracy;
   return settings;
 }
 
 System fill_system(const Structure& structure, double frequency_hz, const Settings& settings,
-                   Observer& observer) {
+                   Observer& observer, const BlockStore* known) {
   const auto source = medium_at(structure.stack, frequency_hz)
                           ->impedance_blocks(structure, settings.fill.quadrature);
-  return {{*source, settings.fill.compression, observer}, frequency_hz, settings.products};
+  return {{*source, settings.fill.compression, observer, known}, frequency_hz, settings.products};
 }
 
 double fill_error(const Settings& settings, double sensitivity) {

@@ -15,13 +15,14 @@ struct Settings {
   } fill;
   System::Products products;
   SkeletonOptions skeleton;
-  /// For a ReducedSolver.
+  /// For a ReducedSystem.
   struct {
     double accuracy = 0;  ///< of the basis, relative to the currents
     double cutoff = 0;    ///< of its factors, in the matrix scaled by the currents: an error of S
     bool single_precision = false;
     double excerpt_accuracy = 0;            ///< of an excerpt's currents
     int excerpt_run = tuning::excerpt_run;  ///< for `excerpt_of`
+    double compression = 0;                 ///< of its far blocks, scaled by the currents
     double rounding = 0;  ///< of its products, if they alone are in single precision
   } reduced;
   /// (k h)^2 for the typical edge h, at most 1: how much weaker loop currents are than charges.
@@ -37,13 +38,16 @@ struct Settings {
   }
 };
 
-/// `method` is not `automatic`.
+/// `method` is not `automatic`. The system with every unknown is solved for `excitations`, and a
+/// reduced one for `reduced_ports`; without any, it only preconditions.
 [[nodiscard]] Settings first_settings(const Structure& structure, double frequency_hz,
-                                      Method method, double tolerance, Index excitations);
+                                      Method method, double tolerance, Index excitations,
+                                      Index reduced_ports = 0);
 
-/// The equations in the case's medium. The structure must outlive them.
+/// The equations in the case's medium. The structure must outlive them. See BlockStore for `known`.
 [[nodiscard]] System fill_system(const Structure& structure, double frequency_hz,
-                                 const Settings& settings, Observer& observer);
+                                 const Settings& settings, Observer& observer,
+                                 const BlockStore* known = nullptr);
 
 /// The error in S, or a tenth of that in a pattern, that a fill leaves; see Sensitivity.
 [[nodiscard]] double fill_error(const Settings& settings, double sensitivity);

@@ -59,7 +59,8 @@ void Strategy::abandon_route() {
   if (plan.route == Route::excerpt_basis) {
     // That plan left no room for factors of the full system.
     const double memory = memory_limit(options);
-    plan = reduced_forecast(structure, frequency_hz, settings, excitations, memory);
+    plan = reduced_forecast(structure, frequency_hz, settings, ports(), waves(), memory);
+    if (ports() == 0) plan = cost_of(settings).forecast(Method::gmres, excitations, memory);
     if (plan.bytes > memory) {
       give_up(1, fmt::format("a reduced basis does not hold, and factors of the whole array need "
                              "about {}. Loosen the tolerance, or allow more memory.",

@@ -18,9 +18,13 @@ struct Strategy {
   Forecast plan = forecast(structure, frequency_hz, options, excitations);
   Settings settings = first_settings(
       structure, frequency_hz, plan.full_method(), options.tolerance,
-      plan.route == Route::every_unknown ? excitations : SampleDrives(structure).rows());
+      plan.route == Route::every_unknown ? excitations : SampleDrives(structure).rows() + waves(),
+      ports());
   double sensitivity = 1;  ///< of the answers to an error in the integrals; see Sensitivity
 
+  /// The excitations that are ports, and the others.
+  [[nodiscard]] Index ports() const { return ports_among(excitations, structure, options); }
+  [[nodiscard]] Index waves() const { return excitations - ports(); }
   [[nodiscard]] double matrix_error() const { return fill_error(settings, sensitivity); }
   /// What the matrix leaves of the tolerance.
   [[nodiscard]] double allowed() const { return options.tolerance - matrix_error(); }

@@ -13,18 +13,11 @@ void divide_rows(View<double> matrix, const std::vector<double>& scales) {
 
 }  // namespace
 
-/// For each coupling of the groups, its tier and, above tier 0, its core.
-struct BlockStore::Cores {
-  Grouping grouping;
-  CouplingIndex index{grouping.structure()};
-  std::vector<int> tiers = std::vector<int>(index.couplings().size());
-  std::vector<Matrix> entries{tiers.size()};
-};
-
 class BlockStore::Filler {
  public:
-  Filler(BlockStore& owner, const BlockSource& source, double compression)
+  Filler(BlockStore& owner, const BlockSource& source, double compression, const BlockStore* known)
       : owner_(owner),
+        known_(known),
         compression_(compression),
         cores_(std::make_shared<Cores>(Grouping(owner.structure(), takes_factored(compression)))),
         near_(source) {
@@ -37,6 +30,7 @@ class BlockStore::Filler {
   }
 
   void fill(Observer& observer) {
+    take_known();
     const std::vector<Coupling> near = missing_wholes();
     double total = 0;
     for (const Coupling& coupling : near) total += near_.work(coupling);
@@ -59,10 +53,18 @@ class BlockStore::Filler {
   }
 
  private:
+  void take_known() {
+    if (known_ == nullptr) return;
+    for (const Coupling& coupling : missing_wholes()) {
+      if (known_->index_.has(coupling))
+        owner_.wholes_[owner_.index_.find(coupling)] = known_->whole(coupling);
+    }
+  }
+
   [[nodiscard]] std::vector<Coupling> missing_wholes() const {
     std::vector<Coupling> missing;
     for (const auto& [coupling, block] : owner_.stored_blocks(0)) {
-      if (block->size() == 0) missing.push_back(coupling);
+      if (block.size() == 0) missing.push_back(coupling);
     }
     return missing;
   }
@@ -97,7 +99,7 @@ class BlockStore::Filler {
     auto [cores, bases] = fill_distant_tier(*far_, couplings, scales, compression_, progress);
     for (std::size_t i = 0; i < couplings.size(); ++i) {
       const int number = cores_->index.find(couplings[i]);
-      if (std::optional<Matrix>& core = cores[i]) {
+      if (std::optional<Core>& core = cores[i]) {
         cores_->entries[number] = std::move(*core);
       } else {
         cores_->tiers[number] = 0;
@@ -111,15 +113,17 @@ class BlockStore::Filler {
   }
 
   BlockStore& owner_;
+  const BlockStore* known_;
   double compression_;
   std::shared_ptr<Cores> cores_;
   const BlockSource& near_;
   std::unique_ptr<BlockSource> far_;  ///< of the groups
 };
 
-BlockStore::BlockStore(const BlockSource& source, double compression, Observer& observer)
+BlockStore::BlockStore(const BlockSource& source, double compression, Observer& observer,
+                       const BlockStore* known)
     : structure_(&source.structure()), index_(*structure_), wholes_(index_.couplings().size()) {
-  Filler(*this, source, compression).fill(observer);
+  Filler(*this, source, compression, known).fill(observer);
 }
 
 BlockStore::BlockStore(const Structure& structure, const BlockStore& full,
@@ -128,7 +132,7 @@ BlockStore::BlockStore(const Structure& structure, const BlockStore& full,
       index_(full.index_),
       wholes_(full.wholes_.size()),
       cores_(full.cores_),
-      first_distant_tier_(tier_count - 1) {
+      first_distant_tier_(far_tier) {
   std::array<std::vector<RealMatrix>, tier_count> projectors{bases};
   for (int c = 0; c < std::ssize(bases); ++c) {
     RealMatrix scaled = bases[c];
@@ -145,7 +149,7 @@ BlockStore::BlockStore(const Structure& structure, const BlockStore& full,
     const Coupling& coupling = near[i].coupling;
     const auto [entries, tier, op] = full.block(coupling);
     Matrix& z = wholes_[index_.find(coupling)] = sandwich<double>(
-        projectors[tier][coupling.row], *entries, op, projectors[tier][coupling.column]);
+        projectors[tier][coupling.row], entries, op, projectors[tier][coupling.column]);
     if (coupling.is_self())
       for_upper_triangle(z.rows(), [&](Index a, Index b) { z(b, a) = z(a, b); });
   });
@@ -157,20 +161,20 @@ BlockStore::Block BlockStore::block(const Coupling& coupling) const {
   const auto op_of = [](const Coupling& own) { return own.is_stored() ? Op::none : Op::transpose; };
   const Coupling of_groups = grouping().coupling_of(coupling);
   const int number = cores_->index.find(of_groups), tier = cores_->tiers[number];
-  if (tier < first_distant_tier_) return {&whole(coupling), 0, op_of(coupling)};
-  return {&cores_->entries[number], tier, op_of(of_groups)};
+  if (tier < first_distant_tier_) return {BlockView(whole(coupling)), 0, op_of(coupling)};
+  return {cores_->entries[number].view(), tier, op_of(of_groups)};
 }
 
 std::vector<StoredBlock> BlockStore::stored_blocks(int tier) const {
   std::vector<StoredBlock> found;
   if (tier == 0) {
     for (const Coupling& coupling : index_.couplings()) {
-      if (block(coupling).tier == 0) found.push_back({coupling, &whole(coupling)});
+      if (block(coupling).tier == 0) found.push_back({coupling, BlockView(whole(coupling))});
     }
   } else if (tier >= first_distant_tier_) {
     for (std::size_t i = 0; i < cores_->tiers.size(); ++i) {
       if (cores_->tiers[i] == tier)
-        found.push_back({cores_->index.couplings()[i], &cores_->entries[i]});
+        found.push_back({cores_->index.couplings()[i], cores_->entries[i].view()});
     }
   }
   return found;
@@ -178,9 +182,8 @@ std::vector<StoredBlock> BlockStore::stored_blocks(int tier) const {
 
 double BlockStore::bytes() const {
   double total = 0;
-  for (const auto* blocks : {&wholes_, &cores_->entries}) {
-    for (const Matrix& block : *blocks) total += block.bytes();
-  }
+  for (const Matrix& block : wholes_) total += block.bytes();
+  for (const Core& core : cores_->entries) total += core.view().bytes();
   for (const auto& bases : bases_) {
     for (const RealMatrix& basis : bases) total += basis.bytes();
   }

@@ -15,7 +15,7 @@ namespace ninefold {
 /// The block of a stored coupling, whose reverse is implied.
 struct StoredBlock {
   Coupling coupling;
-  const Matrix* block;
+  BlockView block;
 };
 
 /// Each distinct block of a block Toeplitz matrix, once. A distant block is kept as a core C in
@@ -25,18 +25,25 @@ class BlockStore {
  public:
   /// A coupling's block in tier 0, or else its core.
   struct Block {
-    const Matrix* entries;
+    BlockView entries;
     int tier;
     Op op;  ///< which makes `entries` the coupling's own, where its reverse is stored
   };
 
   /// The source's structure must outlive the store. See `takes_factored` for `compression`.
-  BlockStore(const BlockSource& source, double compression, Observer& observer);
+  /// Whole blocks are taken from any `known` store, of the same components and source, that has
+  /// them.
+  BlockStore(const BlockSource& source, double compression, Observer& observer,
+             const BlockStore* known = nullptr);
 
   /// B_row^T Z B_column, for a structure with the same parts whose functions are the columns of
-  /// each component's B. It shares the cores of the last tier, and has all nearer blocks whole.
+  /// each component's B. It shares the cores of the far tier, and has all nearer blocks whole.
   BlockStore(const Structure& structure, const BlockStore& full,
              const std::vector<RealMatrix>& bases);
+
+  /// Gives the far tier the least bases that hold it to `cutoff` in the matrix scaled
+  /// by these currents of each component's functions.
+  void recompress(const std::vector<std::vector<double>>& currents, double cutoff);
 
   [[nodiscard]] const Structure& structure() const { return *structure_; }
   [[nodiscard]] const Grouping& grouping() const;
@@ -63,7 +70,13 @@ class BlockStore {
   [[nodiscard]] double bytes() const;
 
  private:
-  struct Cores;
+  /// For each coupling of the groups, its tier and, above tier 0, its core.
+  struct Cores {
+    Grouping grouping;
+    CouplingIndex index{grouping.structure()};
+    std::vector<int> tiers = std::vector<int>(index.couplings().size());
+    std::vector<Core> entries{tiers.size()};
+  };
   class Filler;
 
   const Structure* structure_;

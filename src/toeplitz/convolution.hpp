@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "core/batches.hpp"
 #include "core/fft.hpp"
 #include "core/linalg.hpp"
 #include "core/parallel.hpp"
@@ -35,27 +36,27 @@ class Convolution {
   /// The first column of a part; of one past the last part, the number of columns.
   [[nodiscard]] Index first_column(Index part) const { return first_column_[part]; }
 
-  /// out += in Z, for rows that are contiguous in each column. `workspace` grows as needed.
-  void add_product(View<const Scalar> in, View<Scalar> out, Block& workspace) const {
+  /// out += in Z, for rows that are contiguous in each column.
+  void add_product(View<const Scalar> in, View<Scalar> out, Buffer<Scalar>& workspace) const {
+    // A block that is read from memory for a few rows takes several parts at once.
     const auto is_large = [](Index width) { return square(width) > tuning::large_block; };
-    if (in.rows < gathered_rows / 4 && std::ranges::any_of(channels_, is_large)) {
-      multiply_gathered(stages_[0].targets, in, out);
-    } else {
-      multiply_stage(stages_[0], in, out, true);
-    }
+    const bool gathers = in.rows < gathered_rows / 4 && std::ranges::any_of(channels_, is_large);
+    gathers ? multiply_gathered(stages_[0].targets, in, out)
+            : multiply_stage(stages_[0], in, out, true);
     for (const Stage& stage : std::span(stages_).subspan(1)) {
       if (stage.targets.empty()) continue;
-      const Index size = in.rows * stage.columns;
-      if (workspace.size() < 2 * size) {
-        workspace = {};
-        workspace = Block(size, 2);
-      }
-      const View<Scalar> spectrum{workspace.data(), in.rows, stage.columns, in.rows};
-      const View<Scalar> result{workspace.data() + size, in.rows, stage.columns, in.rows};
+      const View<Scalar> both = workspace.view(in.rows, 2 * stage.columns);
+      const View<Scalar> spectrum = both.columns(0, stage.columns),
+                         result = both.columns(stage.columns, stage.columns);
       const GridFft<Real> forward(stage.period.x, stage.period.y, FftSign::minus);
       const GridFft<Real> backward(stage.period.x, stage.period.y, FftSign::plus);
       for (const Grid& grid : stage.grids) transform(stage, grid, forward, true, in, spectrum);
-      multiply_stage(stage, spectrum, result, false);
+      if (gathers && &stage != &stages_.back()) {
+        std::fill_n(result.data, result.rows * result.cols, 0);
+        multiply_gathered(stage.targets, spectrum, result);
+      } else {
+        multiply_stage(stage, spectrum, result, false);
+      }
       for (const Grid& grid : stage.grids) transform(stage, grid, backward, false, result, out);
     }
   }
@@ -80,6 +81,7 @@ class Convolution {
   struct Target {
     Index out, width;
     std::vector<Product> products;
+    Index bin = 0;  ///< along the one axis that is transformed: such targets share their blocks
   };
   /// A component's points in a stage: bins along a transformed axis, sites along another.
   struct Grid {
@@ -189,9 +191,9 @@ class Convolution<Real>::Planner {
     std::map<std::pair<int, int>, Pair> pairs;
     for (const StoredBlock& one : stored) {
       const auto [row, column, offset] = one.coupling;
-      if (one.block->size() == 0) continue;
+      if (one.block.size() == 0) continue;
       Pair& pair = pairs.try_emplace({row, column}, Pair{row, column}).first->second;
-      pair.blocks[offset + components_[column].lower - components_[row].lower] = one.block;
+      pair.blocks.emplace(offset + components_[column].lower - components_[row].lower, one.block);
     }
     for (auto& [key, pair] : pairs) choose_stage(pair, expected_rows);
     for (int stage = 0; stage < 4; ++stage) {
@@ -205,8 +207,9 @@ class Convolution<Real>::Planner {
       }
       auto& targets = owner_.stages_[stage].targets;
       for (auto& [out, target] : targets_) targets.push_back(std::move(target));
-      std::ranges::stable_sort(targets, std::greater(),
-                               [](const Target& target) { return target.products.size(); });
+      std::ranges::stable_sort(targets, std::greater(), [&](const Target& target) {
+        return stage == 1 || stage == 2 ? target.bin : std::ssize(target.products);
+      });
     }
   }
 
@@ -215,7 +218,7 @@ class Convolution<Real>::Planner {
   /// the row's.
   struct Pair {
     int row, column;
-    std::map<Site, const Matrix*> blocks;
+    std::map<Site, BlockView> blocks;
     int stage = 0;
 
     [[nodiscard]] bool is_symmetric() const { return row == column; }
@@ -272,8 +275,11 @@ class Convolution<Real>::Planner {
     // Many rows drown the cost of making the spectra.
     constexpr double many = 1e12;
     const double products = cost(pair, pair.stage, many) / many;
-    const double entries = products / 2 * pair.blocks.begin()->second->size();
-    if (has_dear_spectra(entries, cost(pair, 0, 1) / products, expected_rows)) pair.stage = 0;
+    const double entries = products / 2 * pair.blocks.begin()->second.size();
+    if (has_dear_spectra(entries, cost(pair, 0, 1) / products, expected_rows)) {
+      pair.stage = std::ranges::min({0, 1, 2}, {},
+                                    [&](int stage) { return cost(pair, stage, expected_rows); });
+    }
     Site& shared = owner_.stages_[pair.stage].period;
     for (const int axis : {0, 1}) {
       if (has_axis(pair.stage, axis)) shared[axis] = std::max(shared[axis], period(pair, axis));
@@ -291,7 +297,11 @@ class Convolution<Real>::Planner {
     // Every point is a target, so that one with no product is cleared.
     const Index width = owner_.channels_[component];
     for (Index point = 0; stage_index != 0 && point < Index{grid.size.x} * grid.size.y; ++point) {
-      targets_.emplace(stage.columns, Target{stage.columns, width});
+      targets_.emplace(stage.columns,
+                       Target{stage.columns,
+                              width,
+                              {},
+                              stage_index == 1 ? point % grid.size.x : point / grid.size.x});
       stage.columns += width;
     }
     return stage.grids.emplace_back(grid);
@@ -354,58 +364,76 @@ class Convolution<Real>::Planner {
     });
   }
 
+  /// A block of a line, and its point of the grid that is transformed.
+  struct LineBlock {
+    BlockView block;
+    Op op;
+    Index point;
+  };
+
+  [[nodiscard]] std::vector<LineBlock> blocks_on(const Pair& pair, Site line) const {
+    const Site period = owner_.stages_[pair.stage].period;
+    std::vector<LineBlock> found;
+    const auto add = [&](Site step, BlockView block, Op op) {
+      const Site rest{has_axis(pair.stage, 0) ? 0 : step.x, has_axis(pair.stage, 1) ? 0 : step.y};
+      if (rest == line)
+        found.push_back(
+            {block, op, wrapped(step.x, period.x) + Index{period.x} * wrapped(step.y, period.y)});
+    };
+    for (const auto& [step, block] : pair.blocks) {
+      add(step, block, Op::none);
+      if (pair.is_symmetric() && step != Site{}) add(-step, block, Op::transpose);
+    }
+    return found;
+  }
+
   /// The transform of the blocks on one line, without the mirror images of a symmetric pair's.
-  void add_spectra(const Pair& pair, Site line, const std::map<Site, const Matrix*>& blocks,
-                   std::map<Site, const Block*>& spectra) {
+  void add_spectra(const Pair& pair, Site line, std::map<Site, const Block*>& spectra) {
     Stage& stage = owner_.stages_[pair.stage];
     const Site period = stage.period;
-    const Matrix& shape = *blocks.begin()->second;
-    std::vector<const Complex*> from(Index{period.x} * period.y);
-    std::vector<Scalar*> to(from.size());
-    for (const auto& [step, block] : blocks) {
-      const Site rest{has_axis(pair.stage, 0) ? 0 : step.x, has_axis(pair.stage, 1) ? 0 : step.y};
-      if (rest != line) continue;
-      from[wrapped(step.x, period.x) + period.x * wrapped(step.y, period.y)] = block->data();
-    }
+    const Index rows = owner_.channels_[pair.row], cols = owner_.channels_[pair.column];
+    std::vector<Scalar*> to(Index{period.x} * period.y);
     for_each_point(period, [&](Site bin) {
       const Site key = line + bin;
       if (pair.is_symmetric() && key < mirrored(pair.stage, key)) return;
-      stage.spectra.push_back(std::make_unique<Block>(shape.rows(), shape.cols()));
+      stage.spectra.push_back(std::make_unique<Block>(rows, cols));
       to[bin.x + period.x * bin.y] = stage.spectra.back()->data();
       spectra[key] = stage.spectra.back().get();
     });
-    GridFft<double>(period.x, period.y, FftSign::minus)(from, to, shape.size(), 1.0 / from.size());
+
+    // Some columns at a time, since all blocks in double precision would take more than the store.
+    const std::vector<LineBlock> blocks = blocks_on(pair, line);
+    const Index batch = std::min(
+        cols, std::max<Index>(4, rows_within(tuning::panel_bytes, rows * std::ssize(blocks))));
+    const MatrixView panels = panels_.view(rows * batch, std::ssize(blocks));
+    std::vector<const Complex*> from(to.size());
+    for (Index i = 0; i < panels.cols; ++i) from[blocks[i].point] = panels.column(i);
+    const GridFft<double> fft(period.x, period.y, FftSign::minus);
+    for_batches(cols, batch, [&](Index first, Index count) {
+      parallel_for(panels.cols, [&](Index i) {
+        blocks[i].block.copy_to(MatrixView{panels.column(i), rows, count, rows}, blocks[i].op,
+                                first);
+      });
+      fft(from, to, rows * count, 1.0 / from.size());
+      for (Scalar*& next : to) next = next != nullptr ? next + rows * count : nullptr;
+    });
   }
 
-  /// The block itself, or a copy in single precision.
-  const Block* in_precision(const Matrix* block) {
-    if constexpr (std::is_same_v<Block, Matrix>) {
-      return block;
-    } else {
-      auto& copies = owner_.stages_[0].spectra;
-      copies.push_back(std::make_unique<Block>(block->rows(), block->cols()));
-      copy(block->view(), copies.back()->view());
-      return copies.back().get();
-    }
+  /// The block itself, or a copy in the precision of the product.
+  const Block* in_precision(BlockView block) {
+    if (const Block* own = block.held_as<Scalar>()) return own;
+    return owner_.stages_[0]
+        .spectra.emplace_back(std::make_unique<Block>(block.copied<Scalar>()))
+        .get();
   }
 
   [[nodiscard]] std::map<Site, const Block*> spectra_of(const Pair& pair) {
     std::map<Site, const Block*> spectra;
     if (pair.stage == 0) {
       for (const auto& [step, block] : pair.blocks) spectra[step] = in_precision(block);
-      return spectra;
+    } else {
+      for (const Site line : lines_of(pair, pair.stage)) add_spectra(pair, line, spectra);
     }
-    std::map<Site, const Matrix*> blocks = pair.blocks;
-    std::vector<Matrix> transposes(pair.is_symmetric() ? blocks.size() : 0);
-    if (pair.is_symmetric()) {
-      const std::vector<std::pair<Site, const Matrix*>> stored(blocks.begin(), blocks.end());
-      parallel_for(std::ssize(stored),
-                   [&](Index i) { transposes[i] = transposed(stored[i].second->view()); });
-      for (std::size_t i = 0; i < stored.size(); ++i) {
-        blocks.emplace(-stored[i].first, &transposes[i]);
-      }
-    }
-    for (const Site line : lines_of(pair, pair.stage)) add_spectra(pair, line, blocks, spectra);
     return spectra;
   }
 
@@ -422,6 +450,7 @@ class Convolution<Real>::Planner {
   Convolution& owner_;
   const std::vector<Component>& components_;
   std::map<Index, Target> targets_;
+  Buffer<Complex> panels_;
 };
 
 }  // namespace ninefold

@@ -26,6 +26,14 @@ class CouplingIndex {
 
   [[nodiscard]] const std::vector<Coupling>& couplings() const { return couplings_; }
 
+  /// Whether some parts have a stored coupling, at any offset.
+  [[nodiscard]] bool has(const Coupling& coupling) const {
+    const OffsetRange& range = pairs_[coupling.row * component_count_ + coupling.column].range;
+    const Site at = coupling.offset - range.lower;
+    return at.x >= 0 && at.y >= 0 && at.x < range.extent.x && at.y < range.extent.y &&
+           find(coupling) >= 0;
+  }
+
   /// The number of a coupling or of its reverse, whichever is stored; -1 if no parts have it.
   [[nodiscard]] int find(Coupling coupling) const {
     if (!coupling.is_stored()) coupling = coupling.reversed();

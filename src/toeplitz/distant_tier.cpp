@@ -59,9 +59,10 @@ class TierFiller {
           product<double>(bases_[c], Op::transpose,
                           mixtures_[c].view().columns(mixtures - checks, checks), Op::none));
     }
-    DistantTier result{std::vector<std::optional<Matrix>>(couplings_.size())};
+    DistantTier result{std::vector<std::optional<Core>>(couplings_.size())};
     parallel_for(std::ssize(couplings_), [&](Index i) {
-      result.cores[i] = core_of(i);
+      if (auto core = core_of(i))
+        result.cores[i].emplace(std::move(*core), compression_ >= tuning::single_cores_from);
       progress_.advance(distant_share(compression_) * source_.work(couplings_[i]));
     });
     result.bases = std::move(bases_);
@@ -146,7 +147,7 @@ class TierFiller {
   /// The orthonormal basis that holds a component's side of the samples.
   [[nodiscard]] RealMatrix find_basis(int c, const std::vector<Sample>& samples) const {
     const Index size = std::ssize(scales_[c]), length = factors_ ? weights_[c].rows() : 0;
-    Sketch<double> sketch(size, size), of_fields(length, std::min(size, length / 2));
+    Sketch sketch(size, size), of_fields(length, std::min(size, length / 2));
     bool is_used = false;
     for (unsigned key = 0; const auto& [block, weight] : samples) {
       for (const Coupling& coupling : {couplings_[block], couplings_[block].reversed()}) {

@@ -38,12 +38,36 @@ class FftProduct final : public LinearOperator {
   }
 
   void apply(ConstMatrixView currents, MatrixView voltages) const override {
+    apply_to(currents, voltages);
+  }
+  void apply_single(View<const SingleComplex> currents,
+                    View<SingleComplex> voltages) const override {
+    apply_to(currents, voltages);
+  }
+
+ private:
+  using Scalar = std::complex<Real>;
+
+  /// The spectra of the vectors take several times their memory, so only some rows go at once.
+  template <class T>
+  void apply_to(View<const T> currents, View<T> voltages) const {
+    const Index most = tuning::product_rows;
+    const Index passes = (currents.rows + most - 1) / most;
+    for (Index pass = 0; pass < passes; ++pass) {
+      const Index first = currents.rows * pass / passes,
+                  rows = currents.rows * (pass + 1) / passes - first;
+      apply_at_once(currents.rows_from(first, rows), voltages.rows_from(first, rows));
+    }
+  }
+
+  template <class T>
+  void apply_at_once(View<const T> currents, View<T> voltages) const {
     const Index rows = currents.rows;
     for (Tier& tier : tiers_) {
       const Index columns = tier.convolution.first_column(std::ssize(parts_));
-      if (tier.storage.size() < 2 * rows * columns) tier.storage = Dense<Scalar>(rows * columns, 2);
-      tier.in = {tier.storage.data(), rows, columns, rows};
-      tier.out = {tier.storage.data() + rows * columns, rows, columns, rows};
+      const View<Scalar> both = tier.storage.view(rows, 2 * columns);
+      tier.in = both.columns(0, columns);
+      tier.out = both.columns(columns, columns);
     }
     Tier& whole = tiers_.front();
     const auto distant = std::span(tiers_).subspan(1);
@@ -71,12 +95,10 @@ class FftProduct final : public LinearOperator {
     });
   }
 
- private:
-  using Scalar = std::complex<Real>;
   struct Tier {
     Convolution<Real> convolution;
     std::vector<Dense<Real>> bases;
-    Dense<Scalar> storage;
+    Buffer<Scalar> storage;
     View<Scalar> in, out;
 
     [[nodiscard]] View<Scalar> of_part(View<Scalar> vectors, Index part) const {
@@ -88,7 +110,7 @@ class FftProduct final : public LinearOperator {
   const std::vector<Part>& parts_;
   std::vector<int> group_parts_;  ///< for each part, Grouping::part_of
   mutable std::vector<Tier> tiers_;
-  mutable Dense<Scalar> workspace_;
+  mutable Buffer<Scalar> workspace_;
 };
 
 }  // namespace

@@ -4,6 +4,7 @@
 
 #include "lattice/block_source.hpp"
 #include "lattice/couplings.hpp"
+#include "toeplitz/core.hpp"
 #include "tuning/cost_model.hpp"
 #include "tuning/cutoffs.hpp"
 
@@ -18,7 +19,7 @@ constexpr bool takes_factored(double compression) {
 
 /// Blocks are graded by distance. Tier 0 is kept whole; each further one has its own, smaller
 /// bases.
-inline constexpr int tier_count = 3;
+inline constexpr int tier_count = 3, far_tier = 2;
 
 /// How many times nearer than usual tier 1 starts for a finely meshed component.
 [[nodiscard]] inline double nearing(const Component& component) {
@@ -51,7 +52,7 @@ constexpr bool has_dear_spectra(double entries, double saving, double expected_r
 /// One tier above 0, in the matrix scaled to a unit diagonal.
 struct DistantTier {
   /// For each coupling; nothing where the bases do not hold its block.
-  std::vector<std::optional<Matrix>> cores;
+  std::vector<std::optional<Core>> cores;
   std::vector<RealMatrix> bases;  ///< orthonormal, for each component
 };
 

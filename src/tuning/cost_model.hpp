@@ -24,13 +24,15 @@ inline constexpr double uncompressed_share = 0.03;  // and the share of that in 
 inline constexpr double point_work = 0.02;          // of a block by points, against quadrature
 
 // The product, for one vector.
-inline constexpr double spectrum_products = 100;  // block products as dear as making one spectrum
-inline constexpr double dear_spectra = 4e8;  // entries; so many are not kept for a few products,
-inline constexpr double few_products = 400, least_spectra_saving = 10;  // unless they save so much
+inline constexpr double spectrum_products = 400;  // block products as dear as making one spectrum
+inline constexpr double dear_spectra = 1.5e8;  // entries; so many are not kept for a few products,
+inline constexpr double few_products = 400, least_spectra_saving = 30;  // unless they save so much
 inline constexpr double large_block =
-    2e5;  // entries: it leaves the cache, and so takes many parts at once
-inline constexpr double fft_flops = 1500;  // [flop] for an entry of a grid, there and back
-inline constexpr double copy_flops = 600;  // [flop] for a coefficient, into the product and out
+    1e4;  // entries: it leaves the cache, and so takes many parts at once
+inline constexpr double panel_bytes = 32e6;  // [B] of blocks that are transformed at once
+inline constexpr int product_rows = 64;      // at once: more gain nothing, and take memory
+inline constexpr double fft_flops = 1500;    // [flop] for an entry of a grid, there and back
+inline constexpr double copy_flops = 600;    // [flop] for a coefficient, into the product and out
 inline constexpr double product_overhead = 1.3;  // as products of small blocks run below the peak
 
 // Factors. Each overhead is against the count of operations.
@@ -40,21 +42,26 @@ inline constexpr double levinson_overhead = 1.3, levinson_solve_overhead = 1.2;
 inline constexpr double box_entry_flops = 2000;  // [flop] to sample and move an entry of a box
 inline constexpr double sweep_overhead = 1.4;    // of applying the eliminations
 inline constexpr double sweep_flops = 400;       // [flop] to gather and scatter an unknown of a box
-inline constexpr double passing_copies = 1.8;    // of the boxes' matrices, held while factorising
+inline constexpr double lone_box =
+    4000;  // [unknowns] so large a box has all threads, to save memory
+inline constexpr double passing_copies = 1.8;  // of the boxes' matrices, held while factorising
 
 // Iterations.
 inline constexpr double direct_steps = 2.5, reduced_steps = 2.2;  // uses of the factors, each port
 inline constexpr double gmres_steps = 8, gmres_steps_per_side = 0.25;  // side = sqrt(parts)
 inline constexpr double batch_rows = 12;  // rows as dear as reading all blocks and factors once
-inline constexpr int direct_batch = 64, reduced_batch = 128, gmres_batch = 8;  // more gain nothing
+inline constexpr int direct_batch = 64, reduced_batch = 256, gmres_batch = 8;  // more gain nothing
 
 // The reduced system. Its "entries" are the squares of the parts' functions.
 inline constexpr double reduced_factorisation = 0.8;  // of the full system's for GMRES
 inline constexpr double reduced_entry_flops = 400;    // [flop] a step, in double precision
 inline constexpr double expansion_flops = 300;        // [flop] a step, for each full coefficient
-inline constexpr double reduced_copies = 14;     // of the entries in factors and spectra, in double
-inline constexpr double reduced_vectors = 13;    // held by the product and the factors, in double
-inline constexpr double full_vectors = 1.8;      // held for each port of a batch
+inline constexpr double reduced_copies = 14;   // of the entries in factors and spectra, in double
+inline constexpr double reduced_vectors = 13;  // held by the product and the factors, in double
+inline constexpr double full_vectors = 1.8;    // held for each port of a batch
+inline constexpr double check_products = 6;    // of the full system, for each row of the check
+inline constexpr double most_check_bytes = 200e6;  // [B] larger vectors are checked in two halves
+inline constexpr double expanded_bytes = 200e6;  // [B] of ports' currents on every function at once
 inline constexpr double excerpt_overhead = 1.5;  // against its share of the parts: it has more rows
 
 inline constexpr double program_bytes = 60e6;  // [B] libraries and their buffers

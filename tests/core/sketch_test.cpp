@@ -10,7 +10,7 @@ namespace ninefold::test {
 TEST(Sketch, SumsInSinglePrecisionOnlyWhereThatResolvesTheCutoff) {
   const Matrix columns = random_matrix(30, 200, 1);
   const std::vector<double> weights(200, 1), scales(30, 0.1);
-  Sketch<double> sketch(30, 30);
+  Sketch sketch(30, 30);
   sketch.add(columns, weights, 1);
   const RealMatrix exact = sketch.gram(scales);
   for (const double cutoff : {1e-1, 1e-2, 1e-3, 1e-4, 1e-5}) {

@@ -5,9 +5,10 @@
 #include "core/linalg.hpp"
 #include "physics/radiation.hpp"
 #include "solvers/exact/welded_inverse.hpp"
+#include "solvers/reduced/two_level.hpp"
+#include "strategy/basis_check.hpp"
 #include "strategy/forecast.hpp"
 #include "strategy/frequency_solver.hpp"
-#include "strategy/reduced_solver.hpp"
 #include "support/matrices.hpp"
 #include "support/messages.hpp"
 #include "support/models.hpp"
@@ -90,14 +91,14 @@ void expect_reduction_within_tolerance(const Structure& structure, Method plain)
   }
 }
 
-TEST(ReducedSolver, KeepsTheToleranceAndOwnsUpToItsError) {
+TEST(ReducedSystem, KeepsTheToleranceAndOwnsUpToItsError) {
   Model model = connected_array({6, 5}, 5);
   model.arrays[0].cell_kinds.assign(30, 0);
   model.arrays[0].cell_kinds[8] = ArraySpec::no_cell;
   expect_reduction_within_tolerance(structure_of(model), Method::dense);
 }
 
-TEST(ReducedSolver, KeepsTheToleranceWithABasisFromAnExcerpt) {
+TEST(ReducedSystem, KeepsTheToleranceWithABasisFromAnExcerpt) {
   const Structure structure = structure_of(connected_array({2, 28}, 5));
   ASSERT_EQ(forecast(structure, speed_of_light / 2, {Method::direct, 1e-4, 0, true}, 56).route,
             Route::excerpt_basis);
@@ -123,11 +124,12 @@ TEST(TwoLevelPreconditioner, FindsWhatABasisLacks) {
            reduction.expand(solve_densely(reduced, reduction.reduce_voltages(voltages))));
 
     const DenseInverse coarse(reduced);
-    const auto local =
-        skeletonise(full, {settings.loop_strength, settings.skeleton.single_precision}, silent);
+    const TwoLevelPreconditioner two_level(
+        full,
+        skeletonise(full, {settings.loop_strength, settings.skeleton.single_precision}, silent),
+        coarse, reduction);
     Solution found =
-        gmres({full, TwoLevelPreconditioner(full, *local, coarse, reduction), full.norm()},
-              full(lacking), {Bounds::infinity, 0.1}, silent);
+        gmres({full, two_level, full.norm()}, full(lacking), {Bounds::infinity, 0.1}, silent);
     EXPECT_LE(found.error.currents, 0.1) << "pitch " << pitch;
     add_to(found.currents.view(), -1, lacking);
     const std::vector<double> errors = full.norm()(found.currents), norms = full.norm()(lacking);
@@ -136,7 +138,7 @@ TEST(TwoLevelPreconditioner, FindsWhatABasisLacks) {
   }
 }
 
-TEST(ReducedSolver, RejectsABasisThatWasFittedToOtherCurrents) {
+TEST(ReducedSystem, RejectsABasisThatWasFittedToOtherCurrents) {
   const double frequency_hz = 0.5 * speed_of_light;
   const Structure structure = structure_of(connected_array({5, 4}, 4));
   const SampleDrives probes(structure);
@@ -151,7 +153,7 @@ TEST(ReducedSolver, RejectsABasisThatWasFittedToOtherCurrents) {
   // With the checking probes' currents, and left to work them out.
   for (const ConstMatrixView checks : {probes.checks_in(currents), ConstMatrixView()}) {
     const auto holds = [&](ConstMatrixView samples) {
-      return ReducedSolver::make(full, strategy, {samples}, checks) != nullptr;
+      return find_checked_basis(full, strategy, {samples}, checks).reduced != nullptr;
     };
     EXPECT_TRUE(holds(currents.view().rows_from(0, probes.fitting)));
     EXPECT_FALSE(holds(uniform));

@@ -201,6 +201,14 @@ std::string check_text(const Case& input, const Structure& structure, const Chec
 
   text += "\nForecast\n";
   text += row("solver", name_of(report.solver));
+  if (!report.mirrors.empty()) {
+    text += row("symmetry",
+                fmt::format("{} of the ports are solved, and the rest are their images in {}",
+                            report.solved_ports,
+                            report.mirrors.size() > 1        ? "x and y"
+                            : report.mirrors.front() == "xy" ? "a half turn"
+                                                             : report.mirrors.front()));
+  }
   const double bytes = report.memory_bytes, limit_bytes = report.memory_limit_bytes;
   const auto [need, limit] = bytes > limit_bytes
                                  ? format_need_and_limit(bytes, limit_bytes)
@@ -240,6 +248,8 @@ std::string check_json(const Case& input, const Structure& structure, const Chec
                    {"semi_sparse", report.storage.semi_sparse},
                    {"sparse", report.storage.sparse}}},
                  {"solver", name_of(report.solver)},
+                 {"mirrors", report.mirrors},
+                 {"solved_ports", report.solved_ports},
                  {"memory_bytes", report.memory_bytes},
                  {"memory_limit_bytes", report.memory_limit_bytes},
                  {"disk_bytes", report.disk_bytes},

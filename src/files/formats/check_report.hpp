@@ -15,6 +15,8 @@ struct CheckReport {
   Method solver = Method::dense;
   double memory_bytes = 0, memory_limit_bytes = 0, disk_bytes = 0;
   Index solves = 0;
+  std::vector<std::string> mirrors;  ///< the coordinates that each reverses: "x", "y" or "xy"
+  Index solved_ports = 0;            ///< the others are their images
   double seconds_per_frequency = 0;
   /// Where the figures above are of a guess of the refined templates.
   struct Refinement {

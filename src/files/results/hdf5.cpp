@@ -12,6 +12,7 @@
 #include <system_error>
 
 #include "core/atomic_file.hpp"
+#include "core/batches.hpp"
 #include "core/parallel.hpp"
 #include "ninefold/errors.hpp"
 
@@ -131,19 +132,32 @@ void Dataset::transfer(Way way, Type type, void* data, Index first_row, Index ro
 }
 
 // HDF5's own conversion of compound types is slow, so the precision is changed here.
-void Dataset::write(Index first_row, ConstMatrixView block, Index first_col) const {
+void Dataset::write(std::span<const Index> rows, ConstMatrixView block, Index first_col) const {
   if (block.cols == 0) return;
   const auto write_as = [&]<class T>(T /*number*/) {
     const Index batch =
         std::min(block.rows, std::max<Index>(1, buffer_bytes / block.cols / sizeof(T)));
     Dense<T> buffer(block.cols, batch);
-    for (Index done = 0; done < block.rows; done += batch) {
-      const Index rows = std::min(batch, block.rows - done);
-      transpose(block.block(done, 0, rows, block.cols), buffer.view());
-      transfer(Way::out, type_, buffer.data(), first_row + done, rows, first_col, block.cols);
-    }
+    for_batches(block.rows, batch, [&](Index done, Index count) {
+      parallel_ranges(block.cols, 4096, [&](Index first, Index last) {
+        transpose(block.block(done, first, count, last - first),
+                  buffer.view().block(first, 0, last - first, count));
+      });
+      for (Index first = 0, last = 1; last <= count; ++last) {
+        if (last < count && rows[done + last] == rows[done + last - 1] + 1) continue;
+        transfer(Way::out, type_, buffer.column(first), rows[done + first], last - first, first_col,
+                 block.cols);
+        first = last;
+      }
+    });
   };
   type_ == Type::complex64 ? write_as(std::complex<float>()) : write_as(Complex());
+}
+
+void Dataset::write(Index first_row, ConstMatrixView block, Index first_col) const {
+  std::vector<Index> rows(block.rows);
+  std::iota(rows.begin(), rows.end(), first_row);
+  write(rows, block, first_col);
 }
 
 Matrix Dataset::read_as_columns(Index first_row, Index count) const {

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <memory>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -54,6 +55,8 @@ class Dataset : public Object {
   /// Rows of complex numbers. A block may be a part of each row, from the column `first_col`, if it
   /// holds whole steps of the second index.
   void write(Index first_row, ConstMatrixView block, Index first_col = 0) const;
+  /// Row i of the block as row `rows[i]`.
+  void write(std::span<const Index> rows, ConstMatrixView block, Index first_col = 0) const;
   /// The transpose of some rows, which is the order that they have in the file.
   [[nodiscard]] Matrix read_as_columns(Index first_row, Index count) const;
   [[nodiscard]] Matrix read(Index first_row, Index count) const;

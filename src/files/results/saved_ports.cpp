@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/text.hpp"
-#include "files/results/hdf5.hpp"
+#include "files/results/stored_solution.hpp"
 
 namespace ninefold {
 namespace fs = std::filesystem;
@@ -16,7 +16,8 @@ void SavedPorts::open() const {
   if (!h5::is_whole(modes_file())) remove();
   fs::create_directories(folder_);
   for (const auto& [first, count] : batches()) {
-    if (!h5::is_whole(file(first, count))) fs::remove(file(first, count));
+    const fs::path batch = file(first, count);
+    if (!h5::is_whole(batch) || !h5::Group::open(batch).has(port_list_name)) fs::remove(batch);
   }
 }
 

@@ -20,7 +20,7 @@ class SavedPorts {
 
   /// Makes the folder and removes what is damaged, with all batches if the modes are.
   void open() const;
-  /// The count of each batch, by its first port.
+  /// The count of each batch, by its first port. Its file has their mirror images too.
   [[nodiscard]] std::map<Index, Index> batches() const;
   void remove() const { std::filesystem::remove_all(folder_); }
 

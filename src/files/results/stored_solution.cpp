@@ -63,6 +63,13 @@ Solved StoredSolution::all() const {
           mesh_indicator()};
 }
 
+std::vector<Index> StoredSolution::port_list() const {
+  auto ports = group_.get<Index>(port_list_name);
+  group_.require(std::ranges::all_of(ports, [&](Index port) { return port >= 0 && port < ports_; }),
+                 port_list_name);
+  return ports;
+}
+
 PortSolutions StoredSolution::ports() const {
   const auto rows = [&](const std::string& name, Index size) -> PortRows {
     return {size, [data = group_.dataset(name, ports_, size)](Index first, Index count, Op op) {
@@ -89,12 +96,18 @@ SolutionWriter::SolutionWriter(h5::Group group, const Structure& structure, doub
   if (modes) amplitudes_ = group_.add("port_amplitudes", storage.precision, {ports, modes->size()});
 }
 
-void SolutionWriter::copy_ports(const StoredSolution& from, Index first, Index count) const {
+void SolutionWriter::copy_ports(const StoredSolution& from) const {
+  std::vector<Index> ports = from.port_list();
+  std::ranges::sort(ports);
   const auto copy_rows = [&](const std::string& name, const h5::Dataset& target) {
     const h5::Dataset source = from.group_.dataset(name, from.ports_, target.row_size());
-    for_batches(
-        count, rows_within(buffer_bytes / 4, source.row_size()),
-        [&](Index row, Index size) { target.write(first + row, source.read(first + row, size)); });
+    const Index most = rows_within(buffer_bytes / 4, source.row_size());
+    for (Index first = 0, last = 1; last <= std::ssize(ports); ++last) {
+      if (last < std::ssize(ports) && ports[last] == ports[last - 1] + 1 && last - first < most)
+        continue;
+      target.write(ports[first], source.read(ports[first], last - first));
+      first = last;
+    }
   };
   if (storage_.currents) copy_rows("port_currents", currents_);
   if (storage_.modes) copy_rows("port_amplitudes", amplitudes_);

@@ -35,6 +35,9 @@ void store_modes(const h5::Group& group, const std::optional<RadiatingModes>& mo
                                                        const Structure& structure,
                                                        double frequency_hz);
 
+/// The dataset of a solution that has only some of the ports.
+inline constexpr const char* port_list_name = "solved_ports";
+
 class StoredSolution {
  public:
   /// The structure must outlive this.
@@ -55,6 +58,8 @@ class StoredSolution {
   /// Of the excitations of the run that solved it.
   [[nodiscard]] Matrix excitation_currents(Index first, Index count) const;
   [[nodiscard]] Solved all() const;
+  /// See SolutionWriter::add_port_list.
+  [[nodiscard]] std::vector<Index> port_list() const;
 
   /// Of an infinite array, or of a finite one's twin.
   [[nodiscard]] bool has_cell() const { return group_.has("infinite"); }
@@ -86,11 +91,17 @@ class SolutionWriter {
   SolutionWriter(h5::Group group, const Structure& structure, double frequency_hz,
                  const PortStorage& storage, const std::optional<RadiatingModes>& modes);
 
-  /// Row i is port `first` + i with 1 W incident. Each is for a storage that has them.
-  void add_currents(Index first, ConstMatrixView rows) const { currents_.write(first, rows); }
-  void add_amplitudes(Index first, ConstMatrixView rows) const { amplitudes_.write(first, rows); }
-  /// From a solution with the same modes.
-  void copy_ports(const StoredSolution& from, Index first, Index count) const;
+  /// Row i is `ports[i]` with 1 W incident. Each is for a storage that has them.
+  void add_currents(std::span<const Index> ports, ConstMatrixView rows) const {
+    currents_.write(ports, rows);
+  }
+  void add_amplitudes(std::span<const Index> ports, ConstMatrixView rows) const {
+    amplitudes_.write(ports, rows);
+  }
+  /// For a solution of only these ports, in the order of its columns of S.
+  void add_port_list(const std::vector<Index>& ports) const { group_.put(port_list_name, ports); }
+  /// From such a solution, with the same modes.
+  void copy_ports(const StoredSolution& from) const;
   void add_cell(const SolvedCell& solved) const {
     store_cell(group_.add_group("infinite"), solved);
   }

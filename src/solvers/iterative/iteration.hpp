@@ -80,6 +80,18 @@ struct Contraction {
 [[nodiscard]] Solution refine(const Preconditioned& problem, const Contraction& contraction,
                               ConstMatrixView voltages, const Error& allowed);
 
+/// The memory of a refinement in the precision of T, which serves batch after batch.
+template <class T>
+struct RefinementSpace {
+  Buffer<T> currents, change, residual;
+};
+
+/// Iterative refinement of these ports with 1 W each. Their currents are left in `space.currents`.
+template <class T>
+[[nodiscard]] Convergence refine_ports(const Preconditioned& problem,
+                                       const Contraction& contraction, std::span<const Index> ports,
+                                       const Error& allowed, RefinementSpace<T>& space);
+
 /// The Krylov vectors that `gmres` keeps for each excitation.
 inline constexpr Index gmres_restart = 20;
 

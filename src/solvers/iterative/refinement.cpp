@@ -10,26 +10,48 @@ namespace {
 constexpr int most_steps = 30;
 constexpr Index mixtures = 2;  ///< rows of Contraction::mixed_corrections
 
+template <class T>
+void add_scaled(View<T> to, double factor, In<T> from) {
+  const auto scale = static_cast<T::value_type>(factor);
+  parallel_ranges(to.cols, 1024, [&](Index first, Index last) {
+    for (Index col = first; col < last; ++col) {
+      const auto* source = as_real(from).column(col);
+      auto* target = as_real(to).column(col);
+#pragma omp simd
+      for (Index i = 0; i < 2 * to.rows; ++i) target[i] += scale * source[i];
+    }
+  });
+}
+
 /// For each row, the norm of the change over that of the currents.
-std::vector<double> relative_norms(const CurrentNorm& norm, ConstMatrixView change,
-                                   ConstMatrixView currents) {
-  std::vector<double> changes = norm(change);
-  const std::vector<double> norms = norm(currents);
+template <class T>
+std::vector<double> relative_norms(const CurrentNorm& norm, In<T> change, In<T> currents) {
+  std::vector<double> changes = norm.of(change);
+  const std::vector<double> norms = norm.of(currents);
   for (Index row = 0; row < change.rows; ++row) {
     if (changes[row] != 0) changes[row] /= norms[row];
   }
   return changes;
 }
 
-Error size_of(const CurrentNorm& norm, ConstMatrixView change, const std::vector<double>& norms) {
-  Error size{0, std::accumulate(norms.begin(), norms.end(), 0.0, worse)};
+/// Of each row's change: the largest in an entry of S, and its relative norm.
+template <class T>
+std::vector<Error> sizes_of(const CurrentNorm& norm, In<T> change, In<T> currents) {
+  std::vector<Error> sizes(change.rows);
+  for (Index row = 0; const double relative : relative_norms<T>(norm, change, currents))
+    sizes[row++].currents = relative;
   for (const Gap& port : norm.structure->ports) {
-    for (Index row = 0; row < change.rows; ++row) {
-      size.scattering =
-          worse(size.scattering, wave_factor(port) * std::abs(gap_current(port, change, row)));
-    }
+    for (Index row = 0; row < change.rows; ++row)
+      sizes[row].scattering = worse(sizes[row].scattering,
+                                    wave_factor(port) * std::abs(gap_current(port, change, row)));
   }
-  return size;
+  return sizes;
+}
+
+Error worst_of(const std::vector<Error>& errors) {
+  Convergence all;
+  for (const Error& error : errors) all.add({error});
+  return all.error;
 }
 
 /// For the worst row, the largest change in an entry of S over the norm of all ports' changes.
@@ -47,46 +69,74 @@ double concentration_of(const Structure& structure, ConstMatrixView change) {
   return worst;
 }
 
+template <class T>
 struct Refiner {
+  /// Adds a factor times the folded voltages of some rows.
+  using AddVoltages = std::function<void(std::span<const Index> rows, double factor, View<T> to)>;
+
   const Preconditioned& problem;
   const Contraction& contraction;
   Error allowed;
+  RefinementSpace<T>& space;
+  AddVoltages add_voltages;
+
+  /// The currents are zero on entry.
+  [[nodiscard]] Convergence solve(View<T> currents) const {
+    std::vector<Index> rows(currents.rows);
+    std::iota(rows.begin(), rows.end(), 0);
+    add_voltages(rows, 1, currents);
+    apply_in_precision<T>(problem.preconditioner, currents, currents);
+    Convergence reached{contraction.first.times(10), 0, contraction.first.currents};
+    reached.error.currents += contraction.ratio;
+    if (contraction.steps(allowed) == 0 && reached.error.over(allowed) < 1) return reached;
+    return correct(currents, rows, 0, 1);
+  }
 
   /// What the corrections d = M r of the first residuals r leave in S. Since Z is symmetric, that
   /// is r_i^T inverse(Z) r_j / 4 for the ports i and j, with d_i for inverse(Z) r_i. Ports i
-  /// outside the batch are there in the mixtures, whose random phases give the norm of the whole
-  /// column j.
-  [[nodiscard]] double second_order_error(const Matrix& change, const Matrix& residual) const {
-    const Matrix pairs = product(change, Op::none, residual, Op::transpose);
+  /// outside a group of the batch are there in the mixtures, whose random phases give the norm of
+  /// the whole column j.
+  [[nodiscard]] double second_order_error(In<T> change, In<T> residual) const {
+    constexpr Index group = 128;
     double largest = 0;
-    for (Index i = 0; i < pairs.size(); ++i) largest = worse(largest, std::abs(pairs.data()[i]));
-    const Matrix mixed = product(contraction.mixed_corrections, Op::none, residual, Op::transpose);
+    for (Index first = 0; first < change.rows; first += group) {
+      const Index rows = std::min(group, change.rows - first);
+      const Dense<T> pairs = product<T>(change.rows_from(first, rows), Op::none,
+                                        residual.rows_from(first, rows), Op::transpose);
+      for (Index i = 0; i < pairs.size(); ++i) largest = worse(largest, std::abs(pairs.data()[i]));
+    }
+    Dense<T> corrections(mixtures, change.cols);
+    copy(contraction.mixed_corrections.view(), corrections.view());
+    Matrix mixed(mixtures, change.rows);
+    copy(product<T>(corrections, Op::none, residual, Op::transpose).view(), mixed.view());
     for (const double norm : column_norms(as_real(mixed.view())))
       largest = worse(largest, contraction.concentration * norm / std::sqrt(mixtures));
     return largest / 4;
   }
 
   /// Corrects the currents from step `first` on, after a correction of the size `previous`.
-  Convergence correct(MatrixView currents, ConstMatrixView voltages, int first,
+  Convergence correct(View<T> currents, std::span<const Index> rows, int first,
                       double previous) const {
     // The first correction can be the last only with its residual, which is not worth keeping where
     // the trial was far from that.
     const bool one_may_do = contraction.steps(allowed.times(4)) <= 1;
-    Matrix change(voltages.rows, voltages.cols);
+    const View<T> change = space.change.view(currents.rows, currents.cols);
     for (int step = first;; ++step) {
-      problem.matrix.apply(currents, change.view());
-      add_to(change.view(), -1, voltages);
-      Matrix residual = step == 0 && one_may_do ? change : Matrix();
-      problem.preconditioner.apply(change, change.view());
-      add_to(currents, -1, change);
-      const std::vector<double> norms = relative_norms(problem.norm, change, currents);
-      const Error size = size_of(problem.norm, change, norms);
+      apply_in_precision<T>(problem.matrix, currents, change);
+      add_voltages(rows, -1, change);
+      const View<T> residual =
+          step == 0 && one_may_do ? space.residual.view(change.rows, change.cols) : change;
+      if (residual.data != change.data) parallel_copy(change, residual);
+      apply_in_precision<T>(problem.preconditioner, change, change);
+      add_scaled<T>(currents, -1, change);
+      const std::vector<Error> sizes = sizes_of<T>(problem.norm, change, currents);
+      const Error size = worst_of(sizes);
       const double ratio = size.currents / std::exchange(previous, size.currents);
       const bool is_stalled = !(ratio < tuning::stalled_ratio);
       Error error = contraction.left_after(step, size, ratio);
       if (step == 0 && !is_stalled && !one_may_do) continue;
       if (step == 0 && one_may_do) {
-        const double seen = second_order_error(change, std::exchange(residual, {}));
+        const double seen = second_order_error(change, residual);
         error.scattering =
             worse(error.scattering / tuning::contraction_margin, tuning::pair_margin * seen);
       }
@@ -95,26 +145,34 @@ struct Refiner {
 
       // Ports at an array's rim are slower than the rest, and go on alone.
       std::vector<int> slow;
-      const double left_share = error.currents / size.currents;
-      Error done{error.scattering};
+      const auto share = [&](double Error::* part) {
+        return size.*part > 0 ? error.*part / size.*part : 0;
+      };
+      Convergence done{.iterations = step + 1};
       for (int row = 0; row < currents.rows; ++row) {
-        if (left_share * norms[row] > allowed.currents) {
+        // After the first correction, S is judged by pairs of rows, and so for all alike.
+        const Error left{
+            step == 0 ? error.scattering : share(&Error::scattering) * sizes[row].scattering,
+            share(&Error::currents) * sizes[row].currents};
+        if (left.over(allowed) > 1) {
           slow.push_back(row);
         } else {
-          done.currents = std::max(done.currents, left_share * norms[row]);
+          done.add({left, step + 1, sizes[row].currents});
         }
       }
-      if (done.over(allowed) > 1 || 3 * std::ssize(slow) > 2 * currents.rows) continue;
-      change = {};
-      Convergence all = correct_rows(currents, voltages, slow, step + 1, previous);
-      all.add({done, step + 1, done.currents / left_share});
+      if (3 * std::ssize(slow) > 2 * currents.rows) continue;
+      Convergence all = correct_rows(currents, rows, slow, step + 1, previous);
+      all.add(done);
       return all;
     }
   }
 
-  Convergence correct_rows(MatrixView currents, ConstMatrixView voltages,
+  Convergence correct_rows(View<T> currents, std::span<const Index> all_rows,
                            const std::vector<int>& rows, int first, double previous) const {
-    Matrix some(std::ssize(rows), currents.cols), drives(some.rows(), some.cols());
+    Dense<T> some(std::ssize(rows), currents.cols);
+    std::vector<Index> drives;
+    drives.reserve(rows.size());
+    for (const int row : rows) drives.push_back(all_rows[row]);
     const auto for_each_entry = [&](const auto& visit) {
       parallel_ranges(some.cols(), 1024, [&](Index begin, Index end) {
         for (Index col = begin; col < end; ++col) {
@@ -122,10 +180,7 @@ struct Refiner {
         }
       });
     };
-    for_each_entry([&](Index i, Index col) {
-      some(i, col) = currents(rows[i], col);
-      drives(i, col) = voltages(rows[i], col);
-    });
+    for_each_entry([&](Index i, Index col) { some(i, col) = currents(rows[i], col); });
     const Convergence reached = correct(some.view(), drives, first, previous);
     for_each_entry([&](Index i, Index col) { currents(rows[i], col) = some(i, col); });
     return reached;
@@ -144,16 +199,7 @@ Matrix random_current(const CurrentNorm& norm) {
   return current;
 }
 
-void add_to(MatrixView to, double factor, ConstMatrixView from) {
-  parallel_ranges(to.cols, 1024, [&](Index first, Index last) {
-    for (Index col = first; col < last; ++col) {
-      const double* source = as_real(from).column(col);
-      double* target = as_real(to).column(col);
-#pragma omp simd
-      for (Index i = 0; i < 2 * to.rows; ++i) target[i] += factor * source[i];
-    }
-  });
-}
+void add_to(MatrixView to, double factor, ConstMatrixView from) { add_scaled(to, factor, from); }
 
 Matrix residual_of(const Preconditioned& problem, ConstMatrixView currents,
                    ConstMatrixView voltages) {
@@ -210,7 +256,7 @@ Contraction measure_contraction(const Preconditioned& problem, ConstMatrixView v
     add_to(currents.view(), -1, change);
     const ConstMatrixView of_driven = change.view().rows_from(0, rows);
     if (sizes.size() == 1) result.concentration = concentration_of(*norm.structure, of_driven);
-    sizes.push_back(size_of(norm, of_driven, relative_norms(norm, of_driven, driven)));
+    sizes.push_back(worst_of(sizes_of<Complex>(norm, of_driven, driven)));
     strays.push_back(norm(stray).front());
     // Far below any tolerance, the next corrections would be the product's own rounding.
     if (strays.back() < 1e-7 * strays.front() && sizes.back().currents < 1e-7) break;
@@ -238,12 +284,39 @@ Contraction measure_contraction(const Preconditioned& problem, ConstMatrixView v
 
 Solution refine(const Preconditioned& problem, const Contraction& contraction,
                 ConstMatrixView voltages, const Error& allowed) {
-  Matrix currents = problem.preconditioner(voltages);
-  Convergence reached{contraction.first.times(10), 0, contraction.first.currents};
-  reached.error.currents += contraction.ratio;
-  if (contraction.steps(allowed) > 0 || !(reached.error.over(allowed) < 1))
-    reached = Refiner{problem, contraction, allowed}.correct(currents.view(), voltages, 0, 1);
+  const auto add_voltages = [&](std::span<const Index> rows, double factor, MatrixView to) {
+    parallel_ranges(to.cols, 1024, [&](Index first, Index last) {
+      for (Index col = first; col < last; ++col) {
+        for (Index i = 0; i < to.rows; ++i) to(i, col) += factor * voltages(rows[i], col);
+      }
+    });
+  };
+  RefinementSpace<Complex> space;
+  Matrix currents(voltages.rows, voltages.cols);
+  const Convergence reached =
+      Refiner<Complex>{problem, contraction, allowed, space, add_voltages}.solve(currents.view());
   return {reached, std::move(currents)};
 }
+
+template <class T>
+Convergence refine_ports(const Preconditioned& problem, const Contraction& contraction,
+                         std::span<const Index> ports, const Error& allowed,
+                         RefinementSpace<T>& space) {
+  const Structure& structure = *problem.norm.structure;
+  const auto add_voltages = [&](std::span<const Index> rows, double factor, View<T> to) {
+    for (Index i = 0; i < to.rows; ++i) drive(structure.ports[ports[rows[i]]], factor, to, i);
+    structure.dofs.fold(to);
+  };
+  const View<T> currents = space.currents.view(std::ssize(ports), structure.coefficients());
+  parallel_ranges(currents.cols, 1024, [&](Index first, Index last) {
+    std::fill(currents.column(first), currents.column(last), 0);
+  });
+  return Refiner<T>{problem, contraction, allowed, space, add_voltages}.solve(currents);
+}
+
+template Convergence refine_ports(const Preconditioned&, const Contraction&, std::span<const Index>,
+                                  const Error&, RefinementSpace<Complex>&);
+template Convergence refine_ports(const Preconditioned&, const Contraction&, std::span<const Index>,
+                                  const Error&, RefinementSpace<SingleComplex>&);
 
 }  // namespace ninefold

@@ -43,7 +43,13 @@ class Elimination {
 
     std::vector<double> diagonal(r);
     for (Index i = 0; i < r; ++i) diagonal[i] = std::abs(redundant(i, i));
-    Matrix inverse = symmetric_inverse(std::move(redundant));
+    // Factors in single precision do not notice the digits that the quicker inverse loses.
+    Matrix inverse = std::move(redundant);
+    if constexpr (std::is_same_v<Real, float>) {
+      invert_symmetric(inverse.view());
+    } else {
+      inverse = symmetric_inverse(std::move(inverse));
+    }
     const MatrixView gain_transposed = box.view().block(k, 0, r, k);
     multiply<Complex>(1, inverse, Op::none, coupling, Op::transpose, 0, gain_transposed);
     if constexpr (std::is_same_v<Real, float>) detune(diagonal, t, inverse.view(), gain_transposed);
@@ -52,17 +58,9 @@ class Elimination {
     gain_ = Dense<Scalar>(k, r);
     transpose(gain_transposed, gain_.view());
 
-    // Only the upper triangle is updated. Mirroring it also keeps B_KK exactly symmetric, without
-    // which rounding grows from level to level.
+    // B_KK stays exactly symmetric, without which rounding grows from level to level.
     Matrix kept(box.view().block(0, 0, k, k));
-    constexpr Index panel = 256;
-    for (Index first = 0; first < k; first += panel) {
-      const Index width = std::min(panel, k - first);
-      multiply<Complex>(-1, coupling.block(0, 0, first + width, r), Op::none,
-                        gain_transposed.columns(first, width), Op::none, 1,
-                        kept.view().block(0, first, first + width, width));
-    }
-    for_upper_triangle(k, [&](Index i, Index j) { kept(j, i) = kept(i, j); });
+    add_symmetric_product(-1, coupling, gain_transposed, Op::none, kept.view());
     box = std::move(kept);
   }
 

@@ -8,6 +8,7 @@
 #include "core/progress.hpp"
 #include "solvers/skeleton/skeleton_inverse.hpp"
 #include "solvers/skeleton/skeleton_selector.hpp"
+#include "tuning/cost_model.hpp"
 
 namespace ninefold {
 namespace {
@@ -57,10 +58,15 @@ class Factoriser {
     for (int height = 0; height < std::ssize(levels); ++height) {
       std::vector<double> work;
       for (const int kind : levels[height]) work.push_back(std::pow(size_of(kinds[kind]), 3));
-      parallel_jobs(work, [&](Index i) {
+      const auto job = [&](Index i) {
         factorise(levels[height][i]);
         progress.advance(guess(levels[height][i]));
-      });
+      };
+      if (std::ranges::max(work) < std::pow(tuning::lone_box, 3)) {
+        parallel_jobs(work, job);
+      } else {
+        for (Index i = 0; i < std::ssize(work); ++i) job(i);
+      }
       for (std::size_t kind = 0; kind < kinds.size(); ++kind) {
         if (last_use[kind] <= height) remainders_[kind] = {};
       }
@@ -70,10 +76,12 @@ class Factoriser {
   }
 
  private:
+  using Scalar = std::complex<Real>;
+
   /// Unknowns of a box and their matrix.
   struct Reduced {
     std::vector<Variable> variables;
-    Matrix matrix;
+    Dense<Scalar> matrix;
   };
 
   [[nodiscard]] std::span<const int> first_parts(const Kind& kind) const {
@@ -99,34 +107,43 @@ class Factoriser {
     return unknowns;
   }
 
-  /// A part's own block, or the children's remainders with the original entries between them.
-  [[nodiscard]] Reduced assemble(const Kind& kind) const {
-    const auto size = static_cast<Index>(size_of(kind));
-    Reduced box{{}, Matrix(size, size)};
-    if (kind.children.empty()) {
-      const int component = component_of(kind);
-      copy(system_.store().whole({component, component}).view(), box.matrix.view());
-      for (int function = 0; function < size; ++function) box.variables.push_back({{0, function}});
-      return box;
-    }
+  /// A part's functions, or what the children have kept.
+  [[nodiscard]] std::vector<Variable> variables_of(const Kind& kind) const {
+    std::vector<Variable> variables;
+    for (int function = 0; kind.children.empty() && function < size_of(kind); ++function)
+      variables.push_back({{0, function}});
     for (int shift = 0; const int child : kind.children) {
-      const auto& [variables, matrix] = remainders_[child];
-      const Index first = std::ssize(box.variables);
-      copy(matrix.view(), box.matrix.view().block(first, first, matrix.rows(), matrix.rows()));
-      for (Variable variable : variables) {
+      for (Variable variable : remainders_[child].variables) {
         variable.plus.part += shift;
         if (variable.minus.part >= 0) variable.minus.part += shift;
-        box.variables.push_back(variable);
+        variables.push_back(variable);
       }
       shift += boxes_.kinds()[child].part_count;
     }
-    const std::vector<Unknown> unknowns = located(kind, box.variables);
+    return variables;
+  }
+
+  /// A part's own block, or the children's remainders with the original entries between them.
+  [[nodiscard]] Dense<Scalar> assemble(const Kind& kind) const {
+    const auto size = static_cast<Index>(size_of(kind));
+    Dense<Scalar> matrix(size, size);
+    if (kind.children.empty()) {
+      const int component = component_of(kind);
+      copy(system_.store().whole({component, component}).view(), matrix.view());
+      return matrix;
+    }
+    for (Index first = 0; const int child : kind.children) {
+      const Dense<Scalar>& own = remainders_[child].matrix;
+      parallel_copy(own.view(), matrix.view().block(first, first, own.rows(), own.rows()));
+      first += own.rows();
+    }
+    const std::vector<Unknown> unknowns = located(kind, variables_of(kind));
     const Index first = remainders_[kind.children[0]].matrix.rows(), second = size - first;
-    const MatrixView between = box.matrix.view().block(0, first, first, second);
+    const View<Scalar> between = matrix.view().block(0, first, first, second);
     selector_.add_entries_to(between, std::span(unknowns).first(first),
                              std::span(unknowns).last(second));
-    transpose(between, box.matrix.view().block(first, 0, second, first));
-    return box;
+    parallel_transpose(between, matrix.view().block(first, 0, second, first));
+    return matrix;
   }
 
   /// True if, in any box of the kind, this half meets one outside.
@@ -140,10 +157,16 @@ class Factoriser {
 
   enum class Role { free, pinned, gone };
 
-  /// Joins the halves that meet in the box, in its variables and its matrix.
-  std::vector<Role> join(const Kind& kind, Reduced& box, BoxFactor<Real>& factor) const {
-    const Index size = box.matrix.rows();
-    const std::vector<Unknown> unknowns = located(kind, box.variables);
+  /// A variable that has become its difference from another.
+  struct Difference {
+    Index other, first;
+  };
+
+  /// Joins the halves that meet in the box.
+  std::vector<Role> join(const Kind& kind, std::vector<Variable>& variables,
+                         std::vector<Difference>& differences, BoxFactor<Real>& factor) const {
+    const Index size = std::ssize(variables);
+    const std::vector<Unknown> unknowns = located(kind, variables);
     std::map<Index, std::vector<Index>> meetings;
     for (Index i = 0; i < size; ++i) {
       const std::vector<Index>* joint = joint_of_[unknowns[i].plus];
@@ -154,21 +177,21 @@ class Factoriser {
     for (const auto& [joint, members] : meetings) {
       const Index first = members.front();
       auto& joining = factor.joinings.emplace_back();
-      joining.first = box.variables[first].plus;
+      joining.first = variables[first].plus;
       joining.open = is_open(kind, joining.first);
       roles[first] = joining.open ? Role::pinned : Role::gone;
       for (const Index other : std::span(members).subspan(1)) {
-        joining.others.push_back(box.variables[other].plus);
-        box.variables[other].minus = joining.first;
-        for (Index i = 0; i < size; ++i) box.matrix(i, other) -= box.matrix(i, first);
-        for (Index i = 0; i < size; ++i) box.matrix(other, i) -= box.matrix(first, i);
+        joining.others.push_back(variables[other].plus);
+        variables[other].minus = joining.first;
+        differences.push_back({other, first});
       }
     }
     return roles;
   }
 
   /// The unknowns of a load that reaches out of the box must wait for it.
-  void pin_gaps(const Kind& kind, const Reduced& box, std::vector<Role>& roles) const {
+  void pin_gaps(const Kind& kind, std::span<const Variable> variables,
+                std::vector<Role>& roles) const {
     std::set<std::pair<int, int>> slots;
     for (const Gap* gap : wide_gaps_) {
       for (const GapTerm& term : gap->terms) {
@@ -183,7 +206,7 @@ class Factoriser {
       }
     }
     for (std::size_t i = 0; i < roles.size(); ++i) {
-      for (const Slot slot : {box.variables[i].plus, box.variables[i].minus}) {
+      for (const Slot slot : {variables[i].plus, variables[i].minus}) {
         if (roles[i] == Role::free && slots.contains({slot.part, slot.function})) {
           roles[i] = Role::pinned;
         }
@@ -191,17 +214,41 @@ class Factoriser {
     }
   }
 
-  void factorise(int index) {
-    const Kind& kind = boxes_.kinds()[index];
-    BoxFactor<Real>& factor = factors_[index];
-    Reduced box = assemble(kind);
-    std::vector<Role> roles = join(kind, box, factor);
-    const std::vector<Unknown> unknowns = located(kind, box.variables);
+  /// The matrix of the joined variables with the loads of the box, in this order.
+  [[nodiscard]] Matrix matrix_of(const Kind& kind, std::span<const Unknown> unknowns,
+                                 std::span<const Difference> differences,
+                                 const std::vector<int>& order) const {
+    Dense<Scalar> all = assemble(kind);
+    for (const auto& [other, first] : differences) {
+      for (Index i = 0; i < all.rows(); ++i) all(i, other) -= all(i, first);
+    }
+    parallel_ranges(all.cols(), 256, [&](Index begin, Index end) {
+      for (Index col = begin; col < end; ++col) {
+        for (const auto& [other, first] : differences) all(other, col) -= all(first, col);
+      }
+    });
     std::vector<System::LoadedGap> loads;
     for (const Gap* gap : kind.gaps) {
       if (loads_.contains(gap)) loads.push_back(loads_.at(gap));
     }
-    add_loads(loads, unknowns, unknowns, box.matrix.view());
+    add_loads(loads, unknowns, unknowns, all.view());
+    Matrix ordered(std::ssize(order), std::ssize(order));
+    parallel_ranges(ordered.cols(), 64, [&](Index begin, Index end) {
+      for (Index col = begin; col < end; ++col) {
+        for (Index row = 0; row < ordered.rows(); ++row)
+          ordered(row, col) = all(order[row], order[col]);
+      }
+    });
+    return ordered;
+  }
+
+  void factorise(int index) {
+    const Kind& kind = boxes_.kinds()[index];
+    BoxFactor<Real>& factor = factors_[index];
+    std::vector<Variable> variables = variables_of(kind);
+    std::vector<Difference> differences;
+    std::vector<Role> roles = join(kind, variables, differences, factor);
+    const std::vector<Unknown> unknowns = located(kind, variables);
 
     std::vector<int> free;
     Interpolation interpolation;
@@ -209,7 +256,7 @@ class Factoriser {
       free = selector_.free_functions(component_of(kind));
       interpolation = selector_.for_part(component_of(kind));
     } else {
-      pin_gaps(kind, box, roles);
+      pin_gaps(kind, variables, roles);
       std::vector<Unknown> candidates;
       for (int i = 0; i < std::ssize(roles); ++i) {
         if (roles[i] != Role::free) continue;
@@ -227,12 +274,13 @@ class Factoriser {
       if (roles[i] != Role::gone && !std::ranges::binary_search(free, i)) order.push_back(i);
     }
     Reduced& remainder = remainders_[index];
-    for (const int i : order) remainder.variables.push_back(box.variables[i]);
+    for (const int i : order) remainder.variables.push_back(variables[i]);
     for (const int i : interpolation.dropped) order.push_back(free[i]);
-    for (const int i : order) factor.slots.push_back(box.variables[i].plus);
-    remainder.matrix = pick<Complex>(box.matrix, order, order);
-    box = {};
-    factor.elimination = Elimination<Real>(remainder.matrix, interpolation.weights);
+    for (const int i : order) factor.slots.push_back(variables[i].plus);
+    Matrix box = matrix_of(kind, unknowns, differences, order);
+    factor.elimination = Elimination<Real>(box, interpolation.weights);
+    remainder.matrix = Dense<Scalar>(box.rows(), box.cols());
+    parallel_copy(box.view(), remainder.matrix.view());
   }
 
   const System& system_;

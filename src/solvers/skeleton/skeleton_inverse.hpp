@@ -43,32 +43,32 @@ class SkeletonInverse final : public LinearOperator {
       : structure_(&structure), boxes_(std::move(boxes)), factors_(std::move(factors)) {}
 
   void apply(ConstMatrixView voltages, MatrixView vectors) const override {
-    if (vectors.rows == 0) return;
-    if constexpr (std::is_same_v<Real, double>) {
-      if (voltages.data != vectors.data) parallel_copy(voltages, vectors);
-      sweep(vectors);
-    } else {
-      if (narrowed_.size() < vectors.rows * vectors.cols)
-        narrowed_ = Dense<Scalar>(vectors.rows, vectors.cols);
-      const View<Scalar> narrow{narrowed_.data(), vectors.rows, vectors.cols, vectors.rows};
-      parallel_copy(voltages, narrow);
-      sweep(narrow);
-      parallel_copy(narrow, vectors);
-    }
+    apply_to(voltages, vectors);
+  }
+  void apply_single(View<const SingleComplex> voltages,
+                    View<SingleComplex> vectors) const override {
+    apply_to(voltages, vectors);
   }
 
  private:
+  using Scalar = std::complex<Real>;
+
   template <class T>
-  static void subtract(const T* from, T* to, Index count) {
-    for (Index i = 0; i < count; ++i) to[i] -= from[i];
+  void apply_to(View<const T> voltages, View<T> vectors) const {
+    if (vectors.rows == 0) return;
+    if constexpr (std::is_same_v<T, Scalar>) {
+      if (voltages.data != vectors.data) parallel_copy(voltages, vectors);
+      sweep(vectors);
+    } else {
+      const View<Scalar> own = converted_.view(vectors.rows, vectors.cols);
+      parallel_copy(voltages, own);
+      sweep(own);
+      parallel_copy(own, vectors);
+    }
   }
 
-  /// to = from on all threads, converting the precision.
-  template <class From, class To>
-  static void parallel_copy(View<From> from, View<To> to) {
-    parallel_ranges(from.cols, 1024, [&](Index first, Index last) {
-      copy(as_real(from.columns(first, last - first)), as_real(to.columns(first, last - first)));
-    });
+  static void subtract(const Scalar* from, Scalar* to, Index count) {
+    for (Index i = 0; i < count; ++i) to[i] -= from[i];
   }
 
   /// Some boxes of one kind.
@@ -76,9 +76,8 @@ class SkeletonInverse final : public LinearOperator {
     int kind;
     std::span<const int> starts;
   };
-  using Scalar = std::complex<Real>;
 
-  void run(const Task& task, bool upward, View<Scalar> vectors, Dense<Scalar>& scratch) const {
+  void run(const Task& task, bool upward, View<Scalar> vectors, Buffer<Scalar>& scratch) const {
     const BoxFactor<Real>& factor = factors_[task.kind];
     const Index rows = vectors.rows, width = std::ssize(factor.slots);
     const auto column = [&](int start, Slot slot) {
@@ -99,23 +98,24 @@ class SkeletonInverse final : public LinearOperator {
         const Scalar* values = column(start, slot);
         return std::all_of(values, values + rows, [](Scalar value) { return value == Scalar(); });
       };
-      if (!upward || !std::ranges::all_of(factor.slots, is_zero)) starts.push_back(start);
+      if (!upward ||
+          (factor.elimination.kept() < width && !std::ranges::all_of(factor.slots, is_zero)))
+        starts.push_back(start);
     }
 
-    const Index height = rows * std::ssize(starts), kept = factor.elimination.kept();
-    if (scratch.size() < 2 * height * width) scratch = Dense<Scalar>(height, 2 * width);
-    const View<Scalar> stack{scratch.data(), height, width, height};
-    const View<Scalar> alone{stack.column(width), height, width - kept, height};
-    for (Index i = 0; i < width; ++i) {
-      for (Index box = 0; box < std::ssize(starts); ++box) {
-        std::copy_n(column(starts[box], factor.slots[i]), rows, &stack(box * rows, i));
+    if (const Index kept = factor.elimination.kept(); kept < width && !starts.empty()) {
+      const Index height = rows * std::ssize(starts);
+      const View<Scalar> both = scratch.view(height, 2 * width - kept);
+      const View<Scalar> stack = both.columns(0, width), alone = both.columns(width, width - kept);
+      for (Index i = 0; i < width; ++i) {
+        for (Index box = 0; box < std::ssize(starts); ++box)
+          std::copy_n(column(starts[box], factor.slots[i]), rows, &stack(box * rows, i));
       }
-    }
-    upward ? factor.elimination.forward(stack, alone) : factor.elimination.backward(stack);
-    for (Index i = 0; i < width; ++i) {
-      const Scalar* result = upward && i >= kept ? alone.column(i - kept) : stack.column(i);
-      for (Index box = 0; box < std::ssize(starts); ++box) {
-        std::copy_n(result + box * rows, rows, column(starts[box], factor.slots[i]));
+      upward ? factor.elimination.forward(stack, alone) : factor.elimination.backward(stack);
+      for (Index i = 0; i < width; ++i) {
+        const Scalar* result = upward && i >= kept ? alone.column(i - kept) : stack.column(i);
+        for (Index box = 0; box < std::ssize(starts); ++box)
+          std::copy_n(result + box * rows, rows, column(starts[box], factor.slots[i]));
       }
     }
 
@@ -131,7 +131,7 @@ class SkeletonInverse final : public LinearOperator {
   void sweep(View<Scalar> vectors) const {
     const auto& kinds = boxes_.kinds();
     // Enough rows for a product to run at full speed.
-    const std::size_t group = std::max<Index>(1, 256 / vectors.rows);
+    const std::size_t group = std::max<Index>(1, 512 / vectors.rows);
     std::vector<std::vector<Task>> levels(kinds.back().height + 1);
     for (int kind = 0; kind < std::ssize(kinds); ++kind) {
       for (std::span starts(kinds[kind].starts); !starts.empty();) {
@@ -139,7 +139,7 @@ class SkeletonInverse final : public LinearOperator {
         starts = starts.subspan(std::min(group, starts.size()));
       }
     }
-    std::vector<Dense<Scalar>> scratch(thread_count());
+    scratch_.resize(thread_count());
     const auto run_level = [&](const std::vector<Task>& tasks, bool upward) {
       std::vector<double> work;
       work.reserve(tasks.size());
@@ -147,7 +147,7 @@ class SkeletonInverse final : public LinearOperator {
         work.push_back(factors_[task.kind].elimination.bytes() * task.starts.size());
       }
       parallel_jobs(work,
-                    [&](Index i) { run(tasks[i], upward, vectors, scratch[thread_number()]); });
+                    [&](Index i) { run(tasks[i], upward, vectors, scratch_[thread_number()]); });
     };
     for (const auto& tasks : levels) run_level(tasks, true);
     for (auto tasks = levels.rbegin(); tasks != levels.rend(); ++tasks) run_level(*tasks, false);
@@ -156,7 +156,8 @@ class SkeletonInverse final : public LinearOperator {
   const Structure* structure_;
   BoxHierarchy boxes_;
   std::vector<BoxFactor<Real>> factors_;
-  mutable Dense<Scalar> narrowed_;  ///< the vectors in single precision, kept to spare page faults
+  mutable Buffer<Scalar> converted_;             ///< vectors that come in the other precision
+  mutable std::vector<Buffer<Scalar>> scratch_;  ///< of each thread
 };
 
 }  // namespace ninefold

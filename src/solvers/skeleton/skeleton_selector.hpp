@@ -8,13 +8,13 @@
 #include "core/linalg.hpp"
 #include "core/sketch.hpp"
 #include "solvers/skeleton/box_hierarchy.hpp"
+#include "solvers/skeleton/outside_sketch.hpp"
 #include "solvers/skeleton/skeleton.hpp"
 
 namespace ninefold {
 
 /// Chooses the unknowns of a box that reproduce its coupling to everything outside it, wherever a
-/// box of its kind stands, to within the cut-off in the scaled matrix. It also
-/// holds every block between the functions that single parts keep, which larger boxes are made of.
+/// box of its kind stands, to within the cut-off in the scaled matrix.
 template <class Real>
 class SkeletonSelector {
  public:
@@ -44,7 +44,10 @@ class SkeletonSelector {
       }
     }
     parallel_for(std::ssize(leaves_), [&](Index c) { leaves_[c] = make_leaf(c, free[c]); });
-    make_blocks();
+    std::vector<std::vector<int>> kept;
+    kept.reserve(leaves_.size());
+    for (const Leaf& leaf : leaves_) kept.push_back(leaf.kept);
+    blocks_ = std::make_unique<KeptBlocks<Real>>(store_, kept, !options.is_local);
   }
 
   /// The functions of a component that may be eliminated within one part: not the halves, nor those
@@ -62,17 +65,8 @@ class SkeletonSelector {
                                       std::span<const Unknown> candidates) const {
     const Index size = std::ssize(candidates);
     const std::vector<Outside> outside = sample_outside(kind, size);
-    if (outside.empty()) return {{}, all_of(size), RealMatrix(0, size)};
+    if (outside.empty() || size == 0) return {{}, all_of(size), RealMatrix(0, size)};
 
-    Sketch<Real> sketch(size, size);
-    parallel_ranges(size, 1024, [&](Index first, Index last) {
-      const std::vector<PartTerms> own = kept_terms(candidates.subspan(first, last - first));
-      for (unsigned key = 0; const auto& [rows, weights] : outside) {
-        Dense<Scalar> block(last - first, std::ssize(weights));
-        add_entries(block_of(), own, rows, block.view());
-        sketch.add(block, weights, key++, first);
-      }
-    });
     const auto scale_of = [&](Index coefficient) {
       const auto [part, component, function] = structure_.locate(coefficient);
       return scales_[component][function];
@@ -83,13 +77,15 @@ class SkeletonSelector {
                                               : std::sqrt(scale_of(plus) * scale_of(minus)));
     }
     const double cutoff = cutoff_ * loosening(kind.part_count);
-    return interpolate(sketch.gram(scales, cutoff), scales, cutoff);
+    const std::vector<PartTerms> own = kept_terms(candidates);
+    RealMatrix gram = OutsideSketch<Real>(*blocks_, own, size, outside).gram(scales, cutoff);
+    return interpolate(std::move(gram), scales, cutoff);
   }
 
   /// Adds the entries, without loads, between unknowns made of functions that single parts keep.
-  void add_entries_to(MatrixView out, std::span<const Unknown> rows,
+  void add_entries_to(View<Scalar> out, std::span<const Unknown> rows,
                       std::span<const Unknown> columns) const {
-    add_entries(block_of(), kept_terms(rows), kept_terms(columns), out);
+    blocks_->add_entries(kept_terms(rows), kept_terms(columns), out);
   }
 
  private:
@@ -165,11 +161,7 @@ class SkeletonSelector {
     std::vector<int> positions;  ///< of each function in `kept`, or -1
     std::vector<double> shares;  ///< how often to sample each kept function; 1 on average
   };
-  /// Rows of a part outside a box, each standing for weight^2 like it.
-  struct Outside {
-    PartTerms rows;
-    std::vector<double> weights;
-  };
+  using Outside = OutsideSketch<Real>::Outside;
 
   /// What each column of a tier's blocks with this component counts for.
   [[nodiscard]] std::vector<double> column_scales(int tier, int component) const {
@@ -191,13 +183,13 @@ class SkeletonSelector {
     scales.reserve(size);
     for (const int function : free) scales.push_back(scales_[component][function]);
 
-    Sketch<double> sketch(size, structure_.parts.size() == 1 ? 0 : size);
+    Sketch sketch(size, structure_.parts.size() == 1 ? 0 : size);
     // Compressed blocks are summed in their tier's basis.
-    std::map<int, Sketch<double>> far_sketches;
+    std::map<int, Sketch> far_sketches;
     for (unsigned key = 0; const auto& [coupling, rate] : sample_couplings(store_, component)) {
-      const auto [entries, tier, op] = store_.block(coupling);
-      const Matrix turned = op == Op::none ? Matrix() : transposed(entries->view());
-      const Matrix& block = op == Op::none ? *entries : turned;
+      const BlockStore::Block stored = store_.block(coupling);
+      const int tier = stored.tier;
+      const Matrix block = stored.entries.copied(stored.op);
       std::vector<double> weights = column_scales(tier, coupling.column);
       for (double& weight : weights) weight /= std::sqrt(rate);
       if (tier > 0) {
@@ -235,36 +227,6 @@ class SkeletonSelector {
         std::reduce(leaf.shares.begin(), leaf.shares.end()) / std::ssize(leaf.shares);
     for (double& share : leaf.shares) share /= mean;
     return leaf;
-  }
-
-  void make_blocks() {
-    std::array<std::vector<Dense<Real>>, tier_count> bases;  // transposed
-    for (int tier = 1; tier < tier_count; ++tier) {
-      for (int c = 0; c < std::ssize(leaves_); ++c) {
-        const RealMatrix kept = pick_rows(store_.basis(tier, c), leaves_[c].kept);
-        transpose(kept.view(), bases[tier].emplace_back(kept.cols(), kept.rows()).view());
-      }
-    }
-    const std::vector<Coupling>& couplings = store_.index().couplings();
-    const auto size_of = [&](int component) { return std::ssize(leaves_[component].kept); };
-    Index total = 0;
-    for (const Coupling& coupling : couplings)
-      total += size_of(coupling.row) * size_of(coupling.column);
-    entries_ = Dense<Scalar>(total, 1);
-    for (Scalar* next = entries_.data(); const Coupling& coupling : couplings) {
-      const Index rows = size_of(coupling.row), columns = size_of(coupling.column);
-      blocks_.push_back({std::exchange(next, next + rows * columns), rows, columns, rows});
-    }
-    parallel_for(std::ssize(blocks_), [&](Index number) {
-      const Coupling& coupling = couplings[number];
-      if (coupling.is_self()) return;
-      const auto [entries, tier, op] = store_.block(coupling);
-      const Dense<Scalar> block = tier == 0 ? pick<Scalar>(*entries, leaves_[coupling.row].kept,
-                                                           leaves_[coupling.column].kept)
-                                            : sandwich<Real>(bases[tier][coupling.row], *entries,
-                                                             op, bases[tier][coupling.column]);
-      copy(as_real(block.view()), as_real(blocks_[number]));
-    });
   }
 
   [[nodiscard]] std::vector<Outside> sample_outside(const BoxHierarchy::Kind& kind,
@@ -313,19 +275,25 @@ class SkeletonSelector {
     const double density = std::max(1.0, square(std::log10(cutoff_) / tuning::densest_digits));
     std::vector<Outside> outside;
     std::minstd_rand random(kind.starts.front() + 1);
+    EvenSampler of_parts(0.5);
     for (const auto& [c, site, plain_rate] : candidates) {
       const double boost = (size + 100.0) / expected_rows[structure_.components[c].array];
-      const double rate = std::min(1.0, plain_rate * std::max(density, boost));
       const std::vector<int>& kept = leaves_[c].kept;
-      Outside part{{c, site}};
+      const double mean_rate = std::min(1.0, plain_rate * std::max(density, boost));
+      // A part costs a visit to each block however few rows it gives, so far ones give more or
+      // none.
+      const double rate = std::clamp(tuning::least_sampled_rows / std::ssize(kept), mean_rate, 1.0);
+      if (kept.empty() || !of_parts.takes(mean_rate / rate)) continue;
+      PartTerms rows{c, site};
+      std::vector<double> weights;
       EvenSampler sampler(std::generate_canonical<double, 24>(random));
       for (int row = 0; row < std::ssize(kept); ++row) {
         const double chance = rate == 1 ? 1 : std::min(1.0, rate * leaves_[c].shares[row]);
         if (!sampler.takes(chance)) continue;
-        part.rows.terms.push_back({row, static_cast<int>(part.weights.size()), 1});
-        part.weights.push_back(scales_[c][kept[row]] / std::sqrt(chance));
+        rows.terms.push_back({row, static_cast<int>(weights.size()), 1});
+        weights.push_back(scales_[c][kept[row]] / std::sqrt(chance * mean_rate / rate));
       }
-      if (!part.weights.empty()) outside.push_back(std::move(part));
+      if (!weights.empty()) outside.push_back({std::move(rows), std::move(weights)});
     }
     return outside;
   }
@@ -340,18 +308,13 @@ class SkeletonSelector {
     return parts;
   }
 
-  [[nodiscard]] auto block_of() const {
-    return [this](const Coupling& coupling) { return blocks_[store_.index().find(coupling)]; };
-  }
-
   const BlockStore& store_;
   const Structure& structure_;
   const BoxHierarchy& boxes_;
   double cutoff_;
   std::vector<std::vector<double>> scales_;  ///< of each function of each component
   std::vector<Leaf> leaves_;
-  Dense<Scalar> entries_;  ///< of all blocks: they are read at random, and this gets huge pages
-  std::vector<View<Scalar>> blocks_;
+  std::unique_ptr<KeptBlocks<Real>> blocks_;
 };
 
 }  // namespace ninefold

@@ -1,0 +1,155 @@
+#include "strategy/basis_check.hpp"
+
+#include <numeric>
+
+#include "core/linalg.hpp"
+#include "strategy/sensitivity.hpp"
+#include "tuning/cost_model.hpp"
+
+namespace ninefold {
+namespace {
+
+/// The largest error in a pattern, relative to its peak.
+double pattern_error(const Structure& structure, double frequency_hz, ConstMatrixView errors,
+                     ConstMatrixView currents) {
+  const std::vector<double> wrong = pattern_peaks(structure, frequency_hz, errors, 400),
+                            right = pattern_peaks(structure, frequency_hz, currents, 400);
+  double worst = 0;
+  for (std::size_t i = 0; i < wrong.size(); ++i) worst = worse(worst, wrong[i] / right[i]);
+  return tuning::pattern_margin * worst;
+}
+
+/// The largest error in S, from the currents' `errors` for the checking drives. A random drive
+/// gives the norm of every row of the error in S, and a single port how much of such a norm one
+/// entry has.
+double scattering_error(const Structure& structure, ConstMatrixView errors) {
+  RealMatrix entries(std::ssize(structure.ports), errors.rows);
+  for (Index i = 0; const Gap& port : structure.ports) {
+    for (Index row = 0; row < errors.rows; ++row) {
+      entries(i, row) = wave_factor(port) * std::abs(gap_current(port, errors, row));
+    }
+    ++i;
+  }
+  const auto largest = [&](Index row) {
+    return std::accumulate(entries.column(row), entries.column(row + 1), 0.0, worse);
+  };
+  const std::vector<double> norms = column_norms(entries);
+  const std::vector<double> drives =
+      column_norms(transposed(entries.view().columns(0, SampleDrives::checking)));
+  const double row_norm =
+      std::accumulate(drives.begin(), drives.end(), 0.0, worse) / std::sqrt(SampleDrives::checking);
+  double error = 0;
+  for (Index row = SampleDrives::checking; row < errors.rows; ++row) {
+    if (norms[row] != 0) error = worse(error, largest(row) * worse(1, row_norm / norms[row]));
+  }
+  return error;
+}
+
+/// The full system's currents x for the checking drives, as B y + `rest`.
+struct Split {
+  Matrix within, rest;
+  Matrix field;      ///< B^T Z x
+  double doubt = 0;  ///< of the rest, relative
+};
+
+Split split_known(const System& full, const CharacteristicBasis& basis, ConstMatrixView exact) {
+  Split split{basis.reduce_currents(exact), Matrix(exact), basis.reduce_voltages(full(exact))};
+  add_to(split.rest.view(), -1, basis.expand(split.within));
+  return split;
+}
+
+/// Solves Z rest = residual roughly, in place. Returns the doubt, which is infinite if it fails.
+double solve_roughly(const Preconditioned& problem, MatrixView residual, Observer& observer) {
+  const Error wanted{Bounds::infinity, tuning::check_accuracy};
+  Matrix rest = problem.preconditioner(residual);
+  for (double previous = 1;;) {
+    const Matrix change = residual_of(problem, rest, residual);
+    add_to(rest.view(), -1, change);
+    const std::vector<double> changes = problem.norm(change), norms = problem.norm(rest);
+    double size = 0;
+    for (std::size_t row = 0; row < norms.size(); ++row) {
+      if (changes[row] != 0) size = worse(size, changes[row] / norms[row]);
+    }
+    const double ratio = size / std::exchange(previous, size),
+                 doubt = tuning::contraction_margin * size * ratio / (1 - ratio);
+    if (!(ratio < tuning::usable_ratio)) break;
+    if (doubt > wanted.currents) continue;
+    copy(rest.view(), residual);
+    return doubt;
+  }
+  rest = {};
+  const Solution solution = gmres(problem, residual, wanted, observer);
+  copy(solution.currents.view(), residual);
+  return solution.error.over(wanted) <= 1 ? solution.error.currents : Bounds::infinity;
+}
+
+Split split_by_solving(System& full, ReducedSystem& reduced, const Strategy& strategy) {
+  const Settings& settings = strategy.settings;
+  const CharacteristicBasis& basis = reduced.basis();
+  const SampleDrives drives(full.structure());
+  Split split{reduced
+                  .solve(drives.check_voltages(basis.structure()),
+                         {Bounds::infinity, settings.reduced.accuracy})
+                  .currents};
+  if (strategy.plan.bytes > memory_limit(strategy.options) / 2) reduced.free_products();
+  const auto two_level = reduced.two_level(full, strategy);
+  // On a graded mesh only the residual needs double precision: a tenth of the error will do.
+  const bool is_graded = settings.reduced.rounding > 0;
+  const double products = tuning::check_products * split.within.rows();
+  full.reset_products(
+      {is_graded ? 1 : products, settings.products.single_precision, settings.products.rounding});
+  Matrix driven = basis.expand(split.within);
+  full.apply(driven, driven.view());
+  split.field = basis.reduce_voltages(driven);
+  split.rest = drives.check_voltages(full.structure());
+  add_to(split.rest.view(), -1, std::exchange(driven, {}));
+  if (is_graded) full.reset_products(settings.reduced_products(products));
+  // The vectors of a large, fine array would set the run's peak of memory.
+  const Index rows = split.rest.rows(),
+              batch = split.rest.bytes() > tuning::most_check_bytes ? (rows + 1) / 2 : rows;
+  for (Index first = 0; first < rows && std::isfinite(split.doubt); first += batch) {
+    const MatrixView some = split.rest.view().rows_from(first, std::min(batch, rows - first));
+    split.doubt =
+        worse(split.doubt, solve_roughly({full, *two_level, full.norm()}, some, strategy.observer));
+    add_to(split.field.view().rows_from(first, some.rows), 1, basis.reduce_voltages(full(some)));
+  }
+  return split;
+}
+
+/// The error of the reduced solution is x - B inverse(Z_reduced) B^T Z x. Taken so, it is nearly
+/// free of the error of x itself.
+Error lack_of(Split split, const ReducedSystem& reduced, const Strategy& strategy) {
+  const Structure& structure = strategy.structure;
+  add_to(split.field.view(), -1, reduced.system()(split.within));
+  const Solution held =
+      reduced.solve(split.field, {strategy.allowed_for_ports().scattering / 10, 0.1});
+  add_to(split.rest.view(), -1, reduced.basis().expand(held.currents));
+  const Index first = SampleDrives::checking, ports = split.rest.rows() - first;
+  const Error lacking{
+      scattering_error(structure, split.rest) + held.error.scattering,
+      pattern_error(structure, strategy.frequency_hz, split.rest.view().rows_from(first, ports),
+                    reduced.basis().expand(split.within.view().rows_from(first, ports)))};
+  return lacking.times(1 + split.doubt);
+}
+
+}  // namespace
+
+CheckedBasis find_checked_basis(System& full, const Strategy& strategy, const Samples& samples,
+                                ConstMatrixView checks) {
+  for (const double closer : {1.0, tuning::basis_growth}) {
+    if (closer > 1) strategy.observer.note("The reduced basis lacks too much; making it larger.");
+    auto reduced = std::make_unique<ReducedSystem>(full, strategy, samples, closer);
+    if (checks.rows == 0 && !reduced->factorise(strategy)) break;
+    Split split = checks.rows == 0 ? split_by_solving(full, *reduced, strategy)
+                                   : split_known(full, reduced->basis(), checks);
+    full.reset_products(strategy.settings.products);
+    if (!std::isfinite(split.doubt) || !(reduced->is_factorised() || reduced->factorise(strategy)))
+      break;
+    const Error lacking = lack_of(std::move(split), *reduced, strategy);
+    if (lacking.over(strategy.allowed_for_ports()) <= tuning::basis_share)
+      return {std::move(reduced), lacking};
+  }
+  return {};
+}
+
+}  // namespace ninefold
