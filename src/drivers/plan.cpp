@@ -19,6 +19,11 @@ constexpr Index few_ports = 8;
 /// The ports' currents are kept unasked if, at all frequencies together, they take no more.
 constexpr double small_store_bytes = 256e6;
 
+/// So many columns of S may stay in memory beside the solver. More are saved batch by batch.
+constexpr double most_held_ports = 1500;
+/// A solve that takes so long is saved batch by batch too: a few minutes of two cores.
+constexpr double saved_from_flops = 2e13;
+
 void require_visible_waves(const Request& request, const Stack& stack, const std::string& name) {
   const auto require = [&](Direction from, const std::string& where) {
     if (is_visible(stack, from)) return;
@@ -66,7 +71,7 @@ Needs memory_beside_solver(const Plan& plan, const Structure& structure) {
   const double row = complex_bytes * structure.coefficients();
   return {
       {Needs::excitations, std::ssize(plan.request.excitations) * (row + complex_bytes * ports)},
-      {Needs::ports, 2 * complex_bytes * ports * ports},
+      {Needs::ports, 2 * complex_bytes * ports * std::min(ports, most_held_ports)},
       {Needs::unknowns, std::min(ports * row, 1.25 * SolutionWriter::buffer_bytes)},
       {Needs::monostatic, 5 * complex_bytes * plan.request.monostatic.size()}};
 }
@@ -194,6 +199,8 @@ Plan plan_run(const Case& input, const Structure& structure, int local_ranks) {
         forecast(structure, frequencies.values_hz.front(), plan.solver, plan.right_hand_sides);
     plan.forecast.bytes = std::max(plan.forecast.bytes, lowest.bytes);
   }
+  plan.saves_batches = ports > most_held_ports || (plan.forecast.flops >= saved_from_flops &&
+                                                   plan.solver.solved_ports > plan.forecast.batch);
   const Needs solving = beside + Needs{{Needs::solver, plan.forecast.bytes}};
   plan.memory = solving.bytes() > after.bytes() ? solving : after;
   plan.forecast.bytes = plan.memory.bytes();

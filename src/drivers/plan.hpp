@@ -24,7 +24,8 @@ struct Plan {
   Index solves = 0;  ///< for an adaptive sweep, a guess
   /// Of the highest frequency, but its bytes are the peak of the whole run.
   Forecast forecast;
-  Needs memory;  ///< at that peak
+  bool saves_batches = false;  ///< of ports, so that a frequency can go on from them
+  Needs memory;                ///< at that peak
   double memory_limit_bytes = 0;
   double spare_bytes = 0;  ///< for the buffers of a Superposition
   Needs disk;              ///< at least, with the checkpoints

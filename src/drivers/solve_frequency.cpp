@@ -196,10 +196,7 @@ void solve_frequency(const FrequencyJob& job, Observer& observer) {
       return solved;
     });
   }
-  constexpr double saved_from_flops = 2e13;  // a few minutes of two cores
-  const bool is_long = job.plan.forecast.flops >= saved_from_flops &&
-                       job.plan.solver.solved_ports > job.plan.forecast.batch;
-  if (!is_long) return solve_at_once(job, observer);
+  if (!job.plan.saves_batches) return solve_at_once(job, observer);
   Cluster alone;
   solve_frequency(job, alone, observer);
 }

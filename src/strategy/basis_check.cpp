@@ -2,7 +2,9 @@
 
 #include <numeric>
 
+#include "core/batches.hpp"
 #include "core/linalg.hpp"
+#include "core/progress.hpp"
 #include "strategy/sensitivity.hpp"
 #include "tuning/cost_model.hpp"
 
@@ -58,31 +60,6 @@ Split split_known(const System& full, const CharacteristicBasis& basis, ConstMat
   return split;
 }
 
-/// Solves Z rest = residual roughly, in place. Returns the doubt, which is infinite if it fails.
-double solve_roughly(const Preconditioned& problem, MatrixView residual, Observer& observer) {
-  const Error wanted{Bounds::infinity, tuning::check_accuracy};
-  Matrix rest = problem.preconditioner(residual);
-  for (double previous = 1;;) {
-    const Matrix change = residual_of(problem, rest, residual);
-    add_to(rest.view(), -1, change);
-    const std::vector<double> changes = problem.norm(change), norms = problem.norm(rest);
-    double size = 0;
-    for (std::size_t row = 0; row < norms.size(); ++row) {
-      if (changes[row] != 0) size = worse(size, changes[row] / norms[row]);
-    }
-    const double ratio = size / std::exchange(previous, size),
-                 doubt = tuning::contraction_margin * size * ratio / (1 - ratio);
-    if (!(ratio < tuning::usable_ratio)) break;
-    if (doubt > wanted.currents) continue;
-    copy(rest.view(), residual);
-    return doubt;
-  }
-  rest = {};
-  const Solution solution = gmres(problem, residual, wanted, observer);
-  copy(solution.currents.view(), residual);
-  return solution.error.over(wanted) <= 1 ? solution.error.currents : Bounds::infinity;
-}
-
 Split split_by_solving(System& full, ReducedSystem& reduced, const Strategy& strategy) {
   const Settings& settings = strategy.settings;
   const CharacteristicBasis& basis = reduced.basis();
@@ -107,12 +84,17 @@ Split split_by_solving(System& full, ReducedSystem& reduced, const Strategy& str
   // The vectors of a large, fine array would set the run's peak of memory.
   const Index rows = split.rest.rows(),
               batch = split.rest.bytes() > tuning::most_check_bytes ? (rows + 1) / 2 : rows;
-  for (Index first = 0; first < rows && std::isfinite(split.doubt); first += batch) {
-    const MatrixView some = split.rest.view().rows_from(first, std::min(batch, rows - first));
-    split.doubt =
-        worse(split.doubt, solve_roughly({full, *two_level, full.norm()}, some, strategy.observer));
-    add_to(split.field.view().rows_from(first, some.rows), 1, basis.reduce_voltages(full(some)));
-  }
+  Progress progress(strategy.observer, "Checking the basis", rows);
+  for_batches(rows, batch, [&](Index first, Index count) {
+    const MatrixView some = split.rest.view().rows_from(first, count);
+    const Solution rest =
+        rough_gmres({full, *two_level, full.norm()}, some, tuning::check_accuracy);
+    split.doubt = worse(split.doubt, rest.error.currents);
+    copy(rest.currents.view(), some);
+    add_to(split.field.view().rows_from(first, count), 1, basis.reduce_voltages(full(some)));
+    progress.advance(count);
+  });
+  progress.finish();
   return split;
 }
 
@@ -129,7 +111,7 @@ Error lack_of(Split split, const ReducedSystem& reduced, const Strategy& strateg
       scattering_error(structure, split.rest) + held.error.scattering,
       pattern_error(structure, strategy.frequency_hz, split.rest.view().rows_from(first, ports),
                     reduced.basis().expand(split.within.view().rows_from(first, ports)))};
-  return lacking.times(1 + split.doubt);
+  return lacking.times(1 / (1 - split.doubt));
 }
 
 }  // namespace
@@ -143,7 +125,8 @@ CheckedBasis find_checked_basis(System& full, const Strategy& strategy, const Sa
     Split split = checks.rows == 0 ? split_by_solving(full, *reduced, strategy)
                                    : split_known(full, reduced->basis(), checks);
     full.reset_products(strategy.settings.products);
-    if (!std::isfinite(split.doubt) || !(reduced->is_factorised() || reduced->factorise(strategy)))
+    if (!(split.doubt < tuning::most_doubt) ||
+        !(reduced->is_factorised() || reduced->factorise(strategy)))
       break;
     const Error lacking = lack_of(std::move(split), *reduced, strategy);
     if (lacking.over(strategy.allowed_for_ports()) <= tuning::basis_share)

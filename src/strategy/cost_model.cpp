@@ -1,5 +1,7 @@
 #include "strategy/cost_model.hpp"
 
+#include <functional>
+
 #include "core/machine.hpp"
 #include "solvers/exact/slabs.hpp"
 #include "solvers/iterative/iteration.hpp"
@@ -27,11 +29,46 @@ double leaf_rank(const Component& component, double cutoff) {
 /// What the blocks and the product with them take.
 struct BlockCost {
   double fill = 0, product = 0;
+  double transforms = 0;  ///< of the blocks, before the first product
   double store_bytes = 0, spectra_bytes = 0;
   double kept_entries = 0;  ///< of all blocks, between the functions that single parts keep
   double grid_columns = 0;  ///< of the largest transformed vector
   double tier_columns = 0;
 };
+
+/// How the blocks of two components multiply a vector, as Convolution would choose.
+struct ProductPlan {
+  double products;     ///< with a block
+  double spectra = 0;  ///< the blocks that are made for it
+  double bins = 0;     ///< of the transformed vector
+};
+
+/// A block serves each part of the rarer component at most once; an FFT needs one for each bin.
+ProductPlan plan_product(const Component& row, const Component& column, Site reach, double blocks,
+                         double entries, double rows) {
+  const double share = &row == &column ? 0.5 : 1;
+  std::array<double, 2> bins{}, lines{}, parts{};
+  for (const int axis : {0, 1}) {
+    const int longer = std::max(row.extent[axis], column.extent[axis]),
+              shorter = std::min(row.extent[axis], column.extent[axis]);
+    lines[axis] = std::min(2 * reach[axis] + 1, longer + shorter - 1);
+    bins[axis] = shorter == 1 ? longer : 1.04 * (longer + std::min(reach[axis], shorter));
+    parts[axis] = shorter;
+  }
+  const ProductPlan direct{2 * blocks * std::min(row.part_count, column.part_count)},
+      both{2 * share * bins[0] * bins[1], share * bins[0] * bins[1], bins[0] * bins[1]};
+  std::vector plans{direct};
+  if (!has_dear_spectra(both.spectra * entries, direct.products / both.products, rows))
+    plans.push_back(both);
+  for (const int axis : {0, 1}) {
+    const double spectra = share * bins[axis] * lines[1 - axis];
+    if (parts[0] > 1 && parts[1] > 1)
+      plans.push_back({2 * spectra * parts[1 - axis], spectra, bins[axis] * parts[1 - axis]});
+  }
+  return std::ranges::min(plans, {}, [&](const ProductPlan& plan) {
+    return plan.products * rows + spectrum_products * plan.spectra / share;
+  });
+}
 
 BlockCost block_cost(const Structure& structure, double k, const Settings& settings) {
   struct Tally {
@@ -93,25 +130,17 @@ BlockCost block_cost(const Structure& structure, double k, const Settings& setti
     } else {
       cost.fill += (blocks + 8) * (integration + 6 * row.size() * column.size() * channels(column));
     }
-    cost.store_bytes += entry_bytes * tally.blocks * entries;
+    const double held = tier > 0 && compression >= single_cores_from ? 0.5 : 1;
+    cost.store_bytes += held * entry_bytes * tally.blocks * entries;
 
-    // A block serves each part of the rarer component at most once; an FFT needs one for each bin.
-    double bins = 1;
-    for (const int axis : {0, 1}) {
-      const int longer = std::max(row.extent[axis], column.extent[axis]);
-      const int shorter = std::min(row.extent[axis], column.extent[axis]);
-      bins *= shorter == 1 ? longer : 1.04 * (longer + std::min(tally.reach[axis], shorter));
-    }
-    const double direct = 2 * blocks * std::min(row.part_count, column.part_count);
-    const double transformed = 2 * share * bins;
-    const bool transforms =
-        (direct - transformed) * settings.products.count > spectrum_products * bins &&
-        !has_dear_spectra(share * bins * entries, direct / transformed, settings.products.count);
-    cost.product += 8 * precision * entries * (transforms ? transformed : direct);
-    if (!transforms && precision < 1)
+    const auto [products, spectra, bins] =
+        plan_product(row, column, tally.reach, blocks, entries, settings.products.count);
+    cost.product += 8 * precision * entries * products;
+    if (bins == 0 && precision != held)
       cost.spectra_bytes += precision * entry_bytes * tally.blocks * entries;
-    if (!transforms) continue;
-    cost.spectra_bytes += precision * entry_bytes * share * bins * entries;
+    if (bins == 0) continue;
+    cost.spectra_bytes += precision * entry_bytes * spectra * entries;
+    cost.transforms += spectrum_entry_flops * spectra * entries;
     if (!row.is_cell() || !column.is_cell()) continue;
     grids[tier][row_index] = std::max(grids[tier][row_index], bins * channels(row));
     grids[tier][column_index] = std::max(grids[tier][column_index], bins * channels(column));
@@ -136,10 +165,16 @@ BlockCost block_cost(const Structure& structure, double k, const Settings& setti
   return cost;
 }
 
+/// The functions of each component, and those that a single part keeps for a box of so many parts.
+struct Leaves {
+  std::function<double(const Component&)> size;
+  std::function<double(const Component&, int parts)> rank;
+};
+
 /// The sum of leaf ranks along the sides of a kind of box that face other parts, or -1 if there are
 /// no other parts.
 double exposed_rank(const Structure& structure, const BoxHierarchy& boxes,
-                    const BoxHierarchy::Kind& kind, double cutoff) {
+                    const BoxHierarchy::Kind& kind, const Leaves& leaves) {
   if (kind.part_count == std::ssize(structure.parts)) return -1;
   const int start = kind.starts[kind.starts.size() / 2];
   double sum = 0;
@@ -150,42 +185,81 @@ double exposed_rank(const Structure& structure, const BoxHierarchy& boxes,
         const int neighbour = other.part_at(part.site + step);
         return neighbour >= 0 && !boxes.contains(kind, start, neighbour);
       });
-      if (faces) sum += leaf_rank(structure.component_of(part), cutoff);
+      if (faces) sum += leaves.rank(structure.component_of(part), kind.part_count);
     }
   }
   return sum;
 }
 
 /// Adds the factorisation and one use of it. Returns the bytes that it needs only for a while.
-double add_skeleton(Cost& cost, const Structure& structure, const Settings& settings) {
+double add_skeleton(Cost& cost, const Structure& structure, const Leaves& leaves,
+                    double precision) {
   const BoxHierarchy boxes(structure);
-  const double precision = settings.skeleton.single_precision ? 0.5 : 1,
-               cutoff = settings.skeleton.cutoff / settings.loop_strength;
   std::vector<double> kept, level_entries(boxes.kinds().back().height + 1);
   double largest = 0;
   for (const BoxHierarchy::Kind& kind : boxes.kinds()) {
     const Component& first =
         structure.component_of(structure.parts[boxes.parts(kind, kind.starts.front()).front()]);
     const bool is_leaf = kind.children.empty();
-    const double n = is_leaf ? first.size() : kept[kind.children[0]] + kept[kind.children[1]];
-    const double exposed =
-        exposed_rank(structure, boxes, kind, cutoff * loosening(kind.part_count));
+    const double n = is_leaf ? leaves.size(first) : kept[kind.children[0]] + kept[kind.children[1]];
+    const double exposed = exposed_rank(structure, boxes, kind, leaves);
     const double k = exposed < 0 ? 0
-                     : is_leaf   ? leaf_rank(first, cutoff)
+                     : is_leaf   ? leaves.rank(first, 1)
                                  : std::min(n, exposed_share * exposed + inner_share * n);
     const double r = n - k;
     kept.push_back(k);
-    cost.factorisation +=
-        10 * r * r * r + 14 * k * r * r + 10 * k * k * r + box_entry_flops * n * n;
-    if (exposed >= 0) cost.factorisation += 4 * n * n * n;
+    cost.factorisation += 7 * r * r * r + 10 * k * r * r + 7 * k * k * r + box_entry_flops * n * n;
+    if (exposed >= 0) cost.factorisation += 3 * n * n * n;
     cost.step += kind.starts.size() *
                  (sweep_overhead * precision * (8 * r * r + 24 * k * r) + sweep_flops * n);
     cost.solving_bytes += precision * entry_bytes * (r * r + 1.5 * k * r);
     level_entries[kind.height] += k * k;
     largest = std::max(largest, n);
   }
-  return entry_bytes * passing_copies *
-         (std::ranges::max(level_entries) + square(largest) * std::min(thread_count(), 4));
+  const double at_once =
+      std::max(square(largest), square(std::min(largest, lone_box)) * std::min(thread_count(), 4));
+  return entry_bytes * passing_copies * (precision * std::ranges::max(level_entries) + at_once);
+}
+
+/// The functions that a component's characteristic basis has.
+double basis_size(const Component& component, double k, double accuracy) {
+  double area = 0;
+  for (std::size_t t = 0; t < component.mesh.triangles.size(); ++t)
+    area += component.mesh.triangle(t).area();
+  const double per_digit =
+      std::min(most_basis_functions, basis_functions + basis_per_radian * k * std::sqrt(area));
+  return std::min<double>(component.size(), per_digit * digits(accuracy));
+}
+
+/// Of a ReducedSystem, without its making.
+Cost reduced_cost(const Structure& structure, double k, const Settings& settings) {
+  std::map<const Component*, double> sizes;
+  double columns = 0, entries = 0;
+  for (const Component& component : structure.components) {
+    const double size = sizes[&component] = basis_size(component, k, settings.reduced.accuracy);
+    columns += size * component.part_count;
+    entries += square(size) * component.part_count;
+  }
+  const double kept =
+                   std::min(1.0, reduced_leaf_share * std::sqrt(digits(settings.reduced.cutoff))),
+               precision = settings.reduced.single_precision ? 0.5 : 1,
+               of_products = settings.reduced_products(0).single_precision ? 0.5 : 1;
+  Cost cost{.step = reduced_entry_flops * of_products * entries,
+            .steps = reduced_steps,
+            .store_bytes = entry_bytes * reduced_cores * entries,
+            .spectra_bytes = entry_bytes * reduced_spectra * of_products * entries,
+            .best_batch = reduced_batch};
+  const Leaves leaves{[&](const Component& own) { return sizes.at(&own); },
+                      [&](const Component& own, int) { return kept * sizes.at(&own); }};
+  const double passing_bytes = add_skeleton(cost, structure, leaves, precision) +
+                               2 * precision * entry_bytes * square(kept) * entries;
+  cost.factorisation += reduced_setup_flops * entries;
+  cost.solving_bytes += cost.store_bytes;
+  cost.factorising_bytes = cost.solving_bytes + passing_bytes;
+  cost.row_bytes = entry_bytes * columns * 2.5 * std::max(precision, of_products);
+  cost.rows_in_pass = pass_rows(columns);
+  cost.pass_row_bytes = entry_bytes * columns * reduced_vectors * of_products;
+  return cost;
 }
 
 }  // namespace
@@ -200,14 +274,19 @@ double tier_rank(const Component& component, int tier, double k, const Settings&
 
 Forecast Cost::forecast(Method method, Index excitations, double memory_bytes) const {
   const double rows = std::max<Index>(excitations, 1);
-  const double most = std::clamp(std::floor((memory_bytes - solving_bytes) / row_bytes), 1.0,
-                                 static_cast<double>(best_batch));
+  const auto bytes_of = [&](double batch) {
+    return solving_bytes + batch * row_bytes +
+           std::min<double>(batch, rows_in_pass) * pass_row_bytes;
+  };
+  double most = best_batch;
+  while (most > 1 && bytes_of(most) > memory_bytes) --most;
   const double batches = std::ceil(rows / most), batch = std::ceil(rows / batches);
   // Each batch, and the trial before them, reads all blocks and factors from memory.
   const double trial = 3;
-  return {
-      method, fill + factorisation + step * (steps * rows + batch_rows * (steps * batches + trial)),
-      std::max(factorising_bytes, solving_bytes + batch * row_bytes), static_cast<Index>(batch)};
+  return {method,
+          fill + transforms + factorisation +
+              step * (steps * rows + batch_rows * (steps * batches + trial)),
+          std::max(factorising_bytes, bytes_of(batch)), static_cast<Index>(batch)};
 }
 
 Cost estimate_cost(const Structure& structure, double frequency_hz, Method method,
@@ -220,8 +299,10 @@ Cost estimate_cost(const Structure& structure, double frequency_hz, Method metho
   const BlockCost blocks = block_cost(structure, wavenumber(frequency_hz), settings);
   const double n = structure.unknowns(), columns = structure.coefficients();
   Cost cost{.fill = blocks.fill,
+            .transforms = blocks.transforms,
             .step = is_exact ? 0 : blocks.product,
             .steps = steps,
+            .product = blocks.product,
             .store_bytes = blocks.store_bytes,
             .spectra_bytes = blocks.spectra_bytes};
   cost.solving_bytes = program_bytes + 100 * columns + blocks.store_bytes;
@@ -237,8 +318,12 @@ Cost estimate_cost(const Structure& structure, double frequency_hz, Method metho
     cost.solving_bytes += shape.bytes();
   } else {
     const double precision = settings.skeleton.single_precision ? 0.5 : 1;
-    passing_bytes =
-        add_skeleton(cost, structure, settings) + precision * entry_bytes * blocks.kept_entries;
+    const double cutoff = settings.skeleton.cutoff / settings.loop_strength;
+    const Leaves leaves{&Component::size, [&](const Component& own, int parts) {
+                          return leaf_rank(own, cutoff * loosening(parts));
+                        }};
+    passing_bytes = add_skeleton(cost, structure, leaves, precision) +
+                    precision * entry_bytes * blocks.kept_entries;
     cost.factorisation += entry_flops * blocks.kept_entries;
   }
   cost.factorising_bytes = cost.solving_bytes + passing_bytes;
@@ -253,49 +338,73 @@ Cost estimate_cost(const Structure& structure, double frequency_hz, Method metho
 }
 
 Forecast reduced_forecast(const Structure& structure, double frequency_hz, const Settings& settings,
-                          Index ports, Index waves, double memory_bytes,
-                          std::optional<double> excerpt_share) {
-  const Index rows = SampleDrives(structure).rows(), excitations = ports + waves;
-  Cost full = estimate_cost(structure, frequency_hz, Method::gmres, settings);
-  full.best_batch = rows;
-  const Forecast samples = full.forecast(Method::gmres, rows, Bounds::infinity);
+                          Index ports, Index waves, double memory_bytes, const Structure* excerpt) {
+  const SampleDrives drives(structure);
+  const double columns = structure.coefficients(), base_bytes = program_bytes + 100 * columns;
+  Cost reduced = reduced_cost(structure, wavenumber(frequency_hz), settings);
+  const auto full_for = [&](double products) {
+    Settings own = settings;
+    own.products = settings.reduced_products(products);
+    return estimate_cost(structure, frequency_hz, Method::gmres, own);
+  };
+  // GMRES with two levels, in which the reduced factors stand in for the full system's.
+  const double local_bytes = entry_bytes * local_copies *
+                             std::ranges::max(structure.components, {}, &Component::size).size() *
+                             std::sqrt(structure.parts.size() * columns);
+  const auto two_level = [&](double rows, double products, double vectors) {
+    Cost cost = full_for(rows * products);
+    cost.fill = 0;
+    cost.factorisation = local_flops * local_bytes;
+    cost.step = cost.product + reduced.step / 2;
+    cost.steps = products;
+    cost.solving_bytes =
+        base_bytes + cost.store_bytes + cost.spectra_bytes + local_bytes + reduced.solving_bytes;
+    cost.factorising_bytes = 0;
+    cost.row_bytes -= entry_bytes * (gmres_restart + 3 - vectors) * columns;
+    return cost.forecast(Method::gmres, static_cast<Index>(rows), memory_bytes);
+  };
 
-  const double precision = settings.reduced_products(0).single_precision ? 0.5 : 1;
-  Cost reduced{.fill = samples.flops,
-               .factorisation = reduced_factorisation * full.factorisation,
-               .steps = reduced_steps,
-               .best_batch = reduced_batch};
-  double columns = 0, entries = 0;
-  for (const Component& component : structure.components) {
-    const double size =
-        std::min<double>(component.size(), basis_functions * digits(settings.reduced.accuracy));
-    columns += size * component.part_count;
-    entries += square(size) * component.part_count;
+  Cost full = estimate_cost(structure, frequency_hz, Method::gmres, settings);
+  Forecast result{Method::direct, reduced.factorisation,
+                  base_bytes + full.store_bytes + reduced.factorising_bytes};
+  const auto add = [&](const Forecast& phase, double held_bytes = 0) {
+    result.flops += phase.flops;
+    result.bytes = std::max(result.bytes, phase.bytes + held_bytes);
+  };
+  if (excerpt != nullptr) {
+    result.flops += full.fill;
+    Cost own = estimate_cost(*excerpt, frequency_hz, Method::gmres,
+                             first_settings(*excerpt, frequency_hz, Method::gmres,
+                                            settings.excerpt_tolerance(), ExcerptDrives::rows));
+    own.best_batch = ExcerptDrives::rows;
+    own.row_bytes -= entry_bytes * (gmres_restart - own.steps) * excerpt->coefficients();
+    add(own.forecast(Method::gmres, ExcerptDrives::rows, Bounds::infinity),
+        full.store_bytes + 100 * columns);
+    const double rows = drives.rows() - drives.fitting,
+                 share = rows * columns * entry_bytes > most_check_bytes ? 0.6 : 1;
+    if (ports > 0)
+      add(two_level(rows, check_products, check_vectors * share),
+          reduced.spectra_bytes * (result.bytes > memory_bytes / 2 ? 0 : 1));
+  } else {
+    full.best_batch = drives.rows();
+    add(full.forecast(Method::gmres, drives.rows(), Bounds::infinity));
   }
-  reduced.step =
-      reduced_entry_flops * precision * entries + expansion_flops * structure.coefficients();
-  reduced.solving_bytes = entry_bytes * entries * (3 + reduced_copies * precision);
-  reduced.factorising_bytes =
-      std::max(samples.bytes, full.store_bytes + 1.5 * reduced.solving_bytes);
-  if (excerpt_share) {
-    // The excerpt costs its share for more rows; the check takes a few products and vectors.
-    const double checks = rows - SampleDrives(structure).fitting;
-    reduced.fill = full.fill + excerpt_overhead * *excerpt_share * samples.flops +
-                   5 * full.step * (checks + batch_rows);
-    if (excitations == ports) {
-      reduced.factorising_bytes = std::max(
-          full.store_bytes + 1.5 * reduced.solving_bytes,
-          full.store_bytes + (settings.reduced.rounding > 0 ? 0.5 : 1) * full.spectra_bytes +
-              reduced.solving_bytes + checks * full.row_bytes / 2);
-    }
+  if (waves > 0) {
+    // After the ports the matrix is filled again, and a random current tries the preconditioner.
+    const Forecast of_waves = two_level(waves + 1, two_level_products, gmres_restart + 3);
+    add(of_waves);
+    result.flops += ports > 0 ? full.fill : 0;
+    result.wave_batch = result.batch = of_waves.batch;
   }
-  reduced.row_bytes = entry_bytes * (full_vectors * structure.coefficients() +
-                                     (3 + reduced_vectors * precision) * columns);
-  Forecast result = reduced.forecast(Method::direct, ports, memory_bytes);
-  if (excitations > ports)
-    result.flops += full.forecast(Method::gmres, excitations - ports, memory_bytes).flops;
-  result.wave_batch = full.forecast(Method::gmres, waves, memory_bytes).batch;
-  result.route = excerpt_share ? Route::excerpt_basis : Route::sampled_basis;
+  if (ports > 0) {
+    reduced.factorisation = reduced.factorising_bytes = 0;
+    reduced.solving_bytes += base_bytes + reduced.spectra_bytes +
+                             2 * std::min(expanded_bytes, entry_bytes * ports * columns);
+    const Forecast of_ports = reduced.forecast(Method::direct, ports, memory_bytes);
+    add(of_ports);
+    result.batch = of_ports.batch;
+  }
+  result.route = excerpt != nullptr ? Route::excerpt_basis : Route::sampled_basis;
   return result;
 }
 

@@ -16,8 +16,9 @@ std::optional<Forecast> forecast_in_basis(const Structure& structure, double fre
                                           const SolverOptions& options, Index excitations) {
   const Index samples = SampleDrives(structure).rows(),
               ports = ports_among(excitations, structure, options);
-  const Settings settings = first_settings(structure, frequency_hz, Method::gmres,
-                                           options.tolerance, samples + excitations - ports, ports);
+  const Settings settings =
+      first_settings(structure, frequency_hz, Method::gmres, options.tolerance,
+                     samples + excitations - ports, ports > 0);
   const bool may_hold = settings.loop_strength > tuning::reduced_from_strength &&
                         options.tolerance >= tuning::reduced_from_tolerance;
   if (!options.reduces.value_or(may_hold)) return {};
@@ -26,8 +27,11 @@ std::optional<Forecast> forecast_in_basis(const Structure& structure, double fre
   const bool has_excerpt = share < tuning::most_excerpt_share;
   // Samples of the whole array cost as much as a few ports, and give plane waves nothing.
   if (!has_excerpt && ports <= (options.reduces ? 0 : 4 * samples)) return {};
+  const auto excerpt = has_excerpt
+                           ? std::optional(excerpt_of(structure, settings.reduced.excerpt_run))
+                           : std::nullopt;
   return reduced_forecast(structure, frequency_hz, settings, ports, excitations - ports,
-                          memory_limit(options), has_excerpt ? std::optional(share) : std::nullopt);
+                          memory_limit(options), excerpt ? &excerpt->structure : nullptr);
 }
 
 }  // namespace

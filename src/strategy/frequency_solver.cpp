@@ -15,13 +15,12 @@ namespace {
 /// The currents of the ExcerptDrives; none if they cannot be had. `whole` lends its near blocks.
 Matrix sample_excerpt(const Structure& excerpt, const BlockStore& whole, const Strategy& strategy) {
   const auto& reduced = strategy.settings.reduced;
-  const double tolerance =
-      tuning::sample_accuracy * reduced.accuracy / tuning::scattered_per_tolerance;
-  Strategy own{excerpt,
-               strategy.frequency_hz,
-               {Method::gmres, tolerance, strategy.options.memory_bytes},
-               ExcerptDrives::rows,
-               strategy.observer};
+  Strategy own{
+      excerpt,
+      strategy.frequency_hz,
+      {Method::gmres, strategy.settings.excerpt_tolerance(), strategy.options.memory_bytes},
+      ExcerptDrives::rows,
+      strategy.observer};
   const ExcerptDrives drives{!excerpt.ports.empty(), strategy.waves() > 0};
   try {
     FullSolver solver(own, &whole);

@@ -3,6 +3,24 @@
 #include "solvers/reduced/two_level.hpp"
 
 namespace ninefold {
+namespace {
+
+/// Weak functions count as if they had the `least` current, in the matrix scaled to a unit
+/// diagonal.
+std::vector<std::vector<double>> at_least(std::vector<std::vector<double>> currents, double least,
+                                          const BlockStore& store, double loop_strength) {
+  for (int c = 0; c < std::ssize(currents); ++c) {
+    const Matrix& self = store.whole({c, c});
+    for (Index f = 0; f < self.rows(); ++f) {
+      const double ohm =
+          std::max(std::abs(self(f, f)), 0.01 * loop_strength / square(store.scales(c)[f]));
+      currents[c][f] = std::max(currents[c][f], least / std::sqrt(ohm));
+    }
+  }
+  return currents;
+}
+
+}  // namespace
 
 ReducedSystem::ReducedSystem(const System& full, const Strategy& strategy, const Samples& samples,
                              double closer)
@@ -11,22 +29,15 @@ ReducedSystem::ReducedSystem(const System& full, const Strategy& strategy, const
              strategy.settings.loop_strength),
       products_(strategy.settings.reduced_products(20 + 2.0 * strategy.ports())),
       system_({basis_.structure(), full.store(), basis_.bases()}, strategy.frequency_hz, products_),
-      options_{strategy.settings.reduced.cutoff, strategy.settings.reduced.single_precision,
-               basis_.amplitudes()} {
-  // Weak functions count as if they had this current, in the matrix scaled to a unit diagonal.
+      options_{strategy.settings.reduced.cutoff, strategy.settings.reduced.single_precision} {
   const double least = std::sqrt(options_.cutoff) *
                        std::max(tuning::least_current,
                                 tuning::least_current_per_side * std::sqrt(full_.parts.size()));
-  const BlockStore& store = system_.store();
-  for (int c = 0; c < std::ssize(options_.currents); ++c) {
-    const Matrix& self = store.whole({c, c});
-    for (Index f = 0; f < self.rows(); ++f) {
-      const double ohm = std::max(std::abs(self(f, f)), 0.01 * strategy.settings.loop_strength /
-                                                            square(store.scales(c)[f]));
-      options_.currents[c][f] = std::max(options_.currents[c][f], least / std::sqrt(ohm));
-    }
-  }
-  system_.recompress(options_.currents, strategy.settings.reduced.compression / square(closer));
+  const Settings& settings = strategy.settings;
+  options_.currents = at_least(basis_.amplitudes(), least, system_.store(), settings.loop_strength);
+  system_.recompress(at_least(basis_.amplitudes(), tuning::least_far_current * least,
+                              system_.store(), settings.loop_strength),
+                     settings.reduced.compression / square(closer));
 }
 
 void ReducedSystem::factorise_roughly(const Strategy& strategy) {
@@ -77,9 +88,9 @@ std::pair<Convergence, PortCurrents> ReducedSystem::solve_ports(std::span<const 
 std::unique_ptr<LinearOperator> ReducedSystem::two_level(const System& full,
                                                          const Strategy& strategy) const {
   const Settings& settings = strategy.settings;
-  const SkeletonOptions local{.cutoff = 1 * settings.loop_strength,
+  const SkeletonOptions local{.cutoff = tuning::local_cutoff * settings.loop_strength,
                               .single_precision = settings.skeleton.single_precision,
-                              .is_local = 1 > 0};
+                              .is_local = true};
   return std::make_unique<TwoLevelPreconditioner>(full, skeletonise(full, local, strategy.observer),
                                                   *inverse_, basis_);
 }

@@ -38,7 +38,7 @@ EdgeSizes edge_sizes(const Structure& structure) {
 }  // namespace
 
 Settings first_settings(const Structure& structure, double frequency_hz, Method method,
-                        double tolerance, Index excitations, Index reduced_ports) {
+                        double tolerance, Index excitations, bool has_ports) {
   Settings settings;
   const auto [typical_m, least_m] = edge_sizes(structure);
   const double strength = std::min(1.0, square(wavenumber(frequency_hz) * typical_m));
@@ -74,12 +74,10 @@ Settings first_settings(const Structure& structure, double frequency_hz, Method 
   }
   const bool has_strong_loops = strength > single_from_strength && is_tame;
   settings.skeleton.single_precision = has_strong_loops && is_even;
-  const double closeness = reduced_ports > many_ports ? many_ports_cutoff : 1;
-  const double aim = reduced_ports > 0 ? tolerance : coarse_tolerance;
-  settings.reduced = {
-      std::min(basis_accuracy * std::sqrt(aim), loosest_basis),
-      std::min(closeness * aim * 1, reduced_ports > 0 ? loosest_reduced : coarse_cutoff),
-      has_strong_loops && aim > reduced_single_from};
+  const double aim = has_ports ? tolerance : coarse_tolerance;
+  settings.reduced = {std::min(basis_accuracy * std::sqrt(aim), loosest_basis),
+                      std::min(aim * 1, has_ports ? loosest_reduced : coarse_cutoff),
+                      has_strong_loops && aim > reduced_single_from};
   settings.reduced.compression = reduced_compression * std::min(aim, loosest_fill);
   if (may_round && !is_even) settings.reduced.rounding = rounding;
   if (aim >= short_excerpt_from) settings.reduced.excerpt_run = short_excerpt_run;

@@ -32,17 +32,21 @@ struct Settings {
     products = {products.count, false, tuning::double_rounding / loop_strength};
     reduced.rounding = 0;
   }
+  /// That at which an excerpt's matrix is filled.
+  [[nodiscard]] double excerpt_tolerance() const {
+    return tuning::sample_accuracy * reduced.accuracy / tuning::scattered_per_tolerance;
+  }
   [[nodiscard]] System::Products reduced_products(double count) const {
     return {count, products.single_precision || reduced.rounding > 0,
             std::max(products.rounding, reduced.rounding)};
   }
 };
 
-/// `method` is not `automatic`. The system with every unknown is solved for `excitations`, and a
-/// reduced one for `reduced_ports`; without any, it only preconditions.
+/// `method` is not `automatic`. The system with every unknown is solved for `excitations`. A
+/// reduced one only preconditions it, unless it `has_ports` to solve.
 [[nodiscard]] Settings first_settings(const Structure& structure, double frequency_hz,
                                       Method method, double tolerance, Index excitations,
-                                      Index reduced_ports = 0);
+                                      bool has_ports = true);
 
 /// The equations in the case's medium. The structure must outlive them. See BlockStore for `known`.
 [[nodiscard]] System fill_system(const Structure& structure, double frequency_hz,

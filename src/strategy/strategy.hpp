@@ -19,7 +19,7 @@ struct Strategy {
   Settings settings = first_settings(
       structure, frequency_hz, plan.full_method(), options.tolerance,
       plan.route == Route::every_unknown ? excitations : SampleDrives(structure).rows() + waves(),
-      ports());
+      ports() > 0);
   double sensitivity = 1;  ///< of the answers to an error in the integrals; see Sensitivity
 
   /// The excitations that are ports, and the others.

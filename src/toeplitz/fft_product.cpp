@@ -48,10 +48,9 @@ class FftProduct final : public LinearOperator {
  private:
   using Scalar = std::complex<Real>;
 
-  /// The spectra of the vectors take several times their memory, so only some rows go at once.
   template <class T>
   void apply_to(View<const T> currents, View<T> voltages) const {
-    const Index most = tuning::product_rows;
+    const Index most = pass_rows(currents.cols);
     const Index passes = (currents.rows + most - 1) / most;
     for (Index pass = 0; pass < passes; ++pass) {
       const Index first = currents.rows * pass / passes,

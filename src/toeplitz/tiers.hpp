@@ -49,6 +49,12 @@ constexpr bool has_dear_spectra(double entries, double saving, double expected_r
          expected_rows < tuning::few_products;
 }
 
+/// The rows that a product takes at once. Their spectra need several times their own memory.
+constexpr Index pass_rows(double coefficients) {
+  return static_cast<Index>(std::clamp(tuning::pass_coefficients / coefficients,
+                                       tuning::least_pass_rows, tuning::most_pass_rows));
+}
+
 /// One tier above 0, in the matrix scaled to a unit diagonal.
 struct DistantTier {
   /// For each coupling; nothing where the bases do not hold its block.

@@ -12,7 +12,9 @@ inline constexpr double near_rank = 36, far_rank = 29;  // [1 / digit] of tiers 
 inline constexpr double rank_per_radian = 0.1;  // their growth with k d, for a component's size d
 inline constexpr double exposed_share = 0.28;   // of the leaf ranks along its open sides, and
 inline constexpr double inner_share = 0.1;      // of all its unknowns, that a larger box keeps
-inline constexpr double basis_functions = 38;   // [1 / digit] of a cell's characteristic basis
+inline constexpr double basis_functions = 4, most_basis_functions = 48;  // [1 / digit] of a basis,
+inline constexpr double basis_per_radian = 7;       // and their growth with k sqrt(area)
+inline constexpr double reduced_leaf_share = 0.44;  // [1 / sqrt(digit)] of those, that a part keeps
 
 // The fill.
 inline constexpr double pair_flops = 800;   // [flop] for two triangles, times (digits - 2.5)^2
@@ -30,9 +32,12 @@ inline constexpr double few_products = 400, least_spectra_saving = 30;  // unles
 inline constexpr double large_block =
     1e4;  // entries: it leaves the cache, and so takes many parts at once
 inline constexpr double panel_bytes = 32e6;  // [B] of blocks that are transformed at once
-inline constexpr int product_rows = 64;      // at once: more gain nothing, and take memory
-inline constexpr double fft_flops = 1500;    // [flop] for an entry of a grid, there and back
-inline constexpr double copy_flops = 600;    // [flop] for a coefficient, into the product and out
+inline constexpr double least_pass_rows = 16, most_pass_rows = 64;  // at once: more gain nothing
+inline constexpr double pass_coefficients =
+    6e6;  // in all those rows, or the buffers take much memory
+inline constexpr double spectrum_entry_flops = 1200;  // [flop] to make an entry of a spectrum
+inline constexpr double fft_flops = 1500;  // [flop] for an entry of a grid, there and back
+inline constexpr double copy_flops = 600;  // [flop] for a coefficient, into the product and out
 inline constexpr double product_overhead = 1.3;  // as products of small blocks run below the peak
 
 // Factors. Each overhead is against the count of operations.
@@ -47,22 +52,24 @@ inline constexpr double lone_box =
 inline constexpr double passing_copies = 1.8;  // of the boxes' matrices, held while factorising
 
 // Iterations.
-inline constexpr double direct_steps = 2.5, reduced_steps = 2.2;  // uses of the factors, each port
+inline constexpr double direct_steps = 2.5, reduced_steps = 2.7;  // uses of the factors, each port
 inline constexpr double gmres_steps = 8, gmres_steps_per_side = 0.25;  // side = sqrt(parts)
 inline constexpr double batch_rows = 12;  // rows as dear as reading all blocks and factors once
 inline constexpr int direct_batch = 64, reduced_batch = 256, gmres_batch = 8;  // more gain nothing
 
 // The reduced system. Its "entries" are the squares of the parts' functions.
-inline constexpr double reduced_factorisation = 0.8;  // of the full system's for GMRES
-inline constexpr double reduced_entry_flops = 400;    // [flop] a step, in double precision
-inline constexpr double expansion_flops = 300;        // [flop] a step, for each full coefficient
-inline constexpr double reduced_copies = 14;   // of the entries in factors and spectra, in double
-inline constexpr double reduced_vectors = 13;  // held by the product and the factors, in double
-inline constexpr double full_vectors = 1.8;    // held for each port of a batch
-inline constexpr double check_products = 6;    // of the full system, for each row of the check
+inline constexpr double reduced_entry_flops = 100;  // [flop] a product, in double precision
+inline constexpr double reduced_setup_flops =
+    1.5e4;  // [flop] for the basis, the blocks and their spectra
+inline constexpr double reduced_cores = 0.7, reduced_spectra = 2;  // times the entries, in double
+inline constexpr double reduced_vectors = 11;  // that a product holds for each row, in double
+inline constexpr double local_copies = 0.003,
+                        local_flops = 800;         // see `reduced_forecast`; [flop / B]
+inline constexpr double two_level_products = 12;   // of the full system, for each plane wave
+inline constexpr double check_vectors = 9;         // held for each row of the check
+inline constexpr double check_products = 6;        // of the full system, for each row of the check
 inline constexpr double most_check_bytes = 200e6;  // [B] larger vectors are checked in two halves
 inline constexpr double expanded_bytes = 200e6;  // [B] of ports' currents on every function at once
-inline constexpr double excerpt_overhead = 1.5;  // against its share of the parts: it has more rows
 
 inline constexpr double program_bytes = 60e6;  // [B] libraries and their buffers
 

@@ -79,13 +79,15 @@ inline constexpr double most_excerpt_share = 0.4;   // of the parts: a larger ex
 inline constexpr double reduced_from_strength = 1e-3;   // [s] below it, no small basis holds,
 inline constexpr double reduced_from_tolerance = 1e-6;  // nor below this tolerance
 inline constexpr double loosest_reduced = 3e-4;  // cut-off of its factors, otherwise the tolerance
-inline constexpr double many_ports = 600, many_ports_cutoff = 0.25;  // pay for one correction less
+inline constexpr double least_far_current =
+    0.6;  // of `least_current`, when far blocks are compressed
 inline constexpr double reduced_compression =
-    0.5;  // [tolerance] of its far blocks, scaled by currents
-inline constexpr double coarse_tolerance = 3e-3,
-                        coarse_cutoff = 1e-3;        // of a basis that only preconditions
+    0.5;                                   // [tolerance] of its far blocks, scaled by currents
+inline constexpr double local_cutoff = 4;  // [s] of the inverse that finds what the basis lacks
+inline constexpr double coarse_tolerance = 1e-2,
+                        coarse_cutoff = 5e-3;        // of a basis that only preconditions
 inline constexpr double reduced_single_from = 2e-5;  // tolerance that single precision holds
 inline constexpr double least_current = 5;  // [sqrt(cut-off)] of weak functions, so they converge;
-inline constexpr double least_current_per_side = 0.4;  // on a wide array, this times sqrt(parts)
+inline constexpr double least_current_per_side = 0.25;  // on a wide array, this times sqrt(parts)
 
 }  // namespace ninefold::tuning

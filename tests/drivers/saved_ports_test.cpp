@@ -39,7 +39,7 @@ TEST(SavedPorts, AStoppedFrequencyGoesOnFromItsWholeBatches) {
   Stopper stopper;
   solve_frequency(job("plain.h5"), stopper);
 
-  plan.forecast.flops = 1e15;
+  plan.saves_batches = true;
   stopper.share = 0.6;
   EXPECT_THROW(solve_frequency(job("resumed.h5"), stopper), Stopped);
   const SavedPorts saved(folder / "resumed.h5");

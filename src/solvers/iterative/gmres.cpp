@@ -101,6 +101,22 @@ class Gmres {
     }
   }
 
+  Solution solve_roughly(ConstMatrixView voltages) {
+    Solution solution{{}, problem_.preconditioner(voltages)};
+    Matrix start = residual_of(problem_, solution.currents, voltages);
+    norms_ = norm_(solution.currents);
+    solution.error = error_of(norm_(start));
+    if (solution.error.over(allowed_) <= 1) {
+      add_to(solution.currents.view(), -1, start);
+      return solution;
+    }
+    const std::vector<double> residuals = normalise(norm_, start);
+    solution.iterations = run_cycle(std::move(start), residuals, solution.currents);
+    norms_ = norm_(solution.currents);
+    solution.error = error_of(fitted_residuals_);
+    return solution;
+  }
+
  private:
   /// The error is at most the residual over the least singular value of M Z, for which the
   /// Hessenberg matrices' least stands, with a margin.
@@ -122,7 +138,7 @@ class Gmres {
     basis.push_back(std::move(start));
     std::vector<Matrix> hessenbergs(rows, Matrix(gmres_restart + 1, gmres_restart));
     std::vector<LeastSquares> fits(rows);
-    std::vector<double> residuals = starts;
+    std::vector<double>& residuals = fitted_residuals_ = starts;
     for (Index step = 0; step < gmres_restart; ++step) {
       Matrix next = problem_.matrix(basis.back());
       problem_.preconditioner.apply(next, next.view());
@@ -161,7 +177,7 @@ class Gmres {
   Observer& observer_;
   double first_overshoot_ = 1, done_ = 0;
   double port_reach_ = 0, least_singular_value_ = 1;
-  std::vector<double> norms_;
+  std::vector<double> norms_, fitted_residuals_;
 };
 
 }  // namespace
@@ -172,6 +188,11 @@ Solution gmres(const Preconditioned& problem, ConstMatrixView voltages, const Er
   Solution solution = Gmres(problem, allowed, observer).solve(voltages);
   observer.progress(phase, 1);
   return solution;
+}
+
+Solution rough_gmres(const Preconditioned& problem, ConstMatrixView voltages, double accuracy) {
+  Observer silent;
+  return Gmres(problem, {Bounds::infinity, accuracy}, silent).solve_roughly(voltages);
 }
 
 GmresTrial try_gmres(const Preconditioned& problem, ConstMatrixView voltages, const Error& wanted,

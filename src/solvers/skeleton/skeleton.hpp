@@ -14,7 +14,7 @@ struct SkeletonOptions {
   /// For each function of each component, the current by which the matrix is scaled in place of
   /// 1 / sqrt|Z_ii|, if that is known. Weak functions then need less of the skeletons.
   std::vector<std::vector<double>> currents;
-  bool is_local = false;  ///< far blocks count as zero
+  bool is_local = false;  ///< only single parts have a skeleton, and far blocks count as zero
 };
 
 /// A box of so many parts has this many times the cut-off, since such boxes are fewer.

@@ -25,6 +25,7 @@ class SkeletonSelector {
         structure_(system.structure()),
         boxes_(boxes),
         cutoff_(options.cutoff),
+        is_local_(options.is_local),
         scales_(options.currents),
         leaves_(structure_.components.size()) {
     for (std::size_t c = scales_.size(); c < leaves_.size(); ++c)
@@ -64,7 +65,8 @@ class SkeletonSelector {
   [[nodiscard]] Interpolation for_box(const BoxHierarchy::Kind& kind,
                                       std::span<const Unknown> candidates) const {
     const Index size = std::ssize(candidates);
-    const std::vector<Outside> outside = sample_outside(kind, size);
+    const std::vector<Outside> outside =
+        is_local_ ? std::vector<Outside>() : sample_outside(kind, size);
     if (outside.empty() || size == 0) return {{}, all_of(size), RealMatrix(0, size)};
 
     const auto scale_of = [&](Index coefficient) {
@@ -312,6 +314,7 @@ class SkeletonSelector {
   const Structure& structure_;
   const BoxHierarchy& boxes_;
   double cutoff_;
+  bool is_local_;
   std::vector<std::vector<double>> scales_;  ///< of each function of each component
   std::vector<Leaf> leaves_;
   std::unique_ptr<KeptBlocks<Real>> blocks_;
