@@ -60,15 +60,16 @@ Split split_known(const System& full, const CharacteristicBasis& basis, ConstMat
   return split;
 }
 
-Split split_by_solving(System& full, ReducedSystem& reduced, const Strategy& strategy) {
+Split split_by_solving(FullSystem& source, ReducedSystem& reduced, const Strategy& strategy) {
   const Settings& settings = strategy.settings;
   const CharacteristicBasis& basis = reduced.basis();
-  const SampleDrives drives(full.structure());
+  const SampleDrives drives(strategy.structure);
   Split split{reduced
                   .solve(drives.check_voltages(basis.structure()),
                          {Bounds::infinity, settings.reduced.accuracy})
                   .currents};
-  if (strategy.plan.bytes > memory_limit(strategy.options) / 2) reduced.free_products();
+  if (strategy.plan.is_lean) reduced.free_products();
+  System& full = source.get();
   const auto two_level = reduced.two_level(full, strategy);
   // On a graded mesh only the residual needs double precision: a tenth of the error will do.
   const bool is_graded = settings.reduced.rounding > 0;
@@ -83,7 +84,7 @@ Split split_by_solving(System& full, ReducedSystem& reduced, const Strategy& str
   if (is_graded) full.reset_products(settings.reduced_products(products));
   // The vectors of a large, fine array would set the run's peak of memory.
   const Index rows = split.rest.rows(),
-              batch = split.rest.bytes() > tuning::most_check_bytes ? (rows + 1) / 2 : rows;
+              batch = rows_within(tuning::most_check_bytes, split.rest.cols());
   Progress progress(strategy.observer, "Checking the basis", rows);
   for_batches(rows, batch, [&](Index first, Index count) {
     const MatrixView some = split.rest.view().rows_from(first, count);
@@ -116,15 +117,16 @@ Error lack_of(Split split, const ReducedSystem& reduced, const Strategy& strateg
 
 }  // namespace
 
-CheckedBasis find_checked_basis(System& full, const Strategy& strategy, const Samples& samples,
+CheckedBasis find_checked_basis(FullSystem& full, const Strategy& strategy, const Samples& samples,
                                 ConstMatrixView checks) {
   for (const double closer : {1.0, tuning::basis_growth}) {
     if (closer > 1) strategy.observer.note("The reduced basis lacks too much; making it larger.");
-    auto reduced = std::make_unique<ReducedSystem>(full, strategy, samples, closer);
+    auto reduced = std::make_unique<ReducedSystem>(full.get(), strategy, samples, closer);
+    if (checks.rows == 0 && strategy.plan.is_lean) full.release();
     if (checks.rows == 0 && !reduced->factorise(strategy)) break;
     Split split = checks.rows == 0 ? split_by_solving(full, *reduced, strategy)
-                                   : split_known(full, reduced->basis(), checks);
-    full.reset_products(strategy.settings.products);
+                                   : split_known(full.get(), reduced->basis(), checks);
+    full.get().reset_products(strategy.settings.products);
     if (!(split.doubt < tuning::most_doubt) ||
         !(reduced->is_factorised() || reduced->factorise(strategy)))
       break;

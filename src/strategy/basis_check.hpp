@@ -1,5 +1,6 @@
 #pragma once
 
+#include "strategy/full_system.hpp"
 #include "strategy/reduced_system.hpp"
 
 namespace ninefold {
@@ -13,7 +14,7 @@ struct CheckedBasis {
 
 /// It has no system if none is found that keeps within the strategy's budget. `checks` are the
 /// currents of the checking drives in the full system; if it has no rows, they are worked out here.
-[[nodiscard]] CheckedBasis find_checked_basis(System& full, const Strategy& strategy,
+[[nodiscard]] CheckedBasis find_checked_basis(FullSystem& full, const Strategy& strategy,
                                               const Samples& samples, ConstMatrixView checks);
 
 }  // namespace ninefold

@@ -2,10 +2,12 @@
 
 #include <functional>
 
+#include "core/batches.hpp"
 #include "core/machine.hpp"
 #include "solvers/exact/slabs.hpp"
 #include "solvers/iterative/iteration.hpp"
 #include "solvers/skeleton/box_hierarchy.hpp"
+#include "solvers/skeleton/kept_blocks.hpp"
 #include "strategy/sample_drives.hpp"
 #include "tuning/cost_model.hpp"
 
@@ -31,7 +33,6 @@ struct BlockCost {
   double fill = 0, product = 0;
   double transforms = 0;  ///< of the blocks, before the first product
   double store_bytes = 0, spectra_bytes = 0;
-  double kept_entries = 0;  ///< of all blocks, between the functions that single parts keep
   double grid_columns = 0;  ///< of the largest transformed vector
   double tier_columns = 0;
 };
@@ -75,8 +76,7 @@ BlockCost block_cost(const Structure& structure, double k, const Settings& setti
     double blocks = 0;
     Site reach;  ///< the largest step along each axis
   };
-  const double compression = settings.fill.compression,
-               cutoff = settings.skeleton.cutoff / settings.loop_strength;
+  const double compression = settings.fill.compression;
   std::map<std::tuple<int, int, int>, Tally> tallies;
   BlockCost cost;
   const double pair_cost = pair_flops * (structure.stack.bodies.empty() ? 1 : body_pairs) *
@@ -102,8 +102,6 @@ BlockCost block_cost(const Structure& structure, double k, const Settings& setti
     return compression > 0 ? tier_of(groups, coupling) : 0;
   };
   for_each_coupling(structure, [&](const Coupling& coupling) {
-    cost.kept_entries += leaf_rank(structure.components[coupling.row], cutoff) *
-                         leaf_rank(structure.components[coupling.column], cutoff);
     if (tier_in_groups(grouping.coupling_of(coupling)) == 0) tally_up(coupling, 0);
   });
   for_each_coupling(groups, [&](const Coupling& coupling) {
@@ -191,6 +189,22 @@ double exposed_rank(const Structure& structure, const BoxHierarchy& boxes,
   return sum;
 }
 
+/// Of the blocks that KeptBlocks holds.
+double kept_entries(const Structure& structure, const Leaves& leaves) {
+  std::vector<double> ranks;
+  ranks.reserve(structure.components.size());
+  for (const Component& component : structure.components)
+    ranks.push_back(leaves.rank(component, 1));
+  double all = 0, held = 0;
+  for_each_coupling(structure, [&](const Coupling& coupling) {
+    const double entries = ranks[coupling.row] * ranks[coupling.column];
+    all += entries;
+    if (joins_common_parts(structure, coupling) || tier_of(structure, coupling) != far_tier)
+      held += entries;
+  });
+  return std::min(all, std::max(held, most_kept_entries));
+}
+
 /// Adds the factorisation and one use of it. Returns the bytes that it needs only for a while.
 double add_skeleton(Cost& cost, const Structure& structure, const Leaves& leaves,
                     double precision) {
@@ -218,7 +232,10 @@ double add_skeleton(Cost& cost, const Structure& structure, const Leaves& leaves
   }
   const double at_once =
       std::max(square(largest), square(std::min(largest, lone_box)) * std::min(thread_count(), 4));
-  return entry_bytes * passing_copies * (precision * std::ranges::max(level_entries) + at_once);
+  const double entries = kept_entries(structure, leaves);
+  cost.factorisation += entry_flops * entries;
+  return entry_bytes * (precision * entries +
+                        passing_copies * (precision * std::ranges::max(level_entries) + at_once));
 }
 
 /// The functions that a component's characteristic basis has.
@@ -251,8 +268,7 @@ Cost reduced_cost(const Structure& structure, double k, const Settings& settings
             .best_batch = reduced_batch};
   const Leaves leaves{[&](const Component& own) { return sizes.at(&own); },
                       [&](const Component& own, int) { return kept * sizes.at(&own); }};
-  const double passing_bytes = add_skeleton(cost, structure, leaves, precision) +
-                               2 * precision * entry_bytes * square(kept) * entries;
+  const double passing_bytes = add_skeleton(cost, structure, leaves, precision);
   cost.factorisation += reduced_setup_flops * entries;
   cost.solving_bytes += cost.store_bytes;
   cost.factorising_bytes = cost.solving_bytes + passing_bytes;
@@ -322,9 +338,7 @@ Cost estimate_cost(const Structure& structure, double frequency_hz, Method metho
     const Leaves leaves{&Component::size, [&](const Component& own, int parts) {
                           return leaf_rank(own, cutoff * loosening(parts));
                         }};
-    passing_bytes = add_skeleton(cost, structure, leaves, precision) +
-                    precision * entry_bytes * blocks.kept_entries;
-    cost.factorisation += entry_flops * blocks.kept_entries;
+    passing_bytes = add_skeleton(cost, structure, leaves, precision);
   }
   cost.factorising_bytes = cost.solving_bytes + passing_bytes;
   cost.solving_bytes += blocks.spectra_bytes;
@@ -351,7 +365,8 @@ Forecast reduced_forecast(const Structure& structure, double frequency_hz, const
   const double local_bytes = entry_bytes * local_copies *
                              std::ranges::max(structure.components, {}, &Component::size).size() *
                              std::sqrt(structure.parts.size() * columns);
-  const auto two_level = [&](double rows, double products, double vectors) {
+  const auto two_level = [&](Index rows, Index batch, double products, double vectors,
+                             double limit_bytes) {
     Cost cost = full_for(rows * products);
     cost.fill = 0;
     cost.factorisation = local_flops * local_bytes;
@@ -361,12 +376,18 @@ Forecast reduced_forecast(const Structure& structure, double frequency_hz, const
         base_bytes + cost.store_bytes + cost.spectra_bytes + local_bytes + reduced.solving_bytes;
     cost.factorising_bytes = 0;
     cost.row_bytes -= entry_bytes * (gmres_restart + 3 - vectors) * columns;
-    return cost.forecast(Method::gmres, static_cast<Index>(rows), memory_bytes);
+    cost.best_batch = batch;
+    return cost.forecast(Method::gmres, rows, limit_bytes);
   };
 
   Cost full = estimate_cost(structure, frequency_hz, Method::gmres, settings);
   Forecast result{Method::direct, reduced.factorisation,
                   base_bytes + full.store_bytes + reduced.factorising_bytes};
+  result.is_lean = excerpt != nullptr && ports > 0 && result.bytes > memory_bytes / 2;
+  if (result.is_lean) {
+    result.flops += full.fill;
+    result.bytes -= full.store_bytes;
+  }
   const auto add = [&](const Forecast& phase, double held_bytes = 0) {
     result.flops += phase.flops;
     result.bytes = std::max(result.bytes, phase.bytes + held_bytes);
@@ -380,18 +401,19 @@ Forecast reduced_forecast(const Structure& structure, double frequency_hz, const
     own.row_bytes -= entry_bytes * (gmres_restart - own.steps) * excerpt->coefficients();
     add(own.forecast(Method::gmres, ExcerptDrives::rows, Bounds::infinity),
         full.store_bytes + 100 * columns);
-    const double rows = drives.rows() - drives.fitting,
-                 share = rows * columns * entry_bytes > most_check_bytes ? 0.6 : 1;
+    const Index rows = drives.rows() - drives.fitting;
     if (ports > 0)
-      add(two_level(rows, check_products, check_vectors * share),
-          reduced.spectra_bytes * (result.bytes > memory_bytes / 2 ? 0 : 1));
+      add(two_level(rows, rows_within(most_check_bytes, structure.coefficients()), check_products,
+                    check_vectors, Bounds::infinity),
+          result.is_lean ? 0 : reduced.spectra_bytes);
   } else {
     full.best_batch = drives.rows();
     add(full.forecast(Method::gmres, drives.rows(), Bounds::infinity));
   }
   if (waves > 0) {
     // After the ports the matrix is filled again, and a random current tries the preconditioner.
-    const Forecast of_waves = two_level(waves + 1, two_level_products, gmres_restart + 3);
+    const Forecast of_waves =
+        two_level(waves + 1, gmres_batch, two_level_products, gmres_restart + 3, memory_bytes);
     add(of_waves);
     result.flops += ports > 0 ? full.fill : 0;
     result.wave_batch = result.batch = of_waves.batch;

@@ -22,6 +22,7 @@ struct Forecast {
   double bytes = 0;               ///< at the peak
   Index batch = 1;                ///< excitations to solve at once
   Route route = Route::every_unknown;
+  bool is_lean = false;  ///< what can be made again is freed between its uses, to save memory
   Index wave_batch = 1;  ///< the batch of the full system, on a route with a basis
 
   /// How the system with every unknown is solved.

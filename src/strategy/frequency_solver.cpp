@@ -52,9 +52,9 @@ class FrequencySolver::Sequence {
     if (strategy.plan.route == Route::sampled_basis) {
       const SampleDrives drives(strategy.structure);
       full_->free_factors();
-      basis_ = find_checked_basis(full_->system(), strategy,
-                                  {samples.view().rows_from(0, drives.fitting)},
-                                  drives.checks_in(samples));
+      basis_ =
+          find_checked_basis(full_->full(), strategy, {samples.view().rows_from(0, drives.fitting)},
+                             drives.checks_in(samples));
       if (!basis_.reduced) strategy.abandon_route();
     }
     if (basis_.reduced && strategy.ports() > 0) full_.reset();
@@ -138,7 +138,7 @@ class FrequencySolver::Sequence {
     };
     FullSolver& solver = full();
     if (strategy.plan.route == Route::excerpt_basis) {
-      basis_ = reduce_from_excerpt(solver.system());
+      basis_ = reduce_from_excerpt(solver.full());
       if (basis_.reduced) return sensitivity(*basis_.reduced, basis_.reduced->trial_currents());
       strategy.abandon_route();
     }
@@ -151,12 +151,13 @@ class FrequencySolver::Sequence {
   }
 
   /// Without a system if the basis does not hold in the whole array. Only ports need it to.
-  [[nodiscard]] CheckedBasis reduce_from_excerpt(System& system) const {
+  [[nodiscard]] CheckedBasis reduce_from_excerpt(FullSystem& system) const {
     const Excerpt excerpt = excerpt_of(strategy.structure, strategy.settings.reduced.excerpt_run);
-    const Matrix currents = sample_excerpt(excerpt.structure, system.store(), strategy);
+    const Matrix currents = sample_excerpt(excerpt.structure, system.get().store(), strategy);
     if (currents.rows() == 0) return {};
     if (strategy.ports() > 0) return find_checked_basis(system, strategy, {currents, &excerpt}, {});
-    auto coarse = std::make_unique<ReducedSystem>(system, strategy, Samples{currents, &excerpt});
+    auto coarse =
+        std::make_unique<ReducedSystem>(system.get(), strategy, Samples{currents, &excerpt});
     coarse->factorise_roughly(strategy);
     return {std::move(coarse)};
   }

@@ -2,6 +2,7 @@
 
 #include "core/machine.hpp"
 #include "solvers/exact/rybicki.hpp"
+#include "strategy/full_system.hpp"
 #include "strategy/reduced_system.hpp"
 
 namespace ninefold {
@@ -11,11 +12,11 @@ class FullSolver {
  public:
   /// Fills the matrix. The strategy must outlive this. See BlockStore for `known`.
   explicit FullSolver(Strategy& strategy, const BlockStore* known = nullptr)
-      : strategy_(strategy),
-        system_(fill_system(strategy.structure, strategy.frequency_hz, strategy.settings,
-                            strategy.observer, known)) {}
+      : strategy_(strategy), full_(strategy, known) {}
 
-  [[nodiscard]] System& system() { return system_; }
+  /// It may be released only while there are no factors.
+  [[nodiscard]] FullSystem& full() { return full_; }
+  [[nodiscard]] System& system() { return full_.get(); }
 
   /// Takes a reduced system's factors in place of its own, until they fail.
   void precondition_by(std::unique_ptr<ReducedSystem> coarse) {
@@ -41,7 +42,7 @@ class FullSolver {
         if (!try_closer_factors()) strategy_.give_up_iterating(trial.error);
         continue;
       }
-      contraction_ = measure_contraction(problem(), voltages, system_.rounding());
+      contraction_ = measure_contraction(problem(), voltages, system().rounding());
       if ((!contraction_.is_usable() || is_slow()) && strategy_.tighten_factors()) continue;
       if (!contraction_.is_usable()) strategy_.give_up_iterating(contraction_.ratio);
       return std::move(contraction_.currents);
@@ -86,9 +87,7 @@ class FullSolver {
   }
 
  private:
-  [[nodiscard]] Preconditioned problem() const {
-    return {system_, *preconditioner_, system_.norm()};
-  }
+  [[nodiscard]] Preconditioned problem() { return {system(), *preconditioner_, system().norm()}; }
 
   [[nodiscard]] bool try_closer_factors() {
     if (!coarse_) return strategy_.tighten_factors();
@@ -102,16 +101,16 @@ class FullSolver {
     Observer& observer = strategy_.observer;
     preconditioner_.reset();
     if (coarse_) {
-      preconditioner_ = coarse_->two_level(system_, strategy_);
+      preconditioner_ = coarse_->two_level(system(), strategy_);
     } else if (strategy_.plan.method == Method::dense) {
       observer.progress("Factorising", 0);
-      preconditioner_ = std::make_unique<DenseInverse>(system_);
+      preconditioner_ = std::make_unique<DenseInverse>(system());
       observer.progress("Factorising", 1);
     } else if (strategy_.plan.method == Method::rybicki) {
-      preconditioner_ = std::make_unique<RybickiInverse>(system_, observer);
+      preconditioner_ = std::make_unique<RybickiInverse>(system(), observer);
     } else {
-      system_.reset_products(strategy_.settings.products);
-      preconditioner_ = skeletonise(system_, strategy_.settings.skeleton, observer);
+      system().reset_products(strategy_.settings.products);
+      preconditioner_ = skeletonise(system(), strategy_.settings.skeleton, observer);
     }
   }
 
@@ -141,7 +140,7 @@ class FullSolver {
   }
 
   Strategy& strategy_;
-  System system_;
+  FullSystem full_;
   std::unique_ptr<ReducedSystem> coarse_;
   std::unique_ptr<LinearOperator> preconditioner_;
   Contraction contraction_;

@@ -47,6 +47,9 @@ inline constexpr double levinson_overhead = 1.3, levinson_solve_overhead = 1.2;
 inline constexpr double box_entry_flops = 2000;  // [flop] to sample and move an entry of a box
 inline constexpr double sweep_overhead = 1.4;    // of applying the eliminations
 inline constexpr double sweep_flops = 400;       // [flop] to gather and scatter an unknown of a box
+inline constexpr double most_kept_entries = 3e7;  // of all blocks between single parts; above it,
+inline constexpr double common_share =
+    0.1;  // only those of components with this share of the parts are held
 inline constexpr double lone_box =
     4000;  // [unknowns] so large a box has all threads, to save memory
 inline constexpr double passing_copies = 1.8;  // of the boxes' matrices, held while factorising
@@ -60,7 +63,7 @@ inline constexpr int direct_batch = 64, reduced_batch = 256, gmres_batch = 8;  /
 // The reduced system. Its "entries" are the squares of the parts' functions.
 inline constexpr double reduced_entry_flops = 100;  // [flop] a product, in double precision
 inline constexpr double reduced_setup_flops =
-    1.5e4;  // [flop] for the basis, the blocks and their spectra
+    1e4;  // [flop] for the basis, the blocks and their spectra
 inline constexpr double reduced_cores = 0.7, reduced_spectra = 2;  // times the entries, in double
 inline constexpr double reduced_vectors = 11;  // that a product holds for each row, in double
 inline constexpr double local_copies = 0.003,
@@ -68,7 +71,7 @@ inline constexpr double local_copies = 0.003,
 inline constexpr double two_level_products = 12;   // of the full system, for each plane wave
 inline constexpr double check_vectors = 9;         // held for each row of the check
 inline constexpr double check_products = 6;        // of the full system, for each row of the check
-inline constexpr double most_check_bytes = 200e6;  // [B] larger vectors are checked in two halves
+inline constexpr double most_check_bytes = 200e6;  // [B] of the rows that are checked at once
 inline constexpr double expanded_bytes = 200e6;  // [B] of ports' currents on every function at once
 
 inline constexpr double program_bytes = 60e6;  // [B] libraries and their buffers

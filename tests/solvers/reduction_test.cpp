@@ -144,8 +144,8 @@ TEST(ReducedSystem, RejectsABasisThatWasFittedToOtherCurrents) {
   const SampleDrives probes(structure);
   Observer silent;
   const Strategy strategy{structure, frequency_hz, {Method::gmres, 1e-4}, 1, silent};
-  System full = fill_system(structure, frequency_hz, strategy.settings, silent);
-  const Matrix currents = solve_densely(full, probes.voltages(structure));
+  FullSystem full(strategy);
+  const Matrix currents = solve_densely(full.get(), probes.voltages(structure));
   Matrix uniform(probes.fitting, structure.coefficients());
   std::fill_n(uniform.data(), uniform.size(), 1);
   structure.dofs.close(uniform.view());

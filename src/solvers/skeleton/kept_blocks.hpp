@@ -1,6 +1,7 @@
 #pragma once
 
 #include <mutex>
+#include <numeric>
 #include <span>
 #include <vector>
 
@@ -10,7 +11,16 @@
 
 namespace ninefold {
 
+/// Whether the coupling's block is likely to serve many pairs of parts.
+[[nodiscard]] inline bool joins_common_parts(const Structure& structure, const Coupling& coupling) {
+  const int rarer = std::min(structure.components[coupling.row].part_count,
+                             structure.components[coupling.column].part_count);
+  return rarer > tuning::common_share * structure.parts.size();
+}
+
 /// The matrix between the functions that single parts keep, of which all larger boxes are made.
+/// The far blocks of a large array's margins and rare cells would take more memory than all else,
+/// and each serves few pairs of parts, so they come from the store's cores when they are asked for.
 template <class Real>
 class KeptBlocks {
  public:
@@ -18,22 +28,32 @@ class KeptBlocks {
 
   /// `kept` has the functions of each component. Unless it `reaches_far`, far blocks count as zero.
   KeptBlocks(const BlockStore& store, const std::vector<std::vector<int>>& kept, bool reaches_far)
-      : index_(store.index()), blocks_(index_.couplings().size()) {
-    std::array<std::vector<Dense<Real>>, tier_count> bases;  // of the kept functions, transposed
+      : store_(store),
+        index_(store.index()),
+        reaches_far_(reaches_far),
+        blocks_(index_.couplings().size()) {
     for (int tier = 1; tier < tier_count; ++tier) {
       for (int c = 0; c < std::ssize(kept); ++c) {
         const RealMatrix rows = pick_rows(store.basis(tier, c), kept[c]);
-        transpose(rows.view(), bases[tier].emplace_back(rows.cols(), rows.rows()).view());
+        transpose(rows.view(), bases_[tier].emplace_back(rows.cols(), rows.rows()).view());
       }
     }
     const std::vector<Coupling>& couplings = index_.couplings();
+    const auto entries_of = [&](const Coupling& coupling) {
+      return std::ssize(kept[coupling.row]) * std::ssize(kept[coupling.column]);
+    };
+    const bool holds_all =
+        std::transform_reduce(couplings.begin(), couplings.end(), 0.0, std::plus(), entries_of) <
+        tuning::most_kept_entries;
+    const auto is_held = [&](const Coupling& coupling) {
+      if (store.block(coupling).tier != far_tier) return !coupling.is_self();
+      return reaches_far && (holds_all || joins_common_parts(store.structure(), coupling));
+    };
     std::vector<std::pair<Index, Index>> held;  // a block's number, and its first entry
     Index total = 0;
     for (Index number = 0; number < std::ssize(couplings); ++number) {
-      const Coupling& coupling = couplings[number];
-      if (coupling.is_self() || (!reaches_far && store.block(coupling).tier == far_tier)) continue;
-      held.emplace_back(number, total);
-      total += std::ssize(kept[coupling.row]) * std::ssize(kept[coupling.column]);
+      if (is_held(couplings[number]))
+        held.emplace_back(number, std::exchange(total, total + entries_of(couplings[number])));
     }
     entries_ = Dense<Scalar>(total, 1);
     parallel_for(std::ssize(held), [&](Index i) {
@@ -41,8 +61,8 @@ class KeptBlocks {
       const auto [entries, tier, op] = store.block(coupling);
       const Dense<Scalar> block =
           tier == 0 ? pick<Scalar>(store.whole(coupling), kept[coupling.row], kept[coupling.column])
-                    : sandwich<Real>(bases[tier][coupling.row], entries, op,
-                                     bases[tier][coupling.column]);
+                    : sandwich<Real>(bases_[tier][coupling.row], entries, op,
+                                     bases_[tier][coupling.column]);
       const View<Scalar> place{entries_.data() + held[i].second, block.rows(), block.cols(),
                                block.rows()};
       copy(as_real(block.view()), as_real(place));
@@ -56,6 +76,8 @@ class KeptBlocks {
   void get(const PartTerms& row, const PartTerms& column, View<Real> out) const {
     const Coupling coupling{row.component, column.component, row.site - column.site};
     const View<const Scalar> block = blocks_[index_.find(coupling)];
+    if (block.data == nullptr && reaches_far_)
+      return get_far(store_.block(coupling), row, column, out);
     if (block.data == nullptr) {
       for (Index col = 0; col < out.cols; ++col) std::fill_n(out.column(col), out.rows, 0);
       return;
@@ -102,8 +124,39 @@ class KeptBlocks {
   }
 
  private:
+  /// The far tier's basis, with a column for each term.
+  [[nodiscard]] Dense<Real> channels_of(const PartTerms& part) const {
+    const Dense<Real>& basis = bases_[far_tier][part.component];
+    Dense<Real> channels(basis.rows(), std::ssize(part.terms));
+    for (Index i = 0; i < channels.cols(); ++i)
+      std::copy_n(basis.column(part.terms[i].index), basis.rows(), channels.column(i));
+    return channels;
+  }
+
+  void get_far(const BlockStore::Block& block, const PartTerms& row, const PartTerms& column,
+               View<Real> out) const {
+    const bool is_turned = block.op != Op::none;
+    const Dense<Scalar>* const own = block.entries.held_as<Scalar>();
+    const Dense<Real> left = channels_of(is_turned ? column : row),
+                      right = channels_of(is_turned ? row : column);
+    const Dense<Scalar> half = own != nullptr
+                                   ? times_real<Real>(*own, right)
+                                   : times_real<Real>(block.entries.copied<Scalar>(), right);
+    const Dense<Scalar> turned = times_real<Real>(transposed(half.view()), left);
+    for (Index col = 0; col < std::ssize(column.terms); ++col) {
+      for (Index at = 0; at < out.rows; ++at) {
+        const Scalar entry = is_turned ? turned(at, col) : turned(col, at);
+        out(at, 2 * col) = entry.real();
+        out(at, 2 * col + 1) = entry.imag();
+      }
+    }
+  }
+
+  const BlockStore& store_;
   const CouplingIndex& index_;
-  std::vector<View<const Scalar>> blocks_;  ///< of the stored couplings
+  bool reaches_far_;
+  std::array<std::vector<Dense<Real>>, tier_count> bases_;  ///< of the kept functions, transposed
+  std::vector<View<const Scalar>> blocks_;                  ///< of the stored couplings
   Dense<Scalar> entries_;  ///< of all blocks: they are read at random, and this gets huge pages
 };
 
