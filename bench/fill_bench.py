@@ -1,4 +1,5 @@
-"""The fill beside bempp-cl's, on the 3 by 3 bodies of revolution welded into one body."""
+"""The fill beside bempp-cl's, on the 3 by 3 bodies of revolution welded into one body, and on
+2 by 2 of them with graded layers along their rims and creases."""
 
 import tempfile
 import time
@@ -7,25 +8,32 @@ from pathlib import Path
 import meshio
 import numpy as np
 from numpy.typing import NDArray
-from workloads import ROOT, json_of
+from workloads import TEST_CASES, json_of, run_command, write_case
 
-SIDE, PITCH_MM, FREQUENCY_HZ = 3, 15.0, 9993081933.0
-LEAST_RATIO = 10
+PITCH_MM, FREQUENCY_HZ = 15.0, 9993081933.0
+LEAST_RATIO = 20
 REPEATS = 3
 
 
-def welded_array() -> tuple[NDArray[np.float64], NDArray[np.int64]]:
-    template = meshio.read(ROOT / "tests/cases/bor.msh", "gmsh")
+def welded_array(mesh: Path, side: int) -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+    template = meshio.read(mesh, "gmsh")
     corners = template.points[template.cells_dict["triangle"]]
     place = corners.mean(axis=1)[:, :2] / PITCH_MM + 1e-9
     copies = []
-    for site in np.ndindex(SIDE, SIDE):
-        wanted = ((place >= 0) | np.equal(site, 0)) & ((place < 1) | np.equal(site, SIDE - 1))
+    for site in np.ndindex(side, side):
+        wanted = ((place >= 0) | np.equal(site, 0)) & ((place < 1) | np.equal(site, side - 1))
         copies.append(corners[wanted.all(axis=1)] + PITCH_MM * np.array([*site, 0]))
     points, triangles = np.unique(
         np.concatenate(copies).reshape(-1, 3).round(7) + 0, axis=0, return_inverse=True
     )
     return points, triangles.reshape(-1, 3)
+
+
+def graded_array() -> tuple[NDArray[np.float64], NDArray[np.int64]]:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        run_command(write_case(folder, "bor-3x3", (2, 2), extra="[mesh]\ntolerance = 0.02\n"), folder / "out")
+        return welded_array(next((folder / "out/refined_templates").glob("*.msh")), 2)
 
 
 def ninefold_fill(points: NDArray[np.float64], triangles: NDArray[np.int64]) -> tuple[int, float]:
@@ -58,8 +66,7 @@ def bempp_fill(points: NDArray[np.float64], triangles: NDArray[np.int64]) -> tup
     return min(fill(len(triangles)) for _ in range(REPEATS))
 
 
-def main() -> None:
-    points, triangles = welded_array()
+def compare(points: NDArray[np.float64], triangles: NDArray[np.int64]) -> float:
     print("| Program | Unknowns | Seconds | Entries a second |")
     seconds = {}
     for name, fill in (("bempp-cl", bempp_fill), ("ninefold", ninefold_fill)):
@@ -69,6 +76,13 @@ def main() -> None:
         )
     ratio = seconds["bempp-cl"] / seconds["ninefold"]
     print(f"\nninefold is {ratio:.1f} times as fast.")
+    return ratio
+
+
+def main() -> None:
+    ratio = compare(*welded_array(TEST_CASES / "bor.msh", 3))
+    print("\nThe graded mesh:")
+    compare(*graded_array())
     if ratio < LEAST_RATIO:
         raise SystemExit(f"a fill {LEAST_RATIO} times as fast as bempp-cl's")
 

@@ -1,16 +1,15 @@
 """usage: largest_bench.py [SIDE]
 
-Every port of 64 by 64 bodies of revolution, or SIDE by SIDE, within 22 GB.
+Every port of 100 by 100 bodies of revolution, or SIDE by SIDE, on a symmetric mesh, within 18 GB.
 """
 
 import math
 import sys
 
 import numpy as np
-from workloads import KEPT_RESULTS, Results, measure, write_case
+from workloads import KEPT_RESULTS, Results, measure, write_symmetric_bor
 
-MOST_GIGABYTES, TOLERANCE = 22, 1e-4
-MEMORY_LIMIT = "20.3GB"  # about the least that the forecast accepts at 64 by 64
+MOST_TERAFLOP, MOST_GIGABYTES, TOLERANCE = 1500, 18, 1e-4
 MOST_IMBALANCE = 5e-3  # a pattern may err by 1e-3 of its peak, and its power by twice that
 DIRECTIVITY_SLACK_DB = 0.3
 
@@ -41,11 +40,11 @@ def physics_misses(results: Results, side: int) -> list[str]:
     return [target for target, holds in targets.items() if not holds]
 
 
-def main(side: int = 64) -> None:
+def main(side: int = 100) -> None:
     folder = KEPT_RESULTS / f"largest-{side}x{side}"
     folder.mkdir(parents=True, exist_ok=True)
-    case = write_case(folder, "bor-3x3", (side, side), extra="[store]\nport_patterns = false\n")
-    run = measure(case, folder / "out", "--solver", "direct", "--memory", MEMORY_LIMIT)
+    case = write_symmetric_bor(folder, side, "[store]\nport_patterns = false\n")
+    run = measure(case, folder / "out", "--memory", f"{MOST_GIGABYTES}GB")
     results, summary = run.results, run.results.summary
     print("| Cells | Solver | Unknowns | Ports | s | GFlop/s | TFlop | GB | Estimate | dBi |")
     print(
@@ -54,9 +53,10 @@ def main(side: int = 64) -> None:
         f"| {results.gigabytes:.1f} | {summary['error_estimate']:.1e} "
         f"| {results.broadside('directivity_dbi'):.2f} |"
     )
-    missed = physics_misses(results, side)
-    if not (results.gigabytes <= MOST_GIGABYTES and summary["error_estimate"] <= TOLERANCE):
-        missed.append(f"S to {TOLERANCE:.0e} in {MOST_GIGABYTES} GB")
+    print(f"The forecast was {run.forecast_text}.")
+    missed = physics_misses(results, side) + run.misses("the array", MOST_TERAFLOP, MOST_GIGABYTES)
+    if not summary["error_estimate"] <= TOLERANCE:
+        missed.append(f"S to {TOLERANCE:.0e}")
     if missed:
         raise SystemExit("; ".join(missed))
 

@@ -159,7 +159,8 @@ def array(folder: Path) -> list[str]:
         f"{run.teraflop:.1f} TFlop, {run.results.gigabytes:.1f} GB, a mesh error of "
         f"{summary['mesh_error_estimate']:.4f}. The central port reflects {central:.4f}."
     )
-    return [] if run.teraflop <= 25 and run.results.gigabytes <= 8 else ["25 TFlop and 8 GB"]
+    print(f"The forecast was {run.forecast_text}.")
+    return run.misses("the patches", 6, 4)
 
 
 def fill(folder: Path) -> list[str]:

@@ -9,7 +9,7 @@ from pathlib import Path
 from workloads import measure
 
 # For each side: the element, with its default dimensions, and the most TFlop and GB.
-ARRAYS = {8: ("vivaldi", 4, 3), 12: ("bor", 5, 3), 32: ("bor", 40, 12)}
+ARRAYS = {8: ("vivaldi", 4, 3), 12: ("bor", 5, 3), 32: ("bor", 12, 6)}
 CASE = """unit = "mm"
 frequency.values = [7.5e9]  # the pitch is half a wavelength
 mesh.tolerance = 0.02
@@ -36,8 +36,8 @@ def main(sides: list[int] | None = None) -> None:
             f"| {run.teraflop:.1f} | {gigabytes:.1f} | {summary['mesh_error_estimate']:.3f} |",
             flush=True,
         )
-        if not (run.teraflop <= most_teraflop and gigabytes <= most_gigabytes):
-            missed.append(f"{side} by {side} in {most_teraflop} TFlop and {most_gigabytes} GB")
+        print(f"The forecast was {run.forecast_text}.")
+        missed += run.misses(f"{side} by {side}", most_teraflop, most_gigabytes)
     if missed:
         raise SystemExit("; ".join(missed))
 

@@ -61,11 +61,27 @@ class Measurement:
     results: Results
     seconds: float
     flop_rate: float
+    forecast: dict[str, Any]  # of `ninefold check`
 
     @property
     def teraflop(self) -> float:
         """Wall time times the zgemm rate, so that it carries between machines."""
         return self.seconds * self.flop_rate / 1e12
+
+    @property
+    def forecast_text(self) -> str:
+        return f"{self.forecast['seconds']:.0f} s, {self.forecast['memory_bytes'] / 1e9:.2f} GB"
+
+    def misses(self, name: str, most_teraflop: float, most_gigabytes: float) -> list[str]:
+        """Of these two targets, and of a forecast within 1.5 in time and not too low in memory."""
+        gigabytes = self.results.gigabytes
+        targets = {
+            f"{name} in {most_teraflop} TFlop": self.teraflop <= most_teraflop,
+            f"{name} in {most_gigabytes} GB": gigabytes <= most_gigabytes,
+            f"{name}'s time forecast": 1 / 1.5 <= self.forecast["seconds"] / self.seconds <= 1.5,
+            f"{name}'s memory forecast": gigabytes <= self.forecast["memory_bytes"] / 1e9,
+        }
+        return [target for target, holds in targets.items() if not holds]
 
 
 def read_reference(expected: Path) -> dict[str, Any]:
@@ -126,6 +142,14 @@ def write_case(
     return folder / "case.toml"
 
 
+def write_symmetric_bor(folder: Path, side: int, extra: str = "") -> Path:
+    """The built-in element of the paper's array, on a mesh that is its own mirror image."""
+    text = (ROOT / "bench/cases/paper/bor-32x32.toml").read_text().partition("[far_field]")[0]
+    text = text.replace("[32, 32]", f"[{side}, {side}]")
+    (folder / "case.toml").write_text(f"{text}symmetric = true\n{extra}")
+    return folder / "case.toml"
+
+
 def starter_at_top(name: str, folder: Path, cells: tuple[int, int]) -> str:
     """Writes a starter to folder/name. Returns its text at its highest frequency, with these
     counts and no [mesh]."""
@@ -154,13 +178,14 @@ def solve(case: Path, *options: str, launcher: Sequence[str] = ()) -> Results:
 
 def measure(case: Path, out: Path, *options: str) -> Measurement:
     """The rate is the better of one before and one after, which makes the cost the higher."""
+    forecast = json_of("ninefold", "check", case, "--json", "--quiet", *options)
     before = json_of("bench_measure", "rate")["flop_rate"]
     seconds = run_command(case, out, *options)
     after = json_of("bench_measure", "rate")["flop_rate"]
     results = read_results(out)
     if results.summary["frequencies_resumed"]:  # then the time is only a part of the cost
         return measure(case, out, *options)
-    return Measurement(results, seconds, max(before, after))
+    return Measurement(results, seconds, max(before, after), forecast)
 
 
 @functools.cache

@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <optional>
+#include <string>
 #include <string_view>
 
 namespace ninefold {
@@ -27,6 +28,8 @@ struct SolverOptions {
   std::optional<bool> reduces;
   /// How many of the excitations are ports, if that is not as many as there can be.
   std::optional<std::ptrdiff_t> solved_ports;
+  /// For factors that do not fit in memory; by default, the system's temporary folder.
+  std::string scratch_folder;
 };
 
 }  // namespace ninefold

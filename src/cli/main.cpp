@@ -25,7 +25,7 @@ enum Status { done = 0, failed = 1, bad_input = 2 };
 /// Each solved frequency is on the disk already, so there is nothing to do but to say so.
 extern "C" void on_interrupt(int number) {
   constexpr std::string_view text =
-      "\nStopped. The same command goes on from the frequencies that were solved.\n";
+      "\nStopped. The same command goes on from the frequencies and ports that were saved.\n";
   [[maybe_unused]] const auto written = write(STDERR_FILENO, text.data(), text.size());
   std::signal(number, SIG_DFL);
   std::raise(number);

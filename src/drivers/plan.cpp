@@ -205,7 +205,8 @@ Plan plan_run(const Case& input, const Structure& structure, int local_ranks) {
   plan.memory = solving.bytes() > after.bytes() ? solving : after;
   plan.forecast.bytes = plan.memory.bytes();
   // The checkpoints stay until results.h5, with its copy of them, is published.
-  plan.disk = needs.disk + disk_of_solutions(plan, structure, 2 * least_solves);
+  plan.disk = needs.disk + disk_of_solutions(plan, structure, 2 * least_solves) +
+              Needs{{Needs::solver, plan.forecast.spilled_bytes}};
   return plan;
 }
 

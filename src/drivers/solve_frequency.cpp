@@ -37,6 +37,12 @@ void add_share(const Solved& share, Solved& sum) {
   }
 }
 
+SolverOptions options_of(const FrequencyJob& job) {
+  SolverOptions options = job.plan.solver;
+  options.scratch_folder = job.scratch;
+  return options;
+}
+
 /// Puts the columns of S of some ports in their places.
 void place_columns(const Matrix& columns, std::span<const Index> ports, Matrix& scattering) {
   for (Index i = 0; i < columns.cols(); ++i)
@@ -48,7 +54,7 @@ void solve_at_once(const FrequencyJob& job, Observer& observer) {
   write_solution(job, job.file, modes, observer, [&](const SolutionWriter& writer) {
     WarningLog log(observer);
     const Index ports = std::ssize(job.structure.ports);
-    FrequencySolver solver(job.structure, job.frequency_hz, job.plan.solver,
+    FrequencySolver solver(job.structure, job.frequency_hz, options_of(job),
                            job.plan.right_hand_sides, log);
     Solved solved = nothing_solved(job, ports);
     solver.solve_ports(distinct_ports(job.plan.mirrors, ports), [&](const PortCurrents& batch) {
@@ -107,7 +113,7 @@ class BatchedFrequency {
     missing = missing.subspan(share.first(std::ssize(missing)), share.size(std::ssize(missing)));
     const Index waves = waves_of(share);
     if (missing.empty() && waves == 0) return;
-    SolverOptions options = job_.plan.solver;
+    SolverOptions options = options_of(job_);
     options.solved_ports = std::ssize(missing);
     FrequencySolver solver(job_.structure, job_.frequency_hz, options, std::ssize(missing) + waves,
                            log_);

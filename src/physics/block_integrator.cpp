@@ -2,6 +2,7 @@
 
 #include "core/parallel.hpp"
 #include "physics/equivalent_points.hpp"
+#include "tuning/cutoffs.hpp"
 
 namespace ninefold {
 namespace {
@@ -47,6 +48,9 @@ TriangleTable triangle_table(const Mesh& mesh, double k, double accuracy) {
     }
   }
   table.rule_count = std::clamp(table.rule_count, 3, max_bulk_rules);
+  if (count > 0 && accuracy >= tuning::single_integrals_from &&
+      k * std::ranges::max(table.radius) > tuning::single_from_radius)
+    table.single_reach = accuracy / (tuning::single_phase_error * k);
   return table;
 }
 

@@ -7,6 +7,7 @@
 #include <hwy/foreach_target.h>
 // This needs the one above.
 #include "physics/pair_sums.hpp"
+#include "physics/single_sums.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace ninefold::HWY_NAMESPACE {
@@ -146,7 +147,15 @@ void couple_with_many(const TriangleTable& rows, Index count, Vec3 offset,
                       const TriangleTable& columns, Index column, double k, Complex* out,
                       std::vector<int>& close) {
   const V half_turns_per_m = all(-k / pi);
+#if HWY_TARGET != HWY_SCALAR
+  single::ColumnSums narrow(k);
+  const V single_reach2 = all(square(std::min(rows.single_reach, columns.single_reach)));
+#endif
   for_row_lanes(rows, count, offset, columns, column, close, [&](const RowLanes& own) HWY_ATTR {
+#if HWY_TARGET != HWY_SCALAR
+    if (hn::AllTrue(tag, hn::Lt(dot(own.apart, own.apart), single_reach2)))
+      return store_couplings(narrow.with(own), own, k, out + own.first, rows.padded_size());
+#endif
     Sums sums = zero_sums();
     for (int i = 0; i < own.rule.count; ++i) {
       const Vector3 q = own.point(i);

@@ -24,7 +24,8 @@ struct TriangleTable {
   Column radius;
   /// The least distance from the centroid at which each rule is accurate enough.
   std::array<Column, max_bulk_rules> reach;
-  int rule_count = 0;  ///< pairs that need a later rule are close
+  int rule_count = 0;       ///< pairs that need a later rule are close
+  double single_reach = 0;  ///< [m] pairs within this are accurate enough in single precision
 
   [[nodiscard]] Index padded_size() const { return std::ssize(radius); }
 };

@@ -2,13 +2,11 @@
 
 #include <functional>
 
-#include "core/batches.hpp"
 #include "core/machine.hpp"
 #include "solvers/exact/slabs.hpp"
 #include "solvers/iterative/iteration.hpp"
 #include "solvers/skeleton/box_hierarchy.hpp"
 #include "solvers/skeleton/kept_blocks.hpp"
-#include "strategy/sample_drives.hpp"
 #include "tuning/cost_model.hpp"
 
 namespace ninefold {
@@ -248,7 +246,8 @@ double basis_size(const Component& component, double k, double accuracy) {
   return std::min<double>(component.size(), per_digit * digits(accuracy));
 }
 
-/// Of a ReducedSystem, without its making.
+}  // namespace
+
 Cost reduced_cost(const Structure& structure, double k, const Settings& settings) {
   std::map<const Component*, double> sizes;
   double columns = 0, entries = 0;
@@ -266,19 +265,22 @@ Cost reduced_cost(const Structure& structure, double k, const Settings& settings
             .store_bytes = entry_bytes * reduced_cores * entries,
             .spectra_bytes = entry_bytes * reduced_spectra * of_products * entries,
             .best_batch = reduced_batch};
+  // Weak functions count for more on a wide array.
+  const double closer = std::max(
+      1.0, 1 + rank_per_doubling * std::log2(std::sqrt(structure.parts.size()) / wide_side));
   const Leaves leaves{[&](const Component& own) { return sizes.at(&own); },
-                      [&](const Component& own, int) { return kept * sizes.at(&own); }};
+                      [&](const Component& own, int parts) {
+                        return kept * sizes.at(&own) * (parts > 1 ? closer : 1);
+                      }};
   const double passing_bytes = add_skeleton(cost, structure, leaves, precision);
   cost.factorisation += reduced_setup_flops * entries;
-  cost.solving_bytes += cost.store_bytes;
+  cost.factor_bytes = std::exchange(cost.solving_bytes, cost.store_bytes);
   cost.factorising_bytes = cost.solving_bytes + passing_bytes;
   cost.row_bytes = entry_bytes * columns * 2.5 * std::max(precision, of_products);
   cost.rows_in_pass = pass_rows(columns);
   cost.pass_row_bytes = entry_bytes * columns * reduced_vectors * of_products;
   return cost;
 }
-
-}  // namespace
 
 double tier_rank(const Component& component, int tier, double k, const Settings& settings) {
   if (tier == 0) return component.size();
@@ -349,85 +351,6 @@ Cost estimate_cost(const Structure& structure, double frequency_hz, Method metho
   // The trial solves a few rows at once, whatever the batch.
   cost.solving_bytes += 2 * cost.row_bytes / (method == Method::gmres ? 4 : 1);
   return cost;
-}
-
-Forecast reduced_forecast(const Structure& structure, double frequency_hz, const Settings& settings,
-                          Index ports, Index waves, double memory_bytes, const Structure* excerpt) {
-  const SampleDrives drives(structure);
-  const double columns = structure.coefficients(), base_bytes = program_bytes + 100 * columns;
-  Cost reduced = reduced_cost(structure, wavenumber(frequency_hz), settings);
-  const auto full_for = [&](double products) {
-    Settings own = settings;
-    own.products = settings.reduced_products(products);
-    return estimate_cost(structure, frequency_hz, Method::gmres, own);
-  };
-  // GMRES with two levels, in which the reduced factors stand in for the full system's.
-  const double local_bytes = entry_bytes * local_copies *
-                             std::ranges::max(structure.components, {}, &Component::size).size() *
-                             std::sqrt(structure.parts.size() * columns);
-  const auto two_level = [&](Index rows, Index batch, double products, double vectors,
-                             double limit_bytes) {
-    Cost cost = full_for(rows * products);
-    cost.fill = 0;
-    cost.factorisation = local_flops * local_bytes;
-    cost.step = cost.product + reduced.step / 2;
-    cost.steps = products;
-    cost.solving_bytes =
-        base_bytes + cost.store_bytes + cost.spectra_bytes + local_bytes + reduced.solving_bytes;
-    cost.factorising_bytes = 0;
-    cost.row_bytes -= entry_bytes * (gmres_restart + 3 - vectors) * columns;
-    cost.best_batch = batch;
-    return cost.forecast(Method::gmres, rows, limit_bytes);
-  };
-
-  Cost full = estimate_cost(structure, frequency_hz, Method::gmres, settings);
-  Forecast result{Method::direct, reduced.factorisation,
-                  base_bytes + full.store_bytes + reduced.factorising_bytes};
-  result.is_lean = excerpt != nullptr && ports > 0 && result.bytes > memory_bytes / 2;
-  if (result.is_lean) {
-    result.flops += full.fill;
-    result.bytes -= full.store_bytes;
-  }
-  const auto add = [&](const Forecast& phase, double held_bytes = 0) {
-    result.flops += phase.flops;
-    result.bytes = std::max(result.bytes, phase.bytes + held_bytes);
-  };
-  if (excerpt != nullptr) {
-    result.flops += full.fill;
-    Cost own = estimate_cost(*excerpt, frequency_hz, Method::gmres,
-                             first_settings(*excerpt, frequency_hz, Method::gmres,
-                                            settings.excerpt_tolerance(), ExcerptDrives::rows));
-    own.best_batch = ExcerptDrives::rows;
-    own.row_bytes -= entry_bytes * (gmres_restart - own.steps) * excerpt->coefficients();
-    add(own.forecast(Method::gmres, ExcerptDrives::rows, Bounds::infinity),
-        full.store_bytes + 100 * columns);
-    const Index rows = drives.rows() - drives.fitting;
-    if (ports > 0)
-      add(two_level(rows, rows_within(most_check_bytes, structure.coefficients()), check_products,
-                    check_vectors, Bounds::infinity),
-          result.is_lean ? 0 : reduced.spectra_bytes);
-  } else {
-    full.best_batch = drives.rows();
-    add(full.forecast(Method::gmres, drives.rows(), Bounds::infinity));
-  }
-  if (waves > 0) {
-    // After the ports the matrix is filled again, and a random current tries the preconditioner.
-    const Forecast of_waves =
-        two_level(waves + 1, gmres_batch, two_level_products, gmres_restart + 3, memory_bytes);
-    add(of_waves);
-    result.flops += ports > 0 ? full.fill : 0;
-    result.wave_batch = result.batch = of_waves.batch;
-  }
-  if (ports > 0) {
-    reduced.factorisation = reduced.factorising_bytes = 0;
-    reduced.solving_bytes += base_bytes + reduced.spectra_bytes +
-                             2 * std::min(expanded_bytes, entry_bytes * ports * columns);
-    const Forecast of_ports = reduced.forecast(Method::direct, ports, memory_bytes);
-    add(of_ports);
-    result.batch = of_ports.batch;
-  }
-  result.route = excerpt != nullptr ? Route::excerpt_basis : Route::sampled_basis;
-  return result;
 }
 
 double memory_limit(const SolverOptions& options) {

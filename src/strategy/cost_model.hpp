@@ -13,6 +13,7 @@ struct Cost {
   double product = 0;  ///< its part of a step
   double store_bytes = 0, spectra_bytes = 0;
   double factorising_bytes = 0;
+  double factor_bytes = 0;    ///< of a reduced system
   double solving_bytes = 0;   ///< before any excitation
   double row_bytes = 0;       ///< for each excitation of a batch
   double pass_row_bytes = 0;  ///< for each that a product takes at once
@@ -24,6 +25,9 @@ struct Cost {
 
 [[nodiscard]] Cost estimate_cost(const Structure& structure, double frequency_hz, Method method,
                                  const Settings& settings);
+
+/// Of a ReducedSystem, at the wavenumber k. Its factors are in no other sum of bytes.
+[[nodiscard]] Cost reduced_cost(const Structure& structure, double k, const Settings& settings);
 
 /// For `direct` with a ReducedSystem; `settings` are those of its samples. The basis is fitted to
 /// the excerpt, or else to the whole.

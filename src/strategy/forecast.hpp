@@ -23,6 +23,8 @@ struct Forecast {
   Index batch = 1;                ///< excitations to solve at once
   Route route = Route::every_unknown;
   bool is_lean = false;  ///< what can be made again is freed between its uses, to save memory
+  double most_factor_bytes = Bounds::infinity;  ///< of a reduced system, that may be in memory
+  double spilled_bytes = 0;                     ///< the rest, on disk
   Index wave_batch = 1;  ///< the batch of the full system, on a route with a basis
 
   /// How the system with every unknown is solved.

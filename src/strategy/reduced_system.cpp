@@ -34,6 +34,11 @@ ReducedSystem::ReducedSystem(const System& full, const Strategy& strategy, const
                        std::max(tuning::least_current,
                                 tuning::least_current_per_side * std::sqrt(full_.parts.size()));
   const Settings& settings = strategy.settings;
+  options_.most_held_bytes = strategy.plan.most_factor_bytes;
+  const std::string& folder = strategy.options.scratch_folder;
+  std::error_code ignored;  // it shows if the folder is ever used
+  options_.spill_folder = folder.empty() ? std::filesystem::temp_directory_path(ignored)
+                                         : std::filesystem::path(folder);
   options_.currents = at_least(basis_.amplitudes(), least, system_.store(), settings.loop_strength);
   system_.recompress(at_least(basis_.amplitudes(), tuning::least_far_current * least,
                               system_.store(), settings.loop_strength),

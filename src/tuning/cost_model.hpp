@@ -66,8 +66,14 @@ inline constexpr double reduced_setup_flops =
     1e4;  // [flop] for the basis, the blocks and their spectra
 inline constexpr double reduced_cores = 0.7, reduced_spectra = 2;  // times the entries, in double
 inline constexpr double reduced_vectors = 11;  // that a product holds for each row, in double
-inline constexpr double local_copies = 0.003,
-                        local_flops = 800;         // see `reduced_forecast`; [flop / B]
+inline constexpr double local_copies = 30,
+                        local_flops = 1200;  // of a part's joints squared; [flop / B]
+inline constexpr double wide_side = 30,
+                        rank_per_doubling = 0.22;  // a wider array's boxes keep more
+inline constexpr double planned_share =
+    0.995;  // of the memory, so that no rounding passes the limit
+inline constexpr double least_held_bytes = 2e9;    // [B] of factors; more may go to disk,
+inline constexpr int least_reduced_batch = 96;     // to leave memory for such a batch
 inline constexpr double two_level_products = 12;   // of the full system, for each plane wave
 inline constexpr double check_vectors = 9;         // held for each row of the check
 inline constexpr double check_products = 6;        // of the full system, for each row of the check

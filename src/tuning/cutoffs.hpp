@@ -11,6 +11,11 @@ inline constexpr double quadrature_per_tolerance = 0.5;  // serves a sensitivity
 inline constexpr double loosest_fill = 1e-3;       // of rules and compression: looser saves no time
 inline constexpr double least_quadrature = 1e-11;  // the closest that the rules can be had
 inline constexpr double closer_if_compressed = 3;  // few blocks are integrated; a refill is dear
+inline constexpr double single_integrals_from = 1e-5;  // an accuracy that single precision holds,
+inline constexpr double single_phase_error =
+    1e-6;  // [1 / rad] with a margin, as far as its phase does,
+inline constexpr double single_from_radius =
+    0.05;  // [rad] unless it drowns what small triangles radiate
 
 // Close pairs of triangles, of which one is thin or small.
 inline constexpr double uneven_area = 0.15;  // [larger radius^2] equilateral triangles have 1.3

@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "core/parallel.hpp"
 #include "ninefold/errors.hpp"
 #include "support/matrices.hpp"
 
@@ -27,6 +28,15 @@ TEST(SymmetricInverse, EqualsThatOfLuAlsoWithNoDiagonalToPivotOn) {
     EXPECT_LT(largest_difference(symmetric_inverse(a), Lu(a).inverse()), 1e-10) << size;
   }
   EXPECT_THROW((void)symmetric_inverse(Matrix(3, 3)), AccuracyError);
+}
+
+TEST(SymmetricInverse, ByHalvesEqualsThatOfLuFromTheLowerTriangle) {
+  for (const Index size : {1, 193, 601}) {
+    Matrix lower = random_matrix(size, size, 3), whole = lower;
+    for_upper_triangle(size, [&](Index i, Index j) { whole(i, j) = whole(j, i); });
+    invert_symmetric(lower.view());
+    EXPECT_LT(largest_difference(lower, Lu(whole).inverse()), 1e-8) << size;
+  }
 }
 
 TEST(Interpolation, FindsTheRankAndReproducesTheDroppedColumns) {

@@ -24,8 +24,9 @@ struct Stopper final : Observer {
   }
 };
 
-TEST(SavedPorts, AStoppedFrequencyGoesOnFromItsWholeBatches) {
-  Case input{.model = connected_array({6, 5}), .solver = {.method = Method::gmres}};
+/// Stops a run after these batches, damages the second, and resumes it.
+void expect_resumed(Model model, const std::map<Index, Index>& batches, const std::string& note) {
+  Case input{.model = std::move(model), .solver = {.method = Method::gmres}};
   input.request.frequencies.values_hz = {1.3e8};
   input.request.excitations = {{.source = Steering{{0.4, 0.2}}}, {.source = PlaneWave{}}};
   input.request.monostatic = {{20}, {30}};
@@ -37,17 +38,21 @@ TEST(SavedPorts, AStoppedFrequencyGoesOnFromItsWholeBatches) {
     return FrequencyJob{structure, plan, 1.3e8, folder, folder / name};
   };
   Stopper stopper;
+  const Plan own = plan;
+  plan.mirrors.clear();
   solve_frequency(job("plain.h5"), stopper);
+  plan = own;
 
   plan.saves_batches = true;
   stopper.share = 0.6;
   EXPECT_THROW(solve_frequency(job("resumed.h5"), stopper), Stopped);
   const SavedPorts saved(folder / "resumed.h5");
-  ASSERT_EQ(saved.batches(), (std::map<Index, Index>{{0, 7}, {7, 7}, {14, 7}}));
-  fs::resize_file(saved.file(7, 7), 5000);
+  ASSERT_EQ(saved.batches(), batches);
+  fs::resize_file(saved.file(std::next(batches.begin())->first, std::next(batches.begin())->second),
+                  5000);
   stopper.share = 2;
   solve_frequency(job("resumed.h5"), stopper);
-  EXPECT_NE(stopper.notes.find("14 of the 30 ports"), std::string::npos) << stopper.notes;
+  EXPECT_NE(stopper.notes.find(note), std::string::npos) << stopper.notes;
   EXPECT_FALSE(fs::exists(saved.modes_file()));
 
   const StoredSolution plain(h5::Group::open(folder / "plain.h5"), structure),
@@ -58,9 +63,17 @@ TEST(SavedPorts, AStoppedFrequencyGoesOnFromItsWholeBatches) {
   expect_alike(resumed.s(), plain.s());
   expect_alike(resumed.excitation_currents(0, 2), plain.excitation_currents(0, 2));
   expect_alike(resumed.monostatic(), plain.monostatic());
-  expect_alike(resumed.ports().amplitudes.get(0, 30, Op::none),
-               plain.ports().amplitudes.get(0, 30, Op::none));
+  expect_alike(resumed.ports().amplitudes.get(0, std::ssize(structure.ports), Op::none),
+               plain.ports().amplitudes.get(0, std::ssize(structure.ports), Op::none));
   fs::remove_all(folder);
+}
+
+TEST(SavedPorts, AStoppedFrequencyGoesOnFromItsWholeBatches) {
+  expect_resumed(connected_array({6, 5}), {{0, 7}, {7, 7}, {14, 7}}, "14 of the 30 ports");
+}
+
+TEST(SavedPorts, ABatchHoldsTheMirrorImagesOfItsPorts) {
+  expect_resumed(symmetric_array({8, 5}), {{0, 8}, {16, 4}}, "32 of the 40 ports");
 }
 
 }  // namespace

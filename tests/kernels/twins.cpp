@@ -148,7 +148,7 @@ Complex plain_coupling(const Triangle& first, int i, const Triangle& second, int
   return Complex(0, k * eta0 / (4 * pi)) * sum;
 }
 
-double couple_with_many_error() {
+double couple_with_many_error(double single_reach = 0) {
   std::mt19937 random(3);
   const Vec3 offset{0.5, -0.25, 0.125};
   const std::vector columns{random_triangle(random, {9, 9, 9}), random_triangle(random, {})};
@@ -161,11 +161,11 @@ double couple_with_many_error() {
 
   double worst = 0;
   for (int level = 0; level < max_bulk_rules; ++level) {
-    const TriangleTable table = table_of(rows, level);
+    TriangleTable table = table_of(rows, level), sources = table_of(columns, level);
+    table.single_reach = sources.single_reach = single_reach;
     std::vector<Complex> fast(9 * table.padded_size());
     std::vector<int> close;
-    couple_with_many(table, std::ssize(rows), offset, table_of(columns, level), 1, k, fast.data(),
-                     close);
+    couple_with_many(table, std::ssize(rows), offset, sources, 1, k, fast.data(), close);
     if (close != close_rows) return Bounds::infinity;
     for (int row = 0; row < std::ssize(rows); ++row) {
       const Triangle moved = rows[row].moved(offset);
@@ -286,7 +286,10 @@ bool kernels_hold(const char* target) {
     std::printf("%-10s %-18s %.1e%s\n", target, kernel, error, error <= tolerance ? "" : " FAILS");
     hold = hold && error <= tolerance;
   }
-  return hold;
+  const double single = couple_with_many_error(100);
+  constexpr double single_tolerance = 3e-6;
+  std::printf("%-10s %-18s %.1e\n", target, "in single", single);
+  return hold && single <= single_tolerance;
 }
 
 }  // namespace

@@ -77,12 +77,28 @@ TEST(Excerpt, KeepsAHoleAndAPortWithAnotherImpedance) {
       std::ranges::count(cut.ports, 7, [](const Gap& gap) { return gap.load.resistance_ohm; }), 1);
 }
 
-TEST(Excerpt, LeavesSeveralArraysWhole) {
-  Model model = connected_array({12, 12});
+Model side_by_side(Site count) {
+  Model model = connected_array(count);
   model.arrays.push_back(model.arrays[0]);
-  model.arrays[1].position = {0, 0, 2};
-  const Structure whole = structure_of(model);
-  EXPECT_EQ(parts_of(excerpt_of(whole, 4).structure), parts_of(whole));
+  model.arrays[1].position = {count.x + 2.0, 0, 0};
+  return model;
+}
+
+TEST(Excerpt, ClosesUpSeveralArraysAndKeepsTheirDistance) {
+  const Structure cut = excerpt_of(structure_of(side_by_side({12, 9})), 4).structure,
+                  built = structure_of(side_by_side({4, 4}));
+  EXPECT_EQ(parts_of(cut), parts_of(built));
+  EXPECT_EQ(gaps_of(cut), gaps_of(built));
+}
+
+TEST(Excerpt, DoesNotCloseUpAlongABodyThatACellCouldBeDrivenInto) {
+  Model model = connected_array({12, 12});
+  Mesh rail;
+  add_sheet(rail, {0, 0, 2}, {9, 0, 0}, {0, 0.5, 0}, 9, 1);
+  model.arrays.push_back(array_of(rail));
+  const Site extent = excerpt_of(structure_of(model), 4).structure.components.front().extent;
+  EXPECT_EQ(extent.x, 12);
+  EXPECT_LT(extent.y, 12);
 }
 
 }  // namespace

@@ -105,6 +105,45 @@ TEST(ReducedSystem, KeepsTheToleranceWithABasisFromAnExcerpt) {
   expect_reduction_within_tolerance(structure, Method::rybicki);
 }
 
+TEST(ReducedSystem, KeepsTheToleranceForTwoArraysFromTheirExcerpt) {
+  Model model = connected_array({1, 24}, 4);
+  model.arrays.push_back(model.arrays[0]);
+  model.arrays[1].position = {2.6, 0, 0.1};
+  const Structure structure = structure_of(model);
+  const SolverOptions options{Method::direct, 1e-3, 0, true};
+  ASSERT_EQ(forecast(structure, speed_of_light / 2, options, 48).route, Route::excerpt_basis);
+  Listener fallbacks;
+  const Answer exact = solve(structure, speed_of_light / 2, {Method::dense, 1e-6}, fallbacks),
+               found = solve(structure, speed_of_light / 2, options, fallbacks);
+  EXPECT_LE(largest_difference(found.scattering, exact.scattering), found.estimate);
+  EXPECT_LE(largest_difference(found.scattered, exact.scattered),
+            1e-2 * largest_entry(exact.scattered));
+  EXPECT_EQ(fallbacks.notes, std::vector<std::string>());
+}
+
+TEST(ReducedSystem, PreconditionsPlaneWavesWithOrWithoutPorts) {
+  constexpr double frequency_hz = 0.45 * speed_of_light, tolerance = 1e-4;
+  Model model = connected_array({2, 22}, 4);
+  for (const bool has_ports : {true, false}) {
+    SCOPED_TRACE(has_ports);
+    if (!has_ports) model.arrays[0].kinds[0].ports.clear();
+    const Structure structure = structure_of(model);
+    const SolverOptions options{Method::direct, tolerance, 0, true, 0};
+    ASSERT_EQ(forecast(structure, frequency_hz, options, 4).route, Route::excerpt_basis);
+    const Matrix voltages = plane_wave_voltages(structure, frequency_hz,
+                                                std::array<Direction, 2>{{{0.3, 0.2}, {1.5, 1.6}}});
+    Listener fallbacks;
+    const Matrix exact =
+        FrequencySolver(structure, frequency_hz, {Method::dense, 1e-6}, 4, fallbacks)
+            .solve(voltages);
+    FrequencySolver solver(structure, frequency_hz, options, 4, fallbacks);
+    EXPECT_LE(largest_difference(solver.solve(voltages), exact),
+              10 * tolerance * largest_entry(exact));
+    EXPECT_LE(solver.statistics().error_estimate, tolerance);
+    EXPECT_EQ(fallbacks.notes, std::vector<std::string>());
+  }
+}
+
 TEST(TwoLevelPreconditioner, FindsWhatABasisLacks) {
   const Structure structure = structure_of(connected_array({6, 5}, 5));
   const SampleDrives probes(structure);
@@ -126,7 +165,11 @@ TEST(TwoLevelPreconditioner, FindsWhatABasisLacks) {
     const DenseInverse coarse(reduced);
     const TwoLevelPreconditioner two_level(
         full,
-        skeletonise(full, {settings.loop_strength, settings.skeleton.single_precision}, silent),
+        skeletonise(full,
+                    {.cutoff = tuning::local_cutoff * settings.loop_strength,
+                     .single_precision = settings.skeleton.single_precision,
+                     .is_local = true},
+                    silent),
         coarse, reduction);
     Solution found =
         gmres({full, two_level, full.norm()}, full(lacking), {Bounds::infinity, 0.1}, silent);

@@ -61,6 +61,17 @@ TEST_F(Routes, EachHoldsAtTheFirstGuess) {
     EXPECT_EQ(solve(first(Method::direct, route)), Notes());
 }
 
+TEST_F(Routes, ALeanPlanFillsTheMatrixAgainAndKeepsItsFactorsOnDisk) {
+  Strategy strategy = first(Method::direct, Route::excerpt_basis);
+  strategy.plan.is_lean = true;
+  strategy.plan.most_factor_bytes = 1e4;
+  strategy.options.scratch_folder = testing::TempDir();
+  EXPECT_EQ(solve(strategy), Notes());
+  strategy.options.scratch_folder += "/no such folder";
+  expect_error<std::system_error>([&] { return solve(strategy); },
+                                  {"no such folder", "allow more memory"});
+}
+
 TEST_F(Routes, AFailedExcerptGivesWayToTheWholeArray) {
   Strategy strategy = first(Method::direct, Route::excerpt_basis);
   strategy.settings.reduced.excerpt_accuracy = 1e-20;

@@ -108,6 +108,20 @@ Model connected_array(Site count, int density) {
                               Lattice{}, count)}};
 }
 
+Model symmetric_array(Site count) {
+  Mesh mesh;
+  for (const double x : {-1, 1}) {
+    for (const double y : {-1, 1}) {
+      add_sheet(mesh, {0.5, 0.5, 0}, {0.75 * x, 0, 0}, {0, 0.75 * y, 0}, 3, 3);
+      add_sheet(mesh, {0.5, 0.5, 0.45}, {0.5 * x, 0, 0}, {0, 0.1 * y, 0}, 3, 1);
+    }
+    add_sheet(mesh, {0.5, 0.5, 0}, {0.5 * x, 0, 0}, {0, 0, 0.2}, 2, 1);
+  }
+  return {.arrays = {array_of(std::move(mesh),
+                              {port_between({0.5, 0.4, 0.45}, {0.5, 0.6, 0.45}, {1, 0, 0}, 200)},
+                              Lattice{}, count)}};
+}
+
 Model random_model(unsigned seed) {
   std::mt19937 random(seed);
   const Lattice lattice{{1, seed % 3 == 0 ? 0.2 : 0, 0}, {seed % 2 == 0 ? 0.4 : 0, 0.9, 0}};

@@ -20,6 +20,9 @@ void add_sheet(Mesh& mesh, Vec3 corner, Vec3 u, Vec3 v, int nu, int nv);
 /// stands on the ground; `density` squares along a side of the cell.
 [[nodiscard]] Model connected_array(Site count, int density = 2);
 
+/// The like, with a fence in place of the post, and a mesh that is its own mirror image in x and y.
+[[nodiscard]] Model symmetric_array(Site count);
+
 /// A few faces of a grid that fills a cell of about 1 m, its walls and some of its margins, on a
 /// lattice that may be skewed. Its port may lie on a wall, on a junction or across a wall.
 [[nodiscard]] Model random_model(unsigned seed);

@@ -2,6 +2,7 @@
 
 #include "core/linalg.hpp"
 #include "core/parallel.hpp"
+#include "core/spill.hpp"
 #include "tuning/cutoffs.hpp"
 
 namespace ninefold {
@@ -21,12 +22,16 @@ class Elimination {
 
   /// `box` is the symmetric matrix of K, then R. It is replaced by the new B_KK.
   Elimination(Matrix& box, const RealMatrix& interpolation)
-      : interpolation_(interpolation.rows(), interpolation.cols()) {
-    copy(interpolation.view(), interpolation_.view());
+      : interpolation_(stored<Real>(interpolation)) {
     // The elimination must use T as it is stored.
     RealMatrix t(interpolation.rows(), interpolation.cols());
     copy(interpolation_.view(), t.view());
     const Index s = t.rows(), r = t.cols(), k = box.rows() - r;
+    if (k == 0) {  // the root, whose box is too large to copy
+      inverse_ = stored<Scalar>(inverse_of(std::exchange(box, {})));
+      gain_ = Spillable(Dense<Scalar>(0, r));
+      return;
+    }
     const MatrixView coupling = box.view().block(0, k, k, r);
     Matrix redundant(box.view().block(k, k, r, r));
 
@@ -43,20 +48,14 @@ class Elimination {
 
     std::vector<double> diagonal(r);
     for (Index i = 0; i < r; ++i) diagonal[i] = std::abs(redundant(i, i));
-    // Factors in single precision do not notice the digits that the quicker inverse loses.
-    Matrix inverse = std::move(redundant);
-    if constexpr (std::is_same_v<Real, float>) {
-      invert_symmetric(inverse.view());
-    } else {
-      inverse = symmetric_inverse(std::move(inverse));
-    }
+    Matrix inverse = inverse_of(std::move(redundant));
     const MatrixView gain_transposed = box.view().block(k, 0, r, k);
     multiply<Complex>(1, inverse, Op::none, coupling, Op::transpose, 0, gain_transposed);
     if constexpr (std::is_same_v<Real, float>) detune(diagonal, t, inverse.view(), gain_transposed);
-    inverse_ = Dense<Scalar>(r, r);
-    copy(inverse.view(), inverse_.view());
-    gain_ = Dense<Scalar>(k, r);
-    transpose(gain_transposed, gain_.view());
+    inverse_ = stored<Scalar>(std::exchange(inverse, {}));
+    Dense<Scalar> gain(k, r);
+    transpose(gain_transposed, gain.view());
+    gain_ = Spillable(std::move(gain));
 
     // B_KK stays exactly symmetric, without which rounding grows from level to level.
     Matrix kept(box.view().block(0, 0, k, k));
@@ -68,19 +67,29 @@ class Elimination {
   /// and gives the currents that R would have `alone`.
   void forward(View<Scalar> vectors, View<Scalar> alone) const {
     const View<Scalar> redundant = vectors.columns(gain_.rows(), gain_.cols());
-    multiply_real(-1, vectors.columns(0, interpolation_.rows()), interpolation_, Op::none, 1,
+    multiply_real(-1, vectors.columns(0, interpolation_.rows()), interpolation_.view(), Op::none, 1,
                   redundant);
-    multiply<Scalar>(-1, redundant, Op::none, gain_, Op::transpose, 1,
+    multiply<Scalar>(-1, redundant, Op::none, gain_.view(), Op::transpose, 1,
                      vectors.columns(0, gain_.rows()));
-    multiply<Scalar>(1, redundant, Op::none, inverse_, Op::none, 0, alone);
+    multiply<Scalar>(1, redundant, Op::none, inverse_.view(), Op::none, 0, alone);
+    rest();
   }
 
   /// On the way back, from those and the currents of K: gives the true currents of both.
   void backward(View<Scalar> vectors) const {
     const View<Scalar> redundant = vectors.columns(gain_.rows(), gain_.cols());
-    multiply<Scalar>(-1, vectors.columns(0, gain_.rows()), Op::none, gain_, Op::none, 1, redundant);
-    multiply_real(-1, redundant, interpolation_, Op::transpose, 1,
+    multiply<Scalar>(-1, vectors.columns(0, gain_.rows()), Op::none, gain_.view(), Op::none, 1,
+                     redundant);
+    multiply_real(-1, redundant, interpolation_.view(), Op::transpose, 1,
                   vectors.columns(0, interpolation_.rows()));
+    rest();
+  }
+
+  /// Moves its matrices to files in this folder.
+  void spill(const std::filesystem::path& folder) {
+    interpolation_.spill(folder);
+    gain_.spill(folder);
+    inverse_.spill(folder);
   }
 
   [[nodiscard]] Index kept() const { return gain_.rows(); }
@@ -89,6 +98,26 @@ class Elimination {
   }
 
  private:
+  template <class T, class From>
+  static Spillable<T> stored(const Dense<From>& matrix) {
+    Dense<T> own(matrix.rows(), matrix.cols());
+    copy(matrix.view(), own.view());
+    return Spillable(std::move(own));
+  }
+
+  /// Factors in single precision do not notice the digits that the quicker inverse loses.
+  static Matrix inverse_of(Matrix symmetric) {
+    if constexpr (std::is_same_v<Real, double>) return symmetric_inverse(std::move(symmetric));
+    invert_symmetric(symmetric.view());
+    return symmetric;
+  }
+
+  void rest() const {
+    interpolation_.rest();
+    gain_.rest();
+    inverse_.rest();
+  }
+
   /// Where the redundant block resonates, single precision loses the square of the gain. This
   /// detunes it by a small change to one diagonal entry (Sherman-Morrison), which refinement
   /// corrects like any other error of the factors.
@@ -119,8 +148,8 @@ class Elimination {
     }
   }
 
-  Dense<Real> interpolation_;     ///< T
-  Dense<Scalar> gain_, inverse_;  ///< F and inverse(B_RR')
+  Spillable<Real> interpolation_;     ///< T
+  Spillable<Scalar> gain_, inverse_;  ///< F and inverse(B_RR')
 };
 
 }  // namespace ninefold

@@ -27,7 +27,9 @@ class KeptBlocks {
   using Scalar = std::complex<Real>;
 
   /// `kept` has the functions of each component. Unless it `reaches_far`, far blocks count as zero.
-  KeptBlocks(const BlockStore& store, const std::vector<std::vector<int>>& kept, bool reaches_far)
+  /// All blocks are held if they have no more than `most_entries`.
+  KeptBlocks(const BlockStore& store, const std::vector<std::vector<int>>& kept, bool reaches_far,
+             double most_entries = tuning::most_kept_entries)
       : store_(store),
         index_(store.index()),
         reaches_far_(reaches_far),
@@ -42,9 +44,8 @@ class KeptBlocks {
     const auto entries_of = [&](const Coupling& coupling) {
       return std::ssize(kept[coupling.row]) * std::ssize(kept[coupling.column]);
     };
-    const bool holds_all =
-        std::transform_reduce(couplings.begin(), couplings.end(), 0.0, std::plus(), entries_of) <
-        tuning::most_kept_entries;
+    const bool holds_all = std::transform_reduce(couplings.begin(), couplings.end(), 0.0,
+                                                 std::plus(), entries_of) < most_entries;
     const auto is_held = [&](const Coupling& coupling) {
       if (store.block(coupling).tier != far_tier) return !coupling.is_self();
       return reaches_far && (holds_all || joins_common_parts(store.structure(), coupling));

@@ -1,5 +1,6 @@
 #include "solvers/skeleton/skeleton.hpp"
 
+#include <atomic>
 #include <numeric>
 #include <set>
 #include <unordered_map>
@@ -27,6 +28,7 @@ class Factoriser {
       : system_(system),
         structure_(system.structure()),
         boxes_(boxes),
+        options_(options),
         selector_(system, boxes, options),
         factors_(boxes.kinds().size()),
         remainders_(boxes.kinds().size()) {
@@ -279,6 +281,8 @@ class Factoriser {
     for (const int i : order) factor.slots.push_back(variables[i].plus);
     Matrix box = matrix_of(kind, unknowns, differences, order);
     factor.elimination = Elimination<Real>(box, interpolation.weights);
+    factor_bytes_ += factor.elimination.bytes();
+    if (factor_bytes_ > options_.most_held_bytes) factor.elimination.spill(options_.spill_folder);
     remainder.matrix = Dense<Scalar>(box.rows(), box.cols());
     parallel_copy(box.view(), remainder.matrix.view());
   }
@@ -286,6 +290,8 @@ class Factoriser {
   const System& system_;
   const Structure& structure_;
   const BoxHierarchy& boxes_;
+  const SkeletonOptions& options_;
+  std::atomic<double> factor_bytes_ = 0;
   SkeletonSelector<Real> selector_;
   std::vector<const std::vector<Index>*> joint_of_ = structure_.dofs.joint_table();
   std::unordered_map<const Gap*, System::LoadedGap> loads_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <filesystem>
 #include <memory>
 
 #include "solvers/system.hpp"
@@ -15,6 +16,9 @@ struct SkeletonOptions {
   /// 1 / sqrt|Z_ii|, if that is known. Weak functions then need less of the skeletons.
   std::vector<std::vector<double>> currents;
   bool is_local = false;  ///< only single parts have a skeleton, and far blocks count as zero
+  /// [B] Once the factors take more, the rest go to files in the folder.
+  double most_held_bytes = Bounds::infinity;
+  std::filesystem::path spill_folder;
 };
 
 /// A box of so many parts has this many times the cut-off, since such boxes are fewer.
