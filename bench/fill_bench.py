@@ -32,7 +32,10 @@ def welded_array(mesh: Path, side: int) -> tuple[NDArray[np.float64], NDArray[np
 def graded_array() -> tuple[NDArray[np.float64], NDArray[np.int64]]:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        run_command(write_case(folder, "bor-3x3", (2, 2), extra="[mesh]\ntolerance = 0.02\n"), folder / "out")
+        run_command(
+            write_case(folder, "bor-3x3", (2, 2), extra="[mesh]\ntolerance = 0.02\n"),
+            folder / "out",
+        )
         return welded_array(next((folder / "out/refined_templates").glob("*.msh")), 2)
 
 

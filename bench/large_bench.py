@@ -6,7 +6,16 @@
 import sys
 from pathlib import Path
 
-from workloads import ROOT, Measurement, json_of, measure, measure_bor, run_parts, write_case, write_symmetric_bor
+from workloads import (
+    ROOT,
+    Measurement,
+    json_of,
+    measure,
+    measure_bor,
+    run_parts,
+    write_case,
+    write_symmetric_bor,
+)
 
 CASES = ROOT / "bench/cases"
 MOST_DIFFERENCE = 2e-4  # the tolerance, and as much again for the reference
@@ -32,7 +41,9 @@ def report(name: str, run: Measurement, most_teraflop: float, most_gigabytes: fl
 
 
 def small(folder: Path) -> list[str]:
-    return report("bor-12x12", measure(write_case(folder, "bor-3x3", (12, 12)), folder / "out"), 3, 3)
+    return report(
+        "bor-12x12", measure(write_case(folder, "bor-3x3", (12, 12)), folder / "out"), 3, 3
+    )
 
 
 def twin(folder: Path) -> list[str]:
@@ -40,7 +51,9 @@ def twin(folder: Path) -> list[str]:
 
 
 def bor(folder: Path) -> list[str]:
-    return report("bor-32x32", measure(write_case(folder, "bor-3x3", (32, 32)), folder / "out"), 7, 4)
+    return report(
+        "bor-32x32", measure(write_case(folder, "bor-3x3", (32, 32)), folder / "out"), 7, 4
+    )
 
 
 def symmetric(folder: Path) -> list[str]:

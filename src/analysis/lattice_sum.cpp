@@ -106,7 +106,7 @@ LatticeSum::LatticeSum(const Component& component, std::span<const PhaseStep> st
 }
 
 void LatticeSum::operator()(
-    ConstMatrixView vectors, Scratch& scratch,
+    ConstMatrixView vectors, Buffer<Complex>& scratch,
     const std::function<void(std::span<const Index>, const Complex*)>& visit) const {
   const Index parts = std::ssize(points_), points = Index{grid_.x} * grid_.y;
   const Index width = vectors.cols / parts, length = vectors.rows * width;
@@ -127,13 +127,13 @@ void LatticeSum::operator()(
 
   parallel_for(std::ssize(patches_), [&](Index index) {
     const Patch& patch = patches_[index];
-    thread_local Scratch near_room;
+    thread_local Buffer<Complex> near_room;
     const MatrixView near = near_room.view(length, std::ssize(patch.points));
     for (Index i = 0; i < near.cols; ++i) {
       std::copy_n(grid.column(patch.points[i]), length, near.column(i));
     }
     parallel_ranges(std::ssize(patch.steps), 64, [&](Index first, Index last) {
-      thread_local Scratch sums_room;
+      thread_local Buffer<Complex> sums_room;
       const MatrixView some = sums_room.view(length, last - first);
       multiply_real(1, near, patch.weights.view().columns(first, last - first), Op::none, 0, some);
       for (Index i = first; i < last; ++i) visit(patch.steps[i], some.column(i - first));

@@ -9,22 +9,6 @@
 
 namespace ninefold {
 
-/// Room for one matrix after another, which spares each the cost of fresh, zeroed memory.
-class Scratch {
- public:
-  /// With any content, and valid until the next call.
-  [[nodiscard]] MatrixView view(Index rows, Index cols) {
-    if (room_.size() < rows * cols) {
-      room_ = Matrix();
-      room_ = Matrix(rows, cols);
-    }
-    return {room_.data(), rows, cols, rows};
-  }
-
- private:
-  Matrix room_;
-};
-
 /// Sums vectors over a component's parts with a phase that grows along the lattice,
 ///   Sum c(part) exp(j phase_step . (site - centre)),
 /// for many phase steps. It is a non-uniform FFT with the "exponential of semicircle" kernel of
@@ -39,7 +23,7 @@ class LatticeSum {
 
   /// A part's vector is an equal share of the columns of `vectors`, one column after another.
   /// visit(steps, sum) gets each sum with the numbers of the steps that have it, on any thread.
-  void operator()(ConstMatrixView vectors, Scratch& scratch,
+  void operator()(ConstMatrixView vectors, Buffer<Complex>& scratch,
                   const std::function<void(std::span<const Index>, const Complex*)>& visit) const;
 
  private:

@@ -167,7 +167,7 @@ FarFields RadiatingModes::Evaluator::operator()(ConstMatrixView amplitudes) {
       source.sum(amplitudes.block(top, source.first_amplitude, rows, modes * source.parts),
                  scratch_, [&](std::span<const Index> directions, const Complex* sum) {
                    parallel_ranges(std::ssize(directions), group, [&](Index first, Index last) {
-                     thread_local Scratch own, sums;
+                     thread_local Buffer<Complex> own, sums;
                      const MatrixView some = own.view(modes, 2 * (last - first));
                      for (Index i = first; i < last; ++i)
                        copy(source.fields.view().columns(2 * directions[i], 2),

@@ -46,7 +46,7 @@ class RadiatingModes {
     struct Source;
     std::vector<Source> sources_;
     Index direction_count_;
-    Scratch scratch_;  ///< of the lattice sums
+    Buffer<Complex> scratch_;  ///< of the lattice sums
   };
 
  private:

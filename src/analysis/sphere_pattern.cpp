@@ -196,12 +196,4 @@ Direction direction_of(Vec3 radial) {
   return {std::atan2(std::hypot(radial.x, radial.y), radial.z), phi < 0 ? phi + 2 * pi : phi};
 }
 
-Bounds bounds_of(const Structure& structure) {
-  Bounds bounds;
-  for (const Part& part : structure.parts) {
-    bounds.add(structure.component_of(part).bounds.moved(structure.lattice.offset(part.site)));
-  }
-  return bounds;
-}
-
 }  // namespace ninefold

@@ -73,7 +73,4 @@ class SpherePattern {
 
 [[nodiscard]] Direction direction_of(Vec3 radial);
 
-/// Of all parts, where they stand.
-[[nodiscard]] Bounds bounds_of(const Structure& structure);
-
 }  // namespace ninefold

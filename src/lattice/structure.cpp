@@ -28,6 +28,16 @@ void Structure::number_coefficients() {
   }
 }
 
+Bounds bounds_of(const Structure& structure, const Part& part) {
+  return structure.component_of(part).bounds.moved(structure.lattice.offset(part.site));
+}
+
+Bounds bounds_of(const Structure& structure) {
+  Bounds all;
+  for (const Part& part : structure.parts) all.add(bounds_of(structure, part));
+  return all;
+}
+
 void add_parts(Structure& structure, Component component, const std::vector<Site>& sites) {
   Site upper = sites.front();
   component.lower = upper;

@@ -105,6 +105,10 @@ struct Structure {
 /// lattices that differ, or more than `max_cells` cells in all.
 [[nodiscard]] Structure build_structure(const Model& model, Observer& observer);
 
+/// Of a part, or of all, where they stand.
+[[nodiscard]] Bounds bounds_of(const Structure& structure, const Part& part);
+[[nodiscard]] Bounds bounds_of(const Structure& structure);
+
 /// Adds a component, and a part of it at each of the `sites`, which run x fastest.
 void add_parts(Structure& structure, Component component, const std::vector<Site>& sites);
 

@@ -82,12 +82,7 @@ class MirrorSearch {
  public:
   MirrorSearch(const Structure& structure, std::array<bool, 2> flips)
       : structure_(structure), mirror_{flips} {
-    Bounds all;
-    for (const Part& part : structure.parts) {
-      const Bounds& own = structure.component_of(part).bounds;
-      for (const Vec3 corner : {own.low, own.high})
-        all.add(corner + structure.lattice.offset(part.site));
-    }
+    const Bounds all = bounds_of(structure);
     twice_centre_ = all.low + all.high;
     // A billionth of an edge, which changes S by less than the least tolerance.
     tolerance_m_ = 1e-6 * structure.tolerance_m + 1e-14 * (norm(all.low) + norm(all.high));

@@ -25,7 +25,7 @@ Matrix sample_excerpt(const Structure& excerpt, const BlockStore& whole, const S
   try {
     FullSolver solver(own, &whole);
     Matrix currents = solver.factorise_and_sample(drives.voltages(excerpt, strategy.frequency_hz),
-                                                  1 * reduced.excerpt_accuracy);
+                                                  reduced.excerpt_accuracy);
     drives.balance(currents.view(), solver.system().norm());
     return currents;
   } catch (const AccuracyError&) {

@@ -53,7 +53,8 @@ class ReducedRoute {
     if (!has_check) return;
     const SampleDrives drives(structure_);
     const Index rows = drives.rows() - drives.fitting;
-    Cost check = two_level(rows, check_products, check_vectors);
+    Cost check =
+        two_level(settings_.reduced_products(check_products * rows), check_products, check_vectors);
     check.best_batch = rows_within(most_check_bytes, structure_.coefficients());
     add(check.forecast(Method::gmres, rows, Bounds::infinity), beside_bytes_,
         result_.is_lean ? 0 : reduced_.spectra_bytes);
@@ -69,8 +70,8 @@ class ReducedRoute {
 
   /// After ports the matrix is filled again. A random current tries the preconditioner.
   void solve_waves(Index waves, bool after_ports) {
-    result_.wave_batch =
-        add_batches(two_level(waves + 1, two_level_products, gmres_restart + 3), waves + 1, 1);
+    result_.wave_batch = add_batches(
+        two_level(settings_.products, two_level_products, gmres_restart + 3), waves + 1, 1);
     if (after_ports) result_.flops += full_.fill;
   }
 
@@ -107,9 +108,10 @@ class ReducedRoute {
 
   /// GMRES with the reduced factors in place of the full system's. Each row takes so many
   /// `products`, and holds so many `vectors`.
-  [[nodiscard]] Cost two_level(Index rows, double products, double vectors) const {
+  [[nodiscard]] Cost two_level(const System::Products& kind, double products,
+                               double vectors) const {
     Settings own = settings_;
-    own.products = settings_.reduced_products(products * rows);
+    own.products = kind;
     Cost cost = estimate_cost(structure_, frequency_hz_, Method::gmres, own);
     // Its local factors are those of the half functions, which a box keeps along its sides.
     const double halves =

@@ -76,7 +76,7 @@ Settings first_settings(const Structure& structure, double frequency_hz, Method 
   settings.skeleton.single_precision = has_strong_loops && is_even;
   const double aim = has_ports ? tolerance : coarse_tolerance;
   settings.reduced = {std::min(basis_accuracy * std::sqrt(aim), loosest_basis),
-                      std::min(aim * 1, has_ports ? loosest_reduced : coarse_cutoff),
+                      std::min(aim, has_ports ? loosest_reduced : coarse_cutoff),
                       has_strong_loops && aim > reduced_single_from};
   settings.reduced.compression = reduced_compression * std::min(aim, loosest_fill);
   if (may_round && !is_even) settings.reduced.rounding = rounding;

@@ -32,9 +32,8 @@ inline constexpr double few_products = 400, least_spectra_saving = 30;  // unles
 inline constexpr double large_block =
     1e4;  // entries: it leaves the cache, and so takes many parts at once
 inline constexpr double panel_bytes = 32e6;  // [B] of blocks that are transformed at once
-inline constexpr double least_pass_rows = 16, most_pass_rows = 64;  // at once: more gain nothing
-inline constexpr double pass_coefficients =
-    6e6;  // in all those rows, or the buffers take much memory
+// The rows of one pass: more gain nothing, and its buffers grow with their coefficients.
+inline constexpr double least_pass_rows = 16, most_pass_rows = 64, pass_coefficients = 6e6;
 inline constexpr double spectrum_entry_flops = 1200;  // [flop] to make an entry of a spectrum
 inline constexpr double fft_flops = 1500;  // [flop] for an entry of a grid, there and back
 inline constexpr double copy_flops = 600;  // [flop] for a coefficient, into the product and out
@@ -47,11 +46,10 @@ inline constexpr double levinson_overhead = 1.3, levinson_solve_overhead = 1.2;
 inline constexpr double box_entry_flops = 2000;  // [flop] to sample and move an entry of a box
 inline constexpr double sweep_overhead = 1.4;    // of applying the eliminations
 inline constexpr double sweep_flops = 400;       // [flop] to gather and scatter an unknown of a box
-inline constexpr double most_kept_entries = 3e7;  // of all blocks between single parts; above it,
-inline constexpr double common_share =
-    0.1;  // only those of components with this share of the parts are held
-inline constexpr double lone_box =
-    4000;  // [unknowns] so large a box has all threads, to save memory
+// Above so many entries between single parts, a far block is held only if both its components have
+// this share of the parts.
+inline constexpr double most_kept_entries = 3e7, common_share = 0.1;
+inline constexpr double lone_box = 4000;       // [unknowns] larger boxes go one by one, for memory
 inline constexpr double passing_copies = 1.8;  // of the boxes' matrices, held while factorising
 
 // Iterations.
@@ -62,16 +60,14 @@ inline constexpr int direct_batch = 64, reduced_batch = 256, gmres_batch = 8;  /
 
 // The reduced system. Its "entries" are the squares of the parts' functions.
 inline constexpr double reduced_entry_flops = 100;  // [flop] a product, in double precision
-inline constexpr double reduced_setup_flops =
-    1e4;  // [flop] for the basis, the blocks and their spectra
+inline constexpr double reduced_setup_flops = 1e4;  // [flop] for the basis, blocks and spectra
 inline constexpr double reduced_cores = 0.7, reduced_spectra = 2;  // times the entries, in double
 inline constexpr double reduced_vectors = 11;  // that a product holds for each row, in double
-inline constexpr double local_copies = 30,
-                        local_flops = 1200;  // of a part's joints squared; [flop / B]
-inline constexpr double wide_side = 30,
-                        rank_per_doubling = 0.22;  // a wider array's boxes keep more
-inline constexpr double planned_share =
-    0.995;  // of the memory, so that no rounding passes the limit
+inline constexpr double local_copies = 30;     // of a part's joints squared, in the local factors
+inline constexpr double local_flops = 1200;    // [flop / B] to make those
+inline constexpr double wide_side = 30;        // [parts] the boxes of a wider array keep more,
+inline constexpr double rank_per_doubling = 0.22;  // by this share
+inline constexpr double planned_share = 0.995;     // of the memory, so rounding passes no limit
 inline constexpr double least_held_bytes = 2e9;    // [B] of factors; more may go to disk,
 inline constexpr int least_reduced_batch = 96;     // to leave memory for such a batch
 inline constexpr double two_level_products = 12;   // of the full system, for each plane wave

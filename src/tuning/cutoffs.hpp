@@ -12,10 +12,8 @@ inline constexpr double loosest_fill = 1e-3;       // of rules and compression: 
 inline constexpr double least_quadrature = 1e-11;  // the closest that the rules can be had
 inline constexpr double closer_if_compressed = 3;  // few blocks are integrated; a refill is dear
 inline constexpr double single_integrals_from = 1e-5;  // an accuracy that single precision holds,
-inline constexpr double single_phase_error =
-    1e-6;  // [1 / rad] with a margin, as far as its phase does,
-inline constexpr double single_from_radius =
-    0.05;  // [rad] unless it drowns what small triangles radiate
+inline constexpr double single_phase_error = 1e-6;     // [1 / rad] as far as its phase does,
+inline constexpr double single_from_radius = 0.05;     // [rad] unless it drowns the radiation
 
 // Close pairs of triangles, of which one is thin or small.
 inline constexpr double uneven_area = 0.15;  // [larger radius^2] equilateral triangles have 1.3
@@ -25,9 +23,8 @@ inline constexpr int uneven_degree = 10;     // of the last rule that is quicker
 inline constexpr double least_cutoff = 1e-8;  // a lower one is lost in a Gram matrix's rounding
 inline constexpr double compressed_from_bytes = 50e6;  // [B] a smaller store is quicker kept whole
 inline constexpr double near_sizes = 0.8,
-                        far_sizes = 3;  // [component sizes] where tiers 1, 2 start
-inline constexpr double single_cores_from =
-    1e-6;  // a cut-off that hides the rounding of single precision
+                        far_sizes = 3;             // [component sizes] where tiers 1, 2 start
+inline constexpr double single_cores_from = 1e-6;  // a cut-off that hides single precision
 inline constexpr double near_functions =
     1500;                                  // with n times as many, tier 1 starts n times nearer,
 inline constexpr double most_nearing = 2;  // up to this: ranks grow more slowly than the functions
@@ -35,9 +32,8 @@ inline constexpr double compressed_functions = 1000;  // a larger body's basis c
 inline constexpr double functions_per_part = 100;     // but each of its parts pays for so many more
 inline constexpr double block_loss = 4;       // [cut-offs] a block that loses more is kept whole
 inline constexpr double sampled_blocks = 16;  // for a pair of components' bases: more add nothing
-inline constexpr double recompressed_samples =
-    100;  // the same for all of a group, in a reduced basis
-inline constexpr double points_from_cutoff = 2e-7;  // equivalent points are no more accurate
+inline constexpr double recompressed_samples = 100;  // the same for a group, in a reduced basis
+inline constexpr double points_from_cutoff = 2e-7;   // equivalent points are no more accurate
 inline constexpr double point_accuracy = 0.02;  // [cut-offs] of the points, as their errors add up
 inline constexpr double least_point_accuracy = 5e-8;  // what their Gram matrix resolves
 inline constexpr int grouped_from_cells = 25;         // a smaller array has few of a group's pairs
@@ -61,8 +57,7 @@ inline constexpr double sample_thinning =
     1.5;                                       // [1 / size] beyond, they thin as the inverse square
 inline constexpr double densest_digits = 3.5;  // cut-offs of more digits resolve more distant rows
 inline constexpr double least_sampled_rows = 6;  // of a part that gives any
-inline constexpr double sketch_sums =
-    1.5;                                  // for each unknown of a box, of which about 0.6 are kept
+inline constexpr double sketch_sums = 1.5;       // for each unknown of a box; about 0.6 are kept
 inline constexpr double most_gain = 300;  // of an elimination: single precision loses its square
 inline constexpr double most_detuning = 0.01;  // of a diagonal entry, which refinement corrects
 
@@ -75,8 +70,7 @@ inline constexpr double wall_accuracy = 0.2;     // [basis accuracy] a part has 
 inline constexpr double inner_damping = 0.15;  // [s] of inner currents that resonate in a lone part
 inline constexpr double wave_share = 0.08;     // of plane waves in the samples: patterns need them
 inline constexpr double solved_wave_share = 0.3;  // the same where plane waves are to be solved too
-inline constexpr double driven_part_va =
-    100;  // [VA] a part's squared norm at 1 W, for samples without ports
+inline constexpr double driven_part_va = 100;  // [VA] a part's squared norm, if there are no ports
 inline constexpr int excerpt_run = 8;  // [cells] the middle of such a run is like a longer one's
 inline constexpr int short_excerpt_run = 5;         // [cells] which is enough
 inline constexpr double short_excerpt_from = 4e-4;  // from this tolerance on
@@ -84,15 +78,13 @@ inline constexpr double most_excerpt_share = 0.4;   // of the parts: a larger ex
 inline constexpr double reduced_from_strength = 1e-3;   // [s] below it, no small basis holds,
 inline constexpr double reduced_from_tolerance = 1e-6;  // nor below this tolerance
 inline constexpr double loosest_reduced = 3e-4;  // cut-off of its factors, otherwise the tolerance
-inline constexpr double least_far_current =
-    0.6;  // of `least_current`, when far blocks are compressed
-inline constexpr double reduced_compression =
-    0.5;                                   // [tolerance] of its far blocks, scaled by currents
+inline constexpr double reduced_compression = 0.5;  // [tolerance] of its far blocks, by currents
 inline constexpr double local_cutoff = 4;  // [s] of the inverse that finds what the basis lacks
-inline constexpr double coarse_tolerance = 1e-2,
-                        coarse_cutoff = 5e-3;        // of a basis that only preconditions
+inline constexpr double coarse_tolerance = 1e-2;     // of a basis that only preconditions,
+inline constexpr double coarse_cutoff = 5e-3;        // and the cut-off of its factors
 inline constexpr double reduced_single_from = 2e-5;  // tolerance that single precision holds
 inline constexpr double least_current = 5;  // [sqrt(cut-off)] of weak functions, so they converge;
 inline constexpr double least_current_per_side = 0.25;  // on a wide array, this times sqrt(parts)
+inline constexpr double least_far_current = 0.6;        // of that, when far blocks are compressed
 
 }  // namespace ninefold::tuning

@@ -25,9 +25,8 @@ inline constexpr double rule_weight = 0.1, rule_decay = 0.45;
 // Iterations.
 inline constexpr double trial_accuracy = 0.05;   // of currents that only give the sensitivity
 inline constexpr double random_accuracy = 0.01;  // to which GMRES must recover a random current
-inline constexpr double check_accuracy =
-    0.25;  // of what a reduced basis lacks; it counts in the estimate,
-inline constexpr double most_doubt = 0.6;    // up to this
+inline constexpr double check_accuracy = 0.25;   // of what a basis lacks; the estimate has it,
+inline constexpr double most_doubt = 0.6;        // up to this
 inline constexpr double usable_ratio = 0.5;  // of a correction to the last: else factorise again
 inline constexpr double stalled_ratio =
     0.7;  // the same within a batch, where some ports are slower

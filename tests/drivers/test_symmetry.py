@@ -38,9 +38,15 @@ def test_images_of_ports_equal_a_solve_of_them_all(bench, element, stack, mirror
     right = plain.table("far_field").fields()
     assert abs(fast.table("far_field").fields() - right).max() < 1e-3 * abs(right).max()
 
-    other = excitation("other", "steer = {theta = 50, phi = 200}") + "[far_field]\ntheta = [50]\nphi = [200]\n"
+    other = (
+        excitation("other", "steer = {theta = 50, phi = 200}")
+        + "[far_field]\ntheta = [50]\nphi = [200]\n"
+    )
     posts = [bench.post(other, name, f"{name}-post") for name in ("direct", "dense")]
-    for table, titles in [("far_field", ["e_theta", "e_phi"]), ("excitations", ["radiated_power_w"])]:
+    for table, titles in [
+        ("far_field", ["e_theta", "e_phi"]),
+        ("excitations", ["radiated_power_w"]),
+    ]:
         found, right = (np.array([post.table(table)[title] for title in titles]) for post in posts)
         assert abs(found - right).max() < 2e-3 * abs(right).max()
 

@@ -2,7 +2,7 @@
 # Only the layers below are compiled again. The tests' own objects and anything else that they use
 # come from the plain build. The parsers are sanitized by their fuzzers.
 set(layers core tuning basis lattice quadrature physics toeplitz solvers strategy)
-set(too_slow ReducedSystem.KeepsTheTolerance* TwoLevelPreconditioner.FindsWhatABasisLacks
+set(too_slow ReducedSystem.KeepsTheTolerance* ReducedSystem.Preconditions* TwoLevelPreconditioner.FindsWhatABasisLacks
              GradedMesh.* Layers.Cut* Layers.Th* Layers.Eq* Layers.With* Layers.Grids* FftProduct.*LargeBlocks*
              Spheres.* Bodies.Of* Bodies.Cut* Bodies.Through* Bodies.Are* Seeded/*/?? */Pitch.*/1 */Pitch.*/2 */Pitch.*/3)
 

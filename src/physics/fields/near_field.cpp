@@ -29,10 +29,6 @@ double clearance_of(const Structure& structure) {
   return std::min(tuning::field_clearance * *median, thinnest_m / 10);
 }
 
-Bounds bounds_of(const Structure& structure, const Part& part) {
-  return structure.component_of(part).bounds.moved(structure.lattice.offset(part.site));
-}
-
 /// Moves points until no triangle and no interface is within a clearance.
 class Clearing {
  public:
@@ -81,12 +77,6 @@ class Clearing {
   std::vector<double> interfaces_;
 };
 
-Bounds bounds_of_all(const Structure& structure) {
-  Bounds all;
-  for (const Part& part : structure.parts) all.add(bounds_of(structure, part));
-  return all;
-}
-
 /// The least and the greatest distance from a point to a box, seen from above.
 std::array<double, 2> level_distances(Vec3 point, const Bounds& box) {
   const Vec3 apart = point - box.centre(), half = box.size() / 2;
@@ -107,7 +97,7 @@ void require_near_field(const Structure& structure, double frequency_hz,
   if (structure.stack.layers.empty()) return;
   constexpr std::size_t most_heights = 2000;
   constexpr double most_wavelengths = 300;
-  const Bounds all = bounds_of_all(structure);
+  const Bounds all = bounds_of(structure);
   std::set<double> heights;
   for (const Vec3 point : points) {
     heights.insert(point.z);
@@ -189,7 +179,7 @@ void NearField::add_currents(ConstMatrixView currents, std::span<const Probe> pr
 }
 
 void NearField::add_in_layers(ConstMatrixView currents, Matrix& fields, Progress* progress) const {
-  const Bounds all = bounds_of_all(*structure_);
+  const Bounds all = bounds_of(*structure_);
   for (auto next = probes_.begin(); next != probes_.end();) {
     const auto first = next;
     std::vector<LayeredField> tables;

@@ -130,8 +130,8 @@ class SkeletonInverse final : public LinearOperator {
 
   void sweep(View<Scalar> vectors) const {
     const auto& kinds = boxes_.kinds();
-    // Enough rows for a product to run at full speed.
-    const std::size_t group = std::max<Index>(1, 512 / vectors.rows);
+    constexpr Index fast_rows = 512;  // enough for a product to run at full speed
+    const std::size_t group = std::max<Index>(1, fast_rows / vectors.rows);
     std::vector<std::vector<Task>> levels(kinds.back().height + 1);
     for (int kind = 0; kind < std::ssize(kinds); ++kind) {
       for (std::span starts(kinds[kind].starts); !starts.empty();) {

@@ -239,10 +239,7 @@ class SkeletonSelector {
       return component.bounds.moved(structure_.lattice.offset(site));
     };
     Bounds bounds;
-    for (const int part : own) {
-      bounds.add(
-          bounds_at(structure_.component_of(structure_.parts[part]), structure_.parts[part].site));
-    }
+    for (const int part : own) bounds.add(bounds_of(structure_, structure_.parts[part]));
 
     struct Candidate {
       int component;
