@@ -2,26 +2,20 @@
 
 #include <gtest/gtest.h>
 
-#include "solvers/iterative/iteration.hpp"
 #include "support/matrices.hpp"
 
 namespace ninefold::test {
 
-TEST(Sketch, SumsInSinglePrecisionOnlyWhereThatResolvesTheCutoff) {
-  const Matrix columns = random_matrix(30, 200, 1);
-  const std::vector<double> weights(200, 1), scales(30, 0.1);
-  Sketch sketch(30, 30);
+TEST(Sketch, KeepsTheScaledNormOfEachEntry) {
+  const Matrix columns = random_matrix(30, 400, 1);
+  const std::vector<double> weights(400, 2), scales(30, 0.1);
+  Sketch sketch(30, 100);
   sketch.add(columns, weights, 1);
-  const RealMatrix exact = sketch.gram(scales);
-  for (const double cutoff : {1e-1, 1e-2, 1e-3, 1e-4, 1e-5}) {
-    const RealMatrix found = sketch.gram(scales, cutoff);
-    double error = 0;
-    for (Index col = 0; col < 30; ++col) {
-      for (Index row = 0; row <= col; ++row)
-        error = worse(error, std::abs(found(row, col) - exact(row, col)));
-    }
-    EXPECT_LT(error, 0.05 * square(cutoff)) << cutoff;
-    EXPECT_EQ(error > 0, cutoff > 5e-3) << cutoff;
+  const RealMatrix gram = sketch.gram(scales);
+  for (Index row = 0; row < 30; ++row) {
+    double exact = 0;
+    for (Index col = 0; col < 400; ++col) exact += std::norm(0.2 * columns(row, col));
+    EXPECT_NEAR(gram(row, row) / exact, 1, 0.4) << row;
   }
 }
 

@@ -38,10 +38,10 @@ void expect_resumed(Model model, const std::map<Index, Index>& batches, const st
     return FrequencyJob{structure, plan, 1.3e8, folder, folder / name};
   };
   Stopper stopper;
-  const Plan own = plan;
+  const Plan planned = plan;
   plan.mirrors.clear();
   solve_frequency(job("plain.h5"), stopper);
-  plan = own;
+  plan = planned;
 
   plan.saves_batches = true;
   stopper.share = 0.6;

@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "solvers/skeleton/kept_blocks.hpp"
+#include "solvers/skeleton/outside_sketch.hpp"
 #include "support/matrices.hpp"
 #include "support/models.hpp"
 #include "support/systems.hpp"
@@ -44,6 +44,31 @@ TEST(KeptBlocks, FromTheCoresAreThoseThatAreHeld) {
     }
   }
   EXPECT_GT(far, 20);
+}
+
+TEST(OutsideSketch, SumsInSinglePrecisionOnlyWhereThatResolvesTheCutoff) {
+  const Structure structure = structure_of(connected_array({2, 1}, 4));
+  const System system = system_of(structure, frequency_hz);
+  const auto size = static_cast<int>(structure.components[0].size());
+  std::vector<std::vector<int>> kept(structure.components.size());
+  PartTerms own{0, {0, 0}}, other{0, {1, 0}};
+  for (int f = 0; f < size; ++f) {
+    kept[0].push_back(f);
+    for (PartTerms* part : {&own, &other}) part->terms.push_back({f, f, 1});
+  }
+  const std::vector<double>& scales = system.store().scales(0);
+  const KeptBlocks<double> blocks(system.store(), kept, true);
+  const std::array<OutsideSketch<double>::Outside, 1> outside{{{other, scales}}};
+  const OutsideSketch<double> sketch(blocks, {&own, 1}, size, outside);
+  const RealMatrix exact = sketch.gram(scales, 0);
+  for (const double cutoff : {1e-1, 1e-2, 1e-4, 1e-5}) {
+    const RealMatrix found = sketch.gram(scales, cutoff);
+    double error = 0;
+    for (Index i = 0; i < found.size(); ++i)
+      error = worse(error, std::abs(found.data()[i] - exact.data()[i]));
+    EXPECT_LT(error, 0.05 * square(cutoff)) << cutoff;
+    EXPECT_EQ(error > 0, cutoff > 5e-3) << cutoff;
+  }
 }
 
 TEST(Recompression, ShrinksTheFarBasesAndKeepsTheProductOfStrongFunctions) {
