@@ -92,12 +92,9 @@ std::pair<Convergence, PortCurrents> ReducedSystem::solve_ports(std::span<const 
 
 std::unique_ptr<LinearOperator> ReducedSystem::two_level(const System& full,
                                                          const Strategy& strategy) const {
-  const Settings& settings = strategy.settings;
-  const SkeletonOptions local{.cutoff = tuning::local_cutoff * settings.loop_strength,
-                              .single_precision = settings.skeleton.single_precision,
-                              .is_local = true};
-  return std::make_unique<TwoLevelPreconditioner>(full, skeletonise(full, local, strategy.observer),
-                                                  *inverse_, basis_);
+  return std::make_unique<TwoLevelPreconditioner>(
+      full, skeletonise(full, strategy.settings.local_skeleton(), strategy.observer), *inverse_,
+      basis_);
 }
 
 void ReducedSystem::free_products() {

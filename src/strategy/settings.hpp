@@ -32,6 +32,13 @@ struct Settings {
     products = {products.count, false, tuning::double_rounding / loop_strength};
     reduced.rounding = 0;
   }
+  /// Of the inverse that finds what a basis lacks. Weak loops need the skeletons of larger boxes.
+  [[nodiscard]] SkeletonOptions local_skeleton() const {
+    const bool is_local = loop_strength > tuning::local_from_strength;
+    return {.cutoff = (is_local ? tuning::local_cutoff : 1) * loop_strength,
+            .single_precision = skeleton.single_precision,
+            .is_local = is_local};
+  }
   /// That at which an excerpt's matrix is filled.
   [[nodiscard]] double excerpt_tolerance() const {
     return tuning::sample_accuracy * reduced.accuracy / tuning::scattered_per_tolerance;

@@ -90,10 +90,13 @@ void BlockStore::recompress(const std::vector<std::vector<double>>& currents, do
 
   const auto cores = std::make_shared<Cores>(groups);
   parallel_for(std::ssize(cores->tiers), [&](Index i) {
-    if (cores_->tiers[i] != far_tier) return;
+    const int tier = cores->tiers[i] = cores_->tiers[i];
+    if (tier != far_tier) {
+      if (tier >= first_distant_tier_) cores->entries[i] = cores_->entries[i];
+      return;
+    }
     const Coupling& coupling = cores->index.couplings()[i];
     const BlockView core = cores_->entries[i].view();
-    cores->tiers[i] = far_tier;
     cores->entries[i] = {
         sandwich<double>(projectors[coupling.row], core, Op::none, projectors[coupling.column]),
         core.held_as<SingleComplex>() != nullptr};

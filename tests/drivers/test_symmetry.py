@@ -26,7 +26,7 @@ LAST = excitation("last", "port = 9")
         ('type = "bowtie"', "", ["x", "y", "xy"], 4),
         ('type = "bor", facets = 4', "", ["x", "y", "xy"], 4),
         ('type = "vivaldi", height = 20', "", ["x", "y", "xy"], 4),
-        ('type = "patch", ground = false', 'ground = "infinite"', ["y"], 8),
+        ('type = "patch", margin = 0', 'ground = "infinite"', ["y"], 8),
     ],
 )
 def test_images_of_ports_equal_a_solve_of_them_all(bench, element, stack, mirrors, solved):

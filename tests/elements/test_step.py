@@ -69,7 +69,8 @@ def with_entities(step, entities):
 
 def test_whatever_is_left_out_is_named(tmp_path, bowtie):
     def warnings(step):
-        return ninefold("check", step_case(tmp_path, step)).stderr
+        messages = ninefold("check", step_case(tmp_path, step)).stderr
+        return re.sub(r"OpenBLAS uses .*\n", "", messages)  # that is about the machine
 
     assert warnings(bowtie) == ""
     wire = "Point(1000) = {1, 2, 9}; Point(1001) = {1, 8, 9}; Line(1000) = {1000, 1001};\n"

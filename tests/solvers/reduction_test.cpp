@@ -164,13 +164,7 @@ TEST(TwoLevelPreconditioner, FindsWhatABasisLacks) {
 
     const DenseInverse coarse(reduced);
     const TwoLevelPreconditioner two_level(
-        full,
-        skeletonise(full,
-                    {.cutoff = tuning::local_cutoff * settings.loop_strength,
-                     .single_precision = settings.skeleton.single_precision,
-                     .is_local = true},
-                    silent),
-        coarse, reduction);
+        full, skeletonise(full, settings.local_skeleton(), silent), coarse, reduction);
     Solution found =
         gmres({full, two_level, full.norm()}, full(lacking), {Bounds::infinity, 0.1}, silent);
     EXPECT_LE(found.error.currents, 0.1) << "pitch " << pitch;

@@ -151,8 +151,9 @@ TEST(Forecast, PicksWhatSuitsTheSizeAndRefusesWhatDoesNotFit) {
   const Structure large = structure_of(connected_array({24, 24}, 6));
   const Forecast many = forecast(large, frequency_hz, {}, 576);
   EXPECT_EQ(many.method, Method::direct);
-  // Ports go in batches, so ten times as many need no more memory.
-  EXPECT_LE(forecast(large, frequency_hz, {Method::direct}, 5760).bytes, 1.01 * many.bytes);
+  // Excitations go in batches, so ten times as many need no more memory.
+  EXPECT_LE(forecast(large, frequency_hz, {Method::direct}, 11520).bytes,
+            1.01 * forecast(large, frequency_hz, {Method::direct}, 1152).bytes);
   const SolverOptions tight{.memory_bytes = 0.9 * many.bytes};
   EXPECT_LE(forecast(large, frequency_hz, tight, 576).bytes, tight.memory_bytes);
 

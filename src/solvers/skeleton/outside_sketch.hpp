@@ -27,11 +27,13 @@ class OutsideSketch {
     for (const auto& [side, weights] : outside) {
       widest = std::max(widest, std::ssize(weights));
       for (const double weight : weights) {
-        const auto draw = [&] {
-          return static_cast<Real>((random() / 64 % 2 == 0 ? weight : -weight) / std::sqrt(copies));
-        };
-        for (int copy = 0; copy < copies; ++copy)
-          draws_.push_back({static_cast<Index>(random() % count_), draw(), draw()});
+        const auto sign = [&] { return static_cast<Real>(random() / 64 % 2 == 0 ? 1 : -1); };
+        // The two parts take turns in their relative sign, or the sums might hold only one mixture.
+        Real turn = sign();
+        for (int copy = 0; copy < copies; ++copy, turn = -turn) {
+          const Real factor = sign() * static_cast<Real>(weight / std::sqrt(copies));
+          draws_.push_back({static_cast<Index>(random() % count_), factor, turn * factor});
+        }
       }
     }
     // The sums of a few parts stay in the cache while all outside is added to them.
