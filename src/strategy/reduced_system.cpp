@@ -40,9 +40,10 @@ ReducedSystem::ReducedSystem(const System& full, const Strategy& strategy, const
   options_.spill_folder = folder.empty() ? std::filesystem::temp_directory_path(ignored)
                                          : std::filesystem::path(folder);
   options_.currents = at_least(basis_.amplitudes(), least, system_.store(), settings.loop_strength);
-  system_.recompress(at_least(basis_.amplitudes(), tuning::least_far_current * least,
-                              system_.store(), settings.loop_strength),
-                     settings.reduced.compression / square(closer));
+  system_.recompress(
+      at_least(basis_.amplitudes(), tuning::least_far_current * std::sqrt(options_.cutoff),
+               system_.store(), settings.loop_strength),
+      settings.reduced.compression / square(closer));
 }
 
 void ReducedSystem::factorise_roughly(const Strategy& strategy) {

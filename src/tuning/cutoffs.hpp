@@ -56,9 +56,9 @@ inline constexpr double full_sample_sizes = 0.2;  // [part sizes] all rows this 
 inline constexpr double sample_thinning =
     1.5;                                       // [1 / size] beyond, they thin as the inverse square
 inline constexpr double densest_digits = 3.5;  // cut-offs of more digits resolve more distant rows
-inline constexpr double least_sampled_rows = 6;  // of a part that gives any
-inline constexpr double sketch_sums = 1.5;       // for each unknown of a box; about 0.6 are kept
-inline constexpr double most_gain = 300;  // of an elimination: single precision loses its square
+inline constexpr double least_sampled_share = 0.04;  // of the rows of a part that gives any
+inline constexpr double sketch_sums = 1.5;  // for each unknown of a box; about 0.6 are kept
+inline constexpr double most_gain = 300;    // of an elimination: single precision loses its square
 inline constexpr double most_detuning = 0.01;  // of a diagonal entry, which refinement corrects
 
 // The characteristic basis. What it lacks enters S squared.
@@ -86,6 +86,6 @@ inline constexpr double coarse_cutoff = 5e-3;        // and the cut-off of its f
 inline constexpr double reduced_single_from = 2e-5;  // tolerance that single precision holds
 inline constexpr double least_current = 5;  // [sqrt(cut-off)] of weak functions, so they converge;
 inline constexpr double least_current_per_side = 0.25;  // on a wide array, this times sqrt(parts)
-inline constexpr double least_far_current = 0.6;        // of that, when far blocks are compressed
+inline constexpr double least_far_current = 15;  // [sqrt(cut-off)] when far blocks are compressed
 
 }  // namespace ninefold::tuning

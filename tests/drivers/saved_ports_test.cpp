@@ -73,7 +73,7 @@ TEST(SavedPorts, AStoppedFrequencyGoesOnFromItsWholeBatches) {
 }
 
 TEST(SavedPorts, ABatchHoldsTheMirrorImagesOfItsPorts) {
-  expect_resumed(symmetric_array({8, 10}), {{0, 7}, {11, 7}}, "28 of the 80 ports");
+  expect_resumed(symmetric_array({8, 10}), {{0, 8}, {16, 8}}, "32 of the 80 ports");
 }
 
 }  // namespace

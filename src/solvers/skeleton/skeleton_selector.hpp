@@ -281,7 +281,7 @@ class SkeletonSelector {
       const double mean_rate = std::min(1.0, plain_rate * std::max(density, boost));
       // A part costs a visit to each block however few rows it gives, so far ones give more or
       // none.
-      const double rate = std::clamp(tuning::least_sampled_rows / std::ssize(kept), mean_rate, 1.0);
+      const double rate = std::max(mean_rate, tuning::least_sampled_share);
       if (kept.empty() || !of_parts.takes(mean_rate / rate)) continue;
       PartTerms rows{c, site};
       std::vector<double> weights;
