@@ -55,6 +55,10 @@ class ReducedRoute {
     const Index rows = drives.rows() - drives.fitting;
     Cost check =
         two_level(settings_.reduced_products(check_products * rows), check_products, check_vectors);
+    if (settings_.reduced.rounding > 0) {
+      check.solving_bytes *= graded_check;
+      check.row_bytes *= graded_check;
+    }
     check.best_batch = rows_within(most_check_bytes, structure_.coefficients());
     add(check.forecast(Method::gmres, rows, Bounds::infinity), beside_bytes_,
         result_.is_lean ? 0 : reduced_.spectra_bytes);

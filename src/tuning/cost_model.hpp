@@ -71,6 +71,7 @@ inline constexpr double planned_share = 0.995;     // of the memory, so rounding
 inline constexpr double least_held_bytes = 2e9;    // [B] of factors; more may go to disk,
 inline constexpr int least_reduced_batch = 96;     // to leave memory for such a batch
 inline constexpr double two_level_products = 12;   // of the full system, for each plane wave
+inline constexpr double graded_check = 1.75;       // times the memory: its residual is in double
 inline constexpr double check_vectors = 9;         // held for each row of the check
 inline constexpr double check_products = 6;        // of the full system, for each row of the check
 inline constexpr double most_check_bytes = 200e6;  // [B] of the rows that are checked at once

@@ -7,7 +7,7 @@ namespace ninefold::tuning {
 // Shares of the tolerance. The iteration has the rest.
 inline constexpr double fill_share = 0.5;
 inline constexpr double most_fill_share = 0.9;        // where the matrix cannot be made closer
-inline constexpr double basis_share = 0.5;            // of what the fill leaves
+inline constexpr double basis_share = 0.7;            // of what the fill leaves
 inline constexpr double pattern_per_tolerance = 10;   // the promise for a pattern, of its peak
 inline constexpr double scattered_per_tolerance = 5;  // for a plane wave's currents: half of that
 
