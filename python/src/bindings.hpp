@@ -56,6 +56,8 @@ class ListenerObserver : public Observer {
   Stopwatch since_progress_;
 };
 
+[[nodiscard]] Superposition superposition(const Results& results, Index index);
+
 void bind_results(nb::module_& module);
 void bind_cell(nb::class_<Results>& results);
 void bind_near_fields(nb::class_<Results>& results);

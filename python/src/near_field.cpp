@@ -5,7 +5,6 @@
 #include <nanobind/stl/vector.h>
 
 #include "bindings.hpp"
-#include "core/machine.hpp"
 #include "drivers/outputs.hpp"
 #include "drivers/report.hpp"
 
@@ -22,15 +21,11 @@ NearField near_field_at(const Results& results, Index index, const Points& given
   return {results.structure(), hertz, points};
 }
 
-Superposition ports_at(const Results& results, Index index) {
-  return {results.solution(index).ports(), available_memory_bytes() / 2};
-}
-
 nb::object of_waves(const Results& results, Index index, const MatrixArgument& waves,
                     const Points& points) {
   return to_numpy(without_gil([&] {
     const NearField near = near_field_at(results, index, points);
-    return near(ports_at(results, index).currents(view_of(waves)), {});
+    return near(superposition(results, index).currents(view_of(waves)), {});
   }));
 }
 
@@ -40,7 +35,7 @@ nb::object of_excitation(const Results& results, Index index, Index number, cons
     const Excitation excitation = stored_request(results).excitations.at(number);
     Matrix fields;
     visit_currents(
-        results, index, ports_at(results, index), {&number, 1},
+        results, index, superposition(results, index), {&number, 1},
         [&](Index /*row*/, ConstMatrixView row) { fields = near(row, {&excitation, 1}); });
     return fields;
   }));

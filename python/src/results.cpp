@@ -43,11 +43,6 @@ std::vector<double> losses_of_excitation(const Results& results, Index index, In
   return row;
 }
 
-Superposition superposition(const Results& results, Index index) {
-  (void)results.analysis(index);  // which an infinite array refuses, with the reason
-  return {results.solution(index).ports(), available_memory_bytes() / 2};
-}
-
 std::vector<double> radiated_power(const Results& results, Index index,
                                    const MatrixArgument& waves) {
   const ThreadScope threads(0);
@@ -63,6 +58,11 @@ nb::tuple fields_of_waves(const Results& results, Index index, const MatrixArgum
 }
 
 }  // namespace
+
+Superposition superposition(const Results& results, Index index) {
+  (void)results.analysis(index);  // which an infinite array refuses, with the reason
+  return {results.solution(index).ports(), available_memory_bytes() / 2};
+}
 
 void bind_results(nb::module_& module) {
   using Self = const Results&;

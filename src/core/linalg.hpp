@@ -35,15 +35,6 @@ template <class Real = double>
   return result;
 }
 
-/// left^T z right or left^T z^T right, in the precision of the real `left` and `right`.
-template <class Real>
-[[nodiscard]] Dense<std::complex<Real>> sandwich(In<Real> left, ConstMatrixView z, Op op,
-                                                 In<Real> right) {
-  Dense<std::complex<Real>> turned(right.rows, left.rows);
-  op == Op::none ? transpose(z, turned.view()) : copy(z, turned.view());
-  return times_real<Real>(transposed(times_real<Real>(turned, left).view()), right);
-}
-
 /// c += alpha a op(b), where that is symmetric, in half the work. Only the upper triangle of c is
 /// read, and the result is exactly symmetric.
 void add_symmetric_product(Complex alpha, ConstMatrixView a, ConstMatrixView b, Op op_b,

@@ -37,7 +37,8 @@ void parallel_copy(View<From> from, View<To> to) {
 /// to = from^T, likewise.
 template <class From, class To>
 void parallel_transpose(View<From> from, View<To> to) {
-  parallel_ranges(from.cols, 128, [&](Index first, Index last) {
+  const Index chunk = std::max<Index>(128, (Index{1} << 16) / (from.rows + 1));
+  parallel_ranges(from.cols, chunk, [&](Index first, Index last) {
     transpose(from.columns(first, last - first), to.rows_from(first, last - first));
   });
 }

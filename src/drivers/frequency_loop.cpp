@@ -10,6 +10,8 @@
 #include "core/progress.hpp"
 #include "drivers/broadcast.hpp"
 #include "drivers/solve_frequency.hpp"
+#include "files/results/saved_samples.hpp"
+#include "strategy/lending.hpp"
 
 namespace ninefold {
 namespace {
@@ -100,7 +102,24 @@ class FrequencyLoop {
     });
   }
 
-  void solve(const std::vector<Index>& indices) {
+  /// Only those of an earlier round lend their samples, so that an answer depends neither on which
+  /// rank comes first nor on where a run was resumed.
+  void solve(std::vector<Index> indices) {
+    if (!context_.plan.lends_samples) return solve_round(indices);
+    std::vector<Index> first;
+    context_.on_first_rank(
+        [&] { first = lending_.first_of(indices, std::max(2, context_.cluster.size())); });
+    first = broadcast(context_.cluster, first);
+    std::erase_if(indices, [&](Index index) { return std::ranges::binary_search(first, index); });
+    for (const std::vector<Index>& round : {first, indices}) {
+      solve_round(round);
+      for (const Index index : round) {
+        if (has_samples(context_.checkpoints.file(index))) lending_.add(index);
+      }
+    }
+  }
+
+  void solve_round(const std::vector<Index>& indices) {
     std::vector<Index> missing;
     std::ranges::copy_if(indices, std::back_inserter(missing),
                          [&](Index index) { return saved_[index] == 0; });
@@ -147,13 +166,17 @@ class FrequencyLoop {
   }
 
   [[nodiscard]] FrequencyJob job(Index index) const {
+    std::vector<fs::path> lenders;
+    for (const Index lender : lending_.lenders_of(index))
+      lenders.push_back(context_.checkpoints.file(lender));
     return {context_.structure,
             context_.plan,
             frequencies_.values_hz[index],
             context_.work.scratch(),
             context_.checkpoints.file(index),
             context_.indicator,
-            context_.cell};
+            context_.cell,
+            std::move(lenders)};
   }
 
   [[nodiscard]] fs::path claim_of(Index index) const {
@@ -189,15 +212,17 @@ class FrequencyLoop {
       outlook = fmt::format(" {} of {}, {} to go.", done, all,
                             format_duration(last_note_s_ * (all - done) / (rounds * ranks)));
     }
-    context_.observer.note(
-        fmt::format("Solved {} in {} ({}, error about {:.1e}).{}",
-                    format_frequency(frequencies_.values_hz[index]),
-                    format_duration(statistics.fill_seconds + statistics.solve_seconds),
-                    name_of(statistics.method), statistics.error_estimate, outlook));
+    context_.observer.note(fmt::format(
+        "Solved {} in {} ({}{}, error about {:.1e}).{}",
+        format_frequency(frequencies_.values_hz[index]),
+        format_duration(statistics.fill_seconds + statistics.solve_seconds),
+        name_of(statistics.method), statistics.has_lent_basis ? ", in its neighbours' basis" : "",
+        statistics.error_estimate, outlook));
   }
 
   const RunContext& context_;
   const Frequencies& frequencies_;
+  Lending lending_{frequencies_.values_hz, context_.plan.solver.tolerance};
   std::string saved_;
   std::vector<Index> awaited_;  ///< taken by other ranks, and not yet recorded
   Sweep sweep_;

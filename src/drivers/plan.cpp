@@ -8,6 +8,7 @@
 #include "physics/fields/near_field.hpp"
 #include "physics/medium.hpp"
 #include "strategy/periodic/cell_solver.hpp"
+#include "tuning/cutoffs.hpp"
 
 namespace ninefold {
 namespace {
@@ -201,6 +202,9 @@ Plan plan_run(const Case& input, const Structure& structure, int local_ranks) {
   }
   plan.saves_batches = ports > most_held_ports || (plan.forecast.flops >= saved_from_flops &&
                                                    plan.solver.solved_ports > plan.forecast.batch);
+  plan.lends_samples =
+      count > 2 && !plan.saves_batches &&
+      plan.forecast.sampling_flops >= tuning::lending_from_share * plan.forecast.flops;
   const Needs solving = beside + Needs{{Needs::solver, plan.forecast.bytes}};
   plan.memory = solving.bytes() > after.bytes() ? solving : after;
   plan.forecast.bytes = plan.memory.bytes();

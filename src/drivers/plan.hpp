@@ -25,6 +25,7 @@ struct Plan {
   /// Of the highest frequency, but its bytes are the peak of the whole run.
   Forecast forecast;
   bool saves_batches = false;  ///< of ports, so that a frequency can go on from them
+  bool lends_samples = false;  ///< of the reduced basis, from frequency to frequency
   Needs memory;                ///< at that peak
   double memory_limit_bytes = 0;
   double spare_bytes = 0;  ///< for the buffers of a Superposition

@@ -8,6 +8,7 @@
 #include "drivers/frequency_steps.hpp"
 #include "drivers/warning_log.hpp"
 #include "files/results/saved_ports.hpp"
+#include "files/results/saved_samples.hpp"
 #include "solvers/port_currents.hpp"
 
 namespace ninefold {
@@ -55,7 +56,8 @@ void solve_at_once(const FrequencyJob& job, Observer& observer) {
     WarningLog log(observer);
     const Index ports = std::ssize(job.structure.ports);
     FrequencySolver solver(job.structure, job.frequency_hz, options_of(job),
-                           job.plan.right_hand_sides, log);
+                           job.plan.right_hand_sides, log, read_samples(job.lenders));
+    if (job.plan.lends_samples) write_samples(job.file, solver.take_samples());
     Solved solved = nothing_solved(job, ports);
     solver.solve_ports(distinct_ports(job.plan.mirrors, ports), [&](const PortCurrents& batch) {
       for (const PortCurrents& currents : batch.with_images(job.plan.mirrors)) {

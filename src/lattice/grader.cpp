@@ -28,11 +28,6 @@ double length_of(const Mesh& mesh, Ends ends) {
   return norm(mesh.vertices[ends[1]] - mesh.vertices[ends[0]]);
 }
 
-double bulge_of(const Mesh& mesh, Ends ends) {
-  const auto found = mesh.bulges.find(ends);
-  return found == mesh.bulges.end() ? 0 : norm(found->second);
-}
-
 /// The share of its error that a rim keeps when it has one layer more than `layers`.
 double kept_by_layer(int layers) { return std::pow(layers / (layers + 1.0), layer_power); }
 
@@ -138,7 +133,9 @@ class Grader::Choice {
           cost *= 2;
         }
         if (is_bent && steps > 0) {
-          const auto bulge = [&](int corner) { return bulge_of(mesh, ends_facing(mesh, corner)); };
+          const auto bulge = [&](int corner) {
+            return norm(bulge_of(mesh, ends_facing(mesh, corner)));
+          };
           bent_edges[index][ends_facing(
               mesh, std::ranges::max({3 * t, 3 * t + 1, 3 * t + 2}, {}, bulge))] = {0.5};
         }
@@ -171,7 +168,7 @@ Grader::Grader(MatchedTemplates templates, double longest_m, Index most_triangle
     for (int index = 0; index < base_.size(); ++index) {
       for (const Edge& edge : find_edges(base_.mesh(index))) {
         const double length_m = length_of(base_.mesh(index), edge.ends);
-        const bool is_bent = bulge_of(base_.mesh(index), edge.ends) > most_bulge * length_m;
+        const bool is_bent = norm(bulge_of(base_.mesh(index), edge.ends)) > most_bulge * length_m;
         if (length_m > longest_m || (is_bent && round < most_bent_rounds))
           cuts[index][edge.ends] = {0.5};
       }

@@ -64,18 +64,4 @@ std::vector<Complex> corner_currents(const Structure& structure, const Part& par
   return own.basis.corner_currents(own.mesh, currents.block(row, part.first, 1, own.size()));
 }
 
-Complex gap_current(const Gap& gap, ConstMatrixView currents, Index row) {
-  Complex current = 0;
-  for (const auto& [coefficient, weight] : gap.terms)
-    current += weight * currents(row, coefficient);
-  return current;
-}
-
-Complex gap_current(const Gap& gap, View<const SingleComplex> currents, Index row) {
-  Complex current = 0;
-  for (const auto& [coefficient, weight] : gap.terms)
-    current += weight * Complex(currents(row, coefficient));
-  return current;
-}
-
 }  // namespace ninefold

@@ -117,7 +117,15 @@ void add_parts(Structure& structure, Component component, const std::vector<Site
                                                    ConstMatrixView currents, Index row);
 
 /// The current through a gap, for one row of `currents`.
-[[nodiscard]] Complex gap_current(const Gap& gap, ConstMatrixView currents, Index row);
-[[nodiscard]] Complex gap_current(const Gap& gap, View<const SingleComplex> currents, Index row);
+template <class T>
+[[nodiscard]] Complex gap_current(const Gap& gap, View<T> currents, Index row) {
+  Complex current = 0;
+  for (const auto& [coefficient, weight] : gap.terms)
+    current += weight * Complex(currents(row, coefficient));
+  return current;
+}
+[[nodiscard]] inline Complex gap_current(const Gap& gap, const Matrix& currents, Index row) {
+  return gap_current(gap, currents.view(), row);
+}
 
 }  // namespace ninefold

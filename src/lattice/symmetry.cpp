@@ -109,8 +109,7 @@ class MirrorSearch {
   [[nodiscard]] int image_of(const Part& part, const Component& image) const {
     const Lattice& lattice = structure_.lattice;
     const Bounds& own = structure_.component_of(part).bounds;
-    const Vec3 shift = reflected((own.low + own.high) / 2 + lattice.offset(part.site)) -
-                       (image.bounds.low + image.bounds.high) / 2;
+    const Vec3 shift = reflected(own.centre() + lattice.offset(part.site)) - image.bounds.centre();
     const auto [u, v] = lattice.coordinates(shift);
     if (!(std::abs(u) + std::abs(v) < 1e9)) return -1;
     const Site site{static_cast<int>(std::lround(u)), static_cast<int>(std::lround(v))};

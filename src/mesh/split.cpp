@@ -9,11 +9,6 @@ namespace {
 
 using Corners = std::array<int, 3>;
 
-Vec3 bulge_of(const Mesh& mesh, Ends ends) {
-  const auto found = mesh.bulges.find(ends);
-  return found == mesh.bulges.end() ? Vec3{} : found->second;
-}
-
 /// A vertex on an edge, at a share of its length.
 struct Stop {
   int vertex;

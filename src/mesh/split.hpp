@@ -14,6 +14,11 @@ inline Ends ends_facing(const Mesh& mesh, int corner) {
   const auto& triangle = mesh.triangles[corner / 3];
   return ends_of(triangle[(corner + 1) % 3], triangle[(corner + 2) % 3]);
 }
+/// See Mesh::bulges; zero for a straight edge.
+inline Vec3 bulge_of(const Mesh& mesh, Ends ends) {
+  const auto found = mesh.bulges.find(ends);
+  return found == mesh.bulges.end() ? Vec3{} : found->second;
+}
 
 /// For an edge, the rising shares of its length from its first end at which it is cut.
 using EdgeCuts = std::map<Ends, std::vector<double>>;

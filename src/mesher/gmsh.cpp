@@ -321,6 +321,17 @@ void remove_idle_surfaces() {
   if (!idle.empty()) remove(idle, /*with_boundaries=*/true);
 }
 
+void cut_surfaces(const std::vector<Knife>& knives, double reach) {
+  Entities faces = entities(surface);
+  for (const auto& [foot, along] : knives) {
+    const Vec3 side = reach * unit(along), up{0, 0, reach};
+    faces.push_back(add_face({parallelogram(foot - side - up, 2 * side, 2 * up)}, {0, false}));
+  }
+  fragment(faces);
+  // A piece of a knife stays only where it is metal or a body's face too.
+  remove_idle_surfaces();
+}
+
 void fragment_all() {
   Entities all = entities(surface);
   for (const Entity line : free_entities(curve)) all.push_back(line);

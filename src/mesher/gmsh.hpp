@@ -47,6 +47,12 @@ void add_copies(Entities originals, Vec3 shift);
 std::vector<Entities> fragment(Entities all);
 /// Removes the surfaces that are neither metal nor a body's.
 void remove_idle_surfaces();
+/// An upright plane.
+struct Knife {
+  Vec3 foot, along;
+};
+/// Splits the surfaces along these, as far as `reach` from each foot.
+void cut_surfaces(const std::vector<Knife>& knives, double reach);
 /// Fragments every surface and free curve.
 void fragment_all();
 void remove(Entities unwanted, bool with_boundaries);

@@ -14,13 +14,8 @@ struct MirrorPlane {
 
   /// Splits the surfaces along it.
   void cut() const {
-    gmsh::Entities faces = gmsh::entities(gmsh::surface);
     const Bounds box = gmsh::bounds({gmsh::any, gmsh::any});
-    const double reach = 2 * (norm(box.low) + norm(box.high));
-    const Vec3 up{0, 0, reach}, side = cross(up, normal());
-    faces.push_back(gmsh::add_face({parallelogram(-side - up, 2 * side, 2 * up)}, {0, false}));
-    gmsh::fragment(faces);
-    gmsh::remove_idle_surfaces();
+    gmsh::cut_surfaces({{{}, cross({0, 0, 1}, normal())}}, 2 * (norm(box.low) + norm(box.high)));
   }
 
   /// The triangles on its positive side with their images, and those that lie in it.

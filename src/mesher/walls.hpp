@@ -15,25 +15,15 @@ struct Walls {
 
   /// Splits the surfaces into the nine components.
   void cut() const {
-    gmsh::Entities faces = gmsh::entities(gmsh::surface);
-
     // The walls reach well past the metal, so that their rims meet none of it.
     Bounds box = gmsh::bounds({gmsh::any, gmsh::any});
     box.add(origin);
     box.add(origin + lattice.a + lattice.b);
-    const double reach = 2 * norm(box.size());
-    const Vec3 up{0, 0, reach};
-    for (const auto& [across, along] : {std::pair{lattice.a, lattice.b}, {lattice.b, lattice.a}}) {
-      for (const Vec3 foot : {origin, origin + across}) {
-        const Vec3 side = reach * unit(along);
-        faces.push_back(
-            gmsh::add_face({parallelogram(foot - side - up, 2 * side, 2 * up)}, {0, false}));
-      }
-    }
-
-    // A piece of a wall stays only where it is metal or a body's face too.
-    gmsh::fragment(faces);
-    gmsh::remove_idle_surfaces();
+    gmsh::cut_surfaces({{origin, lattice.b},
+                        {origin + lattice.a, lattice.b},
+                        {origin, lattice.a},
+                        {origin + lattice.b, lattice.a}},
+                       2 * norm(box.size()));
   }
 
   /// Copies the curves of each wall to the opposite one, so that both are divided alike.

@@ -118,7 +118,7 @@ Error lack_of(Split split, const ReducedSystem& reduced, const Strategy& strateg
 }  // namespace
 
 CheckedBasis find_checked_basis(FullSystem& full, const Strategy& strategy, const Samples& samples,
-                                ConstMatrixView checks) {
+                                ConstMatrixView checks, Growth growth) {
   for (const double closer : {1.0, tuning::basis_growth}) {
     if (closer > 1) strategy.observer.note("The reduced basis lacks too much; making it larger.");
     auto reduced = std::make_unique<ReducedSystem>(full.get(), strategy, samples, closer);
@@ -133,6 +133,7 @@ CheckedBasis find_checked_basis(FullSystem& full, const Strategy& strategy, cons
     const Error lacking = lack_of(std::move(split), *reduced, strategy);
     if (lacking.over(strategy.allowed_for_ports()) <= tuning::basis_share)
       return {std::move(reduced), lacking};
+    if (growth == Growth::none) break;
   }
   return {};
 }

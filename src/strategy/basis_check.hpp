@@ -12,9 +12,13 @@ struct CheckedBasis {
   Error lacking;
 };
 
+/// Whether a basis that lacks too much is made larger, which cannot mend samples that do.
+enum class Growth { none, once };
+
 /// It has no system if none is found that keeps within the strategy's budget. `checks` are the
 /// currents of the checking drives in the full system; if it has no rows, they are worked out here.
 [[nodiscard]] CheckedBasis find_checked_basis(FullSystem& full, const Strategy& strategy,
-                                              const Samples& samples, ConstMatrixView checks);
+                                              const Samples& samples, ConstMatrixView checks,
+                                              Growth growth);
 
 }  // namespace ninefold

@@ -25,8 +25,12 @@ struct Forecast {
   bool is_lean = false;  ///< what can be made again is freed between its uses, to save memory
   double most_factor_bytes = Bounds::infinity;  ///< of a reduced system, that may be in memory
   double spilled_bytes = 0;                     ///< the rest, on disk
-  Index wave_batch = 1;  ///< the batch of the full system, on a route with a basis
+  double sampling_flops = 0;  ///< the part of `flops` that lent samples would save
+  Index wave_batch = 1;       ///< the batch of the full system, on a route with a basis
 
+  [[nodiscard]] Index full_batch() const {
+    return route == Route::every_unknown ? batch : wave_batch;
+  }
   /// How the system with every unknown is solved.
   [[nodiscard]] Method full_method() const {
     return route == Route::every_unknown ? method : Method::gmres;

@@ -41,21 +41,26 @@ class FrequencySolver::Sequence {
  public:
   Strategy strategy;
   SolveStatistics statistics;
+  Matrix own_samples;  ///< that the basis was fitted to
 
-  explicit Sequence(Strategy first) : strategy(std::move(first)) {
+  Sequence(Strategy first, ConstMatrixView lent) : strategy(std::move(first)) {
     const Stopwatch watch;
     Matrix samples;
-    while (strategy.needs_closer_fill(fill_and_try(samples))) {
+    while (strategy.needs_closer_fill(fill_and_try(samples, lent))) {
       basis_ = {};
       full_.reset();
     }
-    if (strategy.plan.route == Route::sampled_basis) {
+    if (strategy.plan.route == Route::sampled_basis && !basis_.reduced) {
       const SampleDrives drives(strategy.structure);
       full_->free_factors();
       basis_ =
           find_checked_basis(full_->full(), strategy, {samples.view().rows_from(0, drives.fitting)},
-                             drives.checks_in(samples));
-      if (!basis_.reduced) strategy.abandon_route();
+                             drives.checks_in(samples), Growth::once);
+      if (basis_.reduced) {
+        own_samples = Matrix(samples.view().rows_from(0, drives.fitting));
+      } else {
+        strategy.abandon_route();
+      }
     }
     if (basis_.reduced && strategy.ports() > 0) full_.reset();
     return_free_memory();
@@ -129,7 +134,7 @@ class FrequencySolver::Sequence {
 
   /// Fills and factorises, and returns the sensitivity of a few ports. On the route `sampled_basis`
   /// it also gives the `samples`.
-  double fill_and_try(Matrix& samples) {
+  double fill_and_try(Matrix& samples, ConstMatrixView lent) {
     const Structure& structure = strategy.structure;
     const auto sensitivity = [&](const auto& solver, ConstMatrixView currents) {
       const Matrix waves =
@@ -137,11 +142,18 @@ class FrequencySolver::Sequence {
       return sensitivity_.emplace(structure, strategy.frequency_hz, waves).of_ports(currents);
     };
     FullSolver& solver = full();
-    if (strategy.plan.route == Route::excerpt_basis) {
-      basis_ = reduce_from_excerpt(solver.full());
-      if (basis_.reduced) return sensitivity(*basis_.reduced, basis_.reduced->trial_currents());
-      strategy.abandon_route();
+    if (lent.rows > 0 && strategy.plan.route != Route::every_unknown)
+      basis_ = reduce_from(lent, solver.full(), Growth::none);
+    statistics.has_lent_basis = basis_.reduced != nullptr;
+    if (!basis_.reduced && strategy.plan.route == Route::excerpt_basis) {
+      own_samples = sample_excerpt(excerpt().structure, solver.system().store(), strategy);
+      if (own_samples.rows() > 0) basis_ = reduce_from(own_samples, solver.full(), Growth::once);
+      if (!basis_.reduced) {
+        own_samples = {};
+        strategy.abandon_route();
+      }
     }
+    if (basis_.reduced) return sensitivity(*basis_.reduced, basis_.reduced->trial_currents());
     if (strategy.plan.route == Route::every_unknown) return sensitivity(solver, solver.factorise());
     const SampleDrives drives(structure);
     samples = solver.factorise_and_sample(
@@ -150,14 +162,19 @@ class FrequencySolver::Sequence {
     return sensitivity(solver, samples.view().rows_from(samples.rows() - ports, ports));
   }
 
-  /// Without a system if the basis does not hold in the whole array. Only ports need it to.
-  [[nodiscard]] CheckedBasis reduce_from_excerpt(FullSystem& system) const {
-    const Excerpt excerpt = excerpt_of(strategy.structure, strategy.settings.reduced.excerpt_run);
-    const Matrix currents = sample_excerpt(excerpt.structure, system.get().store(), strategy);
-    if (currents.rows() == 0) return {};
-    if (strategy.ports() > 0) return find_checked_basis(system, strategy, {currents, &excerpt}, {});
-    auto coarse =
-        std::make_unique<ReducedSystem>(system.get(), strategy, Samples{currents, &excerpt});
+  [[nodiscard]] const Excerpt& excerpt() {
+    if (!excerpt_) excerpt_ = excerpt_of(strategy.structure, strategy.settings.reduced.excerpt_run);
+    return *excerpt_;
+  }
+
+  /// From currents of the whole array or of its excerpt. Without a system if the basis does not
+  /// hold in the whole array. Only ports need it to.
+  [[nodiscard]] CheckedBasis reduce_from(ConstMatrixView currents, FullSystem& system,
+                                         Growth growth) {
+    const Samples samples{
+        currents, currents.cols == strategy.structure.coefficients() ? nullptr : &excerpt()};
+    if (strategy.ports() > 0) return find_checked_basis(system, strategy, samples, {}, growth);
+    auto coarse = std::make_unique<ReducedSystem>(system.get(), strategy, samples);
     coarse->factorise_roughly(strategy);
     return {std::move(coarse)};
   }
@@ -172,6 +189,7 @@ class FrequencySolver::Sequence {
     statistics.solve_seconds += watch.seconds();
   }
 
+  std::optional<Excerpt> excerpt_;
   std::optional<Sensitivity> sensitivity_;
   std::optional<FullSolver> full_;
   CheckedBasis basis_;
@@ -180,20 +198,17 @@ class FrequencySolver::Sequence {
 
 FrequencySolver::FrequencySolver(const Structure& structure, double frequency_hz,
                                  const SolverOptions& options, Index excitations,
-                                 Observer& observer)
-    : FrequencySolver(Strategy{structure, frequency_hz, options, excitations, observer}) {}
+                                 Observer& observer, ConstMatrixView lent)
+    : FrequencySolver(Strategy{structure, frequency_hz, options, excitations, observer}, lent) {}
 
-FrequencySolver::FrequencySolver(const Strategy& first) {
+FrequencySolver::FrequencySolver(const Strategy& first, ConstMatrixView lent) {
   require_fit(first.plan, first.options, "");
-  sequence_ = std::make_unique<Sequence>(first);
+  sequence_ = std::make_unique<Sequence>(first, lent);
 }
 
 FrequencySolver::~FrequencySolver() = default;
 
-Index FrequencySolver::batch_size() const {
-  const Forecast& plan = sequence_->strategy.plan;
-  return plan.route == Route::every_unknown ? plan.batch : plan.wave_batch;
-}
+Index FrequencySolver::batch_size() const { return sequence_->strategy.plan.full_batch(); }
 
 Matrix FrequencySolver::solve(ConstMatrixView voltages) {
   return sequence_->solve_waves(Matrix(voltages));
@@ -227,5 +242,7 @@ Matrix FrequencySolver::solve_ports(Index first, Index count, const PortRows& re
 }
 
 SolveStatistics FrequencySolver::statistics() const { return sequence_->statistics; }
+
+Matrix FrequencySolver::take_samples() { return std::exchange(sequence_->own_samples, {}); }
 
 }  // namespace ninefold

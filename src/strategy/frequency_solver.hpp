@@ -19,6 +19,7 @@ struct SolveStatistics {
   double fill_seconds = 0, solve_seconds = 0;
   Index iterations = 0;  ///< the most that an excitation took
   double residual = 0;   ///< the largest preconditioned residual last measured, over its currents
+  bool has_lent_basis = false;  ///< fitted to the samples of other frequencies
 };
 
 class PortCurrents;
@@ -30,11 +31,12 @@ struct Strategy;
 class FrequencySolver {
  public:
   /// `excitations` is how many right-hand sides are to come; it guides the choice of method.
-  /// The structure and the observer must outlive the solver.
+  /// The structure and the observer must outlive the solver. A reduced basis is first fitted to any
+  /// `lent` rows, which are the `samples` of nearby frequencies.
   FrequencySolver(const Structure& structure, double frequency_hz, const SolverOptions& options,
-                  Index excitations, Observer& observer);
+                  Index excitations, Observer& observer, ConstMatrixView lent = {});
   /// From a given first choice of route and settings.
-  explicit FrequencySolver(const Strategy& first);
+  explicit FrequencySolver(const Strategy& first, ConstMatrixView lent = {});
   ~FrequencySolver();
 
   /// How many rows `solve` should be given at once.
@@ -55,6 +57,9 @@ class FrequencySolver {
   [[nodiscard]] Matrix solve_ports(Index first, Index count, const PortRows& receive = {});
 
   [[nodiscard]] SolveStatistics statistics() const;
+
+  /// Gives up the currents that were solved for a reduced basis, if one was made and holds.
+  [[nodiscard]] Matrix take_samples();
 
  private:
   class Sequence;

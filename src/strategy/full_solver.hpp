@@ -20,7 +20,6 @@ class FullSolver {
 
   /// Takes a reduced system's factors in place of its own, until they fail.
   void precondition_by(std::unique_ptr<ReducedSystem> coarse) {
-    coarse->free_products();
     preconditioner_.reset();
     coarse_ = std::move(coarse);
   }
@@ -72,9 +71,7 @@ class FullSolver {
 
   /// In batches. Factorises if that has not been done.
   [[nodiscard]] Solution solve(ConstMatrixView voltages, const Error& allowed) {
-    // The plan's batch is that of the reduced system, if there is one.
-    const Index batch = strategy_.plan.route == Route::every_unknown ? strategy_.plan.batch
-                                                                     : strategy_.plan.wave_batch;
+    const Index batch = strategy_.plan.full_batch();
     if (voltages.rows <= batch) return solve_batch(voltages, allowed);
     Solution all{{}, Matrix(voltages.rows, voltages.cols)};
     for (Index first = 0; first < voltages.rows; first += batch) {

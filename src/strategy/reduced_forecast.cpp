@@ -29,6 +29,7 @@ class ReducedRoute {
     result_.route = Route::sampled_basis;
     full_.best_batch = SampleDrives(structure_).rows();
     add(full_.forecast(Method::gmres, full_.best_batch, Bounds::infinity), sampling_bytes_);
+    result_.sampling_flops = result_.flops - full_.fill;
   }
 
   void sample(const Structure& excerpt) {
@@ -41,6 +42,7 @@ class ReducedRoute {
     own.row_bytes -= entry_bytes * (gmres_restart - own.steps) * excerpt.coefficients();
     add(own.forecast(Method::gmres, rows, Bounds::infinity), sampling_bytes_,
         full_.store_bytes + 100 * columns_);
+    result_.sampling_flops = result_.flops;
     result_.flops += full_.fill;
   }
 

@@ -35,7 +35,7 @@ struct Settings {
   /// Of the inverse that finds what a basis lacks. Weak loops need the skeletons of larger boxes.
   [[nodiscard]] SkeletonOptions local_skeleton() const {
     const bool is_local = loop_strength > tuning::local_from_strength;
-    return {.cutoff = (is_local ? tuning::local_cutoff : 1) * loop_strength,
+    return {.cutoff = (is_local ? tuning::local_cutoff : tuning::weak_local_cutoff) * loop_strength,
             .single_precision = skeleton.single_precision,
             .is_local = is_local};
   }

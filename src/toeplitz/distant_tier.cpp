@@ -207,7 +207,8 @@ class TierFiller {
     }
     const Matrix z =
         integrated_[i].size() > 0 ? std::move(integrated_[i]) : whole_block(source_, i);
-    Matrix core = sandwich<double>(bases_[coupling.row], z, Op::none, bases_[coupling.column]);
+    Matrix core =
+        sandwich<double>(bases_[coupling.row], BlockView(z), Op::none, bases_[coupling.column]);
     // The bases are orthonormal, so the norm that the core lacks is exactly that of its error.
     if (!holds((1 - 1e-13) * squared_norm(z) - squared_norm(core))) return std::nullopt;
     return core;

@@ -190,7 +190,7 @@ TEST(ReducedSystem, RejectsABasisThatWasFittedToOtherCurrents) {
   // With the checking probes' currents, and left to work them out.
   for (const ConstMatrixView checks : {probes.checks_in(currents), ConstMatrixView()}) {
     const auto holds = [&](ConstMatrixView samples) {
-      return find_checked_basis(full, strategy, {samples}, checks).reduced != nullptr;
+      return find_checked_basis(full, strategy, {samples}, checks, Growth::once).reduced != nullptr;
     };
     EXPECT_TRUE(holds(currents.view().rows_from(0, probes.fitting)));
     EXPECT_FALSE(holds(uniform));

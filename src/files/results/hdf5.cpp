@@ -139,16 +139,11 @@ void Dataset::write(std::span<const Index> rows, ConstMatrixView block, Index fi
         std::min(block.rows, std::max<Index>(1, buffer_bytes / block.cols / sizeof(T)));
     Dense<T> buffer(block.cols, batch);
     for_batches(block.rows, batch, [&](Index done, Index count) {
-      parallel_ranges(block.cols, 4096, [&](Index first, Index last) {
-        transpose(block.block(done, first, count, last - first),
-                  buffer.view().block(first, 0, last - first, count));
-      });
-      for (Index first = 0, last = 1; last <= count; ++last) {
-        if (last < count && rows[done + last] == rows[done + last - 1] + 1) continue;
-        transfer(Way::out, type_, buffer.column(first), rows[done + first], last - first, first_col,
+      parallel_transpose(block.rows_from(done, count), buffer.view().columns(0, count));
+      for_runs(rows.subspan(done, count), count, [&](Index first, Index size) {
+        transfer(Way::out, type_, buffer.column(first), rows[done + first], size, first_col,
                  block.cols);
-        first = last;
-      }
+      });
     });
   };
   type_ == Type::complex64 ? write_as(std::complex<float>()) : write_as(Complex());

@@ -1,5 +1,7 @@
 #include "files/results/stored_solution.hpp"
 
+#include "core/batches.hpp"
+
 namespace ninefold {
 
 void store_modes(const h5::Group& group, const std::optional<RadiatingModes>& modes) {
@@ -37,7 +39,8 @@ SolveStatistics StoredSolution::statistics() const {
           group_.number("fill_seconds"),
           group_.number("solve_seconds"),
           counted ? group_.integer("iterations", 0, Index{1} << 53) : 0,
-          counted ? group_.number("residual") : NAN};
+          counted ? group_.number("residual") : NAN,
+          group_.has_attribute("lent_basis")};
 }
 
 Matrix StoredSolution::monostatic() const {
@@ -102,12 +105,9 @@ void SolutionWriter::copy_ports(const StoredSolution& from) const {
   const auto copy_rows = [&](const std::string& name, const h5::Dataset& target) {
     const h5::Dataset source = from.group_.dataset(name, from.ports_, target.row_size());
     const Index most = rows_within(buffer_bytes / 4, source.row_size());
-    for (Index first = 0, last = 1; last <= std::ssize(ports); ++last) {
-      if (last < std::ssize(ports) && ports[last] == ports[last - 1] + 1 && last - first < most)
-        continue;
-      target.write(ports[first], source.read(ports[first], last - first));
-      first = last;
-    }
+    for_runs(ports, most, [&](Index first, Index count) {
+      target.write(ports[first], source.read(ports[first], count));
+    });
   };
   if (storage_.currents) copy_rows("port_currents", currents_);
   if (storage_.modes) copy_rows("port_amplitudes", amplitudes_);
@@ -126,6 +126,7 @@ void SolutionWriter::finish(const Solved& solved) const {
   group_.set_number("solve_seconds", solved.statistics.solve_seconds);
   group_.set_integer("iterations", solved.statistics.iterations);
   group_.set_number("residual", solved.statistics.residual);
+  if (solved.statistics.has_lent_basis) group_.set_integer("lent_basis", 1);
   if (solved.mesh_indicator > 0) group_.set_number("mesh_indicator", solved.mesh_indicator);
 }
 

@@ -5,6 +5,7 @@ namespace ninefold {
 namespace {
 
 constexpr std::string_view phase = "Iterating";
+constexpr Index rough_steps = 10;
 
 using Coefficients = std::vector<Complex>;  ///< one for each row
 
@@ -97,7 +98,8 @@ class Gmres {
       // Only a cycle tells how much larger than the residual the error may be.
       if ((now <= 1 && cycle > 0) || !(now < previous / 2) || cycle == most_cycles) return solution;
       previous = cycle == 0 ? Bounds::infinity : now;
-      solution.iterations += run_cycle(std::move(start), residuals, solution.currents);
+      solution.iterations +=
+          run_cycle(std::move(start), residuals, solution.currents, 0.7, gmres_restart);
     }
   }
 
@@ -111,7 +113,7 @@ class Gmres {
       return solution;
     }
     const std::vector<double> residuals = normalise(norm_, start);
-    solution.iterations = run_cycle(std::move(start), residuals, solution.currents);
+    solution.iterations = run_cycle(std::move(start), residuals, solution.currents, 1, rough_steps);
     norms_ = norm_(solution.currents);
     solution.error = error_of(fitted_residuals_);
     return solution;
@@ -131,15 +133,16 @@ class Gmres {
     return error;
   }
 
-  /// Returns its steps.
-  Index run_cycle(Matrix start, const std::vector<double>& starts, Matrix& currents) {
+  /// Returns its steps. It ends where the fitted error is this `share` of what is allowed.
+  Index run_cycle(Matrix start, const std::vector<double>& starts, Matrix& currents, double share,
+                  Index most_steps) {
     const Index rows = start.rows();
     std::vector<Matrix> basis;
     basis.push_back(std::move(start));
-    std::vector<Matrix> hessenbergs(rows, Matrix(gmres_restart + 1, gmres_restart));
+    std::vector<Matrix> hessenbergs(rows, Matrix(most_steps + 1, most_steps));
     std::vector<LeastSquares> fits(rows);
     std::vector<double>& residuals = fitted_residuals_ = starts;
-    for (Index step = 0; step < gmres_restart; ++step) {
+    for (Index step = 0; step < most_steps; ++step) {
       Matrix next = problem_.matrix(basis.back());
       problem_.preconditioner.apply(next, next.view());
       for (Index i = 0; i <= step; ++i) {
@@ -156,7 +159,7 @@ class Gmres {
         least_singular_value_ = std::min(least_singular_value_, fits[row].least_singular_value);
       }
       const double overshoot = error_of(residuals).over(allowed_);
-      if (overshoot < 0.7) break;
+      if (overshoot < share) break;
       // The error falls by about the same factor at each step.
       first_overshoot_ = std::max(first_overshoot_, overshoot);
       done_ = std::max(

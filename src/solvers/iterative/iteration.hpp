@@ -99,8 +99,8 @@ inline constexpr Index gmres_restart = 20;
 [[nodiscard]] Solution gmres(const Preconditioned& problem, ConstMatrixView voltages,
                              const Error& allowed, Observer& observer);
 
-/// At most one cycle of it, for a relative `accuracy` so loose that the fitted residual is the true
-/// one. The error that it returns may be larger.
+/// At most one short cycle of it, for a relative `accuracy` so loose that the fitted residual is
+/// the true one. The error that it returns may be larger.
 [[nodiscard]] Solution rough_gmres(const Preconditioned& problem, ConstMatrixView voltages,
                                    double accuracy);
 

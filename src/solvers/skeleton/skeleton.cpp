@@ -126,7 +126,7 @@ class Factoriser {
   }
 
   /// A part's own block, or the children's remainders with the original entries between them.
-  [[nodiscard]] Dense<Scalar> assemble(const Kind& kind) const {
+  [[nodiscard]] Dense<Scalar> assemble(const Kind& kind, std::span<const Unknown> unjoined) const {
     const auto size = static_cast<Index>(size_of(kind));
     Dense<Scalar> matrix(size, size);
     if (kind.children.empty()) {
@@ -139,11 +139,9 @@ class Factoriser {
       parallel_copy(own.view(), matrix.view().block(first, first, own.rows(), own.rows()));
       first += own.rows();
     }
-    const std::vector<Unknown> unknowns = located(kind, variables_of(kind));
     const Index first = remainders_[kind.children[0]].matrix.rows(), second = size - first;
     const View<Scalar> between = matrix.view().block(0, first, first, second);
-    selector_.add_entries_to(between, std::span(unknowns).first(first),
-                             std::span(unknowns).last(second));
+    selector_.add_entries_to(between, unjoined.first(first), unjoined.last(second));
     parallel_transpose(between, matrix.view().block(first, 0, second, first));
     return matrix;
   }
@@ -165,10 +163,10 @@ class Factoriser {
   };
 
   /// Joins the halves that meet in the box.
-  std::vector<Role> join(const Kind& kind, std::vector<Variable>& variables,
-                         std::vector<Difference>& differences, BoxFactor<Real>& factor) const {
+  std::vector<Role> join(const Kind& kind, std::span<const Unknown> unknowns,
+                         std::vector<Variable>& variables, std::vector<Difference>& differences,
+                         BoxFactor<Real>& factor) const {
     const Index size = std::ssize(variables);
-    const std::vector<Unknown> unknowns = located(kind, variables);
     std::map<Index, std::vector<Index>> meetings;
     for (Index i = 0; i < size; ++i) {
       const std::vector<Index>* joint = joint_of_[unknowns[i].plus];
@@ -216,11 +214,12 @@ class Factoriser {
     }
   }
 
-  /// The matrix of the joined variables with the loads of the box, in this order.
-  [[nodiscard]] Matrix matrix_of(const Kind& kind, std::span<const Unknown> unknowns,
+  /// From `all` that is assembled: the matrix of the joined variables with the loads of the box, in
+  /// this order.
+  [[nodiscard]] Matrix matrix_of(const Kind& kind, Dense<Scalar> all,
+                                 std::span<const Unknown> unknowns,
                                  std::span<const Difference> differences,
                                  const std::vector<int>& order) const {
-    Dense<Scalar> all = assemble(kind);
     for (const auto& [other, first] : differences) {
       for (Index i = 0; i < all.rows(); ++i) all(i, other) -= all(i, first);
     }
@@ -248,8 +247,9 @@ class Factoriser {
     const Kind& kind = boxes_.kinds()[index];
     BoxFactor<Real>& factor = factors_[index];
     std::vector<Variable> variables = variables_of(kind);
+    const std::vector<Unknown> unjoined = located(kind, variables);
     std::vector<Difference> differences;
-    std::vector<Role> roles = join(kind, variables, differences, factor);
+    std::vector<Role> roles = join(kind, unjoined, variables, differences, factor);
     const std::vector<Unknown> unknowns = located(kind, variables);
 
     std::vector<int> free;
@@ -279,7 +279,7 @@ class Factoriser {
     for (const int i : order) remainder.variables.push_back(variables[i]);
     for (const int i : interpolation.dropped) order.push_back(free[i]);
     for (const int i : order) factor.slots.push_back(variables[i].plus);
-    Matrix box = matrix_of(kind, unknowns, differences, order);
+    Matrix box = matrix_of(kind, assemble(kind, unjoined), unknowns, differences, order);
     factor.elimination = Elimination<Real>(box, interpolation.weights);
     factor_bytes_ += factor.elimination.bytes();
     if (factor_bytes_ > options_.most_held_bytes) factor.elimination.spill(options_.spill_folder);
