@@ -30,6 +30,8 @@ struct SolverOptions {
   std::optional<std::ptrdiff_t> solved_ports;
   /// For factors that do not fit in memory; by default, the system's temporary folder.
   std::string scratch_folder;
+  /// Where the ranks that solve one frequency share its factors; empty for a lone one.
+  std::string shared_folder;
 };
 
 }  // namespace ninefold

@@ -117,6 +117,7 @@ class BatchedFrequency {
     if (missing.empty() && waves == 0) return;
     SolverOptions options = options_of(job_);
     options.solved_ports = std::ssize(missing);
+    if (share.count > 1) options.shared_folder = job_.scratch / "factors";
     FrequencySolver solver(job_.structure, job_.frequency_hz, options, std::ssize(missing) + waves,
                            log_);
     solver.solve_ports(missing, [&](const PortCurrents& batch) {

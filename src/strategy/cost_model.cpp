@@ -284,7 +284,7 @@ Cost reduced_cost(const Structure& structure, double k, const Settings& settings
 
 double tier_rank(const Component& component, int tier, double k, const Settings& settings) {
   if (tier == 0) return component.size();
-  const double rank = (tier == 1 ? near_rank * nearing(component) : far_rank) *
+  const double rank = (tier == 1 ? near_rank * fineness(component, fine_functions) : far_rank) *
                       digits(settings.fill.compression / settings.loop_strength) *
                       (1 + rank_per_radian * (k * norm(component.bounds.size()) - 6));
   return std::min(0.5 * component.size(), rank);

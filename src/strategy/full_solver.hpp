@@ -107,7 +107,9 @@ class FullSolver {
       preconditioner_ = std::make_unique<RybickiInverse>(system(), observer);
     } else {
       system().reset_products(strategy_.settings.products);
-      preconditioner_ = skeletonise(system(), strategy_.settings.skeleton, observer);
+      SkeletonOptions options = strategy_.settings.skeleton;
+      options.shared_folder = strategy_.options.shared_folder;
+      preconditioner_ = skeletonise(system(), options, observer);
     }
   }
 

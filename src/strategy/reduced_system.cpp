@@ -30,15 +30,16 @@ ReducedSystem::ReducedSystem(const System& full, const Strategy& strategy, const
       products_(strategy.settings.reduced_products(20 + 2.0 * strategy.ports())),
       system_({basis_.structure(), full.store(), basis_.bases()}, strategy.frequency_hz, products_),
       options_{strategy.settings.reduced.cutoff, strategy.settings.reduced.single_precision} {
-  const double least = std::sqrt(options_.cutoff) *
-                       std::max(tuning::least_current,
-                                tuning::least_current_per_side * std::sqrt(full_.parts.size()));
+  double least = std::sqrt(options_.cutoff) *
+                 std::max(tuning::least_current,
+                          tuning::least_current_per_side * std::sqrt(full_.parts.size()));
   const Settings& settings = strategy.settings;
   options_.most_held_bytes = strategy.plan.most_factor_bytes;
   const std::string& folder = strategy.options.scratch_folder;
   std::error_code ignored;  // it shows if the folder is ever used
   options_.spill_folder = folder.empty() ? std::filesystem::temp_directory_path(ignored)
                                          : std::filesystem::path(folder);
+  options_.shared_folder = strategy.options.shared_folder;
   options_.currents = at_least(basis_.amplitudes(), least, system_.store(), settings.loop_strength);
   system_.recompress(
       at_least(basis_.amplitudes(), tuning::least_far_current * std::sqrt(options_.cutoff),

@@ -69,8 +69,8 @@ Settings first_settings(const Structure& structure, double frequency_hz, Method 
            : std::clamp(direct_cutoff * std::sqrt(tolerance), closest_direct, loosest_direct));
   // A finely meshed cell's factors cost much the same at any cut-off, and each correction is dear.
   if (method == Method::direct) {
-    settings.skeleton.cutoff /=
-        square(nearing(*std::ranges::max_element(structure.components, {}, &Component::size)));
+    settings.skeleton.cutoff /= square(fineness(
+        *std::ranges::max_element(structure.components, {}, &Component::size), fine_functions));
   }
   const bool has_strong_loops = strength > single_from_strength && is_tame;
   settings.skeleton.single_precision = has_strong_loops && is_even;

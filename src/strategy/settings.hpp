@@ -32,12 +32,11 @@ struct Settings {
     products = {products.count, false, tuning::double_rounding / loop_strength};
     reduced.rounding = 0;
   }
-  /// Of the inverse that finds what a basis lacks. Weak loops need the skeletons of larger boxes.
+  /// Of the inverse that finds what a basis lacks.
   [[nodiscard]] SkeletonOptions local_skeleton() const {
-    const bool is_local = loop_strength > tuning::local_from_strength;
-    return {.cutoff = (is_local ? tuning::local_cutoff : tuning::weak_local_cutoff) * loop_strength,
+    return {.cutoff = tuning::local_cutoff * loop_strength,
             .single_precision = skeleton.single_precision,
-            .is_local = is_local};
+            .is_local = true};
   }
   /// That at which an excerpt's matrix is filled.
   [[nodiscard]] double excerpt_tolerance() const {

@@ -21,10 +21,9 @@ constexpr bool takes_factored(double compression) {
 /// bases.
 inline constexpr int tier_count = 3, far_tier = 2;
 
-/// How many times nearer than usual tier 1 starts for a finely meshed component.
-[[nodiscard]] inline double nearing(const Component& component) {
-  return std::clamp(static_cast<double>(component.size()) / tuning::near_functions, 1.0,
-                    tuning::most_nearing);
+/// How many times these `functions` a finely meshed component counts as having: from 1 to 2.
+[[nodiscard]] inline double fineness(const Component& component, double functions) {
+  return std::clamp(component.size() / functions, 1.0, tuning::most_fineness);
 }
 
 /// The tier that a coupling's distance allows.
@@ -36,7 +35,7 @@ inline constexpr int tier_count = 3, far_tier = 2;
         tuning::compressed_functions + tuning::functions_per_part * component.part_count)
       return 0;
     size_m = std::max(size_m, norm(component.bounds.size()));
-    nearer = std::max(nearer, nearing(component));
+    nearer = std::max(nearer, fineness(component, tuning::near_functions));
   }
   const double sizes = separation(structure, coupling) / size_m;
   return sizes > tuning::far_sizes ? 2 : sizes * nearer > tuning::near_sizes ? 1 : 0;

@@ -25,9 +25,9 @@ inline constexpr double compressed_from_bytes = 50e6;  // [B] a smaller store is
 inline constexpr double near_sizes = 0.8,
                         far_sizes = 3;             // [component sizes] where tiers 1, 2 start
 inline constexpr double single_cores_from = 1e-6;  // a cut-off that hides single precision
-inline constexpr double near_functions =
-    1500;                                  // with n times as many, tier 1 starts n times nearer,
-inline constexpr double most_nearing = 2;  // up to this: ranks grow more slowly than the functions
+inline constexpr double near_functions = 450;  // with n times as many, tier 1 starts n times nearer
+inline constexpr double fine_functions = 1500;  // likewise for its rank, and closer direct factors
+inline constexpr double most_fineness = 2;      // that n: ranks grow more slowly than the functions
 inline constexpr double compressed_functions = 1000;  // a larger body's basis costs what it saves,
 inline constexpr double functions_per_part = 100;     // but each of its parts pays for so many more
 inline constexpr double block_loss = 4;       // [cut-offs] a block that loses more is kept whole
@@ -58,7 +58,9 @@ inline constexpr double sample_thinning =
 inline constexpr double densest_digits = 3.5;  // cut-offs of more digits resolve more distant rows
 inline constexpr double least_sampled_share = 0.04;  // of the rows of a part that gives any
 inline constexpr double sketch_sums = 1.5;  // for each unknown of a box; about 0.6 are kept
-inline constexpr double most_gain = 300;    // of an elimination: single precision loses its square
+inline constexpr double least_shared_box =
+    500;                                  // [unknowns] a smaller one is quicker made than sent
+inline constexpr double most_gain = 300;  // of an elimination: single precision loses its square
 inline constexpr double most_detuning = 0.01;  // of a diagonal entry, which refinement corrects
 
 // The characteristic basis. What it lacks enters S squared.
@@ -82,9 +84,7 @@ inline constexpr double reduced_from_strength = 1e-3;   // [s] below it, no smal
 inline constexpr double reduced_from_tolerance = 1e-6;  // nor below this tolerance
 inline constexpr double loosest_reduced = 3e-4;  // cut-off of its factors, otherwise the tolerance
 inline constexpr double reduced_compression = 0.5;  // [tolerance] of its far blocks, by currents
-inline constexpr double local_cutoff = 0.3;  // [s] of the inverse that finds what the basis lacks,
-inline constexpr double local_from_strength = 5e-3;  // [s] from here on;
-inline constexpr double weak_local_cutoff = 0.1;     // [s] below, where all boxes have skeletons
+inline constexpr double local_cutoff = 0.8;  // [s] of what finds a basis's lack: 3 loses the loops
 inline constexpr double coarse_tolerance = 1e-2;     // of a basis that only preconditions,
 inline constexpr double coarse_cutoff = 5e-3;        // and the cut-off of its factors
 inline constexpr double reduced_single_from = 2e-5;  // tolerance that single precision holds

@@ -2,6 +2,7 @@
 
 #include "core/linalg.hpp"
 #include "core/parallel.hpp"
+#include "core/shared_jobs.hpp"
 #include "core/spill.hpp"
 #include "tuning/cutoffs.hpp"
 
@@ -61,6 +62,19 @@ class Elimination {
     Matrix kept(box.view().block(0, 0, k, k));
     add_symmetric_product(-1, coupling, gain_transposed, Op::none, kept.view());
     box = std::move(kept);
+  }
+
+  /// From what `write` has given.
+  explicit Elimination(std::istream& in)
+      : interpolation_(read_raw<Real>(in)),
+        gain_(read_raw<Scalar>(in)),
+        inverse_(read_raw<Scalar>(in)) {}
+
+  void write(std::ostream& out) const {
+    write_raw(out, interpolation_.view());
+    write_raw(out, gain_.view());
+    write_raw(out, inverse_.view());
+    rest();
   }
 
   /// On the way to the root: turns rows of voltages of K and R into the voltages that K has left,

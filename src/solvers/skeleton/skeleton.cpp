@@ -1,5 +1,7 @@
 #include "solvers/skeleton/skeleton.hpp"
 
+#include <fmt/format.h>
+
 #include <atomic>
 #include <numeric>
 #include <set>
@@ -32,6 +34,7 @@ class Factoriser {
         selector_(system, boxes, options),
         factors_(boxes.kinds().size()),
         remainders_(boxes.kinds().size()) {
+    if (!options.shared_folder.empty()) shared_.emplace(options.shared_folder);
     for (const System::LoadedGap& load : system.loads()) {
       loads_.emplace(load.gap, load);
       const auto parts = [&](const GapTerm& term) { return structure_.part_of(term.coefficient); };
@@ -58,17 +61,7 @@ class Factoriser {
     }
     Progress progress(observer, "Factorising", total);
     for (int height = 0; height < std::ssize(levels); ++height) {
-      std::vector<double> work;
-      for (const int kind : levels[height]) work.push_back(std::pow(size_of(kinds[kind]), 3));
-      const auto job = [&](Index i) {
-        factorise(levels[height][i]);
-        progress.advance(guess(levels[height][i]));
-      };
-      if (std::ranges::max(work) < std::pow(tuning::lone_box, 3)) {
-        parallel_jobs(work, job);
-      } else {
-        for (Index i = 0; i < std::ssize(work); ++i) job(i);
-      }
+      factorise_level(levels[height], [&](int kind) { progress.advance(guess(kind)); }, progress);
       for (std::size_t kind = 0; kind < kinds.size(); ++kind) {
         if (last_use[kind] <= height) remainders_[kind] = {};
       }
@@ -84,6 +77,7 @@ class Factoriser {
   struct Reduced {
     std::vector<Variable> variables;
     Dense<Scalar> matrix;
+    std::vector<int> order;  ///< see `keep`
   };
 
   [[nodiscard]] std::span<const int> first_parts(const Kind& kind) const {
@@ -243,13 +237,90 @@ class Factoriser {
     return ordered;
   }
 
+  /// Kinds of one height. Those that another process has begun are awaited after the rest.
+  void factorise_level(const std::vector<int>& level, const std::function<void(int)>& count,
+                       Progress& progress) {
+    std::vector<double> work;
+    work.reserve(level.size());
+    for (const int kind : level) work.push_back(std::pow(size_of(boxes_.kinds()[kind]), 3));
+    std::vector<char> is_awaited(level.size());
+    const auto job = [&](Index i) {
+      const int kind = level[i];
+      if (!shared_ || level.size() == 1 || work[i] < std::pow(options_.least_shared_box, 3)) {
+        factorise(kind);
+      } else if (!shared_->try_to_do(
+                     name_of(kind), [&] { factorise(kind); },
+                     [&](std::ostream& out) { write(kind, out); })) {
+        is_awaited[i] = 1;
+        return;
+      }
+      count(kind);
+    };
+    if (std::ranges::max(work) < std::pow(tuning::lone_box, 3)) {
+      parallel_jobs(work, job);
+    } else {
+      for (Index i = 0; i < std::ssize(work); ++i) job(i);
+    }
+    for (Index i = 0; const int kind : level) {
+      if (is_awaited[i++] == 0) continue;
+      if (!shared_->await(
+              name_of(kind), [&](std::istream& in) { read(kind, in); },
+              [&] { progress.advance(0); }))
+        factorise(kind);
+      count(kind);
+    }
+  }
+
+  /// The same in two processes only if the box has the same matrix, cut-off and unknowns, which
+  /// another machine's rounding may change.
+  [[nodiscard]] std::string name_of(int kind) const {
+    const auto hash = [](const auto* data, std::size_t count) {
+      return std::hash<std::string_view>()(
+          {reinterpret_cast<const char*>(data), count * sizeof(*data)});
+    };
+    const Matrix& self = system_.store().whole({0, 0});
+    const std::vector<Variable> variables = variables_of(boxes_.kinds()[kind]);
+    return fmt::format("{:x}-{}-{}-{}-{:x}", hash(self.data(), self.size()), options_.cutoff,
+                       sizeof(Real), kind, hash(variables.data(), variables.size()));
+  }
+
+  void write(int index, std::ostream& out) const {
+    const std::vector<int>& order = remainders_[index].order;
+    write_raw<int>(out, {order.data(), std::ssize(order), 1, std::ssize(order)});
+    factors_[index].elimination.write(out);
+    write_raw(out, remainders_[index].matrix.view());
+  }
+
+  void read(int index, std::istream& in) {
+    const Dense<int> order = read_raw<int>(in);
+    Elimination<Real> elimination(in);
+    remainders_[index].matrix = read_raw<Scalar>(in);
+    const Kind& kind = boxes_.kinds()[index];
+    std::vector<Variable> variables = variables_of(kind);
+    std::vector<Difference> differences;
+    join(kind, located(kind, variables), variables, differences, factors_[index]);
+    keep(index, variables, {order.data(), order.data() + order.size()}, std::move(elimination));
+  }
+
+  /// `order` has the joined `variables` as the elimination takes them.
+  void keep(int index, const std::vector<Variable>& variables, std::vector<int> order,
+            Elimination<Real> elimination) {
+    BoxFactor<Real>& factor = factors_[index];
+    for (const int i : order) factor.slots.push_back(variables[i].plus);
+    for (const int i : std::span(order).first(elimination.kept()))
+      remainders_[index].variables.push_back(variables[i]);
+    remainders_[index].order = std::move(order);
+    factor_bytes_ += elimination.bytes();
+    if (factor_bytes_ > options_.most_held_bytes) elimination.spill(options_.spill_folder);
+    factor.elimination = std::move(elimination);
+  }
+
   void factorise(int index) {
     const Kind& kind = boxes_.kinds()[index];
-    BoxFactor<Real>& factor = factors_[index];
     std::vector<Variable> variables = variables_of(kind);
     const std::vector<Unknown> unjoined = located(kind, variables);
     std::vector<Difference> differences;
-    std::vector<Role> roles = join(kind, unjoined, variables, differences, factor);
+    std::vector<Role> roles = join(kind, unjoined, variables, differences, factors_[index]);
     const std::vector<Unknown> unknowns = located(kind, variables);
 
     std::vector<int> free;
@@ -275,22 +346,18 @@ class Factoriser {
     for (int i = 0; i < std::ssize(roles); ++i) {
       if (roles[i] != Role::gone && !std::ranges::binary_search(free, i)) order.push_back(i);
     }
-    Reduced& remainder = remainders_[index];
-    for (const int i : order) remainder.variables.push_back(variables[i]);
     for (const int i : interpolation.dropped) order.push_back(free[i]);
-    for (const int i : order) factor.slots.push_back(variables[i].plus);
     Matrix box = matrix_of(kind, assemble(kind, unjoined), unknowns, differences, order);
-    factor.elimination = Elimination<Real>(box, interpolation.weights);
-    factor_bytes_ += factor.elimination.bytes();
-    if (factor_bytes_ > options_.most_held_bytes) factor.elimination.spill(options_.spill_folder);
-    remainder.matrix = Dense<Scalar>(box.rows(), box.cols());
-    parallel_copy(box.view(), remainder.matrix.view());
+    keep(index, variables, std::move(order), {box, interpolation.weights});
+    remainders_[index].matrix = Dense<Scalar>(box.rows(), box.cols());
+    parallel_copy(box.view(), remainders_[index].matrix.view());
   }
 
   const System& system_;
   const Structure& structure_;
   const BoxHierarchy& boxes_;
   const SkeletonOptions& options_;
+  std::optional<SharedJobs> shared_;
   std::atomic<double> factor_bytes_ = 0;
   SkeletonSelector<Real> selector_;
   std::vector<const std::vector<Index>*> joint_of_ = structure_.dofs.joint_table();

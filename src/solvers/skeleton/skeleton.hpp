@@ -19,6 +19,10 @@ struct SkeletonOptions {
   /// [B] Once the factors take more, the rest go to files in the folder.
   double most_held_bytes = Bounds::infinity;
   std::filesystem::path spill_folder;
+  /// If it is given, processes that factorise the same matrix divide its boxes of so many unknowns
+  /// or more; see SharedJobs.
+  std::filesystem::path shared_folder;
+  double least_shared_box = tuning::least_shared_box;
 };
 
 /// A box of so many parts has this many times the cut-off, since such boxes are fewer.
