@@ -5,6 +5,7 @@
 
 #include <string_view>
 
+#include "analysis/superposition.hpp"
 #include "core/matrix.hpp"
 #include "core/progress.hpp"
 #include "drivers/options.hpp"

@@ -14,7 +14,7 @@ namespace ninefold {
 
 /// The rate [flop/s] of a complex matrix product of this order on the present threads: the best
 /// of `repeats`.
-[[nodiscard]] double measure_flop_rate(int order = 512, int repeats = 3);
+[[nodiscard]] double measure_flop_rate(int order = 768, int repeats = 3);
 
 /// Gives freed blocks back to the system, where large allocations can have them.
 void return_free_memory();

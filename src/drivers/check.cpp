@@ -24,7 +24,7 @@ void add_forecast(CheckReport& report, const Model& model, const Structure& stru
     report.mirrors.push_back(std::string(mirror.flips[0] ? "x" : "") +
                              (mirror.flips[1] ? "y" : ""));
   report.solved_ports = plan.solver.solved_ports.value_or(std::ssize(structure.ports));
-  report.seconds_per_frequency = plan.forecast.flops / flop_rate;
+  report.seconds_per_frequency = plan.mean_flops() / flop_rate;
 }
 
 }  // namespace

@@ -105,7 +105,7 @@ class FrequencyLoop {
   /// Only those of an earlier round lend their samples, so that an answer depends neither on which
   /// rank comes first nor on where a run was resumed.
   void solve(std::vector<Index> indices) {
-    if (!context_.plan.lends_samples) return solve_round(indices);
+    if (!context_.plan.lends_samples()) return solve_round(indices);
     std::vector<Index> first;
     context_.on_first_rank(
         [&] { first = lending_.first_of(indices, std::max(2, context_.cluster.size())); });

@@ -1,5 +1,7 @@
 #include "drivers/plan.hpp"
 
+#include <numeric>
+
 #include "analysis/adaptive_sweep.hpp"
 #include "analysis/cell_request.hpp"
 #include "core/machine.hpp"
@@ -7,6 +9,7 @@
 #include "ninefold/errors.hpp"
 #include "physics/fields/near_field.hpp"
 #include "physics/medium.hpp"
+#include "strategy/lending.hpp"
 #include "strategy/periodic/cell_solver.hpp"
 #include "tuning/cutoffs.hpp"
 
@@ -95,6 +98,18 @@ Needs disk_of_solutions(const Plan& plan, const Structure& structure, Index solv
           {Needs::excitations,
            solves * number_bytes * coefficients * std::ssize(plan.request.excitations)},
           {Needs::ports, solves * complex_bytes * ports * ports}};
+}
+
+/// None where the samples take so little of the time that a larger basis would cost more.
+Index borrowing_solves(const Plan& plan) {
+  if (plan.saves_batches ||
+      plan.forecast.sampling_flops < tuning::lending_from_share * plan.forecast.flops)
+    return 0;
+  const std::vector<double>& hertz = plan.request.frequencies.values_hz;
+  std::vector<Index> all(hertz.size());
+  std::iota(all.begin(), all.end(), 0);
+  const Index lenders = std::ssize(Lending(hertz, plan.solver.tolerance).first_of(all, 2));
+  return std::max<Index>(0, plan.solves - lenders);
 }
 
 /// A limit that the cell passes is named with the case.
@@ -202,9 +217,7 @@ Plan plan_run(const Case& input, const Structure& structure, int local_ranks) {
   }
   plan.saves_batches = ports > most_held_ports || (plan.forecast.flops >= saved_from_flops &&
                                                    plan.solver.solved_ports > plan.forecast.batch);
-  plan.lends_samples =
-      count > 2 && !plan.saves_batches &&
-      plan.forecast.sampling_flops >= tuning::lending_from_share * plan.forecast.flops;
+  plan.borrowing_solves = borrowing_solves(plan);
   const Needs solving = beside + Needs{{Needs::solver, plan.forecast.bytes}};
   plan.memory = solving.bytes() > after.bytes() ? solving : after;
   plan.forecast.bytes = plan.memory.bytes();

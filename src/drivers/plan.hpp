@@ -25,11 +25,16 @@ struct Plan {
   /// Of the highest frequency, but its bytes are the peak of the whole run.
   Forecast forecast;
   bool saves_batches = false;  ///< of ports, so that a frequency can go on from them
-  bool lends_samples = false;  ///< of the reduced basis, from frequency to frequency
+  Index borrowing_solves = 0;  ///< a guess at those that take the samples of others; see Lending
   Needs memory;                ///< at that peak
   double memory_limit_bytes = 0;
   double spare_bytes = 0;  ///< for the buffers of a Superposition
   Needs disk;              ///< at least, with the checkpoints
+
+  [[nodiscard]] bool lends_samples() const { return borrowing_solves > 0; }
+  [[nodiscard]] double mean_flops() const {
+    return forecast.flops - forecast.sampling_flops * borrowing_solves / solves;
+  }
 };
 
 /// Throws InputError for a request that does not suit the arrays. `local_ranks` share this machine.

@@ -57,7 +57,7 @@ void solve_at_once(const FrequencyJob& job, Observer& observer) {
     const Index ports = std::ssize(job.structure.ports);
     FrequencySolver solver(job.structure, job.frequency_hz, options_of(job),
                            job.plan.right_hand_sides, log, read_samples(job.lenders));
-    if (job.plan.lends_samples) write_samples(job.file, solver.take_samples());
+    if (job.plan.lends_samples()) write_samples(job.file, solver.take_samples());
     Solved solved = nothing_solved(job, ports);
     solver.solve_ports(distinct_ports(job.plan.mirrors, ports), [&](const PortCurrents& batch) {
       for (const PortCurrents& currents : batch.with_images(job.plan.mirrors)) {

@@ -86,6 +86,7 @@ class FrequencySolver::Sequence {
         return std::move(currents);
       }
       basis_ = {};
+      statistics.has_lent_basis = false;
       while (strategy.plan.route != Route::every_unknown) strategy.abandon_route();
     }
     batch_ = {};

@@ -28,6 +28,7 @@ class ReducedRoute {
   void sample_whole() {
     result_.route = Route::sampled_basis;
     full_.best_batch = SampleDrives(structure_).rows();
+    full_.steps = sample_steps;
     add(full_.forecast(Method::gmres, full_.best_batch, Bounds::infinity), sampling_bytes_);
     result_.sampling_flops = result_.flops - full_.fill;
   }

@@ -8,6 +8,22 @@
 
 namespace ninefold::test {
 
+TEST(Multiply, GivesForARowOrTwoWhatItGivesForMany) {
+  const Matrix a = random_matrix(5, 70, 1), start = random_matrix(5, 90, 2);
+  for (const Op op : {Op::none, Op::transpose, Op::adjoint}) {
+    const Matrix b = op == Op::none ? random_matrix(70, 90, 3) : random_matrix(90, 70, 3);
+    for (const Complex beta : {Complex(0), Complex(0.5, -2)}) {
+      Matrix many = start, few = start;
+      multiply<Complex>({2, 1}, a, Op::none, b, op, beta, many.view());
+      for (const auto [first, count] : {std::array{0, 1}, {1, 2}, {3, 2}}) {
+        multiply<Complex>({2, 1}, a.view().rows_from(first, count), Op::none, b, op, beta,
+                          few.view().rows_from(first, count));
+      }
+      EXPECT_LT(largest_difference(few, many), 1e-12);
+    }
+  }
+}
+
 TEST(Lu, SolvesWhatWasMultiplied) {
   const Matrix a = random_matrix(40, 40, 1), x = random_matrix(40, 3, 2);
   Matrix b = product(a, Op::none, x, Op::none);

@@ -8,10 +8,9 @@
 #include <unordered_map>
 
 #include "core/machine.hpp"
-#include "core/progress.hpp"
+#include "solvers/skeleton/box_jobs.hpp"
 #include "solvers/skeleton/skeleton_inverse.hpp"
 #include "solvers/skeleton/skeleton_selector.hpp"
-#include "tuning/cost_model.hpp"
 
 namespace ninefold {
 namespace {
@@ -34,7 +33,6 @@ class Factoriser {
         selector_(system, boxes, options),
         factors_(boxes.kinds().size()),
         remainders_(boxes.kinds().size()) {
-    if (!options.shared_folder.empty()) shared_.emplace(options.shared_folder);
     for (const System::LoadedGap& load : system.loads()) {
       loads_.emplace(load.gap, load);
       const auto parts = [&](const GapTerm& term) { return structure_.part_of(term.coefficient); };
@@ -61,7 +59,9 @@ class Factoriser {
     }
     Progress progress(observer, "Factorising", total);
     for (int height = 0; height < std::ssize(levels); ++height) {
-      factorise_level(levels[height], [&](int kind) { progress.advance(guess(kind)); }, progress);
+      std::vector<BoxJob> jobs;
+      for (const int kind : levels[height]) jobs.push_back(job_of(kind, guess(kind)));
+      run_box_jobs(jobs, options_, progress);
       for (std::size_t kind = 0; kind < kinds.size(); ++kind) {
         if (last_use[kind] <= height) remainders_[kind] = {};
       }
@@ -237,38 +237,13 @@ class Factoriser {
     return ordered;
   }
 
-  /// Kinds of one height. Those that another process has begun are awaited after the rest.
-  void factorise_level(const std::vector<int>& level, const std::function<void(int)>& count,
-                       Progress& progress) {
-    std::vector<double> work;
-    work.reserve(level.size());
-    for (const int kind : level) work.push_back(std::pow(size_of(boxes_.kinds()[kind]), 3));
-    std::vector<char> is_awaited(level.size());
-    const auto job = [&](Index i) {
-      const int kind = level[i];
-      if (!shared_ || level.size() == 1 || work[i] < std::pow(options_.least_shared_box, 3)) {
-        factorise(kind);
-      } else if (!shared_->try_to_do(
-                     name_of(kind), [&] { factorise(kind); },
-                     [&](std::ostream& out) { write(kind, out); })) {
-        is_awaited[i] = 1;
-        return;
-      }
-      count(kind);
-    };
-    if (std::ranges::max(work) < std::pow(tuning::lone_box, 3)) {
-      parallel_jobs(work, job);
-    } else {
-      for (Index i = 0; i < std::ssize(work); ++i) job(i);
-    }
-    for (Index i = 0; const int kind : level) {
-      if (is_awaited[i++] == 0) continue;
-      if (!shared_->await(
-              name_of(kind), [&](std::istream& in) { read(kind, in); },
-              [&] { progress.advance(0); }))
-        factorise(kind);
-      count(kind);
-    }
+  [[nodiscard]] BoxJob job_of(int kind, double share) {
+    return {size_of(boxes_.kinds()[kind]),
+            share,
+            [this, kind] { factorise(kind); },
+            [this, kind] { return name_of(kind); },
+            [this, kind](std::ostream& out) { write(kind, out); },
+            [this, kind](std::istream& in) { read(kind, in); }};
   }
 
   /// The same in two processes only if the box has the same matrix, cut-off and unknowns, which
@@ -357,7 +332,6 @@ class Factoriser {
   const Structure& structure_;
   const BoxHierarchy& boxes_;
   const SkeletonOptions& options_;
-  std::optional<SharedJobs> shared_;
   std::atomic<double> factor_bytes_ = 0;
   SkeletonSelector<Real> selector_;
   std::vector<const std::vector<Index>*> joint_of_ = structure_.dofs.joint_table();
