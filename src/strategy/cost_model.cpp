@@ -300,10 +300,10 @@ Forecast Cost::forecast(Method method, Index excitations, double memory_bytes) c
   while (most > 1 && bytes_of(most) > memory_bytes) --most;
   const double batches = std::ceil(rows / most), batch = std::ceil(rows / batches);
   // Each batch, and the trial before them, reads all blocks and factors from memory.
-  const double trial = 3;
+  const double trial = 3, reading = method == Method::gmres ? gmres_batch_rows : batch_rows;
   return {method,
           fill + transforms + factorisation +
-              step * (steps * rows + batch_rows * (steps * batches + trial)),
+              step * (steps * rows + reading * (steps * batches + trial)),
           std::max(factorising_bytes, bytes_of(batch)), static_cast<Index>(batch)};
 }
 
@@ -340,7 +340,9 @@ Cost estimate_cost(const Structure& structure, double frequency_hz, Method metho
     const Leaves leaves{&Component::size, [&](const Component& own, int parts) {
                           return leaf_rank(own, cutoff * loosening(parts));
                         }};
+    const double without_factors = cost.solving_bytes;
     passing_bytes = add_skeleton(cost, structure, leaves, precision);
+    cost.factor_bytes = cost.solving_bytes - without_factors;
   }
   cost.factorising_bytes = cost.solving_bytes + passing_bytes;
   cost.solving_bytes += blocks.spectra_bytes;

@@ -13,7 +13,7 @@ struct Cost {
   double product = 0;  ///< its part of a step
   double store_bytes = 0, spectra_bytes = 0;
   double factorising_bytes = 0;
-  double factor_bytes = 0;    ///< of a reduced system
+  double factor_bytes = 0;    ///< of a skeletonisation
   double solving_bytes = 0;   ///< before any excitation
   double row_bytes = 0;       ///< for each excitation of a batch
   double pass_row_bytes = 0;  ///< for each that a product takes at once

@@ -123,10 +123,18 @@ class ReducedRoute {
     // Its local factors are those of the half functions, which a box keeps along its sides.
     const double halves =
         static_cast<double>(structure_.dofs.joints.size()) / structure_.parts.size();
-    const double local_bytes =
-        entry_bytes * local_copies * square(halves) * structure_.parts.size();
-    cost.fill = cost.factorising_bytes = 0;
-    cost.factorisation = local_flops * local_bytes;
+    double local_bytes = entry_bytes * local_copies * square(halves) * structure_.parts.size();
+    if (settings_.has_narrow_cells) {
+      own.skeleton = settings_.local_skeleton();
+      const Cost boxed = estimate_cost(structure_, frequency_hz_, Method::gmres, own);
+      cost.factorisation = boxed.factorisation;
+      cost.factorising_bytes = boxed.factorising_bytes + reduced_.store_bytes;
+      local_bytes += boxed.factor_bytes;
+    } else {
+      cost.factorisation = local_flops * local_bytes;
+      cost.factorising_bytes = 0;
+    }
+    cost.fill = 0;
     cost.step = cost.product + reduced_.step / 2;
     cost.steps = products;
     cost.solving_bytes =

@@ -44,6 +44,8 @@ Settings first_settings(const Structure& structure, double frequency_hz, Method 
   const double strength = std::min(1.0, square(wavenumber(frequency_hz) * typical_m));
   settings.loop_strength = strength;
   using namespace tuning;
+  settings.has_narrow_cells = std::min(norm(structure.lattice.a), norm(structure.lattice.b)) <
+                              local_from_pitch * speed_of_light / frequency_hz;
   settings.fill.quadrature = std::min(quadrature_per_tolerance * tolerance, loosest_fill);
   const double each = method == Method::gmres ? 10 : method == Method::direct ? 2 : 0;
   constexpr double trial_products = 20;

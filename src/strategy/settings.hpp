@@ -27,6 +27,8 @@ struct Settings {
   } reduced;
   /// (k h)^2 for the typical edge h, at most 1: how much weaker loop currents are than charges.
   double loop_strength = 1;
+  /// Loops through several cells are then so weak that a local inverse has them wrong.
+  bool has_narrow_cells = false;
 
   void multiply_in_double() {
     products = {products.count, false, tuning::double_rounding / loop_strength};
@@ -34,9 +36,10 @@ struct Settings {
   }
   /// Of the inverse that finds what a basis lacks.
   [[nodiscard]] SkeletonOptions local_skeleton() const {
-    return {.cutoff = tuning::local_cutoff * loop_strength,
-            .single_precision = skeleton.single_precision,
-            .is_local = true};
+    return {
+        .cutoff = (has_narrow_cells ? tuning::boxed_cutoff : tuning::local_cutoff) * loop_strength,
+        .single_precision = skeleton.single_precision,
+        .is_local = !has_narrow_cells};
   }
   /// That at which an excerpt's matrix is filled.
   [[nodiscard]] double excerpt_tolerance() const {

@@ -56,7 +56,8 @@ inline constexpr double passing_copies = 1.8;  // of the boxes' matrices, held w
 inline constexpr double direct_steps = 2.5, reduced_steps = 2.7;  // uses of the factors, each port
 inline constexpr double gmres_steps = 8, gmres_steps_per_side = 0.25;  // side = sqrt(parts)
 inline constexpr double sample_steps = 8;  // of GMRES, for the looser currents of a basis
-inline constexpr double batch_rows = 4;    // rows as dear as reading all blocks and factors once
+inline constexpr double batch_rows = 12;   // rows as dear as reading all blocks and factors once,
+inline constexpr double gmres_batch_rows = 4;  // and with the smaller factors of GMRES
 inline constexpr int direct_batch = 64, reduced_batch = 256, gmres_batch = 8;  // more gain nothing
 
 // The reduced system. Its "entries" are the squares of the parts' functions.

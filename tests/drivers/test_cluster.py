@@ -1,5 +1,6 @@
 """Runs that mpirun shares among ranks on this machine."""
 
+import contextlib
 import os
 import shutil
 import signal
@@ -10,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from body_meshes import resonators
-from project import COMMAND
+from project import CASES, COMMAND
 from workbench import Output, dipoles, excitation
 
 BAND = "start = 1.5e9\nstop = 4.5e9\ncount = 25\n"
@@ -59,6 +60,36 @@ def test_ranks_give_the_answer_of_one(bench, frequency, ranks, limit):
     assert (alone.summary["ranks"], shared.summary["ranks"]) == (1, ranks)
     assert messages.count("Done in") == 1
     assert_same(shared, alone, limit)
+
+
+def bowties(frequency):
+    """Enough ports for a reduced basis, and boxes that are worth sharing."""
+    text = (CASES / "bowtie-2x3.toml").read_text().replace("[2, 3]", "[8, 8]")
+    return text.replace("values = [1.5e9, 3e9]", frequency)
+
+
+def test_a_sweep_lends_its_samples_alike_on_one_rank_and_on_two(bench):
+    case = bowties("start = 2e9\nstop = 2.4e9\ncount = 4")
+    loose = case + "[solver]\ntolerance = 1e-3\n"
+    alone = bench.run(loose, "--threads", 1, out="alone")
+    assert alone.messages.count("in its neighbours' basis") == 2
+    assert messages_of(launch(bench, loose)).count("in its neighbours' basis") == 2
+    assert_same(Output(bench.path / "out"), alone, 1e-9)
+
+    plain = bench.run(case, "--solver", "gmres", "--tolerance", 1e-5, out="plain")
+    assert_same(alone, plain, alone.summary["error_estimate"])
+
+
+def test_ranks_share_the_factors_of_one_frequency(bench):
+    case = bowties("values = [3e9]") + '[solver]\nmethod = "direct"\ntolerance = 1e-7\n'
+    job, shared = launch(bench, case), set()
+    while job.poll() is None:
+        with contextlib.suppress(FileNotFoundError):
+            shared.update(os.listdir(bench.path / "out/.ninefold/scratch/factors"))
+        time.sleep(0.01)
+    messages_of(job)
+    assert shared
+    assert_same(Output(bench.path / "out"), bench.run(case, out="alone"), 1e-7)
 
 
 @pytest.mark.parametrize(

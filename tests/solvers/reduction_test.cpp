@@ -149,7 +149,7 @@ TEST(TwoLevelPreconditioner, FindsWhatABasisLacks) {
   const SampleDrives probes(structure);
   const Matrix voltages = probes.voltages(structure);
   Observer silent;
-  for (const double pitch : {0.05, 0.2, 0.7}) {
+  for (const double pitch : {0.05, 0.15, 0.2, 0.7}) {
     const double frequency_hz = pitch * speed_of_light;
     const Settings settings = first_settings(structure, frequency_hz, Method::gmres, 1e-4, 1);
     const System full = system_of(structure, frequency_hz);
