@@ -19,9 +19,7 @@ from workloads import (
     Rows,
     column,
     measure,
-    read_results,
     read_rows,
-    run_command,
     solve,
     storage_bytes,
     write_case,
@@ -29,6 +27,7 @@ from workloads import (
 
 EXAMPLES = ROOT / "bench/cases/paper"  # those of examples/paper, on fixed meshes
 MOST_TERAFLOP, MOST_GIGABYTES = 20, 8
+SWEEP_TERAFLOP, SWEEP_GIGABYTES = 30, 3
 SWEEP_TOLERANCE, GAPS_CHECKED = 1e-2, 5
 STORAGE_SIDES = (2, 4, 8, 16, 32, 64)
 
@@ -85,17 +84,16 @@ def sweep_misses(sweep: Results) -> list[str]:
 
 
 def twin() -> list[str]:
-    """A broken sweep resumes; the seconds and memory are then those of the rest."""
-    seconds = run_command(EXAMPLES / "twin-9x9.toml", figures.TWIN_RESULTS)
-    results = read_results(figures.TWIN_RESULTS)
-    summary = results.summary
-    print("| Case | Unknowns | Frequencies | Solves | Of them resumed | s | GB | Estimate |")
+    run = measure(EXAMPLES / "twin-9x9.toml", figures.TWIN_RESULTS)
+    results, summary = run.results, run.results.summary
+    print("| Case | Unknowns | Solves | s | GFlop/s | TFlop | GB | Forecast | Estimate |")
     print(
-        f"| twin-9x9 | {summary['unknowns']:,} | {summary['frequencies']} "
-        f"| {summary['frequencies_solved']} | {summary['frequencies_resumed']} | {seconds:.0f} "
-        f"| {results.gigabytes:.1f} | {summary['error_estimate']:.1e} |"
+        f"| twin-9x9 | {summary['unknowns']:,} | {summary['frequencies_solved']} "
+        f"| {run.seconds:.0f} | {run.flop_rate / 1e9:.0f} | {run.teraflop:.1f} "
+        f"| {results.gigabytes:.1f} | {run.forecast_text} | {summary['error_estimate']:.1e} |",
+        flush=True,
     )
-    return sweep_misses(results)
+    return run.misses("the sweep", SWEEP_TERAFLOP, SWEEP_GIGABYTES) + sweep_misses(results)
 
 
 def storage() -> list[str]:

@@ -76,7 +76,8 @@ def test_a_sweep_lends_its_samples_alike_on_one_rank_and_on_two(bench):
     assert messages_of(launch(bench, loose)).count("in its neighbours' basis") == 2
     assert_same(Output(bench.path / "out"), alone, 1e-9)
 
-    plain = bench.run(case, "--solver", "gmres", "--tolerance", 1e-5, out="plain")
+    plain = bench.run(case, "--tolerance", 1e-5, out="plain")
+    assert "neighbours" not in plain.messages
     assert_same(alone, plain, alone.summary["error_estimate"])
 
 
