@@ -16,6 +16,7 @@ class Sketch {
 
   /// Adds each column, times its weight. `key` seeds the signs, and differs from call to call.
   void add(ConstMatrixView columns, std::span<const double> weights, unsigned key) {
+    is_empty_ = false;
     std::seed_seq seed{key};
     std::minstd_rand random(seed);
     for (Index col = 0; col < columns.cols; ++col) {
@@ -42,6 +43,7 @@ class Sketch {
   [[nodiscard]] RealMatrix gram(std::span<const double> scales) const {
     const Index length = sums_.rows();
     RealMatrix result(length, length);
+    if (is_empty_) return result;
     constexpr Index chunk = 256;
     Matrix rows(std::min(chunk, sums_.cols()), length);
     for (Index first = 0; first < sums_.cols(); first += chunk) {
@@ -60,6 +62,7 @@ class Sketch {
  private:
   static constexpr int copies = 3;
   Matrix sums_;
+  bool is_empty_ = true;
 };
 
 }  // namespace ninefold
