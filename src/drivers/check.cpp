@@ -7,6 +7,7 @@
 #include "drivers/plan.hpp"
 #include "files/formats/vtu.hpp"
 #include "ninefold/errors.hpp"
+#include "tuning/cost_model.hpp"
 
 namespace ninefold {
 namespace {
@@ -24,7 +25,10 @@ void add_forecast(CheckReport& report, const Model& model, const Structure& stru
     report.mirrors.push_back(std::string(mirror.flips[0] ? "x" : "") +
                              (mirror.flips[1] ? "y" : ""));
   report.solved_ports = plan.solver.solved_ports.value_or(std::ssize(structure.ports));
-  report.seconds_per_frequency = plan.mean_flops() / flop_rate;
+  const double saved = plan.forecast.sampling_flops * plan.borrowing_solves / plan.solves,
+               outputs =
+                   structure.periodicity ? 0 : tuning::output_flops * structure.coefficients();
+  report.seconds_per_frequency = (plan.forecast.flops - saved + outputs) / flop_rate;
 }
 
 }  // namespace

@@ -32,9 +32,6 @@ struct Plan {
   Needs disk;              ///< at least, with the checkpoints
 
   [[nodiscard]] bool lends_samples() const { return borrowing_solves > 0; }
-  [[nodiscard]] double mean_flops() const {
-    return forecast.flops - forecast.sampling_flops * borrowing_solves / solves;
-  }
 };
 
 /// Throws InputError for a request that does not suit the arrays. `local_ranks` share this machine.

@@ -79,6 +79,7 @@ inline constexpr double check_products = 6;        // of the full system, for ea
 inline constexpr double most_check_bytes = 200e6;  // [B] of the rows that are checked at once
 inline constexpr double expanded_bytes = 200e6;  // [B] of ports' currents on every function at once
 
+inline constexpr double output_flops = 5e5;    // [flop] for each coefficient: patterns and files
 inline constexpr double program_bytes = 60e6;  // [B] libraries and their buffers
 
 }  // namespace ninefold::tuning
