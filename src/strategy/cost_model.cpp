@@ -224,7 +224,7 @@ double add_skeleton(Cost& cost, const Structure& structure, const Leaves& leaves
     if (exposed >= 0) cost.factorisation += 3 * n * n * n;
     cost.step += kind.starts.size() *
                  (sweep_overhead * precision * (8 * r * r + 24 * k * r) + sweep_flops * n);
-    cost.solving_bytes += precision * entry_bytes * (r * r + 1.5 * k * r);
+    cost.factor_bytes += precision * entry_bytes * (r * r + 1.5 * k * r);
     level_entries[kind.height] += k * k;
     largest = std::max(largest, n);
   }
@@ -274,7 +274,7 @@ Cost reduced_cost(const Structure& structure, double k, const Settings& settings
                       }};
   const double passing_bytes = add_skeleton(cost, structure, leaves, precision);
   cost.factorisation += reduced_setup_flops * entries;
-  cost.factor_bytes = std::exchange(cost.solving_bytes, cost.store_bytes);
+  cost.solving_bytes = cost.store_bytes;
   cost.factorising_bytes = cost.solving_bytes + passing_bytes;
   cost.row_bytes = entry_bytes * columns * 2.5 * std::max(precision, of_products);
   cost.rows_in_pass = pass_rows(columns);
@@ -340,9 +340,8 @@ Cost estimate_cost(const Structure& structure, double frequency_hz, Method metho
     const Leaves leaves{&Component::size, [&](const Component& own, int parts) {
                           return leaf_rank(own, cutoff * loosening(parts));
                         }};
-    const double without_factors = cost.solving_bytes;
     passing_bytes = add_skeleton(cost, structure, leaves, precision);
-    cost.factor_bytes = cost.solving_bytes - without_factors;
+    cost.solving_bytes += cost.factor_bytes;
   }
   cost.factorising_bytes = cost.solving_bytes + passing_bytes;
   cost.solving_bytes += blocks.spectra_bytes;

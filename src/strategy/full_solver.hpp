@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/batches.hpp"
 #include "core/machine.hpp"
 #include "solvers/exact/rybicki.hpp"
 #include "strategy/full_system.hpp"
@@ -74,12 +75,11 @@ class FullSolver {
     const Index batch = strategy_.plan.full_batch();
     if (voltages.rows <= batch) return solve_batch(voltages, allowed);
     Solution all{{}, Matrix(voltages.rows, voltages.cols)};
-    for (Index first = 0; first < voltages.rows; first += batch) {
-      const Index rows = std::min(batch, voltages.rows - first);
+    for_batches(voltages.rows, batch, [&](Index first, Index rows) {
       const Solution some = solve_batch(voltages.rows_from(first, rows), allowed);
       copy(some.currents.view(), all.currents.view().rows_from(first, rows));
       all.add(some);
-    }
+    });
     return all;
   }
 

@@ -119,17 +119,15 @@ class ReducedRoute {
                                double vectors) const {
     Settings own = settings_;
     own.products = kind;
+    own.skeleton = settings_.local_skeleton();
     Cost cost = estimate_cost(structure_, frequency_hz_, Method::gmres, own);
     // Its local factors are those of the half functions, which a box keeps along its sides.
     const double halves =
         static_cast<double>(structure_.dofs.joints.size()) / structure_.parts.size();
     double local_bytes = entry_bytes * local_copies * square(halves) * structure_.parts.size();
     if (settings_.has_narrow_cells) {
-      own.skeleton = settings_.local_skeleton();
-      const Cost boxed = estimate_cost(structure_, frequency_hz_, Method::gmres, own);
-      cost.factorisation = boxed.factorisation;
-      cost.factorising_bytes = boxed.factorising_bytes + reduced_.store_bytes;
-      local_bytes += boxed.factor_bytes;
+      cost.factorising_bytes += reduced_.store_bytes;
+      local_bytes += cost.factor_bytes;
     } else {
       cost.factorisation = local_flops * local_bytes;
       cost.factorising_bytes = 0;
