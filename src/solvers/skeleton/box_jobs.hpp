@@ -21,13 +21,27 @@ struct BoxJob {
   std::function<void(std::istream&)> read;
 };
 
+/// Calls visit(i) for each job: side by side, unless one is so large that memory forbids it.
+inline void for_each_box_job(std::span<const BoxJob> jobs,
+                             const std::function<void(Index)>& visit) {
+  if (std::ranges::all_of(jobs,
+                          [](const BoxJob& job) { return job.unknowns < tuning::lone_box; })) {
+    std::vector<double> work;
+    work.reserve(jobs.size());
+    for (const BoxJob& job : jobs) work.push_back(std::pow(job.unknowns, 3));
+    parallel_jobs(work, visit);
+  } else {
+    for (Index i = 0; i < std::ssize(jobs); ++i) visit(i);
+  }
+}
+
 /// Does jobs that need nothing of each other, on all threads and with any other processes.
 inline void run_box_jobs(std::span<const BoxJob> jobs, const SkeletonOptions& options,
                          Progress& progress) {
   std::optional<SharedJobs> shared;
   if (jobs.size() > 1 && !options.shared_folder.empty()) shared.emplace(options.shared_folder);
   std::vector<char> is_awaited(jobs.size());
-  const auto begin = [&](Index i) {
+  for_each_box_job(jobs, [&](Index i) {
     const BoxJob& job = jobs[i];
     if (!shared || job.unknowns < options.least_shared_box) {
       job.factorise();
@@ -36,20 +50,20 @@ inline void run_box_jobs(std::span<const BoxJob> jobs, const SkeletonOptions& op
       return;
     }
     progress.advance(job.share);
-  };
-  if (std::ranges::max_element(jobs, {}, &BoxJob::unknowns)->unknowns < tuning::lone_box) {
-    std::vector<double> work;
-    work.reserve(jobs.size());
-    for (const BoxJob& job : jobs) work.push_back(std::pow(job.unknowns, 3));
-    parallel_jobs(work, begin);
-  } else {
-    for (Index i = 0; i < std::ssize(jobs); ++i) begin(i);
-  }
+  });
+  std::vector<BoxJob> failed;
   for (Index i = 0; const BoxJob& job : jobs) {
     if (is_awaited[i++] == 0 || !shared) continue;
-    if (!shared->await(job.name(), job.read, [&] { progress.advance(0); })) job.factorise();
-    progress.advance(job.share);
+    if (shared->await(job.name(), job.read, [&] { progress.advance(0); })) {
+      progress.advance(job.share);
+    } else {
+      failed.push_back(job);
+    }
   }
+  for_each_box_job(failed, [&](Index i) {
+    failed[i].factorise();
+    progress.advance(failed[i].share);
+  });
 }
 
 }  // namespace ninefold
