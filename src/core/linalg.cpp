@@ -11,6 +11,7 @@
 #include <string>
 
 #include "core/parallel.hpp"
+#include "core/thin_product.hpp"
 #include "ninefold/errors.hpp"
 
 namespace ninefold {
@@ -31,21 +32,23 @@ void require_regular(int info) {
     throw AccuracyError("the matrix is singular; the frequency may be too low for this mesh");
 }
 
-/// c = alpha a op(b) + beta c, row by row. For a row or two, gemm would spend most of its time on
-/// repacking b.
 template <class T>
-void multiply_rows(T alpha, In<T> a, In<T> b, Op op_b, T beta, View<T> c) {
-  constexpr auto gemv = std::is_same_v<T, Complex> ? cblas_zgemv : cblas_cgemv;
-  constexpr Index spare = 4;  // OpenBLAS's gemv reads past the end of its vector
-  std::vector<T> in(a.cols + spare), out(c.cols + spare);
-  const T zero = 0;
-  for (Index row = 0; row < a.rows; ++row) {
-    for (Index i = 0; i < a.cols; ++i) in[i] = a(row, i);
-    gemv(CblasColMajor, op_b == Op::none ? CblasTrans : CblasNoTrans, b.rows, b.cols, &alpha,
-         b.data, leading(b.stride), in.data(), 1, &zero, out.data(), 1);
-    for (Index i = 0; i < c.cols; ++i)
-      c(row, i) = beta == zero ? out[i] : out[i] + beta * c(row, i);
-  }
+bool is_thin(Index rows) {
+  return rows * Index{sizeof(T)} * (std::is_floating_point_v<T> ? 2 : 1) <= thin_column_bytes();
+}
+
+/// `multiply_thin` on all threads.
+template <class T>
+void multiply_thin_in_parallel(double alpha, In<T> a, In<T> b, Op op_b, double beta, View<T> c) {
+  constexpr Index least_shared_entries = 1 << 16, tile = 24;
+  if (b.rows * b.cols < least_shared_entries) return multiply_thin<T>(alpha, a, b, op_b, beta, c);
+  const Index chunk = (c.cols / (thread_count() * tile) + 1) * tile;
+  parallel_ranges(c.cols, chunk, [&](Index first, Index last) {
+    const Index count = last - first;
+    multiply_thin<T>(alpha, a,
+                     op_b == Op::none ? b.columns(first, count) : b.rows_from(first, count), op_b,
+                     beta, c.columns(first, count));
+  });
 }
 
 }  // namespace
@@ -57,11 +60,9 @@ void multiply(std::type_identity_t<T> alpha, In<T> a, Op op_a, In<T> b, Op op_b,
   const auto [l, n] = op_b == Op::none ? std::pair(b.rows, b.cols) : std::pair(b.cols, b.rows);
   if (k != l || m != c.rows || n != c.cols) throw std::logic_error("multiply: shapes differ");
   if (m == 0 || n == 0) return;
-  if constexpr (!std::is_floating_point_v<T>) {
-    constexpr Index few_rows = 2, large_entries = 4096;
-    if (m <= few_rows && k * n >= large_entries && op_a == Op::none && op_b != Op::adjoint)
-      return multiply_rows<T>(alpha, a, b, op_b, beta, c);
-  }
+  if (op_a == Op::none && op_b != Op::adjoint && is_thin<T>(m) && std::imag(alpha) == 0 &&
+      std::imag(beta) == 0)
+    return multiply_thin_in_parallel<T>(std::real(alpha), a, b, op_b, std::real(beta), c);
   const auto call = [&](auto gemm, auto scale, auto keep) {
     gemm(CblasColMajor, to_cblas(op_a), to_cblas(op_b), m, n, k, scale, a.data, leading(a.stride),
          b.data, leading(b.stride), keep, c.data, leading(c.stride));

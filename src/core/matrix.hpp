@@ -38,8 +38,9 @@ enum class Op { none, transpose, adjoint };
 template <class T>
 using In = std::type_identity_t<View<const T>>;
 
-/// Zeroed memory for std::free, on huge pages when it is large. Throws std::bad_alloc.
+/// Zeroed memory that starts a cache line, on huge pages when it is large. Throws std::bad_alloc.
 [[nodiscard]] void* allocate_zeroed(std::size_t bytes);
+void free_zeroed(void* memory);
 
 /// A column-major matrix, zero at first.
 template <class T>
@@ -77,7 +78,7 @@ class Dense {
 
  private:
   struct Free {
-    void operator()(T* memory) const { std::free(memory); }
+    void operator()(T* memory) const { free_zeroed(memory); }
   };
   void swap(Dense& other) noexcept {
     std::swap(data_, other.data_);

@@ -6,9 +6,11 @@ namespace {
 Moments close_moments(const Triangle& first, const Triangle& second, int shared,
                       const Quadrature& quadrature) {
   const double k = quadrature.k;
+  const bool in_single = shared > 0 && quadrature.accuracy >= tuning::single_integrals_from &&
+                         k * radius_of(first) > tuning::single_from_radius;
   const std::optional<Moments> moments = moments_by_fixed_rules(
       first, second, shared, quadrature,
-      [&](const PairRule& rule) { return touching_moments(first, second, rule, k); },
+      [&](const PairRule& rule) { return touching_moments(first, second, rule, k, in_single); },
       [&](const TriangleRule& rule) { return product_moments(first, second, rule, k); });
   return moments ? *moments : subtracted_moments(first, second, k, quadrature.accuracy);
 }

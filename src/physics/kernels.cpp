@@ -1,6 +1,6 @@
 #include "physics/kernels.hpp"
 
-#include "physics/lane_targets.hpp"
+#include "core/lane_targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "physics/kernels.cpp"
@@ -177,7 +177,10 @@ Moments remainder_moments(const Triangle& first, const Triangle& second, const T
 }
 
 Moments touching_moments(const Triangle& first, const Triangle& second, const PairRule& rule,
-                         double k) {
+                         double k, [[maybe_unused]] bool in_single) {
+#if HWY_TARGET != HWY_SCALAR
+  if (in_single) return single::touching_moments(first, second, rule.single, k);
+#endif
   const Vector3 first1 = all(first[1] - first[0]), first2 = all(first[2] - first[0]);
   const Vector3 second1 = all(second[1] - second[0]), second2 = all(second[2] - second[0]);
   Sums sums = zero_sums();
@@ -227,8 +230,8 @@ Moments product_moments(const Triangle& first, const Triangle& second, const Tri
 }
 
 Moments touching_moments(const Triangle& first, const Triangle& second, const PairRule& rule,
-                         double k) {
-  return HWY_DYNAMIC_DISPATCH(touching_moments)(first, second, rule, k);
+                         double k, bool in_single) {
+  return HWY_DYNAMIC_DISPATCH(touching_moments)(first, second, rule, k, in_single);
 }
 
 Moments remainder_moments(const Triangle& first, const Triangle& second, const TriangleRule& rule,

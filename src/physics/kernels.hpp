@@ -43,7 +43,7 @@ void couple_with_many(const TriangleTable& rows, Index count, Vec3 offset,
 
 /// For triangles that share corner 0, and whichever others the rule is for.
 [[nodiscard]] Moments touching_moments(const Triangle& first, const Triangle& second,
-                                       const PairRule& rule, double k);
+                                       const PairRule& rule, double k, bool in_single = false);
 
 /// The same for what is left of the kernel without its terms 1 / R - k^2 R / 2. The triangles may
 /// touch.

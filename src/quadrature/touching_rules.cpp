@@ -80,9 +80,14 @@ PairRule make_rule(int shared_corners, int angular_order, int radial_order) {
   for (const LineNode& r : gauss_legendre(radial_order)) {
     add_shell[shared_corners - 1](rule, angles, r.x, r.weight);
   }
-  while (rule.weight.size() % max_lanes != 0) {
+  while (rule.weight.size() % (2 * max_lanes) != 0) {
     add_point(rule, rule.u[0], rule.v[0], rule.s[0], rule.t[0], 0);
   }
+  const auto narrow = [](const std::vector<double>& all) {
+    return std::vector<float>(all.begin(), all.end());
+  };
+  rule.single = {narrow(rule.u), narrow(rule.v), narrow(rule.s), narrow(rule.t),
+                 narrow(rule.weight)};
   return rule;
 }
 

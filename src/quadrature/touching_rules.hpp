@@ -7,8 +7,13 @@ namespace ninefold {
 
 /// Pairs of points on two triangles, (u, v) on the first and (s, t) on the second as in
 /// TriangleRule, with weights that sum to 1. The arrays are padded with weightless points.
-struct PairRule {
-  std::vector<double> u, v, s, t, weight;
+template <class Real>
+struct PairPoints {
+  std::vector<Real> u, v, s, t, weight;
+};
+
+struct PairRule : PairPoints<double> {
+  PairPoints<float> single;  ///< the same in single precision
 };
 
 inline constexpr int max_radial_order = 16;

@@ -46,6 +46,8 @@ class System final : public LinearOperator {
   void apply(ConstMatrixView currents, MatrixView voltages) const override;
   void apply_single(View<const SingleComplex> currents,
                     View<SingleComplex> voltages) const override;
+  /// The loads count with either choice.
+  void apply(ConstMatrixView currents, MatrixView voltages, Blocks blocks) const;
   /// See BlockStore.
   void recompress(const std::vector<std::vector<double>>& currents, double cutoff) {
     product_.reset();
@@ -60,13 +62,13 @@ class System final : public LinearOperator {
 
  private:
   template <class T>
-  void apply_to(View<const T> currents, View<T> voltages) const;
+  void apply_to(View<const T> currents, View<T> voltages, const auto& multiply) const;
 
   BlockStore store_;
   std::vector<LoadedGap> loads_;
   CurrentNorm norm_;
   Products products_;
-  mutable std::unique_ptr<LinearOperator> product_;
+  mutable std::unique_ptr<StoreProduct> product_;
 };
 
 /// Adds z g g^T of each load to the entries between two lists of unknowns.

@@ -70,18 +70,14 @@ Split split_by_solving(FullSystem& source, ReducedSystem& reduced, const Strateg
                   .currents};
   if (strategy.plan.is_lean) reduced.free_products();
   System& full = source.get();
-  const auto two_level = reduced.two_level(full, strategy);
-  // On a graded mesh only the residual needs double precision: a tenth of the error will do.
-  const bool is_graded = settings.reduced.rounding > 0;
-  const double products = tuning::check_products * split.within.rows();
-  full.reset_products(
-      {is_graded ? 1 : products, settings.products.single_precision, settings.products.rounding});
-  Matrix driven = basis.expand(split.within);
-  full.apply(driven, driven.view());
+  // On a graded mesh only the residual's near blocks need double precision: a tenth of the error
+  // will do.
+  const auto two_level = reduced.two_level(full, strategy, settings.reduced.rounding > 0);
+  full.reset_products(settings.reduced_products(tuning::check_products * split.within.rows()));
+  Matrix driven = two_level->mixed().of_reduced(split.within);
   split.field = basis.reduce_voltages(driven);
   split.rest = drives.check_voltages(full.structure());
   add_to(split.rest.view(), -1, std::exchange(driven, {}));
-  if (is_graded) full.reset_products(settings.reduced_products(products));
   // The vectors of a large, fine array would set the run's peak of memory.
   const Index rows = split.rest.rows(),
               batch = rows_within(tuning::most_check_bytes, split.rest.cols());
@@ -92,7 +88,7 @@ Split split_by_solving(FullSystem& source, ReducedSystem& reduced, const Strateg
         rough_gmres({full, *two_level, full.norm()}, some, tuning::check_accuracy);
     split.doubt = worse(split.doubt, rest.error.currents);
     copy(rest.currents.view(), some);
-    add_to(split.field.view().rows_from(first, count), 1, basis.reduce_voltages(full(some)));
+    add_to(split.field.view().rows_from(first, count), 1, two_level->mixed().of_full(some));
     progress.advance(count);
   });
   progress.finish();

@@ -31,17 +31,12 @@ class FullSolver {
     const Matrix voltages = port_voltages(
         structure,
         trial_ports(structure, coarse_ ? 0 : std::min<Index>(strategy_.plan.batch + 1, 7)));
+    if (strategy_.plan.full_method() == Method::gmres)
+      return factorise_for_gmres(voltages, {tuning::trial_accuracy, tuning::random_accuracy},
+                                 strategy_.observer)
+          .currents;
     for (;;) {
       make_preconditioner();
-      if (strategy_.plan.full_method() == Method::gmres) {
-        const Error wanted{tuning::trial_accuracy, tuning::random_accuracy};
-        GmresTrial trial =
-            try_gmres(problem(), voltages, wanted, strategy_.options.tolerance, strategy_.observer);
-        understatement_ = trial.understatement;
-        if (trial.error <= wanted.currents) return std::move(trial.currents);
-        if (!try_closer_factors()) strategy_.give_up_iterating(trial.error);
-        continue;
-      }
       contraction_ = measure_contraction(problem(), voltages, system().rounding());
       if ((!contraction_.is_usable() || is_slow()) && strategy_.tighten_factors()) continue;
       if (!contraction_.is_usable()) strategy_.give_up_iterating(contraction_.ratio);
@@ -86,6 +81,20 @@ class FullSolver {
  private:
   [[nodiscard]] Preconditioned problem() { return {system(), *preconditioner_, system().norm()}; }
 
+  /// Until a random current converges, beside these voltages.
+  [[nodiscard]] Solution factorise_for_gmres(ConstMatrixView voltages, const Error& wanted,
+                                             Observer& observer) {
+    for (;;) {
+      make_preconditioner();
+      GmresTrial trial =
+          try_gmres(problem(), voltages, wanted, strategy_.options.tolerance, observer);
+      understatement_ = trial.understatement;
+      if (trial.error <= std::max(wanted.currents, tuning::random_accuracy))
+        return std::move(trial.solution);
+      if (!try_closer_factors()) strategy_.give_up_iterating(trial.error);
+    }
+  }
+
   [[nodiscard]] bool try_closer_factors() {
     if (!coarse_) return strategy_.tighten_factors();
     preconditioner_.reset();
@@ -123,6 +132,12 @@ class FullSolver {
 
   [[nodiscard]] Solution solve_batch(ConstMatrixView voltages, const Error& allowed) {
     Observer silent;  // the caller shows the progress of its batches
+    if (coarse_ && !preconditioner_ && voltages.rows < strategy_.plan.full_batch()) {
+      // A product reads all blocks for a few rows, so the first batch takes the trial along.
+      Solution first = factorise_for_gmres(voltages, allowed, silent);
+      first.error = first.error.times(understatement_);
+      if (first.error.over(allowed) <= 1) return first;
+    }
     for (;; preconditioner_.reset()) {
       if (!preconditioner_) factorise();
       Solution solution =

@@ -1,7 +1,5 @@
 #include "strategy/reduced_system.hpp"
 
-#include "solvers/reduced/two_level.hpp"
-
 namespace ninefold {
 namespace {
 
@@ -30,7 +28,7 @@ ReducedSystem::ReducedSystem(const System& full, const Strategy& strategy, const
       products_(strategy.settings.reduced_products(20 + 2.0 * strategy.ports())),
       system_({basis_.structure(), full.store(), basis_.bases()}, strategy.frequency_hz, products_),
       options_{strategy.settings.reduced.cutoff, strategy.settings.reduced.single_precision} {
-  const double least = std::sqrt(options_.cutoff) *
+  const double least = std::sqrt(options_.cutoff) * 1 *
                        std::max(tuning::least_current,
                                 tuning::least_current_per_side * std::sqrt(full_.parts.size()));
   const Settings& settings = strategy.settings;
@@ -92,11 +90,12 @@ std::pair<Convergence, PortCurrents> ReducedSystem::solve_ports(std::span<const 
   return std::visit(solve_in, space_);
 }
 
-std::unique_ptr<LinearOperator> ReducedSystem::two_level(const System& full,
-                                                         const Strategy& strategy) const {
-  return std::make_unique<TwoLevelPreconditioner>(
-      full, skeletonise(full, strategy.settings.local_skeleton(), strategy.observer), *inverse_,
-      basis_);
+std::unique_ptr<TwoLevelPreconditioner> ReducedSystem::two_level(const System& full,
+                                                                 const Strategy& strategy,
+                                                                 bool is_exact_nearby) const {
+  auto local = skeletonise(full, strategy.settings.local_skeleton(), strategy.observer);
+  return std::make_unique<TwoLevelPreconditioner>(MixedProduct(full, basis_, is_exact_nearby),
+                                                  std::move(local), *inverse_, basis_);
 }
 
 void ReducedSystem::free_products() {

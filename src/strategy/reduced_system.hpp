@@ -1,6 +1,7 @@
 #pragma once
 
 #include "solvers/port_currents.hpp"
+#include "solvers/reduced/two_level.hpp"
 #include "strategy/strategy.hpp"
 
 namespace ninefold {
@@ -30,9 +31,9 @@ class ReducedSystem {
   [[nodiscard]] std::pair<Convergence, PortCurrents> solve_ports(std::span<const Index> ports,
                                                                  const Error& allowed);
 
-  /// A preconditioner of the full system. Both systems must outlive it.
-  [[nodiscard]] std::unique_ptr<LinearOperator> two_level(const System& full,
-                                                          const Strategy& strategy) const;
+  /// A preconditioner of the full system. Both systems must outlive it. See MixedProduct.
+  [[nodiscard]] std::unique_ptr<TwoLevelPreconditioner> two_level(
+      const System& full, const Strategy& strategy, bool is_exact_nearby = false) const;
   /// Frees all that such a preconditioner does not need.
   void free_products();
 

@@ -88,10 +88,19 @@ class BlockStore {
   std::array<std::vector<RealMatrix>, tier_count> bases_;
 };
 
-/// The product with the whole matrix of a store, Z_half, by FFT. The store must outlive it.
-/// `expected_rows` is how many vectors will be multiplied in all.
-[[nodiscard]] std::unique_ptr<LinearOperator> fft_product(const BlockStore& store,
-                                                          double expected_rows,
-                                                          bool single_precision);
+/// Which of a store's blocks: `distant` leaves out tier 0.
+enum class Blocks { all, distant };
+
+/// The product with the matrix of a store, Z_half.
+class StoreProduct : public LinearOperator {
+ public:
+  virtual void apply_distant(ConstMatrixView currents, MatrixView voltages) const = 0;
+};
+
+/// By FFT. The store must outlive it. `expected_rows` is how many vectors will be multiplied in
+/// all.
+[[nodiscard]] std::unique_ptr<StoreProduct> fft_product(const BlockStore& store,
+                                                        double expected_rows,
+                                                        bool single_precision);
 
 }  // namespace ninefold

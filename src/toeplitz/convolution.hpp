@@ -7,8 +7,8 @@
 
 #include "core/batches.hpp"
 #include "core/fft.hpp"
-#include "core/linalg.hpp"
 #include "core/parallel.hpp"
+#include "core/stacked_product.hpp"
 #include "toeplitz/block_store.hpp"
 #include "tuning/cost_model.hpp"
 
@@ -40,7 +40,8 @@ class Convolution {
   void add_product(View<const Scalar> in, View<Scalar> out, Buffer<Scalar>& workspace) const {
     // A block that is read from memory for a few rows takes several parts at once.
     const auto is_large = [](Index width) { return square(width) > tuning::large_block; };
-    const bool gathers = in.rows < gathered_rows / 4 && std::ranges::any_of(channels_, is_large);
+    const bool gathers =
+        in.rows < tuning::least_unstacked_rows && std::ranges::any_of(channels_, is_large);
     gathers ? multiply_gathered(stages_[0].targets, in, out)
             : multiply_stage(stages_[0], in, out, true);
     for (const Stage& stage : std::span(stages_).subspan(1)) {
@@ -81,7 +82,9 @@ class Convolution {
   struct Target {
     Index out, width;
     std::vector<Product> products;
-    Index bin = 0;  ///< along the one axis that is transformed: such targets share their blocks
+    /// By their bins, each after its mirror image: such targets share blocks, which stay in the
+    /// cache.
+    Index order = 0;
   };
   /// A component's points in a stage: bins along a transformed axis, sites along another.
   struct Grid {
@@ -130,8 +133,7 @@ class Convolution {
 
   static void multiply_stage(const Stage& stage, View<const Scalar> in, View<Scalar> out,
                              bool add) {
-    parallel_for(std::ssize(stage.targets), [&](Index i) {
-      const Target& target = stage.targets[i];
+    const auto multiply_target = [&](const Target& target) {
       if (!add && target.products.empty()) {
         std::fill_n(out.column(target.out), out.rows * target.width, 0);
       }
@@ -141,6 +143,10 @@ class Convolution {
                          out.columns(target.out, target.width));
         keep = true;
       }
+    };
+    const Index count = std::ssize(stage.targets);
+    parallel_ranges(count, count / (32 * thread_count()) + 1, [&](Index first, Index last) {
+      for (Index i = first; i < last; ++i) multiply_target(stage.targets[i]);
     });
   }
 
@@ -149,7 +155,7 @@ class Convolution {
                                 View<Scalar> out) {
     const Index rows = in.rows;
     const Index chunk =
-        std::clamp<Index>(std::ssize(targets) / thread_count(), 1, gathered_rows / rows);
+        std::clamp<Index>(std::ssize(targets) / thread_count(), 1, tuning::stacked_rows / rows);
     parallel_ranges(std::ssize(targets), chunk, [&](Index first, Index last) {
       // In the order of their first use, so that sums do not depend on addresses.
       std::vector<std::vector<std::pair<const Product*, Index>>> groups;
@@ -163,21 +169,17 @@ class Convolution {
       }
       for (const auto& group : groups) {
         const auto& [block, transpose, unused] = *group.front().first;
-        Block gathered(rows * std::ssize(group), transpose ? block->cols() : block->rows());
-        for (Index top = 0; const auto& [own, target] : group)
-          copy(in.columns(own->in, gathered.cols()), gathered.view().rows_from(rows * top++, rows));
-        const Block result =
-            product<Scalar>(gathered, Op::none, *block, transpose ? Op::transpose : Op::none);
-        for (Index col = 0; col < result.cols(); ++col) {
-          for (const Scalar* from = result.column(col); const auto& [own, target] : group) {
-            for (Index row = 0; row < rows; ++row) out(row, target + col) += *from++;
-          }
+        std::vector<Index> sources, sinks;
+        for (const auto& [own, target] : group) {
+          sources.push_back(own->in);
+          sinks.push_back(target);
         }
+        multiply_stacked<Scalar>({in, sources}, *block, transpose ? Op::transpose : Op::none, true,
+                                 {out, sinks});
       }
     });
   }
 
-  static constexpr Index gathered_rows = 192;
   const Structure* structure_;
   std::vector<Index> channels_, first_column_;
   std::array<Stage, 4> stages_;  ///< transformed along: no axis, x, y, both
@@ -207,9 +209,12 @@ class Convolution<Real>::Planner {
       }
       auto& targets = owner_.stages_[stage].targets;
       for (auto& [out, target] : targets_) targets.push_back(std::move(target));
-      std::ranges::stable_sort(targets, std::greater(), [&](const Target& target) {
-        return stage == 1 || stage == 2 ? target.bin : std::ssize(target.products);
-      });
+      if (stage == 0) {
+        std::ranges::stable_sort(targets, std::greater(),
+                                 [](const Target& target) { return target.products.size(); });
+      } else {
+        std::ranges::stable_sort(targets, {}, &Target::order);
+      }
     }
   }
 
@@ -296,14 +301,16 @@ class Convolution<Real>::Planner {
     }
     // Every point is a target, so that one with no product is cleared.
     const Index width = owner_.channels_[component];
-    for (Index point = 0; stage_index != 0 && point < Index{grid.size.x} * grid.size.y; ++point) {
-      targets_.emplace(stage.columns,
-                       Target{stage.columns,
-                              width,
-                              {},
-                              stage_index == 1 ? point % grid.size.x : point / grid.size.x});
+    const auto number = [&](Site key) {
+      return (has_axis(stage_index, 0) ? key.x : 0) +
+             (has_axis(stage_index, 1) ? Index{grid.size.x} * key.y : 0);
+    };
+    for_each_point(stage_index == 0 ? Site{} : grid.size, [&](Site point) {
+      const Index own = number(point), image = number(mirrored(stage_index, point));
+      const Index order = 2 * std::min(own, image) + (own > image ? 1 : 0);
+      targets_.emplace(stage.columns, Target{stage.columns, width, {}, order});
       stage.columns += width;
-    }
+    });
     return stage.grids.emplace_back(grid);
   }
 
@@ -401,20 +408,36 @@ class Convolution<Real>::Planner {
       spectra[key] = stage.spectra.back().get();
     });
 
-    // Some columns at a time, since all blocks in double precision would take more than the store.
     const std::vector<LineBlock> blocks = blocks_on(pair, line);
+    if constexpr (std::is_same_v<Real, float>) {
+      const auto is_single = [](const LineBlock& one) {
+        return one.block.template held_as<Scalar>() != nullptr;
+      };
+      if (std::ranges::all_of(blocks, is_single))
+        return transform_blocks(blocks, period, {rows, cols}, to, single_panels_);
+    }
+    transform_blocks(blocks, period, {rows, cols}, to, panels_);
+  }
+
+  /// Some columns at a time, since a copy of all blocks would take more than the store.
+  template <class Exact>
+  static void transform_blocks(const std::vector<LineBlock>& blocks, Site period,
+                               std::array<Index, 2> shape, std::vector<Scalar*>& to,
+                               Buffer<std::complex<Exact>>& buffer) {
+    using Entry = std::complex<Exact>;
+    const Index rows = shape[0], cols = shape[1];
     const Index batch = std::min(
         cols, std::max<Index>(4, rows_within(tuning::panel_bytes, rows * std::ssize(blocks))));
-    const MatrixView panels = panels_.view(rows * batch, std::ssize(blocks));
-    std::vector<const Complex*> from(to.size());
+    const View<Entry> panels = buffer.view(rows * batch, std::ssize(blocks));
+    std::vector<const Entry*> from(to.size());
     for (Index i = 0; i < panels.cols; ++i) from[blocks[i].point] = panels.column(i);
-    const GridFft<double> fft(period.x, period.y, FftSign::minus);
+    const GridFft<Exact> fft(period.x, period.y, FftSign::minus);
     for_batches(cols, batch, [&](Index first, Index count) {
       parallel_for(panels.cols, [&](Index i) {
-        blocks[i].block.copy_to(MatrixView{panels.column(i), rows, count, rows}, blocks[i].op,
+        blocks[i].block.copy_to(View<Entry>{panels.column(i), rows, count, rows}, blocks[i].op,
                                 first);
       });
-      fft(from, to, rows * count, 1.0 / from.size());
+      fft(from, to, rows * count, Exact{1} / from.size());
       for (Scalar*& next : to) next = next != nullptr ? next + rows * count : nullptr;
     });
   }
@@ -451,6 +474,7 @@ class Convolution<Real>::Planner {
   const std::vector<Component>& components_;
   std::map<Index, Target> targets_;
   Buffer<Complex> panels_;
+  Buffer<SingleComplex> single_panels_;
 };
 
 }  // namespace ninefold

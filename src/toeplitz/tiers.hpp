@@ -50,8 +50,10 @@ constexpr bool has_dear_spectra(double entries, double saving, double expected_r
 
 /// The rows that a product takes at once. Their spectra need several times their own memory.
 constexpr Index pass_rows(double coefficients) {
-  return static_cast<Index>(std::clamp(tuning::pass_coefficients / coefficients,
-                                       tuning::least_pass_rows, tuning::most_pass_rows));
+  constexpr Index tile = 8;  // of `multiply_thin`
+  const double rows = std::clamp(tuning::pass_coefficients / coefficients, tuning::least_pass_rows,
+                                 tuning::most_pass_rows);
+  return static_cast<Index>(rows) / tile * tile;
 }
 
 /// One tier above 0, in the matrix scaled to a unit diagonal.

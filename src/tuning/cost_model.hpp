@@ -31,7 +31,9 @@ inline constexpr double dear_spectra = 1.5e8;  // entries; so many are not kept 
 inline constexpr double few_products = 400, least_spectra_saving = 30;  // unless they save so much
 inline constexpr double large_block =
     1e4;  // entries: it leaves the cache, and so takes many parts at once
-inline constexpr double panel_bytes = 32e6;  // [B] of blocks that are transformed at once
+inline constexpr int stacked_rows = 192;  // of such parts together: BLAS then runs at full speed
+inline constexpr int least_unstacked_rows = 8;  // a part with so many gains nothing by that
+inline constexpr double panel_bytes = 32e6;     // [B] of blocks that are transformed at once
 // The rows of one pass: more gain nothing, and its buffers grow with their coefficients.
 inline constexpr double least_pass_rows = 16, most_pass_rows = 64, pass_coefficients = 6e6;
 inline constexpr double spectrum_entry_flops = 1200;  // [flop] to make an entry of a spectrum
@@ -49,6 +51,7 @@ inline constexpr double sweep_flops = 400;       // [flop] to gather and scatter
 // Above so many entries between single parts, a far block is held only if both its components have
 // this share of the parts.
 inline constexpr double most_kept_entries = 3e7, common_share = 0.1;
+inline constexpr int few_terms = 12;  // of a part: BLAS would repack a far core for too little work
 inline constexpr double lone_box = 4000;       // [unknowns] larger boxes go one by one, for memory
 inline constexpr double passing_copies = 1.8;  // of the boxes' matrices, held while factorising
 
@@ -73,9 +76,11 @@ inline constexpr double planned_share = 0.995;     // of the memory, so rounding
 inline constexpr double least_held_bytes = 2e9;    // [B] of factors; more may go to disk,
 inline constexpr int least_reduced_batch = 96;     // to leave memory for such a batch
 inline constexpr double two_level_products = 12;   // of the full system, for each plane wave
-inline constexpr double graded_check = 1.75;       // times the memory: its residual is in double
-inline constexpr double check_vectors = 9;         // held for each row of the check
-inline constexpr double check_products = 6;        // of the full system, for each row of the check
+inline constexpr double most_mixed_entries =
+    1.5;                                      // [entries] of Z B nearby; else an FFT is quicker
+inline constexpr double graded_check = 1.75;  // times the memory: its residual is in double
+inline constexpr double check_vectors = 9;    // held for each row of the check
+inline constexpr double check_products = 6;   // of the full system, for each row of the check
 inline constexpr double most_check_bytes = 200e6;  // [B] of the rows that are checked at once
 inline constexpr double expanded_bytes = 200e6;  // [B] of ports' currents on every function at once
 

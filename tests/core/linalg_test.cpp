@@ -8,15 +8,17 @@
 
 namespace ninefold::test {
 
-TEST(Multiply, GivesForARowOrTwoWhatItGivesForMany) {
-  const Matrix a = random_matrix(5, 70, 1), start = random_matrix(5, 90, 2);
+TEST(Multiply, GivesForAFewRowsWhatItGivesForMany) {
+  // Large enough for the threads to divide it.
+  const Matrix a = random_matrix(40, 230, 1), start = random_matrix(40, 290, 2);
   for (const Op op : {Op::none, Op::transpose, Op::adjoint}) {
-    const Matrix b = op == Op::none ? random_matrix(70, 90, 3) : random_matrix(90, 70, 3);
-    for (const Complex beta : {Complex(0), Complex(0.5, -2)}) {
+    const Matrix b = op == Op::none ? random_matrix(230, 290, 3) : random_matrix(290, 230, 3);
+    for (const auto& [alpha, beta] :
+         {std::pair<Complex, Complex>{2, 0}, {-1, 0.5}, {Complex(2, 1), 1}, {1, Complex(0, 1)}}) {
       Matrix many = start, few = start;
-      multiply<Complex>({2, 1}, a, Op::none, b, op, beta, many.view());
-      for (const auto [first, count] : {std::array{0, 1}, {1, 2}, {3, 2}}) {
-        multiply<Complex>({2, 1}, a.view().rows_from(first, count), Op::none, b, op, beta,
+      multiply<Complex>(alpha, a, Op::none, b, op, beta, many.view());
+      for (const auto [first, count] : {std::array{0, 1}, {1, 2}, {3, 13}, {16, 24}}) {
+        multiply<Complex>(alpha, a.view().rows_from(first, count), Op::none, b, op, beta,
                           few.view().rows_from(first, count));
       }
       EXPECT_LT(largest_difference(few, many), 1e-12);

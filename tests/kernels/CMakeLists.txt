@@ -1,5 +1,5 @@
 # The vector kernels against their plain twins: on this processor, and for aarch64 under QEMU.
-add_executable(kernel_twins twins.cpp body_twins.cpp)
+add_executable(kernel_twins twins.cpp body_twins.cpp thin_twins.cpp)
 target_link_libraries(kernel_twins PRIVATE ninefold_objects)
 add_test(NAME Kernels.MatchPlainTwins COMMAND kernel_twins)
 
@@ -9,7 +9,8 @@ find_path(HIGHWAY_INCLUDE_DIR hwy/highway.h REQUIRED)
 # Highway's headers suffice for one target. Variables that are left unset get a pattern, not luck.
 set(flags -std=c++20 -O2 -DHWY_COMPILE_ONLY_STATIC -ftrivial-auto-var-init=pattern
           -I${PROJECT_SOURCE_DIR}/src -idirafter ${HIGHWAY_INCLUDE_DIR})
-foreach(source tests/kernels/twins tests/kernels/body_twins src/physics/kernels
+foreach(source tests/kernels/twins tests/kernels/body_twins tests/kernels/thin_twins
+               src/core/thin_product src/physics/kernels
                src/physics/bodies/body_kernels src/physics/layers/table_kernels
                src/quadrature/touching_rules src/quadrature/triangle_rules)
   get_filename_component(name ${source} NAME)

@@ -118,7 +118,7 @@ double potentials_error() {
   return worst;
 }
 
-double touching_moments_error() {
+double touching_moments_error(bool in_single = false) {
   std::mt19937 random(2);
   double worst = 0;
   for (int shared = 1; shared <= 3; ++shared) {
@@ -132,7 +132,7 @@ double touching_moments_error() {
       const Vec3 q = offset_at(second, rule.s[i], rule.t[i]);
       plain.add(rule.weight[i] * green(p, q), p, q);
     }
-    keep_worst(worst, relative_error(touching_moments(first, second, rule, k), plain));
+    keep_worst(worst, relative_error(touching_moments(first, second, rule, k, in_single), plain));
   }
   return worst;
 }
@@ -282,14 +282,18 @@ bool kernels_hold(const char* target) {
                                       {"couple_with_many", couple_with_many_error()},
                                       {"curl_moments", curl_moments_error()},
                                       {"couple_in_medium", couple_in_medium_error()},
-                                      {"add_table_means", table_means_error()}}) {
+                                      {"add_table_means", table_means_error()},
+                                      {"multiply_thin", thin_product_error<double>()}}) {
     std::printf("%-10s %-18s %.1e%s\n", target, kernel, error, error <= tolerance ? "" : " FAILS");
     hold = hold && error <= tolerance;
   }
-  const double single = couple_with_many_error(100);
   constexpr double single_tolerance = 3e-6;
-  std::printf("%-10s %-18s %.1e\n", target, "in single", single);
-  return hold && single <= single_tolerance;
+  for (const double error :
+       {couple_with_many_error(100), touching_moments_error(true), thin_product_error<float>()}) {
+    std::printf("%-10s %-18s %.1e\n", target, "in single", error);
+    hold = hold && error <= single_tolerance;
+  }
+  return hold;
 }
 
 }  // namespace

@@ -51,4 +51,8 @@ inline TriangleTable table_of(const std::vector<Triangle>& triangles, int level)
 [[nodiscard]] double curl_moments_error();
 [[nodiscard]] double couple_in_medium_error();
 
+/// Of real and complex products, against the size of their sums.
+template <class Real>
+[[nodiscard]] double thin_product_error();
+
 }  // namespace ninefold

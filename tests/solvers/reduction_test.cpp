@@ -48,6 +48,30 @@ TEST(CharacteristicBasis, KeepsTheSolutionThatItWasFittedToOnRandomArrays) {
   EXPECT_LT(kept, all);
 }
 
+TEST(MixedProduct, IsTheFullProductWithTheBasisOnOneSide) {
+  const double frequency_hz = 0.4 * speed_of_light;
+  const Structure structure = structure_of(connected_array({7, 4}, 3));
+  Settings settings;
+  settings.fill.compression = 1e-5;
+  Observer silent;
+  const System full = fill_system(structure, frequency_hz, settings, silent);
+  ASSERT_FALSE(full.store().stored_blocks(far_tier).empty());
+  Matrix samples = product(random_matrix(12, 2, 1), Op::none,
+                           random_matrix(2, structure.coefficients(), 2), Op::none);
+  structure.dofs.close(samples.view());
+  const CharacteristicBasis basis(full, {samples}, 0.3, 1);
+
+  for (const Index rows : {1, 9}) {
+    const Matrix x(samples.view().rows_from(0, rows)), y = basis.reduce_currents(x);
+    const Matrix field = full(basis.expand(y)), tested = basis.reduce_voltages(full(x));
+    for (const bool is_exact_nearby : {false, true}) {
+      const MixedProduct mixed(full, basis, is_exact_nearby);
+      EXPECT_LT(largest_difference(mixed.of_reduced(y), field), 1e-11 * largest_entry(field));
+      EXPECT_LT(largest_difference(mixed.of_full(x), tested), 1e-11 * largest_entry(tested));
+    }
+  }
+}
+
 struct Answer {
   Matrix scattering, patterns, scattered;
   double estimate;
@@ -164,7 +188,7 @@ TEST(TwoLevelPreconditioner, FindsWhatABasisLacks) {
 
     const DenseInverse coarse(reduced);
     const TwoLevelPreconditioner two_level(
-        full, skeletonise(full, settings.local_skeleton(), silent), coarse, reduction);
+        {full, reduction}, skeletonise(full, settings.local_skeleton(), silent), coarse, reduction);
     Solution found =
         gmres({full, two_level, full.norm()}, full(lacking), {Bounds::infinity, 0.1}, silent);
     EXPECT_LE(found.error.currents, 0.1) << "pitch " << pitch;

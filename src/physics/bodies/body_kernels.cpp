@@ -1,6 +1,6 @@
 #include "physics/bodies/body_kernels.hpp"
 
-#include "physics/lane_targets.hpp"
+#include "core/lane_targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "physics/bodies/body_kernels.cpp"

@@ -90,7 +90,13 @@ Complex* Spectra::write(const HeightPair& heights, Complex* out) const {
   const std::array passages{passage(lines_[0]), passage(lines_[1])};
   const bool is_symmetric = field.region == source.region && field.z == source.z;
   const Index count = std::ssize(sources);
+  // The heights are in order, so the way from one to another is that of the steps between them.
+  thread_local std::vector<Complex> steps;
+  steps.assign(count, 1);
+  for (Index j = 1; is_symmetric && j < count; ++j)
+    steps[j] = lines_[0].travel(source.region, std::abs(source.z[j] - source.z[j - 1]));
   for (Index i = 0; i < std::ssize(field.z); ++i) {
+    Complex way = 1;
     const StackLine::Point at =
         is_symmetric ? sources[i] : lines_[0].point(field.region, field.z[i]);
     for (Index j = 0; j < count; ++j, out += kernel_count) {
@@ -102,7 +108,11 @@ Complex* Spectra::write(const HeightPair& heights, Complex* out) const {
       const StackLine::Point& from = sources[j];
       const bool is_above = std::pair(at.region, at.z) >= std::pair(from.region, from.z);
       const StackLine::Point &upper = is_above ? at : from, &lower = is_above ? from : at;
-      const Complex way = lines_[0].way(upper, lower);
+      if (!is_symmetric) {
+        way = lines_[0].way(upper, lower);
+      } else if (j > i) {
+        way *= steps[j];
+      }
       const auto te = lines_[0].between(upper, lower, passages[0] * way),
                  tm = lines_[1].between(upper, lower, passages[1] * way);
       const auto by_field = is_above ? &StackLine::Green::by_upper : &StackLine::Green::by_lower;

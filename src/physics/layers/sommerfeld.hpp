@@ -8,7 +8,7 @@
 
 namespace ninefold {
 
-/// Some heights within a region.
+/// Some heights within a region, in order.
 struct Heights {
   int region;
   std::vector<double> z;

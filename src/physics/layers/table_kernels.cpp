@@ -1,6 +1,6 @@
 #include "physics/layers/table_kernels.hpp"
 
-#include "physics/lane_targets.hpp"
+#include "core/lane_targets.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "physics/layers/table_kernels.cpp"
@@ -60,7 +60,7 @@ constexpr Index node_size = 2 * layered::kernel_count, chunk_size = 256;
 struct Chunk {
   using Column = std::array<double, chunk_size + max_lanes>;
   std::array<int, chunk_size + max_lanes> first;  ///< of the distance's stencil
-  std::array<Column, Stencil::most> weights;
+  alignas(64) std::array<Column, Stencil::most> weights;
   std::array<std::array<double, 4 * (chunk_size + max_lanes)>, 2> images;  ///< two Quads
 };
 
@@ -68,17 +68,29 @@ HWY_INLINE void find_stencils(const KernelTable& table, Vec3 point, const TableP
                               Index begin, Index count, Chunk& chunk) {
   const hn::Rebind<int, Tag> whole;
   const auto [per_least, per_log, per_ratio] = table.scale;
+  const V last_start = all(table.distances - Stencil::most);
+  const double *xs = &sources.at[0][begin], *ys = &sources.at[1][begin];
+  // In short loops, since a processor overlaps only so much of the root's and the logarithm's
+  // chains.
+  Chunk::Column &ratios = chunk.weights[0], &logarithms = chunk.weights[1],
+                &places = chunk.weights[2];
   for (Index i = 0; i < count; i += lanes) {
-    const V x = load(sources.at[0], begin + i) - all(point.x),
-            y = load(sources.at[1], begin + i) - all(point.y);
-    const V ratio = hn::Max(hn::Sqrt(hn::MulAdd(x, x, y * y)) * all(per_least), all(1));
-    const V position =
-        hn::MulAdd(all(per_log), hn::Log(tag, ratio), all(per_ratio) * (ratio - all(1)));
-    const V first = hn::Min(hn::Max(hn::Floor(position) - all(2), all(0)),
-                            all(table.distances - Stencil::most));
+    const V x = hn::LoadU(tag, xs + i) - all(point.x), y = hn::LoadU(tag, ys + i) - all(point.y);
+    hn::StoreU(hn::Max(hn::Sqrt(hn::MulAdd(x, x, y * y)) * all(per_least), all(1)), tag,
+               &ratios[i]);
+  }
+  for (Index i = 0; i < count; i += lanes)
+    hn::StoreU(hn::Log(tag, hn::LoadU(tag, &ratios[i])), tag, &logarithms[i]);
+  for (Index i = 0; i < count; i += lanes) {
+    const V position = hn::MulAdd(all(per_log), hn::LoadU(tag, &logarithms[i]),
+                                  all(per_ratio) * (hn::LoadU(tag, &ratios[i]) - all(1)));
+    const V first = hn::Min(hn::Max(hn::Floor(position) - all(2), all(0)), last_start);
     hn::StoreU(hn::DemoteTo(whole, first), whole, &chunk.first[i]);
-    const V a = position - first, b = a - all(1), c = a - all(2), d = a - all(3), e = a - all(4),
-            f = a - all(5);
+    hn::StoreU(position - first, tag, &places[i]);
+  }
+  for (Index i = 0; i < count; i += lanes) {
+    const V a = hn::LoadU(tag, &places[i]), b = a - all(1), c = a - all(2), d = a - all(3),
+            e = a - all(4), f = a - all(5);
     const V ab = a * b, cd = c * d, ef = e * f;
     const V low = cd * ef, middle = ab * ef * all(1.0 / 12), high = ab * cd;
     const std::array weights{b * low * all(-1.0 / 120), a * low * all(1.0 / 24),

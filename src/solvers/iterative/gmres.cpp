@@ -71,8 +71,14 @@ struct LeastSquares {
 
 class Gmres {
  public:
-  Gmres(const Preconditioned& problem, const Error& allowed, Observer& observer)
-      : problem_(problem), norm_(problem.norm), allowed_(allowed), observer_(observer) {
+  /// The last row may have `leniency` times the error of the others, and counts for that much less.
+  Gmres(const Preconditioned& problem, const Error& allowed, Observer& observer,
+        double leniency = 1)
+      : problem_(problem),
+        norm_(problem.norm),
+        allowed_(allowed),
+        observer_(observer),
+        leniency_(leniency) {
     // By Cauchy and Schwarz, a port's current is at most this times the norm.
     for (const Gap& port : norm_.structure->ports) {
       double sum = 0;
@@ -92,6 +98,7 @@ class Gmres {
       const std::vector<double> residuals = normalise(norm_, start);
       norms_ = norm_(solution.currents);
       solution.error = error_of(residuals);
+      if (!residuals.empty()) last_row_error_ = bound_of(residuals.back()) / norms_.back();
       solution.residual =
           solution.error.currents * least_singular_value_ / tuning::singular_value_margin;
       const double now = solution.error.over(allowed_);
@@ -119,13 +126,20 @@ class Gmres {
     return solution;
   }
 
+  /// As `solve` has estimated it: relative, and with no leniency.
+  [[nodiscard]] double last_row_error() const { return last_row_error_; }
+
  private:
   /// The error is at most the residual over the least singular value of M Z, for which the
   /// Hessenberg matrices' least stands, with a margin.
+  [[nodiscard]] double bound_of(double residual) const {
+    return tuning::singular_value_margin * residual / least_singular_value_;
+  }
+
   [[nodiscard]] Error error_of(const std::vector<double>& residuals) const {
     Error error;
     for (std::size_t row = 0; row < residuals.size(); ++row) {
-      const double bound = tuning::singular_value_margin * residuals[row] / least_singular_value_;
+      const double bound = bound_of(residuals[row]) / (row + 1 == residuals.size() ? leniency_ : 1);
       if (std::isnan(bound)) return {bound, bound};
       error.scattering = std::max(error.scattering, port_reach_ * bound);
       if (bound > 0) error.currents = std::max(error.currents, bound / norms_[row]);
@@ -178,6 +192,7 @@ class Gmres {
   const CurrentNorm& norm_;
   Error allowed_;
   Observer& observer_;
+  double leniency_, last_row_error_ = 0;
   double first_overshoot_ = 1, done_ = 0;
   double port_reach_ = 0, least_singular_value_ = 1;
   std::vector<double> norms_, fitted_residuals_;
@@ -205,13 +220,17 @@ GmresTrial try_gmres(const Preconditioned& problem, ConstMatrixView voltages, co
   add_to(known.view(), 1 / std::sqrt(voltages.cols), random_current(problem.norm));
   copy(voltages, all.view().rows_from(0, voltages.rows));
   problem.matrix.apply(known, all.view().rows_from(voltages.rows, 1));
-  Solution found = gmres(problem, all, wanted, observer);
+  Gmres solver(problem, wanted, observer, std::max(1.0, tuning::random_accuracy / wanted.currents));
+  observer.progress(phase, 0);
+  Solution found = solver.solve(all);
+  observer.progress(phase, 1);
   const MatrixView missed = found.currents.view().rows_from(voltages.rows, 1);
   add_to(missed, -1, known);
-  const double error = problem.norm(missed)[0] / problem.norm(known)[0];
-  return {Matrix(found.currents.view().rows_from(0, voltages.rows)),
-          worse(error, found.error.currents),
-          std::max(1.0, error / std::max(harmless, found.error.currents))};
+  const double error = problem.norm(missed)[0] / problem.norm(known)[0],
+               estimate = std::max(found.error.currents, solver.last_row_error());
+  found.currents = Matrix(found.currents.view().rows_from(0, voltages.rows));
+  return {std::move(found), worse(error, estimate),
+          std::max(1.0, error / std::max(harmless, estimate))};
 }
 
 }  // namespace ninefold

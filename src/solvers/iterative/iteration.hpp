@@ -105,13 +105,14 @@ inline constexpr Index gmres_restart = 20;
                                    double accuracy);
 
 struct GmresTrial {
-  Matrix currents;
+  Solution solution;
   double error;  ///< of the currents, relative: the estimate, or the random current's true error
   double understatement;  ///< that true error over the estimate, and at least 1
 };
 
 /// GMRES for some voltages and those of a known random current, which no part of the matrix can
-/// hide from. An error below `harmless` counts as no understatement.
+/// hide from, and which need be no closer than `random_accuracy`. An error below `harmless` counts
+/// as no understatement.
 [[nodiscard]] GmresTrial try_gmres(const Preconditioned& problem, ConstMatrixView voltages,
                                    const Error& wanted, double harmless, Observer& observer);
 

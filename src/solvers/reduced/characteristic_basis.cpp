@@ -3,7 +3,8 @@
 #include <numeric>
 #include <span>
 
-#include "core/linalg.hpp"
+#include "core/stacked_product.hpp"
+#include "lattice/part_runs.hpp"
 #include "lattice/walls.hpp"
 #include "solvers/reduced/gap_modes.hpp"
 #include "tuning/cutoffs.hpp"
@@ -71,6 +72,19 @@ RealMatrix covering_modes(const RealMatrix& samples, Index group, double bound) 
   return best;
 }
 
+/// Each part's coefficients times op of its component's map, for two structures with the same
+/// parts.
+Matrix map_parts(const Structure& from, ConstMatrixView vectors,
+                 const std::vector<RealMatrix>& maps, Op op, const Structure& to) {
+  Matrix result(vectors.rows, to.coefficients());
+  const std::vector<Index> sources = first_coefficients(from), targets = first_coefficients(to);
+  for_part_runs(from, vectors.rows, [&](const PartRun& run) {
+    multiply_stacked<Complex>({vectors, run.of(sources)}, maps[run.component], op, false,
+                              {result.view(), run.of(targets)});
+  });
+  return result;
+}
+
 }  // namespace
 
 class CharacteristicBasis::Builder {
@@ -102,7 +116,11 @@ class CharacteristicBasis::Builder {
     owner.bases_.resize(anchors_.size());
     owner.measures_.resize(anchors_.size());
     owner.amplitudes_.resize(anchors_.size());
-    for (int c = 0; c < std::ssize(anchors_); ++c) fit_component(c);
+    std::vector<double> work;
+    work.reserve(anchors_.size());
+    // By size and not by its cube, since a search for eigenvalues gains little from threads.
+    for (const Component& component : full_.components) work.push_back(component.size());
+    parallel_jobs(work, [&](Index c) { fit_component(c); });
     assemble(whole_anchors);
   }
 
@@ -351,24 +369,12 @@ CharacteristicBasis::CharacteristicBasis(const System& full, const Samples& samp
 }
 
 Matrix CharacteristicBasis::expand(ConstMatrixView reduced) const {
-  Matrix full(reduced.rows, full_->coefficients());
-  parallel_for(std::ssize(structure_.parts), [&](Index p) {
-    const RealMatrix& basis = bases_[structure_.parts[p].component];
-    multiply_real(1, reduced.columns(structure_.parts[p].first, basis.cols()), basis, Op::transpose,
-                  0, full.view().columns(full_->parts[p].first, basis.rows()));
-  });
-  return full;
+  return map_parts(structure_, reduced, bases_, Op::transpose, *full_);
 }
 
 Matrix CharacteristicBasis::reduce(ConstMatrixView full,
                                    const std::vector<RealMatrix>& maps) const {
-  Matrix reduced(full.rows, structure_.coefficients());
-  parallel_for(std::ssize(structure_.parts), [&](Index p) {
-    const RealMatrix& map = maps[structure_.parts[p].component];
-    multiply_real(1, full.columns(full_->parts[p].first, map.rows()), map, Op::none, 0,
-                  reduced.view().columns(structure_.parts[p].first, map.cols()));
-  });
-  return reduced;
+  return map_parts(*full_, full, maps, Op::none, structure_);
 }
 
 }  // namespace ninefold

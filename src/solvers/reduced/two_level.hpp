@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solvers/reduced/characteristic_basis.hpp"
+#include "solvers/reduced/mixed_product.hpp"
 
 namespace ninefold {
 
@@ -9,19 +9,21 @@ namespace ninefold {
 /// skeleton finds them. The `coarse` inverse then corrects that within the basis.
 class TwoLevelPreconditioner final : public LinearOperator {
  public:
-  TwoLevelPreconditioner(const LinearOperator& full, std::unique_ptr<LinearOperator> local,
+  TwoLevelPreconditioner(MixedProduct mixed, std::unique_ptr<LinearOperator> local,
                          const LinearOperator& coarse, const CharacteristicBasis& basis)
-      : full_(full), local_(std::move(local)), coarse_(coarse), basis_(basis) {}
+      : mixed_(std::move(mixed)), local_(std::move(local)), coarse_(coarse), basis_(basis) {}
+
+  [[nodiscard]] const MixedProduct& mixed() const { return mixed_; }
 
   void apply(ConstMatrixView voltages, MatrixView currents) const override {
     Matrix residual = basis_.reduce_voltages(voltages);
     local_->apply(voltages, currents);
-    add_to(residual.view(), -1, basis_.reduce_voltages(full_(currents)));
+    add_to(residual.view(), -1, mixed_.of_full(currents));
     add_to(currents, 1, basis_.expand(coarse_(residual)));
   }
 
  private:
-  const LinearOperator& full_;
+  MixedProduct mixed_;
   std::unique_ptr<LinearOperator> local_;
   const LinearOperator& coarse_;
   const CharacteristicBasis& basis_;

@@ -138,15 +138,25 @@ class KeptBlocks {
                View<Real> out) const {
     const bool is_turned = block.op != Op::none;
     const Dense<Scalar>* const own = block.entries.held_as<Scalar>();
-    const Dense<Real> left = channels_of(is_turned ? column : row),
-                      right = channels_of(is_turned ? row : column);
-    const Dense<Scalar> half = own != nullptr
-                                   ? times_real<Real>(*own, right)
-                                   : times_real<Real>(block.entries.copied<Scalar>(), right);
-    const Dense<Scalar> turned = times_real<Real>(transposed(half.view()), left);
+    const Dense<Scalar> converted =
+        own != nullptr ? Dense<Scalar>() : block.entries.copied<Scalar>();
+    const Dense<Scalar>& core = own != nullptr ? *own : converted;
+    // The core first meets the few terms that are sampled of a part, or else those on its right.
+    const bool has_few = std::ssize(column.terms) <= tuning::few_terms;
+    const bool is_row_first = is_turned && !has_few;
+    const Dense<Real> first = channels_of(is_row_first ? row : column);
+    Dense<Scalar> half;
+    if (has_few) {
+      Dense<Scalar> channels(first.cols(), first.rows());
+      transpose(first.view(), channels.view());
+      half = product<Scalar>(channels, Op::none, core, is_turned ? Op::none : Op::transpose);
+    } else {
+      half = transposed(times_real<Real>(core, first).view());
+    }
+    const Dense<Scalar> entries = times_real<Real>(half, channels_of(is_row_first ? column : row));
     for (Index col = 0; col < std::ssize(column.terms); ++col) {
       for (Index at = 0; at < out.rows; ++at) {
-        const Scalar entry = is_turned ? turned(at, col) : turned(col, at);
+        const Scalar entry = is_row_first ? entries(at, col) : entries(col, at);
         out(at, 2 * col) = entry.real();
         out(at, 2 * col + 1) = entry.imag();
       }

@@ -34,10 +34,12 @@ class Factoriser {
         factors_(boxes.kinds().size()),
         remainders_(boxes.kinds().size()) {
     for (const System::LoadedGap& load : system.loads()) {
-      loads_.emplace(load.gap, load);
       const auto parts = [&](const GapTerm& term) { return structure_.part_of(term.coefficient); };
       const auto [first, last] = std::ranges::minmax(load.gap->terms, {}, parts);
-      if (parts(first) != parts(last)) wide_gaps_.push_back(load.gap);
+      const bool is_wide = parts(first) != parts(last);
+      if (is_wide && options.is_local) continue;
+      loads_.emplace(load.gap, load);
+      if (is_wide) wide_gaps_.push_back(load.gap);
     }
   }
 

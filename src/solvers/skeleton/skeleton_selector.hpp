@@ -36,7 +36,7 @@ class SkeletonSelector {
       free.push_back(all_of(component.basis.whole_count));
     }
     for (const BoxHierarchy::Kind& kind : boxes.kinds()) {
-      if (kind.children.empty()) continue;
+      if (kind.children.empty() || is_local_) continue;
       for (const Gap* gap : kind.gaps) {
         for (const GapTerm& term : gap->terms) {
           const auto [part, component, function] = structure_.locate(term.coefficient);
