@@ -26,8 +26,10 @@ void add_forecast(CheckReport& report, const Model& model, const Structure& stru
                              (mirror.flips[1] ? "y" : ""));
   report.solved_ports = plan.solver.solved_ports.value_or(std::ssize(structure.ports));
   const double saved = plan.forecast.sampling_flops * plan.borrowing_solves / plan.solves,
-               outputs =
-                   structure.periodicity ? 0 : tuning::output_flops * structure.coefficients();
+               outputs = structure.periodicity
+                             ? 0
+                             : tuning::output_flops * structure.coefficients() +
+                                   tuning::scattering_flops * square(structure.ports.size());
   report.seconds_per_frequency = (plan.forecast.flops - saved + outputs) / flop_rate;
 }
 

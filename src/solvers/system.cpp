@@ -42,14 +42,15 @@ template std::vector<double> CurrentNorm::of(ConstMatrixView) const;
 template std::vector<double> CurrentNorm::of(View<const SingleComplex>) const;
 
 template <class T>
-void System::apply_to(View<const T> currents, View<T> voltages, const auto& multiply) const {
+void System::apply_to(View<const T> currents, View<T> voltages, const auto& multiply,
+                      auto... more) const {
   Matrix drops(currents.rows, std::ssize(loads_));
   for (Index i = 0; i < drops.size(); ++i) {
     const auto& [gap, impedance] = loads_[i / drops.rows()];
     drops.data()[i] = impedance * gap_current(*gap, currents, i % drops.rows());
   }
   if (!product_) product_ = fft_product(store_, products_.count, products_.single_precision);
-  std::invoke(multiply, *product_, currents, voltages);
+  std::invoke(multiply, *product_, currents, voltages, more...);
   for (Index load = 0; load < drops.cols(); ++load) {
     for (const auto& [coefficient, weight] : loads_[load].gap->terms) {
       for (Index row = 0; row < drops.rows(); ++row)
@@ -67,9 +68,10 @@ void System::apply_single(View<const SingleComplex> currents, View<SingleComplex
   apply_to(currents, voltages, &StoreProduct::apply_single);
 }
 
-void System::apply(ConstMatrixView currents, MatrixView voltages, Blocks blocks) const {
-  if (blocks == Blocks::all) return apply(currents, voltages);
-  apply_to(currents, voltages, &StoreProduct::apply_distant);
+Matrix System::of_tiers(ConstMatrixView currents, TierRange range) const {
+  Matrix voltages(currents.rows, currents.cols);
+  apply_to(currents, voltages.view(), &StoreProduct::apply_tiers, range);
+  return voltages;
 }
 
 void System::reset_products(const Products& products) {

@@ -46,8 +46,8 @@ class System final : public LinearOperator {
   void apply(ConstMatrixView currents, MatrixView voltages) const override;
   void apply_single(View<const SingleComplex> currents,
                     View<SingleComplex> voltages) const override;
-  /// The loads count with either choice.
-  void apply(ConstMatrixView currents, MatrixView voltages, Blocks blocks) const;
+  /// The product with only some blocks, and all loads.
+  [[nodiscard]] Matrix of_tiers(ConstMatrixView currents, TierRange range) const;
   /// See BlockStore.
   void recompress(const std::vector<std::vector<double>>& currents, double cutoff) {
     product_.reset();
@@ -61,8 +61,9 @@ class System final : public LinearOperator {
                                std::span<const Unknown> columns) const;
 
  private:
+  /// `multiply` is the member of StoreProduct to call.
   template <class T>
-  void apply_to(View<const T> currents, View<T> voltages, const auto& multiply) const;
+  void apply_to(View<const T> currents, View<T> voltages, const auto& multiply, auto... more) const;
 
   BlockStore store_;
   std::vector<LoadedGap> loads_;

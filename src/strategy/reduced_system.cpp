@@ -28,7 +28,7 @@ ReducedSystem::ReducedSystem(const System& full, const Strategy& strategy, const
       products_(strategy.settings.reduced_products(20 + 2.0 * strategy.ports())),
       system_({basis_.structure(), full.store(), basis_.bases()}, strategy.frequency_hz, products_),
       options_{strategy.settings.reduced.cutoff, strategy.settings.reduced.single_precision} {
-  const double least = std::sqrt(options_.cutoff) * 1 *
+  const double least = std::sqrt(options_.cutoff) *
                        std::max(tuning::least_current,
                                 tuning::least_current_per_side * std::sqrt(full_.parts.size()));
   const Settings& settings = strategy.settings;

@@ -88,13 +88,18 @@ class BlockStore {
   std::array<std::vector<RealMatrix>, tier_count> bases_;
 };
 
-/// Which of a store's blocks: `distant` leaves out tier 0.
-enum class Blocks { all, distant };
+/// The blocks of some tiers, with both ends.
+struct TierRange {
+  int first = 0, last = far_tier;
+
+  [[nodiscard]] bool contains(int tier) const { return tier >= first && tier <= last; }
+};
 
 /// The product with the matrix of a store, Z_half.
 class StoreProduct : public LinearOperator {
  public:
-  virtual void apply_distant(ConstMatrixView currents, MatrixView voltages) const = 0;
+  virtual void apply_tiers(ConstMatrixView currents, MatrixView voltages,
+                           TierRange range) const = 0;
 };
 
 /// By FFT. The store must outlive it. `expected_rows` is how many vectors will be multiplied in

@@ -18,7 +18,8 @@ class FftProduct final : public StoreProduct {
     std::vector<Index> sizes;
     sizes.reserve(structure_.components.size());
     for (const Component& component : structure_.components) sizes.push_back(component.size());
-    tiers_.push_back({Convolution<Real>(structure_, sizes, store.stored_blocks(0), expected_rows),
+    tiers_.push_back({0,
+                      Convolution<Real>(structure_, sizes, store.stored_blocks(0), expected_rows),
                       first_coefficients(structure_)});
     for (int tier = 1; tier < tier_count; ++tier) {
       const std::vector<StoredBlock> stored = store.stored_blocks(tier);
@@ -31,7 +32,8 @@ class FftProduct final : public StoreProduct {
         copy(basis.view(), bases.emplace_back(basis.rows(), basis.cols()).view());
       }
       Tier& own = tiers_.emplace_back(
-          Tier{Convolution<Real>(grouping.structure(), channels, stored, expected_rows),
+          Tier{tier,
+               Convolution<Real>(grouping.structure(), channels, stored, expected_rows),
                {},
                std::move(bases)});
       for (const Part& part : structure_.parts)
@@ -46,22 +48,22 @@ class FftProduct final : public StoreProduct {
                     View<SingleComplex> voltages) const override {
     apply_to(currents, voltages);
   }
-  void apply_distant(ConstMatrixView currents, MatrixView voltages) const override {
-    apply_to(currents, voltages, Blocks::distant);
+  void apply_tiers(ConstMatrixView currents, MatrixView voltages, TierRange range) const override {
+    apply_to(currents, voltages, range);
   }
 
  private:
   using Scalar = std::complex<Real>;
 
   template <class T>
-  void apply_to(View<const T> currents, View<T> voltages, Blocks blocks = Blocks::all) const {
+  void apply_to(View<const T> currents, View<T> voltages, TierRange range = {}) const {
     for_batches(currents.rows, pass_rows(currents.cols), [&](Index first, Index rows) {
-      apply_at_once(currents.rows_from(first, rows), voltages.rows_from(first, rows), blocks);
+      apply_at_once(currents.rows_from(first, rows), voltages.rows_from(first, rows), range);
     });
   }
 
   template <class T>
-  void apply_at_once(View<const T> currents, View<T> voltages, Blocks blocks) const {
+  void apply_at_once(View<const T> currents, View<T> voltages, TierRange range) const {
     const Index rows = currents.rows;
     for (Tier& tier : tiers_) {
       const Index columns = tier.convolution.first_column(std::ssize(structure_.parts));
@@ -70,7 +72,10 @@ class FftProduct final : public StoreProduct {
       tier.out = both.columns(columns, columns);
     }
     Tier& whole = tiers_.front();
-    const auto distant = std::span(tiers_).subspan(1);
+    const auto after = [&](int tier) {
+      return std::ranges::upper_bound(tiers_, tier, {}, &Tier::number);
+    };
+    const std::span distant(after(std::max(0, range.first - 1)), after(range.last));
     for_part_runs(structure_, rows, [&](const PartRun& run) {
       const View<Scalar> own = whole.of_run(whole.in, run);
       copy(as_real(whole.of_run(currents, run)), as_real(own));
@@ -84,8 +89,9 @@ class FftProduct final : public StoreProduct {
         std::fill_n(out.data, rows * out.cols, 0);
       }
     });
-    for (Tier& tier : blocks == Blocks::all ? std::span(tiers_) : distant)
-      tier.convolution.add_product(tier.in, tier.out, workspace_);
+    for (Tier& tier : tiers_) {
+      if (range.contains(tier.number)) tier.convolution.add_product(tier.in, tier.out, workspace_);
+    }
     for_part_runs(structure_, rows, [&](const PartRun& run) {
       for (Tier& tier : distant) {
         multiply_stacked<Scalar>({tier.out, run.of(tier.starts)}, tier.bases[run.component],
@@ -96,6 +102,7 @@ class FftProduct final : public StoreProduct {
   }
 
   struct Tier {
+    int number;
     Convolution<Real> convolution;
     std::vector<Index> starts;  ///< the first column of each part of the structure
     std::vector<Dense<Real>> bases;

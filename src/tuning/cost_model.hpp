@@ -84,7 +84,8 @@ inline constexpr double check_products = 6;   // of the full system, for each ro
 inline constexpr double most_check_bytes = 200e6;  // [B] of the rows that are checked at once
 inline constexpr double expanded_bytes = 200e6;  // [B] of ports' currents on every function at once
 
-inline constexpr double output_flops = 5e5;    // [flop] for each coefficient: patterns and files
-inline constexpr double program_bytes = 60e6;  // [B] libraries and their buffers
+inline constexpr double output_flops = 5e5;      // [flop] for each coefficient: patterns and files
+inline constexpr double scattering_flops = 6e4;  // [flop] to gather and write an entry of S
+inline constexpr double program_bytes = 60e6;    // [B] libraries and their buffers
 
 }  // namespace ninefold::tuning

@@ -47,18 +47,15 @@ MixedProduct::MixedProduct(const System& full, const CharacteristicBasis& basis,
 }
 
 Matrix MixedProduct::of_reduced(ConstMatrixView currents) const {
-  Matrix voltages = basis_.expand(currents);
-  full_.apply(voltages, voltages.view(), near_.empty() ? Blocks::all : Blocks::distant);
+  Matrix voltages = full_.of_tiers(basis_.expand(currents), {first_tier()});
   for (const auto& [entries, rows, columns] : near_)
     add_occurrences({currents, columns}, entries, Op::transpose, {voltages.view(), rows});
   full_.structure().dofs.fold(voltages.view());
   return voltages;
 }
 
-Matrix MixedProduct::of_full(ConstMatrixView currents) const {
-  Matrix field(currents.rows, currents.cols);
-  full_.apply(currents, field.view(), near_.empty() ? Blocks::all : Blocks::distant);
-  Matrix voltages = basis_.reduce_voltages(field);
+Matrix MixedProduct::of_full(ConstMatrixView currents, int last_tier) const {
+  Matrix voltages = basis_.reduce_voltages(full_.of_tiers(currents, {first_tier(), last_tier}));
   for (const auto& [entries, rows, columns] : near_)
     add_occurrences({currents, rows}, entries, Op::none, {voltages.view(), columns});
   basis_.structure().dofs.fold(voltages.view());

@@ -14,8 +14,8 @@ class MixedProduct {
 
   /// Z B y: the full structure's voltages, for reduced currents.
   [[nodiscard]] Matrix of_reduced(ConstMatrixView currents) const;
-  /// B^T Z x: the reduced structure's voltages, for full currents.
-  [[nodiscard]] Matrix of_full(ConstMatrixView currents) const;
+  /// B^T Z x: the reduced structure's voltages, for full currents. Later tiers count as zero.
+  [[nodiscard]] Matrix of_full(ConstMatrixView currents, int last_tier = far_tier) const;
 
  private:
   /// A coupling's block times the basis of its column, and where that occurs.
@@ -24,6 +24,9 @@ class MixedProduct {
     std::vector<Index> rows;     ///< the first coefficients of parts of the full structure
     std::vector<Index> columns;  ///< and of the reduced one
   };
+
+  /// Of those that are left to the full system.
+  [[nodiscard]] int first_tier() const { return near_.empty() ? 0 : 1; }
 
   const System& full_;
   const CharacteristicBasis& basis_;

@@ -52,7 +52,7 @@ class OutsideSketch {
   /// The upper triangle of the Gram matrix of the unknowns' couplings, each times its scale. It is
   /// summed in single precision if that resolves norms as small as `cutoff`.
   [[nodiscard]] RealMatrix gram(std::span<const double> scales, double cutoff) const {
-    const double resolved = 8 * std::numeric_limits<float>::epsilon();
+    constexpr double resolved = 8 * std::numeric_limits<float>::epsilon();
     if (square(cutoff) < resolved * largest_diagonal(scales)) return gram_in<double>(scales);
     RealMatrix result(size_, size_);
     copy(gram_in<float>(scales).view(), result.view());

@@ -37,6 +37,8 @@ class Factoriser {
       const auto parts = [&](const GapTerm& term) { return structure_.part_of(term.coefficient); };
       const auto [first, last] = std::ranges::minmax(load.gap->terms, {}, parts);
       const bool is_wide = parts(first) != parts(last);
+      // Its many functions would wait for the largest boxes, and a local inverse is as good
+      // without.
       if (is_wide && options.is_local) continue;
       loads_.emplace(load.gap, load);
       if (is_wide) wide_gaps_.push_back(load.gap);

@@ -15,7 +15,8 @@ struct SkeletonOptions {
   /// For each function of each component, the current by which the matrix is scaled in place of
   /// 1 / sqrt|Z_ii|, if that is known. Weak functions then need less of the skeletons.
   std::vector<std::vector<double>> currents;
-  bool is_local = false;  ///< only single parts have a skeleton, and far blocks count as zero
+  /// Only single parts have a skeleton; far blocks, and loads across a wall, count as zero.
+  bool is_local = false;
   /// [B] Once the factors take more, the rest go to files in the folder.
   double most_held_bytes = Bounds::infinity;
   std::filesystem::path spill_folder;
