@@ -72,11 +72,11 @@ void convert(const std::complex<From>* from, Index count, From scale, bool add,
 
 /// The points' vectors lie far apart, so the processor cannot guess which tile comes next.
 template <class T>
-void prefetch(const std::vector<T*>& points, Index point, Index first) {
+void prefetch(const std::vector<T*>& points, Index point, Index first, Index count) {
   constexpr Index ahead = 12;
   if (point + ahead >= std::ssize(points) || !points[point + ahead]) return;
   const auto* tile = reinterpret_cast<const char*>(points[point + ahead] + first);
-  for (const int byte : {0, 64, 127}) __builtin_prefetch(tile + byte);
+  for (std::size_t byte = 0; byte < count * sizeof(T); byte += 64) __builtin_prefetch(tile + byte);
 }
 
 /// Coprime factors, with small ones merged up to a size for which FFTW has straight code.
@@ -112,7 +112,7 @@ template <class Real>
 GridFft<Real>::GridFft(int nx, int ny, FftSign sign)
     : nx_(nx),
       ny_(ny),
-      tile_(std::clamp<Index>(32768 / (nx_ * ny_) / 8 * 8, 8, 32) * sizeof(double) / sizeof(Real)),
+      tile_(std::clamp<Index>(100000 / (nx_ * ny_) / 8 * 8, 8, 32) * sizeof(double) / sizeof(Real)),
       x_(make_axis(nx, tile_, tile_, sign)),
       y_(make_axis(ny, row_stride(), nx_ * tile_, sign)) {}
 
@@ -173,7 +173,7 @@ void GridFft<Real>::operator()(const std::vector<const Scalar*>& from, const std
       for (Index y = 0; y < ny_; ++y) {
         for (Index x = 0; x < nx_; ++x) {
           const Scalar* source = from[x + nx_ * y];
-          prefetch(from, x + nx_ * y, first);
+          prefetch(from, x + nx_ * y, first, count);
           const Index copied = source ? count : 0;
           Scalar* target = buffer.get() + x_.in[x] + y_.in[y];
           if (source) convert(source + first, count, Real{1}, false, target);
@@ -185,7 +185,7 @@ void GridFft<Real>::operator()(const std::vector<const Scalar*>& from, const std
       for (const Index y : wanted) {
         if (!x_first) along_x(y_.out[y]);
         for (Index x = 0; x < nx_; ++x) {
-          prefetch(to, x + nx_ * y, first);
+          prefetch(to, x + nx_ * y, first, count);
           if (To* target = to[x + nx_ * y])
             convert(buffer.get() + x_.out[x] + y_.out[y], count, scale, add, target + first);
         }

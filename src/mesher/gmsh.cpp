@@ -218,7 +218,8 @@ void start() {
   Returned<char> text;
   call("OptionGetString", "General.Version", &text.data);
   const std::string version = text.data;
-  if (version.starts_with("4.")) minor_version = std::atoi(version.c_str() + 2);
+  if (version.starts_with("4."))
+    minor_version = static_cast<int>(std::strtol(version.c_str() + 2, nullptr, 10));
   if (minor_version < oldest_minor || minor_version > newest_minor) {
     throw std::runtime_error("elements and STEP files need a Gmsh from 4." +
                              std::to_string(oldest_minor) + " to 4." +

@@ -50,7 +50,7 @@ MeshingReply answer() {
 int main(int count, char** arguments) {
   // The signal comes only if the parent still lives, which its id shows.
   prctl(PR_SET_PDEATHSIG, SIGKILL);
-  if (count != 2 || std::atoi(arguments[1]) != getppid()) {
+  if (count != 2 || std::strtol(arguments[1], nullptr, 10) != getppid()) {
     std::fputs("ninefold-mesher is started by ninefold, to mesh elements and STEP files.\n",
                stderr);
     return 2;

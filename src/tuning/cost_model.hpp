@@ -56,7 +56,7 @@ inline constexpr double lone_box = 4000;       // [unknowns] larger boxes go one
 inline constexpr double passing_copies = 1.8;  // of the boxes' matrices, held while factorising
 
 // Iterations.
-inline constexpr double direct_steps = 2.5, reduced_steps = 2.7;  // uses of the factors, each port
+inline constexpr double direct_steps = 2.5, reduced_steps = 2.4;  // uses of the factors, each port
 inline constexpr double gmres_steps = 8, gmres_steps_per_side = 0.25;  // side = sqrt(parts)
 inline constexpr double sample_steps = 8;  // of GMRES, for the looser currents of a basis
 inline constexpr double batch_rows = 12;   // rows as dear as reading all blocks and factors once,
@@ -64,7 +64,7 @@ inline constexpr double gmres_batch_rows = 4;  // and with the smaller factors o
 inline constexpr int direct_batch = 64, reduced_batch = 256, gmres_batch = 8;  // more gain nothing
 
 // The reduced system. Its "entries" are the squares of the parts' functions.
-inline constexpr double reduced_entry_flops = 100;  // [flop] a product, in double precision
+inline constexpr double reduced_entry_flops = 75;   // [flop] a product, in double precision
 inline constexpr double reduced_setup_flops = 1e4;  // [flop] for the basis, blocks and spectra
 inline constexpr double reduced_cores = 0.7, reduced_spectra = 2;  // times the entries, in double
 inline constexpr double reduced_vectors = 11;  // that a product holds for each row, in double
@@ -76,9 +76,8 @@ inline constexpr double planned_share = 0.995;     // of the memory, so rounding
 inline constexpr double least_held_bytes = 2e9;    // [B] of factors; more may go to disk,
 inline constexpr int least_reduced_batch = 96;     // to leave memory for such a batch
 inline constexpr double two_level_products = 12;   // of the full system, for each plane wave
-inline constexpr double most_mixed_entries =
-    1.5;                                      // [entries] of Z B nearby; else an FFT is quicker
-inline constexpr double graded_check = 1.75;  // times the memory: its residual is in double
+inline constexpr double most_mixed_entries = 1.5;  // of Z B nearby; for more, an FFT is quicker
+inline constexpr double graded_check = 1.25;  // times the memory, for Z B and factors in double
 inline constexpr double check_vectors = 9;    // held for each row of the check
 inline constexpr double check_products = 6;   // of the full system, for each row of the check
 inline constexpr double most_check_bytes = 200e6;  // [B] of the rows that are checked at once

@@ -22,7 +22,7 @@ std::string step_of(const std::string& script) {
   std::ofstream(folder / "a.geo") << "SetFactory(\"OpenCASCADE\");\n" << script << '\n';
   const std::string line =
       fmt::format("cd '{}' && HOME=. gmsh -0 a.geo -o a.step > log", folder.string());
-  EXPECT_EQ(std::system(line.c_str()), 0);
+  EXPECT_EQ(std::system(line.c_str()), 0);  // NOLINT(bugprone-command-processor)
   std::stringstream text;
   text << std::ifstream(folder / "a.step").rdbuf();
   std::filesystem::remove_all(folder);

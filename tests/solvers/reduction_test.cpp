@@ -72,6 +72,19 @@ TEST(MixedProduct, IsTheFullProductWithTheBasisOnOneSide) {
   }
 }
 
+TEST(MixedProduct, KeepsDoublePrecisionNearbyWhereTheSystemHasSingle) {
+  const Structure structure = structure_of(connected_array({3, 2}, 3));
+  System full = system_of(structure, 0.4 * speed_of_light);
+  Matrix samples = random_matrix(2, structure.coefficients(), 1);
+  structure.dofs.close(samples.view());
+  const CharacteristicBasis basis(full, {samples}, 0.3, 1);
+  const Matrix y = basis.reduce_currents(samples), field = full(basis.expand(y));
+  full.reset_products({.single_precision = true});
+  EXPECT_GT(largest_difference(full(basis.expand(y)), field), 1e-9 * largest_entry(field));
+  EXPECT_LT(largest_difference(MixedProduct(full, basis, true).of_reduced(y), field),
+            1e-12 * largest_entry(field));
+}
+
 struct Answer {
   Matrix scattering, patterns, scattered;
   double estimate;

@@ -127,6 +127,26 @@ TEST(Estimate, OfGmresIsCheckedOnARandomCurrent) {
             1e-9);
 }
 
+TEST(Estimate, OfGmresHoldsForVoltagesThatAreSolvedCloserThanTheirTrial) {
+  const Structure structure = structure_of(connected_array({4, 3}, 3));
+  const System system = system_of(structure, 0.4 * speed_of_light);
+  const Matrix voltages = port_voltages(structure, std::array<Index, 2>{0, 5});
+  Observer silent;
+  const auto loose = skeletonise(system, {.cutoff = 0.1}, silent);
+  const Error wanted{Bounds::infinity, 1e-6};
+  GmresTrial trial = try_gmres({system, *loose, system.norm()}, voltages, wanted, 1e-6, silent);
+  EXPECT_GT(trial.solution.iterations, 2);
+  EXPECT_LE(trial.error, tuning::random_accuracy);
+  EXPECT_LE(trial.solution.error.currents, wanted.currents);
+
+  const Matrix exact = DenseInverse(system)(voltages);
+  add_to(trial.solution.currents.view(), -1, exact);
+  const std::vector<double> errors = system.norm()(trial.solution.currents),
+                            norms = system.norm()(exact);
+  for (const int row : {0, 1})
+    EXPECT_LE(errors[row], trial.understatement * trial.solution.error.currents * norms[row]);
+}
+
 TEST(Estimate, ThatFailsStatesAnErrorAboveTheTolerance) {
   const Structure structure = structure_of(strip_dipole(1, 0.03, 12));
   int held = 0, stated = 0;
