@@ -1,5 +1,5 @@
 /* Preloaded, this makes the system's OpenBLAS look like a pthread build with seven threads and the
-   oldest kernels. At exit it prints the most threads that a complex product would have used, outside
+   oldest kernels. At exit it prints the most threads that a product would have used, outside
    and inside parallel loops. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
@@ -16,11 +16,21 @@ int blas_thread_shutdown_(void) { return ended = 1; }
 const char* openblas_get_corename(void) { return "Prescott"; }
 const char* openblas_get_config(void) { return "OpenBLAS DYNAMIC_ARCH"; }
 
-void cblas_zgemm(int order, int op_a, int op_b, int m, int n, int k, void* alpha, void* a, int lda,
-                 void* b, int ldb, void* beta, void* c, int ldc) {
+static void* counted(const char* name) {
   const int inside = omp_get_level() > 0;
   if (threads > most[inside]) most[inside] = threads;
-  __typeof__(&cblas_zgemm) real = dlsym(dlopen("libopenblas.so.0", RTLD_NOW), "cblas_zgemm");
+  return dlsym(dlopen("libopenblas.so.0", RTLD_NOW), name);
+}
+
+void cblas_zgemm(int order, int op_a, int op_b, int m, int n, int k, void* alpha, void* a, int lda,
+                 void* b, int ldb, void* beta, void* c, int ldc) {
+  __typeof__(&cblas_zgemm) real = counted("cblas_zgemm");
+  real(order, op_a, op_b, m, n, k, alpha, a, lda, b, ldb, beta, c, ldc);
+}
+
+void cblas_dgemm(int order, int op_a, int op_b, int m, int n, int k, double alpha, void* a, int lda,
+                 void* b, int ldb, double beta, void* c, int ldc) {
+  __typeof__(&cblas_dgemm) real = counted("cblas_dgemm");
   real(order, op_a, op_b, m, n, k, alpha, a, lda, b, ldb, beta, c, ldc);
 }
 

@@ -93,7 +93,10 @@ def assert_same_table(new_file, old_file):
             assert new[name] == old[name], where
             continue
         new_values, old_values = np.array(new[name], float), np.array(old[name], float)
-        if re.search("_db(i|sm)?$", name):
+        if name == "axial_ratio_db":
+            # As the minor axis over the major: a linear field's ratio is one over its rounding.
+            assert_close(10 ** (-new_values / 20), 10 ** (-old_values / 20), where, 5e-3)
+        elif re.search("_db(i|sm)?$", name):
             assert_close(10 ** (new_values / 20), 10 ** (old_values / 20), where, 5e-3)
         elif name.startswith("peak_"):
             assert_close(

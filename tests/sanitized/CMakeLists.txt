@@ -17,6 +17,8 @@ target_compile_definitions(sanitized_tests PRIVATE _GLIBCXX_ASSERTIONS)
 # Warnings are the plain build's business: the sanitizers cause false ones.
 target_compile_options(sanitized_tests PRIVATE ${sanitizers} -Og -g1 -w
                        $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
+# Unoptimised, this kernel's sums would lie in checked memory and not in registers.
+set_source_files_properties(${PROJECT_SOURCE_DIR}/src/core/thin_product.cpp PROPERTIES COMPILE_OPTIONS -O2)
 target_link_options(sanitized_tests PRIVATE ${sanitizers})
 target_link_libraries(sanitized_tests PRIVATE test_support)
 # As libraries, these follow the sanitized objects, whose copies of inline functions thus count.
