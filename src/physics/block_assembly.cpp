@@ -50,6 +50,12 @@ void add_transposed(ConstMatrixView from, MatrixView to) {
 
 void add_transpose(Matrix& block) {
   for_upper_triangle(block.rows(), [&](Index i, Index j) {
+    // The next tile lies in short runs, which the processor does not foresee.
+    constexpr Index ahead = 32;
+    if (i + ahead < j) {
+      __builtin_prefetch(&block(i + ahead, j));
+      __builtin_prefetch(&block(j, i + ahead));
+    }
     block(i, j) = block(j, i) = block(i, j) + block(j, i);
   });
 }

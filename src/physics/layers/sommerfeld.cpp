@@ -54,7 +54,8 @@ Complex bessel_j0(Complex z) {
   Complex term = 1;
   if (std::norm(z) < 144) {
     Complex sum = 1;
-    for (int n = 1; std::norm(term) > 1e-32; ++n) sum += term *= -z * z / (4.0 * n * n);
+    const Complex quarter = -z * z / 4.0;
+    for (int n = 1; std::norm(term) > 1e-32; ++n) sum += term *= quarter * (1.0 / (n * n));
     return sum;
   }
   // Hankel's expansion, up to its least term.
